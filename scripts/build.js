@@ -1,0 +1,38 @@
+// Compiles the SIMD kernels and the TypeScript into dist/, unless dist/ is already newer than every source.
+import { spawnSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const STAMP = "dist/.built";
+const KERNELS = "dist/kernels.wasm";
+const ASSEMBLY = "src/math/kernels/assembly";
+
+function isStale(output, folders) {
+  if (!existsSync(output)) return true;
+  const built = statSync(output).mtimeMs;
+  const inputs = folders.flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  );
+  return [...folders, ...inputs, "tsconfig.json", "scripts/build.js"].some((path) => statSync(path).mtimeMs > built);
+}
+
+function run(script, ...args) {
+  const { status } = spawnSync(process.execPath, [join("node_modules", script), ...args], { stdio: "inherit" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (isStale(KERNELS, [ASSEMBLY])) {
+  // The memory is "shared" only so that views of it survive when it grows; each thread has its own.
+  const memory = "--importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536";
+  const flags = `-O3 --runtime stub --noAssert --enable simd,threads ${memory}`;
+  run("assemblyscript/bin/asc.js", `${ASSEMBLY}/index.ts`, "-o", KERNELS, ...flags.split(" "));
+}
+if (isStale(STAMP, ["src", "workers", "web"])) {
+  for (const folder of ["src", "workers", "web"]) rmSync(join("dist", folder), { recursive: true, force: true });
+  run("typescript/bin/tsc");
+  if (existsSync("dist/src/cli/main.js")) chmodSync("dist/src/cli/main.js", 0o755);
+  writeFileSync(STAMP, "");
+}

@@ -1,0 +1,58 @@
+/** A table as it was read: named columns of numbers, dates or text. It is plain data, so it can be stored as it is. */
+import { type ErrorCode, faultAt, quote, suggest } from "../spec/errors.js";
+
+interface Named {
+  name: string;
+  /** The file gave no name, so this is V1, V2, ... by position. */
+  unnamed?: true;
+}
+
+export interface NumberColumn extends Named {
+  /** A date is the number of days since 1970-01-01. */
+  type: "number" | "date";
+  /** NaN where missing. */
+  values: Float64Array;
+}
+
+export interface TextColumn extends Named {
+  type: "text";
+  /** The distinct values, in code-point order, except that "no" and "false" come first in any letter case. */
+  levels: string[];
+  /** Indices into `levels`; -1 where missing. */
+  codes: Int32Array;
+  /**
+   * Set when the column seems meant as numbers or dates but cannot be read as such. It is raised only if a model uses
+   * the column, and does not list it as categorical.
+   */
+  fault?: { code: ErrorCode; message: string };
+  /** With a fault: what each level is as a number or a date, and NaN where it is neither or is unclear. */
+  numbers?: Float64Array;
+}
+
+export type Column = NumberColumn | TextColumn;
+
+export interface Table {
+  rows: number;
+  columns: Column[];
+}
+
+export function isMissing(column: Column, row: number): boolean {
+  return column.type === "text" ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
+}
+
+export function countMissing(column: Column): number {
+  const rows = column.type === "text" ? column.codes.length : column.values.length;
+  let count = 0;
+  for (let row = 0; row < rows; row++) if (isMissing(column, row)) count++;
+  return count;
+}
+
+/** Looks columns up by name; `path` is the field of the spec that holds the name. */
+export function columnFinder(table: Table): (name: string, path: string) => Column {
+  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  return (name: string, path: string): Column => {
+    const column = byName.get(name);
+    if (column) return column;
+    throw faultAt("unknown_column", path, `There is no column ${quote(name)}. ${suggest(name, [...byName.keys()])}`);
+  };
+}

@@ -1,0 +1,89 @@
+/** Loads the SIMD kernels, once in each thread. Each is documented beside its source in assembly/. */
+import { readFileSync } from "node:fs";
+import { packageFile } from "../../spec/package.js";
+
+/** Where an array starts in the kernels' memory: the `byteOffset` of an array from an Arena. */
+export type Address = number;
+
+/** Stands for no base vector, or for no list of columns. */
+export const NONE: Address = 0;
+
+type Combine = (
+  out: Address,
+  base: Address,
+  matrix: Address,
+  stride: number,
+  list: Address,
+  values: Address,
+  count: number,
+  rows: number,
+) => void;
+type Project = (
+  out: Address,
+  matrix: Address,
+  stride: number,
+  list: Address,
+  count: number,
+  vector: Address,
+  rows: number,
+) => void;
+export type LogLikelihoodKernel = (eta: Address, y: Address, rows: number) => number;
+export type DerivativesKernel = (residuals: Address, weights: Address, eta: Address, y: Address, rows: number) => void;
+export type ResidualsKernel = (residuals: Address, eta: Address, y: Address, rows: number) => void;
+
+interface Kernels {
+  dot(a: Address, b: Address, length: number): number;
+  weightedDot(a: Address, b: Address, weights: Address, length: number): number;
+  addScaled(out: Address, base: Address, x: Address, scale: number, length: number): void;
+  combine: Combine;
+  combineSingle: Combine;
+  project: Project;
+  projectSingle: Project;
+  gather(out: Address, source: Address, list: Address, count: number, scale: number): number;
+  cholesky(matrix: Address, size: number): 0 | 1;
+  subtractOuter(
+    matrix: Address,
+    stride: number,
+    vector: Address,
+    multiples: Address,
+    count: number,
+    rows: number,
+    lengths: Address,
+  ): void;
+  weighExits(
+    weights: Address,
+    means: Address,
+    variances: Address,
+    loadings: Address,
+    entrantMean: number,
+    entrantVariance: number,
+    bySpread: number,
+    count: number,
+  ): number;
+  logisticLogLikelihood: LogLikelihoodKernel;
+  logisticDerivatives: DerivativesKernel;
+  logisticResidualsSingle: ResidualsKernel;
+  poissonLogLikelihood: LogLikelihoodKernel;
+  poissonDerivatives: DerivativesKernel;
+  poissonResidualsSingle: ResidualsKernel;
+  gaussianLogLikelihood: LogLikelihoodKernel;
+  gaussianDerivatives: DerivativesKernel;
+  gaussianResidualsSingle: ResidualsKernel;
+  mixtureLogLikelihood(y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
+  mixtureAllocate(
+    tallies: Address,
+    y: Address,
+    uniforms: Address,
+    rows: number,
+    terms: Address,
+    components: number,
+    scratch: Address,
+  ): void;
+}
+
+export const memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 1, maximum: 65_536, shared: true });
+
+const compiled = new WebAssembly.Module(readFileSync(packageFile("dist/kernels.wasm")));
+
+// A plain copy of the exports lets the engine treat each kernel as a constant and call it directly.
+export const kernels = { ...new WebAssembly.Instance(compiled, { env: { memory } }).exports } as unknown as Kernels;

@@ -1,0 +1,33 @@
+/** The bounds on one job, each with the setting that moves it. */
+import { TemperaError } from "./errors.js";
+
+export const LIMITS = {
+  uploadMegabytes: { setting: "MAX_UPLOAD_MB", standard: 256, counts: "megabytes of data" },
+  cells: { setting: "MAX_CELLS", standard: 20_000_000, counts: "cells" },
+  columns: { setting: "MAX_COLUMNS", standard: 50_000, counts: "columns" },
+  chains: { setting: "MAX_CHAINS", standard: 64, counts: "chains" },
+  iterations: { setting: "MAX_ITERATIONS", standard: 1_000_000_000, counts: "iterations" },
+  seconds: { setting: "MAX_SECONDS", standard: 604_800, counts: "seconds" },
+  storedDraws: { setting: "MAX_STORED_DRAWS", standard: 1_000_000, counts: "stored draws" },
+  memoryMegabytes: { setting: "MAX_JOB_MEMORY_MB", standard: 2048, counts: "megabytes of memory" },
+} as const;
+
+export type Limits = Record<keyof typeof LIMITS, number>;
+
+export const MEGABYTE = 2 ** 20;
+
+export const STANDARD_LIMITS = Object.fromEntries(
+  Object.entries(LIMITS).map(([name, { standard }]) => [name, standard]),
+) as Limits;
+
+/** The refusal of `subject` for passing a limit. */
+export function pastLimit(limits: Limits, name: keyof Limits, subject: string): TemperaError {
+  const { setting, counts } = LIMITS[name];
+  const code = name === "uploadMegabytes" || name === "cells" || name === "columns" ? "too_large" : "limit_exceeded";
+  const bound = limits[name].toLocaleString("en-US");
+  return new TemperaError(code, `${subject} exceeds the limit of ${bound} ${counts}. Reduce it, or raise ${setting}.`);
+}
+
+export function checkLimit(limits: Limits, name: keyof Limits, value: number, subject: string): void {
+  if (value > limits[name]) throw pastLimit(limits, name, subject);
+}

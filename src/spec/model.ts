@@ -1,0 +1,92 @@
+/** The models that a spec may ask for. A default that depends on the data is filled in when the job is prepared. */
+import { z } from "zod";
+
+/** Scales are bounded so that their squares and reciprocals stay finite. */
+export const positive = z.number().positive().min(1e-100).max(1e100);
+const columnName = z.string().min(1).max(1000);
+const columnNames = z.array(columnName);
+const inverseGamma = { shape: positive, rate: positive };
+
+const coefficientPrior = z.discriminatedUnion("type", [
+  z.strictObject({ type: z.literal("normal"), sd: positive.default(1) }),
+  z.strictObject({ type: z.literal("g"), g: positive.optional().describe("Default: the number of rows used.") }),
+]);
+
+const inclusionPrior = z.discriminatedUnion("type", [
+  z.strictObject({
+    type: z.literal("beta-binomial"),
+    a: positive.default(1),
+    b: positive.optional().describe("Default: the value that expects min(p / 2, 10) of the p free variables."),
+  }),
+  z.strictObject({ type: z.literal("bernoulli"), probability: z.number().gt(0).lt(1).default(0.5) }),
+]);
+
+export const familyName = z.enum(["gaussian", "logistic", "poisson"]);
+
+export const regressionSchema = z.strictObject({
+  type: z.literal("regression"),
+  response: columnName,
+  family: familyName.optional().describe("Default: logistic for two distinct values, else gaussian."),
+  predictors: columnNames.optional().describe("Default: every other column that is not an identifier or free text."),
+  exclude: columnNames.default([]),
+  alwaysInclude: columnNames.default([]),
+  categorical: columnNames.default([]).describe("Columns to read as factors although they hold numbers."),
+  offset: columnName.optional().describe("A column added to the linear predictor, such as a log exposure."),
+  intercept: z.boolean().default(true),
+  standardize: z.boolean().default(true),
+  missing: z.enum(["drop", "impute", "error"]).default("drop"),
+  prior: z
+    .strictObject({
+      coefficient: coefficientPrior.prefault({ type: "normal" }),
+      inclusion: inclusionPrior.prefault({ type: "beta-binomial" }),
+      intercept: z.strictObject({ sd: positive.default(10) }).prefault({}),
+      noise: z.strictObject({ shape: positive.default(0.01), rate: positive.default(0.0001) }).prefault({}),
+    })
+    .prefault({}),
+});
+
+export const mixtureSchema = z.strictObject({
+  type: z.literal("normal-mixture"),
+  response: columnName,
+  components: z.int().min(1).max(30),
+  prior: z
+    .strictObject({
+      mean: z.strictObject({ mean: z.number(), sd: positive }).partial().prefault({}),
+      variance: z.strictObject(inverseGamma).partial().prefault({}),
+      concentration: z.number().min(0.01).max(1e6).default(1),
+    })
+    .prefault({})
+    .describe("Defaults follow the location and spread of the data."),
+});
+
+const MOST_PARAMETERS = 100;
+const expression = z.string().min(1).max(10_000);
+
+const parameter = z.strictObject({
+  prior: expression.optional().describe("Such as normal(0, 2). Its arguments may use other parameters."),
+  lower: z.number().optional(),
+  upper: z.number().optional(),
+  initial: z
+    .union([z.number(), z.array(z.number()).min(1).max(1000)])
+    .optional()
+    .describe("One value, around which chains are scattered, or one for each chain."),
+});
+
+export const customSchema = z.strictObject({
+  type: z.literal("custom"),
+  parameters: z
+    .record(z.string().regex(/^[A-Za-z][A-Za-z0-9_]{0,63}$/), parameter)
+    .refine((all) => Object.keys(all).length >= 1, "give at least one parameter")
+    .refine((all) => Object.keys(all).length <= MOST_PARAMETERS, `give at most ${MOST_PARAMETERS} parameters`),
+  likelihood: expression.optional().describe("Such as y ~ normal(a + b * x, s)."),
+  logLikelihood: expression.optional().describe("Summed over the rows if it uses a column, else taken once."),
+  logDensity: expression.optional().describe("The whole log density, for parameters without priors."),
+});
+
+export const modelSchema = z.discriminatedUnion("type", [regressionSchema, mixtureSchema, customSchema]);
+
+export type FamilyName = z.output<typeof familyName>;
+export type RegressionSpec = z.output<typeof regressionSchema>;
+export type MixtureSpec = z.output<typeof mixtureSchema>;
+export type CustomSpec = z.output<typeof customSchema>;
+export type ModelSpec = z.output<typeof modelSchema>;
