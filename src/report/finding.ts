@@ -1,0 +1,95 @@
+/** Says in plain words what was fitted and what it found. */
+import type { Result, Variable } from "../spec/result.js";
+import type { Spec } from "../spec/spec.js";
+import { withInterval } from "./listings.js";
+import { isForced, rankedVariables } from "./ranking.js";
+import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
+
+const STRONG = 0.95;
+const EVEN = 0.5;
+const MOST_GROUPS = 3;
+const MOST_PARAMETERS = 4;
+
+const FAMILY_NAMES = { gaussian: "Linear", logistic: "Logistic", poisson: "Poisson" } as const;
+
+export function modelTitle({ model }: Spec): string {
+  if (model.type === "custom") return "Custom model";
+  const response = shorten(model.response, 60);
+  if (model.type === "normal-mixture") return `Normal mixture for ${response}`;
+  return `${model.family ? `${FAMILY_NAMES[model.family]} regression` : "Regression"} of ${response}`;
+}
+
+export function rowsUsed({ data }: Result): string {
+  const all = counted(data.rows, "row");
+  return data.rowsUsed < data.rows ? `${whole(data.rowsUsed)} of ${all}` : all;
+}
+
+/** The finding, its main sentence first. */
+export function findingOf({ model }: Spec, result: Result): string[] {
+  const [main, ...rest] =
+    model.type === "regression"
+      ? selectionFinding(quoted(model.response), result)
+      : model.type === "normal-mixture"
+        ? mixtureFinding(result)
+        : parameterFinding(result);
+  return [result.diagnostics.converged && !result.partial ? main : `Provisional: ${main}`, ...rest];
+}
+
+function selectionFinding(response: string, result: Result): string[] {
+  const ranked = rankedVariables(result);
+  const free = ranked.filter((variable) => !isForced(variable));
+  const forced = ranked.filter(isForced).map(({ name }) => quoted(name));
+  const atLeast = (bound: number): Variable[] => free.filter(({ inclusion }) => inclusion.probability >= bound);
+  const strong = atLeast(STRONG).map(({ name }) => quoted(name));
+  const likely = atLeast(EVEN).slice(strong.length);
+  const unlikely = free.slice(strong.length + likely.length);
+  const withChance = ({ name, inclusion }: Variable): string => `${quoted(name)} (${chance(inclusion.probability)})`;
+
+  const sentences: string[] = [];
+  if (strong.length > 0) {
+    const [verb, each] = strong.length === 1 ? ["helps", ""] : ["help", "each "];
+    sentences.push(`${listed(strong)} ${verb} to predict ${response}, ${each}with probability ${STRONG} or more.`);
+  } else if (free.length > 0) {
+    sentences.push(`No single candidate is clearly needed to predict ${response}.`);
+  } else {
+    sentences.push(`There were no variables to choose among in predicting ${response}.`);
+  }
+  if (likely.length > 0) sentences.push(`More likely in the model than not: ${listed(likely.map(withChance))}.`);
+  for (const { variables, probability } of result.groups?.slice(0, MOST_GROUPS) ?? []) {
+    const either = `at least one is in, with probability ${chance(probability)}`;
+    sentences.push(`${listed(variables.map(quoted))} stand in for each other: ${either}.`);
+  }
+  if (unlikely.length === 1) sentences.push(`${withChance(unlikely[0])} is more likely out than in.`);
+  if (unlikely.length > 1) {
+    const others = `${unlikely.length < free.length ? "the other" : "the"} ${whole(unlikely.length)} candidates`;
+    sentences.push(`Each of ${others} is more likely out than in; the nearest is ${withChance(unlikely[0])}.`);
+  }
+  if (forced.length > 0) sentences.push(`Kept in every model: ${listed(forced)}.`);
+  return sentences;
+}
+
+function mixtureFinding({ components = [] }: Result): string[] {
+  const centres = components.map(({ mean }) => measured(mean.mean, mean.sd));
+  if (components.length === 1) return [`The one normal component is centred near ${centres[0]}.`];
+  const shares = components.map(({ weight }) => `${Math.round(100 * (weight.mean ?? Number.NaN))}%`);
+  const overlaps = components.some(
+    ({ mean }, k) => k > 0 && (mean.interval[0] ?? 0) < (components[k - 1].mean.interval[1] ?? 0),
+  );
+  return [
+    `The ${components.length} components are centred near ${listed(centres)}.`,
+    `They hold about ${listed(shares)} of the data.`,
+    ...(overlaps ? ["The intervals of some centres overlap, so the data do not place each component firmly."] : []),
+    "The number of components was given, not estimated.",
+  ];
+}
+
+function parameterFinding({ parameters }: Result): string[] {
+  const shown = parameters.slice(0, MOST_PARAMETERS);
+  const estimates = shown.map((parameter) => `${parameter.name} = ${withInterval(parameter)}`);
+  const which = shown.length < parameters.length ? ` of the first ${shown.length} parameters` : "";
+  return [
+    `${estimates.join("; ")}.`,
+    `These are posterior means${which}, with 95% intervals.`,
+    "Where a posterior has several modes, its mean can fall between them.",
+  ];
+}

@@ -1,0 +1,75 @@
+/** Assembles a result into one self-contained HTML page, with no scripts and nothing to load. */
+import type { Exhibits } from "../spec/exhibits.js";
+import { VERSION } from "../spec/package.js";
+import type { Result } from "../spec/result.js";
+import type { Spec } from "../spec/spec.js";
+import { findingOf, modelTitle, rowsUsed } from "./finding.js";
+import { type Content, Html, html, paragraph } from "./html.js";
+import { inclusionSection } from "./sections/inclusion.js";
+import { mixtureSection } from "./sections/mixture.js";
+import { modelSection } from "./sections/models.js";
+import { coefficientSection, parameterSection } from "./sections/parameters.js";
+import { recordSection } from "./sections/record.js";
+import { adaptationSection, temperingSection, traceSection } from "./sections/sampling.js";
+import { validationSection } from "./sections/validation.js";
+import { STYLE, STYLE_SOURCE } from "./style.js";
+import { verdictOf } from "./verdict.js";
+import { printable } from "./wording.js";
+
+export interface ReportInput {
+  name: string | null;
+  spec: Spec;
+  result: Result;
+  exhibits: Exhibits;
+}
+
+export function renderReport(input: ReportInput): string {
+  const { name, spec, result, exhibits } = input;
+  const title = printable(name || modelTitle(spec));
+  const subtitle = [name && modelTitle(spec), result.data.rows > 0 && rowsUsed(result)].filter(Boolean).join(" · ");
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${STYLE_SOURCE}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<style>${new Html(STYLE)}</style>
+</head>
+<body>
+<header><h1>${title}</h1><p class="note">${subtitle}</p></header>
+<main>
+${opening(spec, result)}
+${estimates(input)}
+${result.validation && validationSection(result.validation)}
+${traceSection(exhibits.traces)}
+${adaptationSection(result.diagnostics)}
+${temperingSection(result.diagnostics)}
+${recordSection(spec, result)}
+</main>
+<footer>Made by Tempera ${VERSION}. Every probability here is conditional on the model and its priors.</footer>
+</body>
+</html>
+`.source;
+}
+
+function opening(spec: Spec, result: Result): Html {
+  const [main, ...rest] = findingOf(spec, result);
+  const { converged, headline, grounds } = verdictOf(spec, result);
+  const warnings = result.warnings.map(({ message }) => html`<li>${printable(message)}</li>`);
+  return html`<p class="finding">${main}</p>
+${paragraph(...rest)}
+<p class="${converged ? "verdict converged" : "verdict"}"><strong>${headline}</strong> ${grounds}</p>
+${warnings.length > 0 && html`<ul class="warnings" aria-label="Warnings">${warnings}</ul>`}`;
+}
+
+function estimates({ spec, result, exhibits }: ReportInput): Content {
+  switch (spec.model.type) {
+    case "regression":
+      return [inclusionSection(result), coefficientSection(spec, result), modelSection(result)];
+    case "normal-mixture":
+      return mixtureSection(spec.model.response, result, exhibits.mixture);
+    case "custom":
+      return parameterSection(result);
+  }
+}

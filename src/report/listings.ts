@@ -1,0 +1,97 @@
+/** A result's tables as plain text cells, for the report, the page and the terminal to lay out. */
+import type { Estimate, Parameter, Result, Score, Summary, Validation } from "../spec/result.js";
+import { commonParameters, isForced, notableCoefficients, rankedVariables } from "./ranking.js";
+import { chance, counted, fixed, measured, significant, UNKNOWN, whole } from "./wording.js";
+
+export interface Listing {
+  head: string[];
+  rows: string[][];
+  /** How many of the first columns hold words, not figures. Default: one. */
+  textColumns?: number;
+  note?: string;
+}
+
+export const METHOD_NAMES: Record<Score["method"], string> = {
+  bayes: "Model averaging",
+  lasso: "Lasso",
+  stepwise: "Stepwise AIC",
+};
+
+export function intervalOf({ interval, sd }: Summary): string {
+  return interval.map((end) => measured(end, sd)).join(" to ");
+}
+
+export function withInterval(summary: Summary): string {
+  return `${measured(summary.mean, summary.sd)} (${intervalOf(summary)})`;
+}
+
+export function withError(figure: Estimate | undefined): string {
+  if (!figure || figure.estimate === null) return UNKNOWN;
+  const estimate = measured(figure.estimate, figure.se);
+  return figure.se === null ? estimate : `${estimate} ± ${significant(figure.se, 2)}`;
+}
+
+/** A Monte Carlo error, rounded up so that it is never understated. */
+export function errorBound(mcse: number | null): string {
+  return mcse === null ? UNKNOWN : (Math.max(1, Math.ceil(1000 * mcse)) / 1000).toFixed(3);
+}
+
+export function inclusionListing(result: Result, most: number): Listing {
+  const ranked = rankedVariables(result);
+  const rows = ranked.slice(0, most).map((variable) => {
+    const { probability, mcse, prior, rhat } = variable.inclusion;
+    if (isForced(variable)) return [variable.name, "always in", "", "", ""];
+    return [variable.name, chance(probability), errorBound(mcse), significant(prior, 2), fixed(rhat, 3)];
+  });
+  const next = ranked.at(most);
+  const note =
+    next && `Not listed: ${counted(ranked.length - most, "variable")}, at most ${chance(next.inclusion.probability)}.`;
+  return { head: ["Variable", "Probability", "MC error", "Prior", "R-hat"], rows, note };
+}
+
+export function parameterListing(result: Result, most: number): Listing {
+  const shown = [...notableCoefficients(result).slice(0, most), ...commonParameters(result)];
+  const rowOf = (parameter: Parameter): string[] => {
+    const { name, mean, sd, ess, rhat } = parameter;
+    return [name, measured(mean, sd), measured(sd, sd), intervalOf(parameter), whole(ess), fixed(rhat, 3)];
+  };
+  const hidden = result.parameters.length - shown.length;
+  const note = hidden > 0 ? `Not listed: ${counted(hidden, "coefficient")} of less probable variables.` : undefined;
+  return { head: ["Parameter", "Mean", "SD", "95% interval", "ESS", "R-hat"], rows: shown.map(rowOf), note };
+}
+
+export function componentListing({ components = [] }: Result): Listing {
+  const rows = components.map(({ mean, variance, weight }, k) => [
+    String(k + 1),
+    ...[mean, variance, weight].map(withInterval),
+  ]);
+  const note = "Components are ordered by mean in each draw. In brackets: central 95% intervals.";
+  return { head: ["Component", "Mean", "Variance", "Weight"], rows, note };
+}
+
+const SCORE_NAMES = {
+  logLoss: "Log loss",
+  logLossDifference: "Excess log loss",
+  errorRate: "Error rate",
+  absoluteError: "Absolute error",
+  squaredError: "Squared error",
+} as const;
+
+export function validationListing({ methods }: Validation): Listing {
+  const measures = (Object.keys(SCORE_NAMES) as (keyof typeof SCORE_NAMES)[]).filter((measure) =>
+    methods.some((score) => score[measure]),
+  );
+  const rows = methods.map((score) => [
+    METHOD_NAMES[score.method],
+    ...measures.map((measure) => (score[measure] ? withError(score[measure]) : "")),
+  ]);
+  const note = "On held-out rows, ± one standard error. Lower is better.";
+  return { head: ["Method", ...measures.map((measure) => SCORE_NAMES[measure])], rows, note };
+}
+
+export function leftOutListing({ data }: Result, most: number): Listing {
+  const rows = data.leftOut.slice(0, most).map(({ name, reason }) => [name, reason]);
+  const hidden = data.leftOut.length - rows.length;
+  const note = hidden > 0 ? `And ${whole(hidden)} more.` : undefined;
+  return { head: ["Column left out", "Reason"], rows, textColumns: 2, note };
+}

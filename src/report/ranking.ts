@@ -1,0 +1,38 @@
+/** Chooses which of a result's variables and parameters to show first, when there may be thousands. */
+import type { Parameter, Result, Variable } from "../spec/result.js";
+
+const LEAST_NOTABLE = 0.1;
+
+export function isForced({ inclusion }: Variable): boolean {
+  return inclusion.prior === 1;
+}
+
+export function rankedVariables(result: Result): Variable[] {
+  return result.variables.toSorted((a, b) => b.inclusion.probability - a.inclusion.probability);
+}
+
+/** Each variable's coefficients, which for a factor are named variable[level]; and the parameters of no variable. */
+function parametersByVariable(result: Result): { owned: Map<string, Parameter[]>; common: Parameter[] } {
+  const owned = new Map(result.variables.map(({ name }): [string, Parameter[]] => [name, []]));
+  const common: Parameter[] = [];
+  for (const parameter of result.parameters) {
+    const { name } = parameter;
+    const stems = [...name.matchAll(/\[/g)].map(({ index }) => name.slice(0, index));
+    const owner = [name, ...stems.reverse()].map((stem) => owned.get(stem)).find(Boolean);
+    (owner ?? common).push(parameter);
+  }
+  return { owned, common };
+}
+
+/** The coefficients of the variables with some chance of being in the model, likeliest first. */
+export function notableCoefficients(result: Result): Parameter[] {
+  const { owned } = parametersByVariable(result);
+  return rankedVariables(result)
+    .filter(({ inclusion }) => inclusion.probability >= LEAST_NOTABLE)
+    .flatMap(({ name }) => owned.get(name) ?? []);
+}
+
+/** The parameters that are in every model, such as the intercept; without selection, that is all of them. */
+export function commonParameters(result: Result): Parameter[] {
+  return parametersByVariable(result).common;
+}

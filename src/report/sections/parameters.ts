@@ -1,0 +1,68 @@
+/** The report's section on coefficients, or on a custom model's parameters, with their intervals. */
+import { dot, ruleX, ruleY, text } from "@observablehq/plot";
+import type { Parameter, Result } from "../../spec/result.js";
+import type { Spec } from "../../spec/spec.js";
+import { folded, type Html, paragraph, section, table } from "../html.js";
+import { parameterListing, withInterval } from "../listings.js";
+import { drawRows, row } from "../plot.js";
+import { notableCoefficients } from "../ranking.js";
+import { COLOURS } from "../style.js";
+
+const MOST_DRAWN = 25;
+const MOST_LISTED = 200;
+const OWN_SCALES = "Each row is drawn on its own scale, with zero at the vertical line.";
+
+export function coefficientSection({ model }: Spec, result: Result): Html {
+  const coefficients = notableCoefficients(result).slice(0, MOST_DRAWN);
+  const family = model.type === "regression" ? model.family : undefined;
+  const quantity = {
+    gaussian: "the response",
+    logistic: `the log odds of the response being ${result.data.positiveClass}`,
+    poisson: "the logarithm of the expected count",
+  }[family ?? "gaussian"];
+  const figures = table(parameterListing(result, MOST_LISTED));
+  if (coefficients.length === 0) return section("Parameters", figures);
+  return section(
+    "How large the effects are",
+    paragraph(
+      `The change in ${quantity} for one unit of a variable, or for a level against its baseline, with a 95% interval.`,
+      "It is averaged over models, counting zero where the variable is out.",
+      OWN_SCALES,
+    ),
+    intervals(coefficients),
+    folded("Figures and their diagnostics", figures),
+  );
+}
+
+export function parameterSection(result: Result): Html {
+  return section(
+    "Parameters",
+    paragraph("Posterior means and central 95% intervals.", OWN_SCALES),
+    intervals(result.parameters.slice(0, MOST_DRAWN)),
+    table(parameterListing(result, MOST_LISTED)),
+  );
+}
+
+/** Parameters have units of their own, so a shared axis would flatten all but the largest. */
+function intervals(parameters: Parameter[]): Html {
+  const scaled = parameters.map(({ mean, interval }) => {
+    const values = [mean, ...interval].map((value) => value ?? Number.NaN);
+    const reach = Math.max(...values.map(Math.abs)) || 1;
+    const [centre, lower, upper] = values.map((value) => value / reach);
+    return { centre, lower, upper };
+  });
+  const labels = parameters.map(withInterval);
+  const names = parameters.map(({ name }) => name);
+  return drawRows("Posterior means with 95% intervals", names, {
+    marginRight: 20 + 7 * Math.max(...labels.map((label) => label.length)),
+    marginBottom: 8,
+    x: { domain: [-1, 1], axis: null, insetLeft: 6 },
+    marks: [
+      ruleY(scaled, { y: row, stroke: COLOURS.faint }),
+      ruleX([0], { stroke: COLOURS.muted }),
+      ruleY(scaled, { y: row, x1: "lower", x2: "upper", stroke: COLOURS.accent, strokeWidth: 2 }),
+      dot(scaled, { y: row, x: "centre", fill: COLOURS.accent, r: 4 }),
+      text(labels, { y: row, x: 1, textAnchor: "start", dx: 14 }),
+    ],
+  });
+}

@@ -1,0 +1,25 @@
+/** The report's closing section: the data that were used, and the spec that repeats the run. */
+import type { Result } from "../../spec/result.js";
+import type { Spec } from "../../spec/spec.js";
+import { rowsUsed } from "../finding.js";
+import { folded, type Html, html, paragraph, section, table } from "../html.js";
+import { leftOutListing, withError } from "../listings.js";
+import { duration, printable } from "../wording.js";
+
+const MOST_LEFT_OUT = 30;
+
+export function recordSection(spec: Spec, result: Result): Html {
+  const { data, logEvidence, cpuSeconds, wallSeconds } = result;
+  // A report is made to be passed on, and a webhook's address and secret are not.
+  const lines = JSON.stringify({ ...spec, webhook: undefined }, null, 2).split("\n");
+  return section(
+    "Data and settings",
+    paragraph(
+      data.rows > 0 && `The fit used ${rowsUsed(result)}.`,
+      logEvidence !== null && `The log evidence is ${withError(logEvidence)} (one standard error).`,
+      `With seed ${spec.run.seed}, the run took ${duration(wallSeconds)}, and ${duration(cpuSeconds)} of processor time.`,
+    ),
+    data.leftOut.length > 0 && table(leftOutListing(result, MOST_LEFT_OUT)),
+    folded("The spec, with its priors", html`<pre>${lines.map(printable).join("\n")}</pre>`),
+  );
+}

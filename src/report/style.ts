@@ -1,0 +1,40 @@
+/** The one style sheet of a report, on which the web page builds. */
+import { createHash } from "node:crypto";
+
+export const COLOURS = { accent: "#1f5f8b", pale: "#a9c4d8", contrast: "#c2571a", faint: "#e4e7eb", muted: "#5b6673" };
+
+export const STYLE: string = `
+:root { --accent: ${COLOURS.accent}; --pale: ${COLOURS.pale}; --contrast: ${COLOURS.contrast};
+  --faint: ${COLOURS.faint}; --muted: ${COLOURS.muted}; }
+* { box-sizing: border-box; }
+body { max-width: 800px; margin: 0 auto; padding: 40px 20px 64px; color: #1c232b; background: #fff;
+  font: 15px/1.55 system-ui, sans-serif; overflow-wrap: break-word; }
+h1 { margin: 0; font-size: 26px; line-height: 1.25; }
+h2 { margin: 40px 0 8px; padding-top: 14px; border-top: 1px solid var(--faint); font-size: 18px; }
+h3 { margin: 22px 0 4px; font-size: 15px; }
+p { margin: 8px 0; }
+a, summary { color: var(--accent); }
+summary { margin-top: 8px; font-size: 13px; cursor: pointer; }
+pre { padding: 12px; overflow-x: auto; background: #f5f7f9; font-size: 12px; }
+.note, section > p, footer { color: var(--muted); font-size: 13px; }
+.finding { margin-top: 22px; font-size: 20px; line-height: 1.35; }
+.verdict { margin: 16px 0; padding: 10px 14px; border-left: 4px solid var(--contrast); background: #fdf3ea;
+  font-size: 14px; }
+.verdict.converged { border-color: #2e7d4f; background: #eef7f1; }
+.warnings { margin: 0; padding: 0; list-style: none; font-size: 14px; }
+.warnings li { margin: 8px 0; padding: 2px 14px; border-left: 4px solid #e0a930; }
+.table { margin: 10px 0; overflow-x: auto; }
+table { width: 100%; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
+th, td { padding: 4px 8px; border-bottom: 1px solid var(--faint); text-align: left; }
+th { color: var(--muted); font-weight: 600; }
+td.text { min-width: 7em; overflow-wrap: anywhere; white-space: pre-wrap; }
+.figure { text-align: right; white-space: nowrap; }
+.pairs { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 0 20px; }
+svg { display: block; max-width: 100%; height: auto; margin: 8px 0; overflow: visible; font-size: 12px; }
+svg text { white-space: pre; }
+footer { margin-top: 40px; }
+@media print { svg, tr { break-inside: avoid; } h2, h3 { break-after: avoid; } }
+`;
+
+/** Lets a content security policy admit this style sheet, and no other inline style. */
+export const STYLE_SOURCE: string = `'sha256-${createHash("sha256").update(STYLE).digest("base64")}'`;

@@ -1,0 +1,33 @@
+/** Says whether a run's figures can be trusted, claiming no more than its diagnostics show. */
+import type { Result } from "../spec/result.js";
+import type { Spec } from "../spec/spec.js";
+import { errorBound } from "./listings.js";
+import { isForced } from "./ranking.js";
+import { counted, fixed, whole } from "./wording.js";
+
+export interface Verdict {
+  converged: boolean;
+  headline: string;
+  grounds: string;
+}
+
+export function verdictOf({ run }: Spec, result: Result): Verdict {
+  const { iterations, minEss, maxRhat } = result.diagnostics;
+  const converged = result.diagnostics.converged && !result.partial;
+  const doubt = result.partial ? "The run is unfinished" : "The run has not converged";
+  const grounds = [
+    `After ${counted(run.chains, "chain")} of ${counted(iterations, "iteration")},`,
+    `the smallest effective sample size is ${whole(minEss)} (target ${whole(run.targetEss)})`,
+    `and the largest R-hat is ${fixed(maxRhat, 3)} (limit 1.01).`,
+    converged ? inclusionPrecision(result) : "",
+  ];
+  const headline = converged ? "The run converged." : `${doubt}: do not rely on these figures yet.`;
+  return { converged, headline, grounds: grounds.join(" ").trim() };
+}
+
+function inclusionPrecision({ variables }: Result): string {
+  const errors = variables.filter((variable) => !isForced(variable)).map(({ inclusion }) => inclusion.mcse);
+  if (errors.length === 0 || !errors.every((error) => error !== null)) return "";
+  const largest = errors.reduce((a, b) => Math.max(a, b));
+  return `The Monte Carlo standard error of each inclusion probability is at most ${errorBound(largest)}.`;
+}
