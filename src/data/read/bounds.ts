@@ -1,0 +1,27 @@
+/** The limits on a table being read, which are a little wider than those on the design matrix made from it. */
+import { type Limits, pastLimit } from "../../spec/limits.js";
+
+/** Room for the response, an offset, identifiers and the like. */
+const SPARE_COLUMNS = 10;
+const SPARE_CELLS = 1.05;
+
+export function checkWidth(width: number, limits: Limits): void {
+  if (width > limits.columns + SPARE_COLUMNS) throw pastLimit(limits, "columns", "The table");
+}
+
+/** The most rows that a table of this width may have. One column is the response, so it is not counted. */
+export function rowsAllowed(width: number, limits: Limits): number {
+  return Math.floor((SPARE_CELLS * limits.cells) / Math.max(1, width - 1));
+}
+
+/** Counts the marks that each start a row or a cell, to refuse a hopeless text before anything is built from it. */
+export function countMarks(text: string, marks: string, limits: Limits): number {
+  const most = 3 * limits.cells;
+  let count = 0;
+  for (const mark of marks) {
+    for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) {
+      if (++count > most) throw pastLimit(limits, "cells", "The table");
+    }
+  }
+  return count;
+}

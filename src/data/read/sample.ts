@@ -1,0 +1,47 @@
+/** A first look at a file: its opening rows, and what kind of thing each cell holds. */
+import { type Cell, isBlank, isMissingText, type Row } from "./cells.js";
+import { readDate } from "./dates.js";
+import { readNumber } from "./numbers.js";
+
+const MOST_ROWS = 100;
+const FEWEST_ROWS = 6;
+const ENOUGH_CELLS = 20_000;
+
+/** The first rows that are not empty; fewer of them if they are wide. */
+export function sampleRows(rows: Iterable<Row>): Row[] {
+  const sample: Row[] = [];
+  let cells = 0;
+  for (const row of rows) {
+    if (row.cells.every(isBlank)) continue;
+    sample.push(row);
+    cells += row.cells.length;
+    if (sample.length >= (cells < ENOUGH_CELLS ? MOST_ROWS : FEWEST_ROWS)) break;
+  }
+  return sample;
+}
+
+/** Whether the cell is a number or a date under some convention. */
+export function isValue(cell: Cell): boolean {
+  if (typeof cell === "number") return true;
+  const text = cell.trim();
+  const isRead = (value: number): boolean => !Number.isNaN(value);
+  return (
+    isRead(readNumber(text, ".")) ||
+    isRead(readNumber(text, ",")) ||
+    isRead(readDate(text, "dmy")) ||
+    isRead(readDate(text, "mdy"))
+  );
+}
+
+export function isWord(cell: Cell | undefined): boolean {
+  return typeof cell === "string" && !isMissingText(cell.trim()) && !isValue(cell);
+}
+
+/** The item of greatest total weight, and the earliest of those that tie. */
+export function commonest<Item>(items: readonly Item[], weights?: ArrayLike<number>): Item | undefined {
+  const totals = new Map<Item, number>();
+  for (const [index, item] of items.entries()) totals.set(item, (totals.get(item) ?? 0) + (weights?.[index] ?? 1));
+  let best: [Item, number] | undefined;
+  for (const entry of totals) if (!best || entry[1] > best[1]) best = entry;
+  return best?.[0];
+}
