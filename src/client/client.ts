@@ -1,0 +1,117 @@
+/** A typed client of the service's HTTP API, for Node and for browsers. */
+import { type ErrorCode, TemperaError } from "../spec/errors.js";
+import type { Dataset, Job, JobEvent, JobQuery, Progress } from "../spec/job.js";
+import type { Prediction, Result } from "../spec/result.js";
+import type { Extension, Format, JobData, SpecInput } from "../spec/spec.js";
+import { type FollowOptions, followEvents } from "./events.js";
+import { Transport } from "./transport.js";
+
+/** A file's bytes, in any format that the service reads. */
+type FileData = Blob | Uint8Array;
+
+/** Every method rejects with a `TemperaError` that carries the service's `code` and its account of the fault. */
+export class TemperaClient {
+  readonly #transport: Transport;
+
+  constructor(url: string, options: { apiKey?: string } = {}) {
+    this.#transport = new Transport(url, options.apiKey);
+  }
+
+  /** Queues a job. Submissions that share an `idempotencyKey` make one job, so they are safe to repeat. */
+  submit(
+    data: FileData | JobData | undefined,
+    spec: SpecInput,
+    { idempotencyKey }: { idempotencyKey?: string } = {},
+  ): Promise<Job> {
+    const body = isFile(data) ? formOf(data, { spec }) : { ...spec, data };
+    const headers = idempotencyKey === undefined ? undefined : { "idempotency-key": idempotencyKey };
+    return this.#transport.json("jobs", { method: "POST", body, headers });
+  }
+
+  get(id: string): Promise<Job> {
+    return this.#transport.json(jobPath(id));
+  }
+
+  /** A page of jobs, newest first. Give its `next` as `cursor` for the page after. */
+  list(query: Partial<JobQuery> = {}): Promise<{ jobs: Job[]; next: string | null }> {
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
+    return this.#transport.json(`jobs?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`);
+  }
+
+  /** The job's events, up to and including `done`. A broken connection is resumed where it broke. */
+  events(id: string, options: FollowOptions = {}): AsyncGenerator<JobEvent, void> {
+    return followEvents(this.#transport, `${jobPath(id)}/events`, options);
+  }
+
+  /** The result once the job has ended: partial if it was cancelled. Rejects with the job's error if it failed. */
+  async wait(id: string, options: FollowOptions & { onProgress?: (progress: Progress) => void } = {}): Promise<Result> {
+    for await (const { event, data } of this.events(id, options)) {
+      if (event === "progress") options.onProgress?.(data);
+      else if (event === "done" && data.status === "failed") {
+        const { error } = await this.get(id);
+        if (error) throw new TemperaError(error.code as ErrorCode, error.detail);
+      }
+    }
+    return this.result(id);
+  }
+
+  /** The result as it stands: partial while the job runs. */
+  result(id: string): Promise<Result> {
+    return this.#transport.json(`${jobPath(id)}/result`);
+  }
+
+  /** The report, as one self-contained HTML page. */
+  async report(id: string): Promise<string> {
+    return (await this.#transport.send(`${jobPath(id)}/report`)).text();
+  }
+
+  /** The stored draws, as CSV. */
+  async draws(id: string): Promise<string> {
+    return (await this.#transport.send(`${jobPath(id)}/draws`)).text();
+  }
+
+  /** One prediction for each row of `data`, in order. */
+  async predict(id: string, data: FileData | JobData): Promise<Prediction[]> {
+    const call = { method: "POST", body: isFile(data) ? formOf(data, {}) : { data } } as const;
+    const answer = await this.#transport.json<{ predictions: Prediction[] }>(`${jobPath(id)}/predict`, call);
+    return answer.predictions;
+  }
+
+  /** Stops the job and keeps what it has. */
+  cancel(id: string): Promise<Job> {
+    return this.#transport.json(`${jobPath(id)}/cancel`, { method: "POST" });
+  }
+
+  /** Continues an ended job toward new totals. */
+  extend(id: string, totals: Extension): Promise<Job> {
+    return this.#transport.json(`${jobPath(id)}/extend`, { method: "POST", body: totals });
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.#transport.send(jobPath(id), { method: "DELETE" });
+  }
+
+  /** Stores a table, which jobs then name as `{ dataset: id }`. The answer lists its columns as they were read. */
+  uploadDataset(data: FileData, format?: Format): Promise<Dataset> {
+    return this.#transport.json("datasets", { method: "POST", body: formOf(data, { format }) });
+  }
+
+  async deleteDataset(id: string): Promise<void> {
+    await this.#transport.send(`datasets/${encodeURIComponent(id)}`, { method: "DELETE" });
+  }
+}
+
+function jobPath(id: string): string {
+  return `jobs/${encodeURIComponent(id)}`;
+}
+
+function isFile(data: FileData | JobData | undefined): data is FileData {
+  return data instanceof Blob || data instanceof Uint8Array;
+}
+
+function formOf(file: FileData, fields: Record<string, object | undefined>): FormData {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) if (value) form.set(name, JSON.stringify(value));
+  form.set("data", file instanceof Blob ? file : new Blob([file as Uint8Array<ArrayBuffer>]));
+  return form;
+}
