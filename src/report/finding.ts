@@ -1,6 +1,6 @@
 /** Says in plain words what was fitted and what it found. */
 import type { Result, Variable } from "../spec/result.js";
-import type { Spec } from "../spec/spec.js";
+import type { ParsedSpec } from "../spec/spec.js";
 import { withInterval } from "./listings.js";
 import { isForced, rankedVariables } from "./ranking.js";
 import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
@@ -12,7 +12,7 @@ const MOST_PARAMETERS = 4;
 
 const FAMILY_NAMES = { gaussian: "Linear", logistic: "Logistic", poisson: "Poisson" } as const;
 
-export function modelTitle({ model }: Spec): string {
+export function modelTitle({ model }: ParsedSpec): string {
   if (model.type === "custom") return "Custom model";
   const response = shorten(model.response, 60);
   if (model.type === "normal-mixture") return `Normal mixture for ${response}`;
@@ -25,7 +25,7 @@ export function rowsUsed({ data }: Result): string {
 }
 
 /** The finding, its main sentence first. */
-export function findingOf({ model }: Spec, result: Result): string[] {
+export function findingOf({ model }: ParsedSpec, result: Result): string[] {
   const [main, ...rest] =
     model.type === "regression"
       ? selectionFinding(quoted(model.response), result)

@@ -8,6 +8,8 @@ export interface Listing {
   rows: string[][];
   /** How many of the first columns hold words, not figures. Default: one. */
   textColumns?: number;
+  /** For each row, a share of one that may be drawn beside it. */
+  bars?: number[];
   note?: string;
 }
 
@@ -43,10 +45,11 @@ export function inclusionListing(result: Result, most: number): Listing {
     if (isForced(variable)) return [variable.name, "always in", "", "", ""];
     return [variable.name, chance(probability), errorBound(mcse), significant(prior, 2), fixed(rhat, 3)];
   });
+  const bars = ranked.slice(0, most).map(({ inclusion }) => inclusion.probability);
   const next = ranked.at(most);
   const note =
     next && `Not listed: ${counted(ranked.length - most, "variable")}, at most ${chance(next.inclusion.probability)}.`;
-  return { head: ["Variable", "Probability", "MC error", "Prior", "R-hat"], rows, note };
+  return { head: ["Variable", "Probability", "MC error", "Prior", "R-hat"], rows, bars, note };
 }
 
 export function parameterListing(result: Result, most: number): Listing {
@@ -67,6 +70,12 @@ export function componentListing({ components = [] }: Result): Listing {
   ]);
   const note = "Components are ordered by mean in each draw. In brackets: central 95% intervals.";
   return { head: ["Component", "Mean", "Variance", "Weight"], rows, note };
+}
+
+/** The tables of a model's estimates, the one that matters most first. */
+export function estimateListings(result: Result, most: number): Listing[] {
+  if (result.components) return [componentListing(result)];
+  return [inclusionListing(result, most), parameterListing(result, most)].filter(({ rows }) => rows.length > 0);
 }
 
 const SCORE_NAMES = {

@@ -1,6 +1,6 @@
 /** Says whether a run's figures can be trusted, claiming no more than its diagnostics show. */
 import type { Result } from "../spec/result.js";
-import type { Spec } from "../spec/spec.js";
+import type { ParsedSpec } from "../spec/spec.js";
 import { errorBound } from "./listings.js";
 import { isForced } from "./ranking.js";
 import { counted, fixed, whole } from "./wording.js";
@@ -11,7 +11,7 @@ export interface Verdict {
   grounds: string;
 }
 
-export function verdictOf({ run }: Spec, result: Result): Verdict {
+export function verdictOf({ run }: ParsedSpec, result: Result): Verdict {
   const { iterations, minEss, maxRhat } = result.diagnostics;
   const converged = result.diagnostics.converged && !result.partial;
   const doubt = result.partial ? "The run is unfinished" : "The run has not converged";

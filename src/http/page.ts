@@ -1,0 +1,64 @@
+/** Serves the web page and the fixed list of files that it loads, under a policy that admits nothing else. */
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { extname } from "node:path";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { STYLE, STYLE_SOURCE } from "../report/style.js";
+import { packageFile } from "../spec/package.js";
+
+const MODULES = [
+  ...["main", "connection", "dom", "history", "job", "job-view", "setup", "upload"].map((name) => `web/${name}.js`),
+  ...["client", "events", "transport"].map((name) => `src/client/${name}.js`),
+  ...["finding", "listings", "progress", "ranking", "verdict", "wording"].map((name) => `src/report/${name}.js`),
+  "src/spec/errors.js",
+];
+
+const MEDIA_TYPES: Record<string, string> = { ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+
+function read(file: URL | string): string {
+  return readFileSync(file, "utf8");
+}
+
+/** Each asset's text, by its path under /assets/. */
+function assets(): Map<string, string> {
+  const { resolve } = createRequire(import.meta.url);
+  return new Map([
+    ["report.css", STYLE],
+    ["page.css", read(packageFile("web/page.css"))],
+    ["icon.svg", read(packageFile("web/icon.svg"))],
+    ["vendor/eventsource-parser.js", read(new URL(import.meta.resolve("eventsource-parser")))],
+    ["vendor/fastest-levenshtein.js", read(resolve("fastest-levenshtein/esm/mod.js"))],
+    ...MODULES.map((path): [string, string] => [path, read(packageFile(`dist/${path}`))]),
+  ]);
+}
+
+/** A report that the page opens inherits this policy, which therefore admits the report's style sheet too. */
+function policyFor(page: string): string {
+  const importMap = /<script type="importmap">(.*?)<\/script>/s.exec(page)?.[1] ?? "";
+  return [
+    "default-src 'none'",
+    `script-src 'self' 'sha256-${createHash("sha256").update(importMap).digest("base64")}'`,
+    `style-src 'self' ${STYLE_SOURCE}`,
+    "connect-src 'self'",
+    "img-src 'self'",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+  ].join("; ");
+}
+
+export function servePage(app: FastifyInstance): void {
+  // Browsers hash a script after making its line ends plain, whatever the checkout made them.
+  const page = read(packageFile("web/index.html")).replaceAll("\r\n", "\n");
+  const headers = {
+    "content-security-policy": policyFor(page),
+    "x-content-type-options": "nosniff",
+    "cache-control": "no-cache",
+  };
+  const serve = (path: string, type: string, text: string): void => {
+    app.get(path, (_, reply): FastifyReply => reply.headers(headers).type(`${type}; charset=utf-8`).send(text));
+  };
+  serve("/", "text/html", page);
+  for (const [path, text] of assets()) serve(`/assets/${path}`, MEDIA_TYPES[extname(path)], text);
+}

@@ -1,0 +1,43 @@
+/** The page's way to the service: a client that holds the API key, and one place where faults are shown. */
+import { TemperaClient } from "../src/client/client.js";
+import { printable } from "../src/report/wording.js";
+import { messageOf, TemperaError } from "../src/spec/errors.js";
+import { byId } from "./dom.js";
+
+const KEY_ITEM = "tempera-api-key";
+const keyForm = byId<HTMLFormElement>("key-form");
+const keyInput = byId<HTMLInputElement>("key");
+
+export function client(): TemperaClient {
+  return new TemperaClient(new URL(".", location.href).href, { apiKey: sessionStorage.getItem(KEY_ITEM) ?? undefined });
+}
+
+/** The key is kept for this tab only, and travels only in a header. */
+export function whenKeyGiven(retry: () => void): void {
+  keyForm.addEventListener("submit", (event) => {
+    event.preventDefault();
+    sessionStorage.setItem(KEY_ITEM, keyInput.value.trim());
+    keyForm.reset();
+    keyForm.hidden = true;
+    retry();
+  });
+}
+
+/** Runs an action, and shows its fault in the element named. A refusal for want of a key asks for one. */
+export async function attempt(errorId: string, action: () => Promise<void>): Promise<void> {
+  const shown = byId(errorId);
+  shown.textContent = "";
+  try {
+    await action();
+  } catch (error) {
+    if (error instanceof DOMException && error.name === "AbortError") return;
+    if (error instanceof TemperaError && error.code === "unauthorized") askForKey();
+    else shown.textContent = printable(messageOf(error));
+  }
+}
+
+function askForKey(): void {
+  if (sessionStorage.getItem(KEY_ITEM) !== null) byId("key-error").textContent = "The service refused that key.";
+  keyForm.hidden = false;
+  keyInput.focus();
+}

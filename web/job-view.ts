@@ -1,0 +1,73 @@
+/** Draws the state of the job that is being followed. */
+import { findingOf, modelTitle } from "../src/report/finding.js";
+import { estimateListings, leftOutListing } from "../src/report/listings.js";
+import { progressInWords } from "../src/report/progress.js";
+import { verdictOf } from "../src/report/verdict.js";
+import { inWords, printable } from "../src/report/wording.js";
+import type { Job, Progress, Status } from "../src/spec/job.js";
+import type { Result } from "../src/spec/result.js";
+import { byId, element, table } from "./dom.js";
+
+const MOST_ROWS = 15;
+
+const title = byId("job-title");
+const bar = byId<HTMLProgressElement>("job-bar");
+const reportLinks = [byId<HTMLAnchorElement>("open-report"), byId<HTMLAnchorElement>("save-report")];
+
+export function clearJob(isShown: boolean): void {
+  byId("job").hidden = !isShown;
+  title.textContent = "Job";
+  for (const id of ["job-status", "job-progress", "job-finding", "job-estimates"]) byId(id).replaceChildren();
+  for (const control of [bar, byId("cancel"), byId("extend"), ...reportLinks]) control.hidden = true;
+  bar.removeAttribute("value");
+}
+
+export function showTitle({ name, spec, status }: Job): void {
+  title.textContent = printable([modelTitle(spec), name].filter(Boolean).join(" · "));
+  showStatus(status);
+  title.focus({ preventScroll: true });
+  title.scrollIntoView();
+}
+
+export function showStatus(status: Status): void {
+  const isActive = status === "queued" || status === "running";
+  byId("job-status").textContent = status === "succeeded" ? "Finished" : inWords(status);
+  bar.hidden = !isActive;
+  byId("cancel").hidden = !isActive;
+}
+
+export function showProgress(progress: Progress): void {
+  bar.value = progress.fraction;
+  byId("job-progress").textContent = progressInWords(progress);
+}
+
+export function showEstimates(result: Result | undefined): void {
+  if (!result) return;
+  const listings = [estimateListings(result, MOST_ROWS)[0], leftOutListing(result, MOST_ROWS)];
+  byId("job-estimates").replaceChildren(...listings.filter((listing) => listing?.rows.length).map(table));
+}
+
+export function showEnding({ status, spec, error }: Job, result: Result | undefined): void {
+  showStatus(status);
+  showEstimates(result);
+  byId("job-progress").textContent = result || error ? "" : "before it had any estimates";
+  byId("job-error").textContent = printable(error?.detail ?? "");
+  byId("extend").hidden = status === "failed";
+  if (!result) return;
+  const [main, ...rest] = findingOf(spec, result);
+  const { converged, headline, grounds } = verdictOf(spec, result);
+  const className = converged ? "verdict converged" : "verdict";
+  byId("job-finding").replaceChildren(
+    element("p", { className: "finding" }, main),
+    element("p", {}, rest.join(" ")),
+    element("p", { className }, element("strong", {}, headline), ` ${grounds}`),
+    element("ul", { className: "warnings" }, ...result.warnings.map(({ message }) => element("li", {}, message))),
+  );
+}
+
+/** The report is fetched and then linked from memory, because a plain link could not carry the API key. */
+export function showReport(html: string): void {
+  URL.revokeObjectURL(reportLinks[0].href);
+  const href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
+  for (const link of reportLinks) Object.assign(link, { href, hidden: false });
+}

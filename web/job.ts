@@ -1,0 +1,71 @@
+/** Follows one job: its progress and estimates as they settle, and what can be done with it next. */
+import { TemperaError } from "../src/spec/errors.js";
+import type { Job } from "../src/spec/job.js";
+import type { Result } from "../src/spec/result.js";
+import type { Extension } from "../src/spec/spec.js";
+import { attempt, client } from "./connection.js";
+import { byId } from "./dom.js";
+import { showHistory } from "./history.js";
+import { clearJob, showEnding, showEstimates, showProgress, showReport, showStatus, showTitle } from "./job-view.js";
+
+const REFRESH_MS = 500;
+
+let following = new AbortController();
+
+export function showJob(id: string): Promise<void> {
+  following.abort();
+  following = new AbortController();
+  clearJob(id !== "");
+  return attempt("job-error", async () => {
+    if (id !== "") await follow(id, following.signal);
+  });
+}
+
+async function follow(id: string, signal: AbortSignal): Promise<void> {
+  /** The answer, unless the user has turned to another job meanwhile. */
+  const current = <Answer>(request: Promise<Answer>): Promise<Answer> => request.finally(() => signal.throwIfAborted());
+  byId("cancel").onclick = (): Promise<void> => attempt("job-error", async () => void (await client().cancel(id)));
+  showTitle(await current(client().get(id)));
+  showHistory();
+
+  let refreshedAt = Number.NEGATIVE_INFINITY;
+  for await (const { event, data } of client().events(id, { signal })) {
+    if (event === "status") showStatus(data.status);
+    if (event !== "progress") continue;
+    showProgress(data);
+    if (data.iterations > 0 && performance.now() - refreshedAt > REFRESH_MS) {
+      // The next event brings another try, and the stream itself outlasts a service that is briefly away.
+      showEstimates(await current(resultSoFar(id).catch(() => undefined)));
+      refreshedAt = performance.now();
+    }
+  }
+
+  const job = await current(client().get(id));
+  const result = job.status === "failed" ? undefined : await current(resultSoFar(id));
+  showEnding(job, result);
+  showHistory();
+  byId("extend").onclick = (): Promise<void> =>
+    attempt("job-error", async () => {
+      await client().extend(id, longerRun(job, result));
+      showJob(id);
+    });
+  if (result) showReport(await current(client().report(id)));
+}
+
+async function resultSoFar(id: string): Promise<Result | undefined> {
+  try {
+    return await client().result(id);
+  } catch (error) {
+    if (error instanceof TemperaError && error.code === "no_result_yet") return undefined;
+    throw error;
+  }
+}
+
+/** A run that stopped short gets more time for the same goal. One that met its goal aims at half the error. */
+function longerRun({ status, spec: { run } }: Job, result: Result | undefined): Extension {
+  const maxSeconds = Math.max(run.maxSeconds, Math.ceil(4 * (result?.wallSeconds ?? 0)));
+  if (status === "cancelled" || !result) return { maxSeconds };
+  if (run.iterations !== undefined) return { maxSeconds, iterations: 4 * run.iterations };
+  if (!result.diagnostics.converged) return { maxSeconds };
+  return { maxSeconds, targetEss: Math.ceil(4 * Math.max(run.targetEss, result.diagnostics.minEss ?? 0)) };
+}

@@ -1,0 +1,92 @@
+/** Shows a table's columns as they were read, and submits the model that the user chooses for them. */
+import { counted, shorten, whole } from "../src/report/wording.js";
+import type { Dataset } from "../src/spec/job.js";
+import type { FamilyName } from "../src/spec/model.js";
+import type { SpecInput } from "../src/spec/spec.js";
+import { attempt, client } from "./connection.js";
+import { byId, element, table } from "./dom.js";
+
+type Column = Dataset["columns"][number];
+
+const MOST_COLUMNS = 300;
+
+const form = byId<HTMLFormElement>("setup");
+const response = byId<HTMLSelectElement>("response");
+const model = byId<HTMLSelectElement>("model");
+const fitButton = byId<HTMLButtonElement>("fit");
+const field = (id: string): HTMLInputElement => byId<HTMLInputElement>(id);
+
+export function hideSetup(): void {
+  form.hidden = true;
+}
+
+export function showSetup(fileName: string, dataset: Dataset): void {
+  const { rows, columns } = dataset;
+  const isSingle = columns.length === 1;
+  byId("table-size").textContent = `${counted(rows, "row")} and ${counted(columns.length, "column")}.`;
+  byId("columns").replaceChildren(columnTable(columns));
+  response.replaceChildren(...(isSingle ? [] : [element("option", { value: "" }, "Choose the column to explain")]));
+  for (const { name } of columns) response.append(element("option", { value: name }, shorten(name, 60)));
+  model.value = isSingle ? "normal-mixture" : "regression";
+  showFieldsOfModel();
+  model.onchange = showFieldsOfModel;
+  form.onsubmit = (event: SubmitEvent): void => {
+    event.preventDefault();
+    attempt("setup-error", () => submit(fileName, dataset));
+  };
+  byId("setup-error").textContent = "";
+  form.hidden = false;
+  response.focus();
+}
+
+function columnTable(columns: Column[]): HTMLElement {
+  const rows = columns.slice(0, MOST_COLUMNS).map(({ name, type, levels, missing, preview, problem }) => {
+    const values = preview.map((value) => shorten(String(value ?? "–"), 16)).join(", ");
+    return [
+      name,
+      levels === undefined ? type : `${type}, ${counted(levels, "value")}`,
+      problem ? element("strong", {}, problem) : shorten(values, 44),
+      missing > 0 ? whole(missing) : "",
+      element("input", { type: "checkbox", name: "exclude", value: name, ariaLabel: `Leave out ${name}` }),
+    ];
+  });
+  const note = columns.length > rows.length ? `These are the first ${rows.length} columns.` : undefined;
+  return table({ head: ["Column", "Read as", "First values", "Gaps", "Leave out"], rows, textColumns: 3, note });
+}
+
+function showFieldsOfModel(): void {
+  for (const label of form.querySelectorAll<HTMLLabelElement>("[data-model]")) {
+    label.hidden = label.dataset.model !== model.value;
+    label.control?.toggleAttribute("disabled", label.hidden);
+  }
+}
+
+function chosenSpec(): SpecInput {
+  const run = { targetEss: field("target-ess").valueAsNumber };
+  if (model.value === "normal-mixture") {
+    const components = field("components").valueAsNumber;
+    return { model: { type: "normal-mixture", response: response.value, components }, run };
+  }
+  const excluded = [...form.querySelectorAll<HTMLInputElement>("[name=exclude]:checked")].map(({ value }) => value);
+  return {
+    model: {
+      type: "regression",
+      response: response.value,
+      family: (field("family").value || undefined) as FamilyName | undefined,
+      missing: field("missing").value as "drop" | "impute",
+      exclude: excluded.filter((name) => name !== response.value),
+    },
+    run,
+    validation: field("validate").checked ? { baselines: ["lasso"] } : undefined,
+  };
+}
+
+async function submit(fileName: string, dataset: Dataset): Promise<void> {
+  fitButton.disabled = true;
+  try {
+    const job = await client().submit({ dataset: dataset.id }, { name: fileName.slice(0, 200), ...chosenSpec() });
+    location.hash = job.id;
+  } finally {
+    fitButton.disabled = false;
+  }
+}
