@@ -40,8 +40,8 @@ function findDelimiter(text: string, format: Format, limits: Limits): string {
   const [first, ...lines] = attempt(NO_DELIMITER).rows.map(([line]) => line);
   const hasOneName = best.rows[0].length === 1 || (best === spaced && isWord(first) && best.evenness < 1);
   const mayBeOneColumn = hasOneName || (best.delimiter === format.decimal && !isWord(first));
-  const words = lines.filter(isWord).length;
-  return mayBeOneColumn && lines.length > 0 && words <= lines.length / 20 ? NO_DELIMITER : best.delimiter;
+  const areValues = lines.length > 0 && !isWord(lines[0]) && lines.filter(isWord).length <= lines.length / 20;
+  return mayBeOneColumn && areValues ? NO_DELIMITER : best.delimiter;
 }
 
 function tryDelimiter(text: string, delimiter: string, limits: Limits): Trial {

@@ -9,6 +9,9 @@ import type { Convention, Reading, Readings } from "./readings.js";
 const STRAY_SHARE = 0.05;
 /** More distinct numbers than this are measurements, and no more distinct words than this are codes among them. */
 const FEW_LEVELS = 10;
+const INFINITY = /^[-+]?inf(?:inity)?$/i;
+/** Categories such as "4+", ">10" and "3-5", which stand beside a few plain numbers. */
+const RANGE = /^(?:[<>≤≥]=? ?\d+|\d+ ?(?:\+|or more|[-–] ?\d+))$/;
 const NUMBER_WITH_UNIT = /^[-+]?\d[\d.,]* ?(?=[\p{L}°])([\p{L}°/²³]{1,12})$/u;
 
 type Fault = NonNullable<TextColumn["fault"]>;
@@ -42,7 +45,7 @@ export function interpret(name: string, column: Levels, readings?: Readings, con
 }
 
 /** Whether the words are slips in a column of values, rather than the values being labels like the words. */
-function areStrays({ counts }: Levels, isWord: (level: number) => boolean): boolean {
+function areStrays({ levels, counts }: Levels, isWord: (level: number) => boolean): boolean {
   const words = { cells: 0, levels: 0 };
   const values = { cells: 0, levels: 0 };
   for (const [level, count] of counts.entries()) {
@@ -50,6 +53,9 @@ function areStrays({ counts }: Levels, isWord: (level: number) => boolean): bool
     kind.cells += count;
     kind.levels++;
   }
+  const allWordsAre = (pattern: RegExp): boolean => levels.every((text, level) => !isWord(level) || pattern.test(text));
+  if (allWordsAre(INFINITY)) return true;
+  if (values.levels <= FEW_LEVELS && allWordsAre(RANGE)) return false;
   return (
     words.cells <= STRAY_SHARE * (words.cells + values.cells) ||
     (words.cells === 1 && values.cells >= 3) ||

@@ -11,7 +11,7 @@ export function findFrame(grid: Grid, format: Format): Frame {
   const sample = sampleRows(grid.rows());
   if (sample.length === 0) throw new TemperaError("invalid_data", "The data is empty. Send a table with rows.");
   const cells = sample.map((row) => row.cells);
-  const top = countTitles(cells, format);
+  const top = cells.every((row) => row.length === 1) ? countLoneTitles(sample) : countTitles(cells, format);
   const body = cells.slice(top + 1);
   const hasHeader = format.header ?? judgeHeader(cells[top], body) !== "data";
 
@@ -58,6 +58,14 @@ function countTitles(rows: Cell[][], format: Format): number {
     0,
     rows.findIndex((cells) => cells.length > 1 || !isWord(cells[0])),
   );
+}
+
+/** Above a single column, only an empty line tells titles from the name. */
+function countLoneTitles(rows: Row[]): number {
+  const name = rows.findIndex(({ cells }) => !isWord(cells[0])) - 1;
+  if (name < 1 || rows[name].line === rows[name - 1].line + 1 || rows[name + 1].line > rows[name].line + 1) return 0;
+  const [header, ...body] = rows.slice(name).map(({ cells }) => cells);
+  return judgeHeader(header, body) === "header" ? name : 0;
 }
 
 /** R's write.table gives no name to its first column, the row names, which never repeat. */

@@ -4,6 +4,8 @@ import type { Levels } from "./levels.js";
 import { type DecimalMark, readNumber, unitOf } from "./numbers.js";
 import { commonest } from "./sample.js";
 
+const DIGIT = /\p{Nd}/u;
+
 export type Convention = DecimalMark | DateOrder;
 
 export interface Reading {
@@ -26,7 +28,7 @@ export function readLevels(column: Levels): Readings | undefined {
     values.reduce((sum, value, level) => sum + (Number.isNaN(value) ? 0 : counts[level]), 0);
   const under = <Kind extends Convention>(convention: Kind, read: (text: string, by: Kind) => number): Reading => ({
     convention,
-    values: Float64Array.from(levels, (text) => (MAY_BE_VALUE.test(text) ? read(text, convention) : Number.NaN)),
+    values: Float64Array.from(levels, (text) => (DIGIT.test(text) ? read(text, convention) : Number.NaN)),
   });
   const weigh = (type: Readings["type"], rivals: Readings["rivals"]): Readings & { cells: number } => {
     const [first, second] = rivals.map(cellsRead);
@@ -43,8 +45,6 @@ export function readLevels(column: Levels): Readings | undefined {
   if (dates.cells > numbers.cells) return dates;
   return numbers.cells > 0 ? numbers : undefined;
 }
-
-const MAY_BE_VALUE = /\p{Nd}/u;
 
 /** Dollars among euros, or one percentage among plain numbers, are not on the column's scale. */
 function inOneUnit(reading: Reading, { levels, counts }: Levels): Reading {

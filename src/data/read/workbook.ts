@@ -43,7 +43,7 @@ export async function workbookGrid(parts: Map<string, Buffer>, format: Format, l
 function oversize(part: Buffer, limits: Limits): TemperaError | undefined {
   if (!part.includes("sheetData")) return undefined;
   let [rowTags, lastRow, height, width] = [0, 0, 0, 0];
-  const tokens = /[<:]row\b|\br\s*=\s*["']([^"'\d<]*)(\d[^"'<]*)["']([^<>]{0,200}\/>)?/g;
+  const tokens = /[<:]row\b|(?<!xmlns:)\br\s*=\s*["']([^"'\d<]*)(\d[^"'<]*)["']([^<>]{0,200}\/>)?/g;
   for (const [, letters, digits, isEmpty] of part.toString("latin1").matchAll(tokens)) {
     if (digits === undefined) {
       rowTags++;

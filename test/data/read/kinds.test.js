@@ -1,0 +1,147 @@
+import { gzipSync } from "node:zlib";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import iconv from "iconv-lite";
+import { describe, expect, test } from "vitest";
+import { readInline } from "#src/data/read/index.js";
+import { STANDARD_LIMITS } from "#src/spec/limits.js";
+import { expectRefusal, plain, read, readPlain, workbook } from "./helpers.js";
+
+const inline = (data, limits = {}) => readInline(data, {}, { ...STANDARD_LIMITS, ...limits });
+
+describe("encodings", () => {
+  test("Windows-1252 has the euro sign and curly quotes, also within UTF-8", async () => {
+    const bytes = Buffer.concat([iconv.encode("t,n\n€ “œ”,1\n", "windows-1252"), Buffer.from("Zoë,2\n")]);
+    expect((await readPlain(bytes)).t).toEqual(["€ “œ”", "Zoë"]);
+  });
+
+  test("another code page needs format.encoding", async () => {
+    const bytes = iconv.encode("t,n\nМосква,1\n", "windows-1251");
+    await expectRefusal(read(bytes), "ambiguous_data", /Line 2.*format.encoding/);
+    expect((await readPlain(bytes, { encoding: "windows-1251" })).t).toEqual(["Москва"]);
+    await expectRefusal(read(bytes, { encoding: "klingon" }), "invalid_spec", /"klingon" is not known/);
+  });
+});
+
+describe("JSON", () => {
+  test.each([
+    '[{"x":1,"y":"a"},{"y":"b"}]',
+    '{"x":1,"y":"a"}\r\n\r\n{"x":NaN,"y":"b"}\r\n',
+    '{"x":[1,null],"y":["a","b"]}',
+    '{"columns":{"x":["1",""],"y":["a","b"]}}',
+    '{"count":2,"data":[{"x":1,"y":"a"},{"x":null,"y":"b"}]}',
+    '{"x":{"0":1,"1":null},"y":{"0":"a","1":"b"}}',
+    '{"columns":["x","y"],"index":[0,1],"data":[[1,"a"],[null,"b"]]}',
+    '[["x","y"],[1,"a"],[null,"b"]]',
+  ])("%j", async (text) => {
+    expect(await readPlain(text)).toEqual({ x: [1, null], y: ["a", "b"] });
+  });
+
+  test("a null keeps its row", async () => {
+    expect(await readPlain("[1, null, 3]")).toEqual({ V1: [1, null, 3] });
+    expect(plain(await inline({ columns: { x: [null, 2, null] } }))).toEqual({ x: [null, 2, null] });
+    expect(plain(await inline({ rows: [{ x: 1, y: true }, {}] }))).toEqual({ x: [1, null], y: ["true", null] });
+  });
+
+  test("names such as __proto__ are plain text", async () => {
+    const table = await inline(JSON.parse('{"rows":[{"__proto__":1,"toString":2},{}]}'));
+    expect(Object.entries(plain(table))).toEqual([
+      ["__proto__", [1, null]],
+      ["toString", [2, null]],
+    ]);
+  });
+
+  test.each([
+    [null, "data", /one key/],
+    [{ csv: "x\n1", rows: [] }, "data", /one key/],
+    [{ csv: 5 }, "data.csv", /text of a file/],
+    [{ rows: [] }, "data", /no rows/],
+    [{ rows: [{ x: 1 }, 5] }, "data.rows.1", /Row 2 must be an object/],
+    [{ rows: [{ x: 1 }, { x: [2] }] }, "data.rows.1.x", /"x" has a list or an object in row 2/],
+    [{ columns: { x: 1 } }, "data.columns.x", /must be a list/],
+    [{ columns: { x: [1, 2], y: [1] } }, "data.columns.y", /"y" has 1 cells?, but "x" has 2/],
+  ])("inline %j is refused", async (data, path, message) => {
+    const error = await expectRefusal(inline(data), "invalid_data", message);
+    expect(error.errors[0].path).toBe(path);
+  });
+
+  test("a broken line is named", async () => {
+    await expectRefusal(read('{"x":1}\n{"x":2}\n{"x":\n'), "invalid_data", /Line 3 is not valid JSON/);
+  });
+});
+
+describe("workbooks", () => {
+  const withSheet = (bytes, number, change) => {
+    const parts = unzipSync(bytes);
+    const path = `xl/worksheets/sheet${number}.xml`;
+    return zipSync({ ...parts, [path]: strToU8(change(strFromU8(parts[path]))) });
+  };
+  const append = (row) => (xml) => xml.replace("</sheetData>", `${row}</sheetData>`);
+
+  test("titles, dates and truth values", async () => {
+    const rows = [["Visits"], [], [null, "when", "ok", "n"], [null, new Date("2024-01-31T10:20Z"), true, 1.234]];
+    expect(await readPlain(await workbook({ rows }))).toEqual({
+      when: ["2024-01-31T10:20:00.000Z"],
+      ok: ["TRUE"],
+      n: [1.234],
+    });
+  });
+
+  test("the first sheet with cells is read, unless format.sheet names another", async () => {
+    const bytes = await workbook({ Blank: [], A: [["a"], [1]], B: [["b"], [2]] });
+    expect(await readPlain(bytes)).toEqual({ a: [1] });
+    expect(await readPlain(bytes, { sheet: "B" })).toEqual({ b: [2] });
+    expect(await readPlain(bytes, { sheet: 3 })).toEqual({ b: [2] });
+    await expectRefusal(read(bytes, { sheet: "C" }), "invalid_data", /no sheet "C".*"Blank", "A", "B"/);
+  });
+
+  test("a far cell refuses its own sheet only, and only if it is filled", async () => {
+    const bytes = await workbook({ A: [["a"], [1]], B: [["b"], [2]] });
+    const far = withSheet(bytes, 1, append('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'));
+    await expectRefusal(read(far), "too_large", /row 1048576 and column 16384/);
+    expect(await readPlain(far, { sheet: "B" })).toEqual({ b: [2] });
+    expect(await readPlain(withSheet(bytes, 1, append('<row r="9999"><c r="XFD9999" s="0"/></row>')))).toEqual({
+      a: [1],
+    });
+    await expectRefusal(read(withSheet(bytes, 1, append('<row r="4000000000"/>'))), "invalid_data", /past the end/);
+  });
+});
+
+describe("limits", () => {
+  const large = Buffer.from(`x\n${"1\n".repeat(2 ** 20)}`);
+  const grid = (rows, width) => `${Array(width).fill("1.5")}\n`.repeat(rows);
+
+  test("unpacked bytes are counted, whatever the headers say", async () => {
+    const zip = Buffer.from(zipSync({ "a.csv": large }));
+    zip.writeUInt32LE(10, 22);
+    const gzip = gzipSync(large);
+    gzip.writeUInt32LE(10, gzip.length - 4);
+    for (const bytes of [large, gzip, zip]) {
+      await expectRefusal(read(bytes, {}, { uploadMegabytes: 1 }), "too_large", /MAX_UPLOAD_MB/);
+    }
+  });
+
+  test("a design at both limits has room for its response", async () => {
+    const limits = { columns: 5000, cells: 40 * 5000 };
+    const table = await read(grid(40, 5001), {}, limits);
+    expect([table.rows, table.columns.length]).toEqual([40, 5001]);
+    await expectRefusal(read(grid(44, 5001), {}, limits), "too_large", /MAX_CELLS/);
+    await expectRefusal(read(grid(2, 5100), {}, limits), "too_large", /MAX_COLUMNS/);
+    await expectRefusal(read(grid(1, 2e6), {}, limits), "too_large", /MAX_COLUMNS/);
+  });
+
+  test("inline data is bounded too", async () => {
+    const rows = Array.from({ length: 100 }, (_, at) => ({ [`x${at}`]: 1 }));
+    await expectRefusal(inline({ rows }, { columns: 50 }), "too_large", /MAX_COLUMNS/);
+    await expectRefusal(inline({ rows }, { cells: 500 }), "too_large", /MAX_CELLS/);
+  });
+});
+
+test.each([
+  ["an .xls", Buffer.from("d0cf11e0a1b11ae1", "hex"), /old Excel file/],
+  ["binary junk", Uint8Array.from({ length: 999 }, (_, at) => at * 37), /binary/],
+  ["a cut gzip", gzipSync("x,y\n1,2\n").subarray(0, 15), /damaged/],
+  ["a zip of two files", zipSync({ a: strToU8("1"), b: strToU8("2") }), /several files/],
+  ["a web page", "<!DOCTYPE html><p>Not found", /web page/],
+])("%s is refused by name", async (_, bytes, message) => {
+  await expectRefusal(read(bytes), "invalid_data", message);
+});
