@@ -69,6 +69,6 @@ function spacesWin(spaced: Trial, marked: Trial, text: string): boolean {
   if (spaced.evenness < 0.5 || spaced.evenness < marked.evenness) return false;
   const cells = spaced.rows.flat();
   if (!cells.some(isValue) && !text.startsWith('"')) return false;
-  if (marked.evenness < 0.5) return true;
+  if (marked.evenness <= 0.5 && spaced.evenness > marked.evenness) return true;
   return marked.delimiter === "," && cells.every((cell) => !String(cell).includes(",") || isValue(cell));
 }

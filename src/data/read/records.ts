@@ -28,8 +28,9 @@ export function* splitRecords(text: string, delimiter: string, limits: Limits, l
   let unfinished = "";
   for (let at = 0; at < text.length; ) {
     const end = at + Math.max(PIECE, unfinished.length);
-    const piece = regularize(unfinished + text.slice(at, end));
-    const { data, errors, meta } = parse(piece, end < text.length);
+    const isLast = end >= text.length;
+    const piece = regularize(unfinished + text.slice(at, end) + (isLast && !text.endsWith("\n") ? "\n" : ""));
+    const { data, errors, meta } = parse(piece, !isLast);
     const hasQuotes = piece.includes('"');
     for (let index = 0; index < data.length; index++) {
       if (errors[0]?.row === index) throw badQuote(errors[0], line);

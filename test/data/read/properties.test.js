@@ -89,7 +89,9 @@ test.each([
   ],
   ["a workbook", async (columns) => read(await writeWorkbook(columns))],
 ])("a table reads back from %s", async (_, route) => {
-  const readsBack = async (columns) => expect(await route(columns)).toEqual(await inline({ columns }));
+  const readsBack = async (columns) => {
+    expect(await route(columns)).toEqual(await inline({ columns }));
+  };
   await fc.assert(fc.asyncProperty(tables, readsBack), seeded(40));
 });
 
