@@ -10,6 +10,7 @@ import { commonest, isValue, isWord, sampleRows } from "./sample.js";
 /** The earlier wins a tie, since it is less likely to occur inside cells. */
 const DELIMITERS = ["\t", ";", "|", ","];
 const SAMPLE = 2 ** 22;
+const QUOTED_AMONG_SPACES = /(?<!\S)"(?:[^"]|""){0,1000}"(?!\S)/g;
 
 interface Trial {
   delimiter: string;
@@ -31,7 +32,7 @@ export function delimitedGrid(whole: string, format: Format, limits: Limits): Gr
 
 function findDelimiter(text: string, format: Format, limits: Limits): string {
   const attempt = (delimiter: string): Trial => tryDelimiter(text, delimiter, limits);
-  const marked = DELIMITERS.map(attempt).reduce((best, trial) => (trial.evenness > best.evenness ? trial : best));
+  const marked = DELIMITERS.map(attempt).reduce((best, trial) => (beats(trial, best) ? trial : best));
   const spaced = attempt(" ");
   const best = spacesWin(spaced, marked, text) ? spaced : marked;
   if (best.evenness === 0) return NO_DELIMITER;
@@ -42,6 +43,12 @@ function findDelimiter(text: string, format: Format, limits: Limits): string {
   const mayBeOneColumn = hasOneName || (best.delimiter === format.decimal && !isWord(first));
   const areValues = lines.length > 0 && !isWord(lines[0]) && lines.filter(isWord).length <= lines.length / 20;
   return mayBeOneColumn && areValues ? NO_DELIMITER : best.delimiter;
+}
+
+/** A wrong delimiter splits quoted line ends, and must not gain from the rows that this adds. */
+function beats(trial: Trial, best: Trial): boolean {
+  const oddRows = ({ rows, evenness }: Trial): number => Math.round(rows.length * (1 - evenness));
+  return trial.evenness > best.evenness && (best.evenness <= 0.5 || oddRows(trial) < oddRows(best));
 }
 
 function tryDelimiter(text: string, delimiter: string, limits: Limits): Trial {
@@ -66,9 +73,9 @@ function tryDelimiter(text: string, delimiter: string, limits: Limits): Trial {
 
 /** Spaces also part words, so they must part numbers or quoted cells, and leave any commas inside numbers. */
 function spacesWin(spaced: Trial, marked: Trial, text: string): boolean {
-  if (spaced.evenness < 0.5 || spaced.evenness < marked.evenness) return false;
-  const cells = spaced.rows.flat();
-  if (!cells.some(isValue) && !text.startsWith('"')) return false;
+  if (spaced.evenness < 0.5 || beats(marked, spaced)) return false;
+  if (!spaced.rows.flat().some(isValue) && !text.startsWith('"')) return false;
   if (marked.evenness <= 0.5 && spaced.evenness > marked.evenness) return true;
-  return marked.delimiter === "," && cells.every((cell) => !String(cell).includes(",") || isValue(cell));
+  const unquoted = text.replace(QUOTED_AMONG_SPACES, "").split(/[ \r\n]+/);
+  return unquoted.every((cell) => !cell.includes(marked.delimiter) || (marked.delimiter === "," && isValue(cell)));
 }

@@ -68,7 +68,7 @@ async function open(content: Uint8Array, format: Format, limits: Limits, layers:
   }
   const foreign = FOREIGN.find(([mark]) => start.startsWith(mark));
   if (foreign) throw unsupported(foreign[1]);
-  const text = withoutMark(decodeText(bytes, format.encoding));
+  const text = unwrap(decodeText(bytes, format.encoding));
   return format.delimiter === undefined && looksLikeJson(text)
     ? jsonTable(text, limits)
     : delimitedGrid(text, format, limits);
@@ -82,11 +82,14 @@ function openInline(data: unknown, format: Format, limits: Limits): Grid {
     throw faultAt("invalid_data", "data", "Give data as an object with one key: csv, columns or rows.");
   if (typeof value !== "string") throw faultAt("invalid_data", "data.csv", "Give csv as the text of a file.");
   checkLimit(limits, "uploadMegabytes", Buffer.byteLength(value) / MEGABYTE, "The data");
-  return delimitedGrid(withoutMark(value).replaceAll("\0", ""), format, limits);
+  return delimitedGrid(unwrap(value).replaceAll("\0", ""), format, limits);
 }
 
-function withoutMark(text: string): string {
-  return text.startsWith("\uFEFF") ? text.slice(1) : text;
+/** Removes a byte-order mark, and the code fence around text copied from Markdown. Lines keep their numbers. */
+function unwrap(marked: string): string {
+  const text = marked.startsWith("\uFEFF") ? marked.slice(1) : marked;
+  const fence = /^```\w*(?=[\r\n])/.exec(text)?.[0];
+  return fence && text.trimEnd().endsWith("\n```") ? text.slice(fence.length, text.lastIndexOf("```")) : text;
 }
 
 function unsupported(kind: string): TemperaError {

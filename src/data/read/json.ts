@@ -76,7 +76,7 @@ export function columnsFrame(columns: unknown, limits: Limits): Frame {
   const length = lists[0]?.length ?? 0;
   const odd = lists.findIndex((list) => list.length !== length);
   if (odd >= 0) {
-    const counts = `Column ${quote(keys[odd])} has ${lists[odd].length} cells, but ${quote(keys[0])} has ${length}.`;
+    const counts = `Column ${quote(keys[odd])} has length ${lists[odd].length}, but ${quote(keys[0])} has ${length}.`;
     throw invalid(`data.columns.${keys[odd]}`, `${counts} Use null where a value is missing.`);
   }
   return frameOf(

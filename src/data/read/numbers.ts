@@ -49,6 +49,7 @@ export function readPlainNumber(text: string, tally: { marks: number }): number 
 }
 
 const LONGEST = 400;
+const NEVER_IN_NUMBERS = /[a-df-z:/]/i;
 const UNIT = /[%\p{Sc}]/u;
 /** Thousands in threes, or in the Indian manner. */
 const GROUPED = {
@@ -62,7 +63,8 @@ const UNGROUPED = {
 
 /** Also takes thousands separators, a currency sign, a percentage, and negatives as accountants write them. */
 export function readNumber(text: string, mark: DecimalMark): number {
-  if (text.length > LONGEST) return Number.NaN;
+  if (text.length > LONGEST || NEVER_IN_NUMBERS.test(text)) return Number.NaN;
+  if (UNGROUPED[mark].test(text)) return readPlainNumber(text, { marks: 0 });
   const bare = plainCharacters(text)
     .replace(/^([-+(]?) ?\p{Sc} ?| ?[%\p{Sc}](?=[-)]?$)/u, "$1")
     .replace(/^\((.*)\)$|^(.*)-$/, "-$1$2");

@@ -8,7 +8,9 @@ import type { Row } from "./cells.js";
 /** The delimiter of a file with one column: a character that decoded text never holds. */
 export const NO_DELIMITER = "\0";
 
-const PIECE = 2 ** 16;
+const FIRST_PIECE = 2 ** 16;
+/** In characters, for each column allowed, and at least. */
+const LONGEST_RECORD = { perColumn: 100, least: 2 ** 22 };
 /** A quoted field, which the end of a piece may cut short. */
 const QUOTED = '(?:"[^"]*(?:"|$))+';
 
@@ -26,8 +28,9 @@ export function* splitRecords(text: string, delimiter: string, limits: Limits, l
   };
 
   let unfinished = "";
+  let size = FIRST_PIECE;
   for (let at = 0; at < text.length; ) {
-    const end = at + Math.max(PIECE, unfinished.length);
+    const end = at + size;
     const isLast = end >= text.length;
     const piece = regularize(unfinished + text.slice(at, end) + (isLast && !text.endsWith("\n") ? "\n" : ""));
     const { data, errors, meta } = parse(piece, !isLast);
@@ -38,9 +41,11 @@ export function* splitRecords(text: string, delimiter: string, limits: Limits, l
       line += hasQuotes ? 1 + breaksWithin(data[index]) : 1;
     }
     if (data.length === 0) {
-      // The record is longer than the piece. Check what there is of it before taking twice as much.
+      // The record is longer than the piece. Check what there is of it before taking more.
       if (errors.length > 1) throw badQuote(errors[0], line);
       cellsOf(parse(piece, false).data[0]);
+      if (piece.length > Math.max(LONGEST_RECORD.least, LONGEST_RECORD.perColumn * limits.columns)) throw endless(line);
+      size = 2 * piece.length;
     }
     unfinished = piece.slice(meta.cursor);
     at = end;
@@ -52,9 +57,9 @@ function regularizer(delimiter: string): (piece: string) => string {
   const withLineFeeds = (piece: string): string => piece.replace(/\r(?!\r?\n|\r?$)/g, "\n");
   if (delimiter === " " || delimiter === NO_DELIMITER) {
     // An empty quoted field must not be taken for padding, nor for an empty line.
-    const token = new RegExp(`(?<![^ \\t\\n])${QUOTED}${delimiter === " " ? "|\\t" : ""}`, "g");
+    const token = new RegExp(`(?<![^ \\t\\n])${QUOTED}${delimiter === " " ? "|[ \\t]{2,}|\\t" : ""}`, "g");
     const rewrite = (found: string, at: number, piece: string): string => {
-      if (found === "\t") return " ";
+      if (!found.startsWith('"')) return " ";
       if (found !== '""' || at + 2 === piece.length) return found;
       return delimiter === " " ? '" "' : "NA";
     };
@@ -70,6 +75,11 @@ function breaksWithin(fields: string[]): number {
   let count = 0;
   for (const field of fields) for (let at = field.indexOf("\n"); at >= 0; at = field.indexOf("\n", at + 1)) count++;
   return count;
+}
+
+function endless(line: number): TemperaError {
+  const message = `Line ${line} runs on for megabytes. Look for a quote that is never closed, or set format.delimiter.`;
+  return new TemperaError("invalid_data", message);
 }
 
 function badQuote({ code }: Papa.ParseError, line: number): TemperaError {

@@ -8,13 +8,14 @@ import { rowsAllowed } from "./bounds.js";
 import type { Cell, Grid, Row } from "./cells.js";
 
 const LAST_ROW = 2 ** 20;
-const MOST_EMPTY_SHEETS = 5;
+const MOST_SHEETS_TRIED = 5;
+const LONGEST_COVER = 20;
 
 export function isWorkbook(parts: Map<string, Buffer>): boolean {
   return parts.has("xl/workbook.xml");
 }
 
-/** The sheet that `format` names, or else the first that is not empty. */
+/** The sheet that `format` names, or else the first that is more than a cover page. */
 export async function workbookGrid(parts: Map<string, Buffer>, format: Format, limits: Limits): Promise<Grid> {
   // The library gets an archive made here, so it sees no size that was not counted and no sheet too large to fill in.
   const xml = [...parts].filter(([path]) => /\.xml(?:\.rels)?$/.test(path));
@@ -23,20 +24,26 @@ export async function workbookGrid(parts: Map<string, Buffer>, format: Format, l
   const archive = zipSync(safe, { level: 0 }).buffer as ArrayBuffer;
 
   let sheet: unknown[][] = [];
-  for (const choice of format.sheet ? [format.sheet] : Array.from({ length: MOST_EMPTY_SHEETS }, (_, at) => at + 1)) {
+  for (const choice of format.sheet ? [format.sheet] : Array.from({ length: MOST_SHEETS_TRIED }, (_, at) => at + 1)) {
     try {
-      sheet = await readSheet(archive, choice);
+      const cells: unknown[][] = await readSheet(archive, choice);
+      if (sheet.length === 0 || !isCover(cells)) sheet = cells;
     } catch (error) {
       if (error instanceof SheetNotFoundError && !format.sheet) break;
       const wanted = [...oversized].find(([path, refusal]) => refusal && messageOf(error).includes(`"${path}"`));
       throw wanted?.[1] ?? unreadable(error, choice);
     }
-    if (sheet.length > 0) break;
+    if (!isCover(sheet)) break;
   }
   function* rows(): Generator<Row> {
     for (const [index, values] of sheet.entries()) yield { cells: values.map(toCell), line: index + 1 };
   }
   return { rows, mostRows: sheet.length };
+}
+
+/** A few lines of text, or nothing. */
+function isCover(sheet: unknown[][]): boolean {
+  return sheet.length <= LONGEST_COVER && !sheet.some((values) => values.some((value) => typeof value === "number"));
 }
 
 /** A sheet is filled in as a rectangle from A1, so one far cell costs as much as a full table of that size. */

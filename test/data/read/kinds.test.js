@@ -58,7 +58,7 @@ describe("JSON", () => {
     [{ rows: [{ x: 1 }, 5] }, "data.rows.1", /Row 2 must be an object/],
     [{ rows: [{ x: 1 }, { x: [2] }] }, "data.rows.1.x", /"x" has a list or an object in row 2/],
     [{ columns: { x: 1 } }, "data.columns.x", /must be a list/],
-    [{ columns: { x: [1, 2], y: [1] } }, "data.columns.y", /"y" has 1 cells?, but "x" has 2/],
+    [{ columns: { x: [1, 2], y: [1] } }, "data.columns.y", /"y" has length 1, but "x" has 2/],
   ])("inline %j is refused", async (data, path, message) => {
     const error = await expectRefusal(inline(data), "invalid_data", message);
     expect(error.errors[0].path).toBe(path);
@@ -86,12 +86,12 @@ describe("workbooks", () => {
     });
   });
 
-  test("the first sheet with cells is read, unless format.sheet names another", async () => {
-    const bytes = await workbook({ Blank: [], A: [["a"], [1]], B: [["b"], [2]] });
+  test("the first sheet after any cover pages is read, unless format.sheet names another", async () => {
+    const bytes = await workbook({ Blank: [], Notes: [["Exported"], ["in May"]], A: [["a"], [1]], B: [["b"], [2]] });
     expect(await readPlain(bytes)).toEqual({ a: [1] });
     expect(await readPlain(bytes, { sheet: "B" })).toEqual({ b: [2] });
-    expect(await readPlain(bytes, { sheet: 3 })).toEqual({ b: [2] });
-    await expectRefusal(read(bytes, { sheet: "C" }), "invalid_data", /no sheet "C".*"Blank", "A", "B"/);
+    expect(await readPlain(bytes, { sheet: 4 })).toEqual({ b: [2] });
+    await expectRefusal(read(bytes, { sheet: "C" }), "invalid_data", /no sheet "C".*"Blank", "Notes", "A", "B"/);
   });
 
   test("a far cell refuses its own sheet only, and only if it is filled", async () => {

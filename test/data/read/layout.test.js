@@ -13,6 +13,7 @@ describe("the same table", () => {
     ["a title", "My survey\n\nx,y\n1.5,a\n2,b\n"],
     ["a padded title", "My survey,\n,\nx,y\n1.5,a\n2,b\n"],
     ["a title with commas", "Oslo, May, 2024\nx,y\n1.5,a\n2,b\n"],
+    ["a Markdown fence", "```csv\nx,y\n1.5,a\n2,b\n```\n"],
     ["comments", "# made by a logger\n# version 2\nx\ty\n1.5\ta\n2\tb\n"],
     ["empty rows and columns", ",,,\n,x,,y,\n,1.5,,a,\n  \n,2,,b,\n,,,,\n"],
     ["a delimiter after each row of data", "x,y\n1.5,a,\n2,b,\n"],
@@ -91,6 +92,10 @@ test.each([",", " "])("records survive the cuts between pieces of a long file, w
   const lines = notes.map((note, row) => `${row}${delimiter} "${(note ?? "").replaceAll('"', '""')}"`);
   const table = await readPlain([`row${delimiter}note`, ...lines].join("\r\n"));
   expect(table).toEqual({ row: [...notes.keys()], note: notes });
+});
+
+test("an unclosed quote in a long file is found without reading it all", async () => {
+  await expectRefusal(read(`a,b\n1,2\n3,"${"4,5\n".repeat(4e6)}`), "invalid_data", /Line 3 .* never closed/);
 });
 
 test("a last row of totals is dropped only if it adds up", async () => {

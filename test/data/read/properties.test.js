@@ -12,7 +12,9 @@ const seeded = (numRuns) => ({ seed: 5, numRuns });
 
 const number = fc.tuple(fc.integer({ min: -1e8, max: 1e8 }), fc.nat(5)).map(([whole, shift]) => whole / 10 ** shift);
 const date = fc.nat(30_000).map((days) => new Date(days * 86_400_000).toISOString().slice(0, 10));
-const text = fc.string({ unit: fc.constantFrom(...'ab é€,;|\t"\n1'), maxLength: 6 }).map((middle) => `t${middle}z`);
+const text = fc
+  .string({ unit: fc.constantFrom(...'ab ,;|\t"\n1', "aé", "b€"), maxLength: 6 })
+  .map((middle) => `t${middle}z`);
 
 /** Columns by name. The first is full and has a half in it, so that no row is empty and the decimal mark shows. */
 const tables = fc.integer({ min: 1, max: 12 }).chain((rows) => {
@@ -45,7 +47,8 @@ function write(columns, delimiter, dialect) {
   const numbers = new Intl.NumberFormat(locale, { useGrouping, maximumFractionDigits: 5 });
   const spell = (cell) =>
     typeof cell === "number" ? numbers.format(cell).replaceAll("\u202f", "\u00a0") : (cell ?? missing);
-  const needsQuotes = (cell) => cell.includes(delimiter) || /["\n\t]/.test(cell) || (cell === "" && delimiter === " ");
+  const needsQuotes = (cell) =>
+    cell.includes(delimiter) || /["\n\t]/.test(cell) || (delimiter === " " && /^$|^t.*[,;|]/.test(cell));
   const field = (cell) => (quoteAll || needsQuotes(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
   const lines = [Object.keys(columns), ...rowsOf(columns)].map((cells) =>
     cells
