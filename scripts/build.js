@@ -27,7 +27,7 @@ function run(script, ...args) {
 if (isStale(KERNELS, [ASSEMBLY])) {
   // The memory is "shared" only so that views of it survive when it grows; each thread has its own.
   const memory = "--importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536";
-  const flags = `-O3 --runtime stub --noAssert --enable simd,threads ${memory}`;
+  const flags = `-O3 --runtime stub --noAssert --disableWarning 112 --enable simd,threads ${memory}`;
   run("assemblyscript/bin/asc.js", `${ASSEMBLY}/index.ts`, "-o", KERNELS, ...flags.split(" "));
 }
 if (isStale(STAMP, ["src", "workers", "web"])) {

@@ -2,6 +2,7 @@
  * Saves and restores anything that keeps all it needs to continue under `state`: numbers, typed arrays, lists, and other
  * such objects. This one pair of functions checkpoints every sampler.
  */
+import { decode, encode } from "./bytes.js";
 
 export interface Stateful {
   readonly state: object;
@@ -22,6 +23,11 @@ export function save(value: unknown): Saved {
   if (Array.isArray(value)) return value.map(save);
   if (isStateful(value)) return save(value.state);
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, save(part)]));
+}
+
+/** As `save`, but the result does not change when the original runs on. */
+export function copy(value: Stateful): Saved {
+  return decode(encode(save(value)));
 }
 
 export function restore(target: Stateful, saved: Saved): void {

@@ -79,7 +79,7 @@ export const customSchema = z.strictObject({
     .refine((all) => Object.keys(all).length >= 1, "give at least one parameter")
     .refine((all) => Object.keys(all).length <= MOST_PARAMETERS, `give at most ${MOST_PARAMETERS} parameters`),
   likelihood: expression.optional().describe("Such as y ~ normal(a + b * x, s)."),
-  logLikelihood: expression.optional().describe("Summed over the rows if it uses a column, else taken once."),
+  logLikelihood: expression.optional().describe("Summed over the rows, or taken once if there is no data."),
   logDensity: expression.optional().describe("The whole log density, for parameters without priors."),
 });
 

@@ -35,6 +35,7 @@ interface Kernels {
   dot(a: Address, b: Address, length: number): number;
   weightedDot(a: Address, b: Address, weights: Address, length: number): number;
   addScaled(out: Address, base: Address, x: Address, scale: number, length: number): void;
+  multiply(out: Address, a: Address, b: Address, length: number): void;
   combine: Combine;
   combineSingle: Combine;
   project: Project;

@@ -42,6 +42,13 @@ export function addScaled(out: usize, base: usize, x: usize, scale: f64, length:
   for (; i < end; i += 8) store<f64>(out + i, load<f64>(base + i) + scale * load<f64>(x + i));
 }
 
+/** out = a b, for an even length. */
+export function multiply(out: usize, a: usize, b: usize, length: i32): void {
+  for (let i: usize = 0, end = (length as usize) << 3; i < end; i += 16) {
+    v128.store(out + i, f64x2.mul(v128.load(a + i), v128.load(b + i)));
+  }
+}
+
 /** The address of the i-th listed column. With no list, the columns are taken in order. */
 function columnAt(matrix: usize, stride: usize, list: usize, i: i32): usize {
   return matrix + stride * ((list ? load<i32>(list + ((i as usize) << 2)) : i) as usize);

@@ -1,0 +1,46 @@
+/** Recognises columns that nobody would mean as predictors: row numbers, identifiers, free text and near-empty ones. */
+import { type Column, countMissing, type NumberColumn, type TextColumn } from "./table.js";
+
+const IDENTIFIER_NAME = /^(row[ ._]?(names?|n(o|r|um|umber))?|index|idx|obs|no\.?|#|unnamed: ?\d+)$|(^|[^a-z])id([^a-z]|$)/i;
+const IDENTIFIER_SUFFIX = /[a-z]Id$|ID$/;
+/** Under these names, 1, 2, 3, ... is a measurement rather than a row number. */
+const MEASURE_NAME = /^(x\d*|t|time|hour|day|week|month|quarter|year|period|trial|dose|age)s?$/i;
+
+const MOST_LEVELS = 200;
+const FEWEST_ROWS_TO_JUDGE = 10;
+/** Past this share of gaps, dropping a column's rows would cost most of the table. */
+const MOSTLY_MISSING = 2 / 3;
+
+function countsRows(values: Float64Array): boolean {
+  return (values[0] === 0 || values[0] === 1) && values.every((value, row) => value === values[0] + row);
+}
+
+function numberReason({ name, unnamed, values }: NumberColumn, isFirst: boolean): string | undefined {
+  const namedAsIdentifier = IDENTIFIER_NAME.test(name) || IDENTIFIER_SUFFIX.test(name);
+  const canJudge = values.length >= FEWEST_ROWS_TO_JUDGE;
+  if (countsRows(values) && (namedAsIdentifier || unnamed || (canJudge && !MEASURE_NAME.test(name)))) {
+    return "It numbers the rows.";
+  }
+  if (!namedAsIdentifier && !(unnamed && isFirst && canJudge)) return undefined;
+  if (!values.every(Number.isInteger) || new Set(values).size < 0.9 * values.length) return undefined;
+  return "It looks like an identifier: whole numbers that hardly repeat.";
+}
+
+function textReason({ levels, unnamed }: TextColumn, present: number): string | undefined {
+  const allDistinct = levels.length === present && (unnamed || present > 4);
+  if (allDistinct || (levels.length > FEWEST_ROWS_TO_JUDGE && levels.length > present / 2)) {
+    return `It looks like an identifier or free text: ${levels.length} different values in ${present} rows.`;
+  }
+  return levels.length > MOST_LEVELS ? `It has ${levels.length} different values, too many for a factor.` : undefined;
+}
+
+export function isMostlyMissing(column: Column, rows: number): boolean {
+  return countMissing(column) > MOSTLY_MISSING * rows;
+}
+
+/** Why a column looks like a label rather than a measurement, if it does. */
+export function labelReason(column: Column, rows: number, isFirst: boolean): string | undefined {
+  if (column.type === "number") return numberReason(column, isFirst);
+  if (column.type === "text" && !column.fault) return textReason(column, rows - countMissing(column));
+  return undefined;
+}

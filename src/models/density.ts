@@ -1,0 +1,39 @@
+/** A posterior over a fixed number of real coordinates, with bounded parameters already transformed. */
+import type { Random } from "../math/random.js";
+import type { Observation } from "./observation.js";
+
+/** Tempering raises only the likelihood to a power. Jacobians count with the prior. */
+export interface Point {
+  coordinates: Float64Array;
+  logPrior: number;
+  logLikelihood: number;
+}
+
+export interface Density {
+  readonly dimension: number;
+  /** Sets both of the point's log densities. Where either is not finite, both become -∞. */
+  evaluate(point: Point): void;
+  /** Moves the point to where a chain should start, which has a finite density. */
+  start(point: Point, random: Random, chain: number): void;
+  /** Moves the point to a draw from the prior and evaluates it. Absent if there is no proper prior. */
+  drawPrior?(point: Point, random: Random): void;
+  observe(point: Point, out: Observation): void;
+}
+
+export function newPoint(dimension: number): Point {
+  return { coordinates: new Float64Array(dimension), logPrior: 0, logLikelihood: 0 };
+}
+
+export function setDensities(point: Point, logPrior: number, logLikelihood: number): void {
+  const finite = Number.isFinite(logPrior + logLikelihood);
+  point.logPrior = finite ? logPrior : Number.NEGATIVE_INFINITY;
+  point.logLikelihood = finite ? logLikelihood : Number.NEGATIVE_INFINITY;
+}
+
+export function isPossible(point: Point): boolean {
+  return point.logPrior > Number.NEGATIVE_INFINITY;
+}
+
+export function temperedLogDensity(point: Point, inverseTemperature: number): number {
+  return isPossible(point) ? point.logPrior + inverseTemperature * point.logLikelihood : Number.NEGATIVE_INFINITY;
+}

@@ -1,0 +1,27 @@
+/** What is known of a model before any sampling: the names of what it estimates, and what was made of the data. */
+import type { DataSummary, Warning } from "../spec/result.js";
+
+export interface Outline {
+  parameters: string[];
+  variables: string[];
+  /** For each parameter, the variable that it belongs to, or -1. */
+  variableOf: Int32Array;
+  priorInclusion: Float64Array;
+  /** The rows of the table that the model uses. */
+  rows: Int32Array;
+  data: DataSummary;
+  warnings: Warning[];
+}
+
+/** The outline of a model that selects no variables. */
+export function plainOutline(parameters: string[], tableRows: number, rows: Int32Array, warnings: Warning[]): Outline {
+  return {
+    parameters,
+    variables: [],
+    variableOf: new Int32Array(parameters.length).fill(-1),
+    priorInclusion: new Float64Array(0),
+    rows,
+    data: { rows: tableRows, rowsUsed: rows.length, leftOut: [] },
+    warnings,
+  };
+}

@@ -1,0 +1,75 @@
+/** What a statistician would remark on in a regression's design, before any fitting. */
+import { writeDesign } from "../../data/encoding.js";
+import { type Table } from "../../data/table.js";
+import { parameterNames } from "../../data/term.js";
+import { Random } from "../../math/random.js";
+import { mean, range, variance } from "../../math/statistics.js";
+import { quote, quoteSome } from "../../spec/errors.js";
+import type { RegressionSpec } from "../../spec/model.js";
+import type { Warning } from "../../spec/result.js";
+import type { RegressionOutline } from "./outline.js";
+import { outcomesOn } from "./response.js";
+
+interface Fingerprint {
+  name: string;
+  sd: number;
+  /** Two projections of the standardised column on random directions. Twin columns agree in both, up to sign. */
+  marks: [number, number];
+}
+
+function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table): Fingerprint[] {
+  const random = new Random("fingerprint");
+  const [first, second] = range(2).map(() => new Float64Array(rows.length).map(() => random.normal()));
+  const names = encoding.terms.flatMap(parameterNames);
+  const column = new Float64Array(rows.length);
+  const prints: Fingerprint[] = [];
+  const takePrint = (): void => {
+    const centre = mean(column);
+    const sd = Math.sqrt(variance(column));
+    const mark = (direction: Float64Array): number => {
+      let total = 0;
+      for (let i = 0; i < column.length; i++) total += (column[i] - centre) * direction[i];
+      return Math.abs(total) / sd / Math.sqrt(column.length);
+    };
+    prints.push({ name: names[prints.length], sd, marks: [mark(first), mark(second)] });
+  };
+  writeDesign(encoding, table, rows, () => column, takePrint);
+  return prints;
+}
+
+function twinColumns(prints: Fingerprint[]): Warning[] {
+  const sorted = prints.toSorted((a, b) => a.marks[0] - b.marks[0]);
+  const areTwins = (a: Fingerprint, b: Fingerprint): boolean => a.marks.every((mark, i) => Math.abs(mark - b.marks[i]) < 1e-9);
+  const pairs = sorted.flatMap((print, i) => (i > 0 && areTwins(sorted[i - 1], print) ? [`${quote(sorted[i - 1].name)} and ${quote(print.name)}`] : []));
+  if (pairs.length === 0) return [];
+  const listed = pairs.slice(0, 5).join("; ") + (pairs.length > 5 ? `; and ${pairs.length - 5} more pairs` : "");
+  const message = `Some columns are copies of each other, up to their units: ${listed}. The data cannot tell them apart, so they share their evidence. Exclude one of each pair.`;
+  return [{ code: "twin_columns", message }];
+}
+
+function unequalScales(prints: Fingerprint[], { spec }: RegressionOutline): Warning[] {
+  const sorted = prints.toSorted((a, b) => a.sd - b.sd);
+  const ends = [sorted[0], sorted[sorted.length - 1]];
+  if (spec.prior.coefficient.type === "g" || ends[1].sd < 1e4 * ends[0].sd) return [];
+  const message = `${quoteSome(ends.map(({ name }) => name))} differ in spread by a factor of ${(ends[1].sd / ends[0].sd).toExponential(0)}, so one prior sd means very different things for them. Set standardize to true.`;
+  return [{ code: "unequal_scales", message }];
+}
+
+function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
+  if (encoding.scales.length < rows.length) return [];
+  const message = `There are ${encoding.scales.length} columns and only ${rows.length} rows. The answer is valid, but leans on the prior that few variables matter: check it under another prior.inclusion.`;
+  return [{ code: "more_columns_than_rows", message }];
+}
+
+function countResponse(outline: RegressionOutline, table: Table, asked: RegressionSpec): Warning[] {
+  if (asked.family !== undefined || outline.spec.family !== "gaussian") return [];
+  const { y } = outcomesOn(asked, outline.response, table, outline.rows);
+  if (!y.every((value) => Number.isInteger(value) && value >= 0) || !y.includes(0) || variance(y) < mean(y) ** 2 / 4) return [];
+  const message = `The response ${quote(asked.response)} looks like a count, and was fitted as gaussian. If it is one, consider family "poisson".`;
+  return [{ code: "count_response", message }];
+}
+
+export function cautionsAboutDesign(outline: RegressionOutline, table: Table, asked: RegressionSpec): Warning[] {
+  const prints = fingerprintsOf(outline, table);
+  return [...wideDesign(outline), ...twinColumns(prints), ...unequalScales(prints, outline), ...countResponse(outline, table, asked)];
+}

@@ -1,0 +1,59 @@
+/** Reads a regression's response and offset, and checks them against the family. */
+import { requireReadable } from "../../data/rows.js";
+import { type Column, columnFinder, type Table } from "../../data/table.js";
+import { cellText, levelsOn, readTerm, type Term } from "../../data/term.js";
+import { faultAt, quote, quoteSome } from "../../spec/errors.js";
+import type { FamilyName, RegressionSpec } from "../../spec/model.js";
+
+/** Settles the family. A logistic response is a factor, whose second level is the positive class. */
+export function chooseResponse(column: Column, rows: Int32Array, asked: FamilyName | undefined): { family: FamilyName; term: Term } {
+  const { name } = requireReadable(column);
+  const refuse = (message: string): never => {
+    throw faultAt("invalid_data", "model.response", `The response ${quote(name)} ${message}`);
+  };
+  // Three values tell all that matters about numbers, and listing a million distinct ones is slow.
+  const early = levelsOn(column, rows.subarray(0, 1000));
+  const levels = early.length > 2 && column.type !== "text" ? early : levelsOn(column, rows);
+  if (levels.length < 2) refuse(`is ${quote(levels[0])} in every row used, so there is nothing to explain.`);
+  const family = asked ?? (levels.length === 2 ? "logistic" : "gaussian");
+  if (family === "logistic") {
+    if (levels.length > 2) refuse(`has more than two values (${quoteSome(levels, 5)}), and logistic regression needs two.`);
+    return { family, term: { name, levels } };
+  }
+  if (column.type === "text") {
+    refuse(`is text (${quoteSome(levels, 5)}). Use numbers, or two classes with the logistic family.`);
+  }
+  if (family === "poisson") {
+    const values = readTerm({ name }, column);
+    const row = rows.find((i) => !Number.isSafeInteger(values[i]) || values[i] < 0);
+    if (row !== undefined) refuse(`is ${cellText(column, row)} in row ${row + 1}, and the poisson family needs counts.`);
+  }
+  return { family, term: { name } };
+}
+
+const LARGEST_LOG_OFFSET = 200;
+
+export function checkOffset(column: Column, rows: Int32Array, family: FamilyName): void {
+  const refuse = (message: string): never => {
+    throw faultAt("invalid_data", "model.offset", `The offset ${quote(column.name)} ${message}`);
+  };
+  if (requireReadable(column).type === "text") refuse("is text, and must be numbers.");
+  const values = readTerm({ name: column.name }, column);
+  const row = family === "gaussian" ? undefined : rows.find((i) => Math.abs(values[i]) > LARGEST_LOG_OFFSET);
+  if (row !== undefined) refuse(`is ${values[row]} in row ${row + 1}. It is on the link's scale: give its logarithm.`);
+}
+
+export function valuesOn(term: Term, column: Column, rows: Int32Array): Float64Array {
+  const cells = readTerm(term, column);
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = cells[rows[i]];
+  return values;
+}
+
+/** The response and the offset on the given rows, on their original scale. */
+export function outcomesOn(spec: RegressionSpec, response: Term, table: Table, rows: Int32Array): { y: Float64Array; offset: Float64Array } {
+  const find = columnFinder(table);
+  const y = valuesOn(response, find(response.name, "model.response"), rows);
+  if (spec.offset === undefined) return { y, offset: new Float64Array(rows.length) };
+  return { y, offset: valuesOn({ name: spec.offset }, find(spec.offset, "model.offset"), rows) };
+}

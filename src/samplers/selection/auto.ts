@@ -1,0 +1,49 @@
+/** The default sampler for regression: one explorer that tunes itself in warm-up, and then scouts for rival modes. */
+import type { Observation } from "../../models/observation.js";
+import type { RegressionModel } from "../../models/regression/model.js";
+import { type Context, closesWindow, type Report, type Sampler } from "../sampler.js";
+import { CollapsedExplorer } from "./collapsed.js";
+import { CompensatedExplorer } from "./compensated.js";
+import type { SelectionExplorer } from "./explorer.js";
+import { findContested, Stay } from "./rivals.js";
+
+export function selectionExplorer(model: RegressionModel, context: Context): SelectionExplorer {
+  return model.isGaussian ? new CollapsedExplorer(model, context) : new CompensatedExplorer(model, context);
+}
+
+export class AutoSelection implements Sampler {
+  readonly state: { explorer: SelectionExplorer; home: Stay; contested: number[] };
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly context: Context,
+  ) {
+    this.state = { explorer: selectionExplorer(model, context), home: new Stay(model), contested: [] };
+  }
+
+  start(): void {
+    this.state.explorer.start();
+  }
+
+  step(iteration: number): void {
+    const { warmup } = this.context;
+    this.state.explorer.explore(1, iteration < warmup);
+    if (iteration < warmup) this.learn(iteration);
+  }
+
+  observe(out: Observation): void {
+    this.state.explorer.observe(out);
+  }
+
+  report(): Report {
+    return { ...this.state.explorer.report(), contested: this.state.contested };
+  }
+
+  private learn(iteration: number): void {
+    const { model, context, state } = this;
+    if (closesWindow(iteration, context.warmup)) state.explorer.retune(1);
+    if (iteration >= context.warmup / 2) state.home.add(state.explorer);
+    if (iteration + 1 < context.warmup) return;
+    state.contested = findContested(model, context, state.explorer, state.home, (own) => selectionExplorer(model, own));
+  }
+}

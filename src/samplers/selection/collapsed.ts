@@ -1,0 +1,95 @@
+/** Gaussian regression: the model moves with its coefficients integrated out, which are then drawn exactly. */
+import type { Observation } from "../../models/observation.js";
+import type { RegressionModel } from "../../models/regression/model.js";
+import { Selection } from "../../models/regression/selection.js";
+import type { Context, Report } from "../sampler.js";
+import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
+import { GaussianConditionals } from "./gaussian-conditionals.js";
+import { ModelSearch } from "./model-search.js";
+
+/** A variable that is visited less often than this in an iteration is counted, as its conditional would be stale. */
+const FEWEST_VISITS = 0.1;
+
+export class CollapsedExplorer implements SelectionExplorer {
+  readonly state: { selection: Selection; search: ModelSearch; smoothed: number[]; lessons: number };
+  private readonly conditionals: GaussianConditionals;
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly context: Context,
+  ) {
+    this.conditionals = new GaussianConditionals(model, context);
+    const search = new ModelSearch(model, this.conditionals.posterior, context);
+    this.state = { selection: new Selection(model), search, smoothed: [], lessons: 0 };
+  }
+
+  get selection(): Selection {
+    return this.state.selection;
+  }
+
+  get search(): ModelSearch {
+    return this.state.search;
+  }
+
+  get logLikelihood(): number {
+    return this.model.logLikelihoodOf(this.selection);
+  }
+
+  start(): void {
+    this.selection.state.noiseVariance = this.conditionals.totalSquares / this.model.design.rows;
+    this.restart(startingTerms(this.model, this.context.random, this.context.chain));
+    this.retune(1);
+  }
+
+  restart(terms: number[]): void {
+    setFreeTerms(this.model, this.selection, terms);
+    // The second draw is made at a noise variance that suits the new model.
+    for (let draws = 0; draws < 2; draws++) {
+      this.integrateCoefficients(1);
+      this.conditionals.draw(this.selection);
+    }
+  }
+
+  explore(inverseTemperature: number, learning: boolean): void {
+    const { search, selection } = this.state;
+    const { visits } = search.state;
+    this.integrateCoefficients(inverseTemperature);
+    for (let steps = visits.steps; steps > 0; steps--) search.step();
+    if (learning && ++this.state.lessons % visits.surveyInterval === 0) search.survey();
+    search.copyTo(selection);
+    this.conditionals.draw(selection);
+  }
+
+  retune(inverseTemperature: number): void {
+    const { search, selection } = this.state;
+    const { visits, conditionals } = search.state;
+    this.integrateCoefficients(inverseTemperature);
+    search.survey();
+    search.retune();
+    conditionals.set(selection.state.isIn);
+    this.state.smoothed = this.model.free.filter((term) => visits.probabilities[term] * visits.steps >= FEWEST_VISITS);
+  }
+
+  exchange(other: this): void {
+    [this.state.selection, other.state.selection] = [other.selection, this.selection];
+  }
+
+  /** Rao-Blackwellises: an indicator counts as its conditional probability at its last visit, a time chosen blindly. */
+  observe(out: Observation): void {
+    const { selection, search, smoothed } = this.state;
+    const { conditionals } = search.state;
+    this.model.observe(selection, out);
+    for (const term of smoothed) out.corrections.put(this.model.indicatorOf(term), conditionals[term] - selection.state.isIn[term]);
+  }
+
+  report(): Report {
+    return { acceptance: Number.NaN, adaptation: { visitsPerIteration: this.search.state.visits.steps } };
+  }
+
+  private integrateCoefficients(inverseTemperature: number): void {
+    const { search, selection } = this.state;
+    this.conditionals.reset(selection.state.noiseVariance, inverseTemperature);
+    if (this.model.g > 0) search.occamFactor = Math.sqrt(1 + inverseTemperature * this.model.g);
+    search.moveTo(selection);
+  }
+}

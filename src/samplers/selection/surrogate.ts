@@ -1,0 +1,65 @@
+/**
+ * Learns a quadratic stand-in for a family's log-likelihood. Each row's term has the slope and the curvature that the true
+ * one has on average over the posterior, which suits the whole posterior better than an expansion at its mode.
+ */
+import type { Arena } from "../../math/kernels/arena.js";
+import { kernels } from "../../math/kernels/kernels.js";
+import type { Design } from "../../models/regression/design.js";
+import type { Fit } from "../../models/regression/fit.js";
+import { Quadratic } from "../../models/regression/quadratic.js";
+
+export class Surrogate {
+  /** Row i contributes slopes[i] η - weights[i] η² / 2. */
+  readonly state: {
+    slopes: Float64Array;
+    weights: Float64Array;
+    /** The slopes with the offset taken out of η. */
+    response: Float64Array;
+    sums: { eta: Float64Array; residuals: Float64Array; weights: Float64Array };
+    lessons: number;
+  };
+  readonly quadratic: Quadratic;
+
+  constructor(
+    private readonly design: Design,
+    arena: Arena,
+  ) {
+    const byRow = (): Float64Array => arena.doubles(design.paddedRows);
+    const sums = { eta: byRow(), residuals: byRow(), weights: byRow() };
+    this.state = { slopes: byRow(), weights: byRow(), response: byRow(), sums, lessons: 0 };
+    this.quadratic = new Quadratic(design, arena, this.state.response, this.state.weights);
+  }
+
+  reshape(): void {
+    this.quadratic.forget();
+  }
+
+  logLikelihood(eta: Float64Array): number {
+    const { slopes, weights } = this.state;
+    const at = eta.byteOffset;
+    return kernels.dot(slopes.byteOffset, at, eta.length) - kernels.weightedDot(at, at, weights.byteOffset, eta.length) / 2;
+  }
+
+  learn(fit: Fit): void {
+    const { sums } = this.state;
+    const add = (total: Float64Array, values: Float64Array): void => kernels.addScaled(total.byteOffset, total.byteOffset, values.byteOffset, 1, total.length);
+    fit.differentiate();
+    add(sums.eta, fit.state.eta);
+    add(sums.residuals, fit.residuals);
+    add(sums.weights, fit.weights);
+    this.state.lessons++;
+  }
+
+  retune(): void {
+    const { slopes, weights, response, sums, lessons } = this.state;
+    const { rows, offset } = this.design;
+    for (let i = 0; i < rows; i++) {
+      weights[i] = sums.weights[i] / lessons;
+      slopes[i] = (sums.residuals[i] + weights[i] * sums.eta[i]) / lessons;
+      response[i] = slopes[i] - weights[i] * offset[i];
+    }
+    for (const total of Object.values(sums)) total.fill(0);
+    this.state.lessons = 0;
+    this.quadratic.forget();
+  }
+}
