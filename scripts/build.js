@@ -30,7 +30,7 @@ if (isStale(KERNELS, [ASSEMBLY])) {
   const flags = `-O3 --runtime stub --noAssert --disableWarning 112 --enable simd,threads ${memory}`;
   run("assemblyscript/bin/asc.js", `${ASSEMBLY}/index.ts`, "-o", KERNELS, ...flags.split(" "));
 }
-if (isStale(STAMP, ["src", "workers", "web"])) {
+if (isStale(STAMP, ["src", "workers", "web"].filter(existsSync))) {
   for (const folder of ["src", "workers", "web"]) rmSync(join("dist", folder), { recursive: true, force: true });
   run("typescript/bin/tsc");
   if (existsSync("dist/src/cli/main.js")) chmodSync("dist/src/cli/main.js", 0o755);

@@ -49,7 +49,15 @@ function fillOf(term: Term, cells: Float64Array, rows: Int32Array): number {
 }
 
 /** Writes the raw values of a term's `dummy`-th design column. A level that was never seen counts as `unknown`. */
-function writeRaw(term: Term, dummy: number, cells: Float64Array, fill: number, unknown: number, rows: Int32Array, out: Float64Array): void {
+function writeRaw(
+  term: Term,
+  dummy: number,
+  cells: Float64Array,
+  fill: number,
+  unknown: number,
+  rows: Int32Array,
+  out: Float64Array,
+): void {
   const isFactor = term.levels !== undefined;
   for (let i = 0; i < rows.length; i++) {
     const cell = Number.isNaN(cells[rows[i]]) ? fill : cells[rows[i]];
@@ -82,11 +90,22 @@ export function learnEncoding(candidates: Candidate[], rows: Int32Array): Encodi
     terms.push(term);
     fills.push(fill);
   }
-  return { terms, fills: Float64Array.from(fills), centres: Float64Array.from(centres), scales: Float64Array.from(scales) };
+  return {
+    terms,
+    fills: Float64Array.from(fills),
+    centres: Float64Array.from(centres),
+    scales: Float64Array.from(scales),
+  };
 }
 
 /** Writes each design column, on the given rows, into the array that `target` gives for it; then calls `written`. */
-export function writeDesign(encoding: Encoding, table: Table, rows: Int32Array, target: (index: number) => Float64Array, written?: () => void): void {
+export function writeDesign(
+  encoding: Encoding,
+  table: Table,
+  rows: Int32Array,
+  target: (index: number) => Float64Array,
+  written?: () => void,
+): void {
   const find = columnFinder(table);
   let index = 0;
   encoding.terms.forEach((term, t) => {

@@ -30,7 +30,12 @@ export function refuseGaps(columns: Column[], rows: number): void {
 }
 
 /** The rows with a value in every one of the columns. `remedy` ends each message about a costly column. */
-export function completeRows(columns: Column[], count: number, fewest: number, remedy: (column: Column) => string): { rows: Int32Array; warnings: Warning[] } {
+export function completeRows(
+  columns: Column[],
+  count: number,
+  fewest: number,
+  remedy: (column: Column) => string,
+): { rows: Int32Array; warnings: Warning[] } {
   const gappy = columns
     .map((column) => ({ column, gaps: countMissing(column) }))
     .filter(({ gaps }) => gaps > 0)
@@ -40,7 +45,11 @@ export function completeRows(columns: Column[], count: number, fewest: number, r
     `Column ${quote(column.name)} has no value in ${gaps} of ${count} rows, which were dropped. ${remedy(column)}`;
   if (rows.length < fewest) {
     const cause = gappy.length > 0 ? ` ${blame(gappy[0])}` : "";
-    throw faultAt("invalid_data", "data", `The model needs at least ${fewest} complete rows, and has ${rows.length}.${cause}`);
+    throw faultAt(
+      "invalid_data",
+      "data",
+      `The model needs at least ${fewest} complete rows, and has ${rows.length}.${cause}`,
+    );
   }
   const costly = gappy.filter(({ gaps }) => gaps >= COSTLY_SHARE * count).slice(0, 3);
   if (costly.length === 0 && count - rows.length >= COSTLY_SHARE * count) costly.push(gappy[0]);

@@ -1,7 +1,8 @@
 /** Recognises columns that nobody would mean as predictors: row numbers, identifiers, free text and near-empty ones. */
 import { type Column, countMissing, type NumberColumn, type TextColumn } from "./table.js";
 
-const IDENTIFIER_NAME = /^(row[ ._]?(names?|n(o|r|um|umber))?|index|idx|obs|no\.?|#|unnamed: ?\d+)$|(^|[^a-z])id([^a-z]|$)/i;
+const IDENTIFIER_NAME =
+  /^(row[ ._]?(names?|n(o|r|um|umber))?|index|idx|obs|no\.?|#|unnamed: ?\d+)$|(^|[^a-z])id([^a-z]|$)/i;
 const IDENTIFIER_SUFFIX = /[a-z]Id$|ID$/;
 /** Under these names, 1, 2, 3, ... is a measurement rather than a row number. */
 const MEASURE_NAME = /^(x\d*|t|time|hour|day|week|month|quarter|year|period|trial|dose|age)s?$/i;

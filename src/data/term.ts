@@ -64,7 +64,9 @@ function numberOfLevel(column: TextColumn, level: number): number {
 export function readTerm(term: Term, column: Column): Float64Array {
   const find = term.levels && levelFinder(term.levels);
   if (column.type !== "text") {
-    return find ? column.values.map((value) => (Number.isNaN(value) ? value : find(labelOf(column, value)))) : column.values;
+    return find
+      ? column.values.map((value) => (Number.isNaN(value) ? value : find(labelOf(column, value))))
+      : column.values;
   }
   const ofLevel = column.levels.map((level, i) => (find ? find(level) : numberOfLevel(column, i)));
   return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : ofLevel[code]));

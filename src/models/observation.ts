@@ -35,8 +35,6 @@ export class Observation {
   readonly draw: SparseVector;
   /** Terms of mean zero that make the averages of the draws less noisy. They are never stored as draws. */
   readonly corrections: SparseVector;
-  /** Quantities whose means multiply to the evidence, except for the last, whose mean divides it. */
-  evidenceFactors: Float64Array | undefined;
 
   constructor(quantities: number) {
     this.draw = new SparseVector(quantities);

@@ -1,7 +1,10 @@
 /** What is known of a model before any sampling: the names of what it estimates, and what was made of the data. */
+import type { ModelSpec } from "../spec/model.js";
 import type { DataSummary, Warning } from "../spec/result.js";
 
 export interface Outline {
+  /** The model, with the defaults that depend on the data filled in. */
+  spec: ModelSpec;
   parameters: string[];
   variables: string[];
   /** For each parameter, the variable that it belongs to, or -1. */
@@ -14,7 +17,12 @@ export interface Outline {
 }
 
 /** The outline of a model that selects no variables. */
-export function plainOutline(parameters: string[], tableRows: number, rows: Int32Array, warnings: Warning[]): Outline {
+export function plainOutline(
+  parameters: string[],
+  tableRows: number,
+  rows: Int32Array,
+  warnings: Warning[],
+): Omit<Outline, "spec"> {
   return {
     parameters,
     variables: [],

@@ -3,6 +3,7 @@ import type { Arena } from "../math/kernels/arena.js";
 import type { Random } from "../math/random.js";
 import type { Stateful } from "../math/state.js";
 import type { Observation } from "../models/observation.js";
+import type { Warning } from "../spec/result.js";
 
 export interface Context {
   readonly random: Random;
@@ -18,8 +19,8 @@ export interface Report {
   adaptation: Record<string, number>;
   nonFiniteProposals?: number;
   tempering?: { inverseTemperatures: number[]; swapRates: number[]; roundTrips: number };
-  /** Added to the logarithm of the evidence that the observed factors give. */
-  logEvidenceShift?: number;
+  /** From this chain alone. */
+  logEvidence?: { estimate: number; se: number };
   /** Variables that the chain always held in warm-up, though another mode that rivals its own does without them. */
   contested?: number[];
 }
@@ -31,6 +32,19 @@ export interface Sampler extends Stateful {
   step(iteration: number): void;
   observe(out: Observation): void;
   report(): Report;
+}
+
+/** How a sampler is set up for one kind of model. */
+export interface SamplerKind<ItsOutline, Model, Settings> {
+  /** Fills in the settings that depend on the data, and refuses a problem that the sampler cannot take. */
+  complete?(settings: Settings, outline: ItsOutline): Settings;
+  /** The default length of warm-up. */
+  warmup(outline: ItsOutline, settings: Settings): number;
+  /** Roughly what one chain holds, where that can be large. */
+  bytesPerChain?(outline: ItsOutline, settings: Settings): number;
+  /** Said in every result. */
+  readonly warnings?: Warning[];
+  create(model: Model, context: Context, settings: Settings): Sampler;
 }
 
 /** A Markov kernel for prior × likelihood^t at any inverse temperature t, which can run alone or as a rung of a ladder. */

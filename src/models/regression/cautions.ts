@@ -1,6 +1,6 @@
 /** What a statistician would remark on in a regression's design, before any fitting. */
 import { writeDesign } from "../../data/encoding.js";
-import { type Table } from "../../data/table.js";
+import type { Table } from "../../data/table.js";
 import { parameterNames } from "../../data/term.js";
 import { Random } from "../../math/random.js";
 import { mean, range, variance } from "../../math/statistics.js";
@@ -39,8 +39,11 @@ function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table): Fi
 
 function twinColumns(prints: Fingerprint[]): Warning[] {
   const sorted = prints.toSorted((a, b) => a.marks[0] - b.marks[0]);
-  const areTwins = (a: Fingerprint, b: Fingerprint): boolean => a.marks.every((mark, i) => Math.abs(mark - b.marks[i]) < 1e-9);
-  const pairs = sorted.flatMap((print, i) => (i > 0 && areTwins(sorted[i - 1], print) ? [`${quote(sorted[i - 1].name)} and ${quote(print.name)}`] : []));
+  const areTwins = (a: Fingerprint, b: Fingerprint): boolean =>
+    a.marks.every((mark, i) => Math.abs(mark - b.marks[i]) < 1e-9);
+  const pairs = sorted.flatMap((print, i) =>
+    i > 0 && areTwins(sorted[i - 1], print) ? [`${quote(sorted[i - 1].name)} and ${quote(print.name)}`] : [],
+  );
   if (pairs.length === 0) return [];
   const listed = pairs.slice(0, 5).join("; ") + (pairs.length > 5 ? `; and ${pairs.length - 5} more pairs` : "");
   const message = `Some columns are copies of each other, up to their units: ${listed}. The data cannot tell them apart, so they share their evidence. Exclude one of each pair.`;
@@ -64,12 +67,18 @@ function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
 function countResponse(outline: RegressionOutline, table: Table, asked: RegressionSpec): Warning[] {
   if (asked.family !== undefined || outline.spec.family !== "gaussian") return [];
   const { y } = outcomesOn(asked, outline.response, table, outline.rows);
-  if (!y.every((value) => Number.isInteger(value) && value >= 0) || !y.includes(0) || variance(y) < mean(y) ** 2 / 4) return [];
+  if (!y.every((value) => Number.isInteger(value) && value >= 0) || !y.includes(0) || variance(y) < mean(y) ** 2 / 4)
+    return [];
   const message = `The response ${quote(asked.response)} looks like a count, and was fitted as gaussian. If it is one, consider family "poisson".`;
   return [{ code: "count_response", message }];
 }
 
 export function cautionsAboutDesign(outline: RegressionOutline, table: Table, asked: RegressionSpec): Warning[] {
   const prints = fingerprintsOf(outline, table);
-  return [...wideDesign(outline), ...twinColumns(prints), ...unequalScales(prints, outline), ...countResponse(outline, table, asked)];
+  return [
+    ...wideDesign(outline),
+    ...twinColumns(prints),
+    ...unequalScales(prints, outline),
+    ...countResponse(outline, table, asked),
+  ];
 }

@@ -1,5 +1,10 @@
 /** The regression families, each with its canonical link. */
-import { type DerivativesKernel, kernels, type LogLikelihoodKernel, type ResidualsKernel } from "../../math/kernels/kernels.js";
+import {
+  type DerivativesKernel,
+  kernels,
+  type LogLikelihoodKernel,
+  type ResidualsKernel,
+} from "../../math/kernels/kernels.js";
 import { inverseLogit, LOG_TWO_PI, logGamma, logit, normalLogDensity, softplus } from "../../math/special.js";
 import type { FamilyName } from "../../spec/model.js";
 

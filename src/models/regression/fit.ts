@@ -49,14 +49,29 @@ export class Fit {
   differentiate(): void {
     if (this.isDifferentiated) return;
     const { design, family } = this.model;
-    family.derivatives(this.residuals.byteOffset, this.weights.byteOffset, this.state.eta.byteOffset, design.y.byteOffset, design.paddedRows);
+    family.derivatives(
+      this.residuals.byteOffset,
+      this.weights.byteOffset,
+      this.state.eta.byteOffset,
+      design.y.byteOffset,
+      design.paddedRows,
+    );
     this.isDifferentiated = true;
   }
 
   /** The gain in the kernel's log-likelihood if the listed columns had these coefficients and the rest none. */
   tryCoefficients(columns: Int32Array, values: Float64Array, count: number): number {
     const { matrix, stride, offset, paddedRows } = this.model.design;
-    kernels.combine(this.trialEta.byteOffset, offset.byteOffset, matrix, stride, columns.byteOffset, values.byteOffset, count, paddedRows);
+    kernels.combine(
+      this.trialEta.byteOffset,
+      offset.byteOffset,
+      matrix,
+      stride,
+      columns.byteOffset,
+      values.byteOffset,
+      count,
+      paddedRows,
+    );
     return this.evaluateTrial();
   }
 
@@ -68,7 +83,13 @@ export class Fit {
     if (this.isSureToFallShort(needed, first, width, steps)) return false;
     const trial = this.trialEta.byteOffset;
     for (let i = 0; i < width; i++) {
-      kernels.addScaled(trial, i === 0 ? this.state.eta.byteOffset : trial, design.address(first + i), steps[i], design.paddedRows);
+      kernels.addScaled(
+        trial,
+        i === 0 ? this.state.eta.byteOffset : trial,
+        design.address(first + i),
+        steps[i],
+        design.paddedRows,
+      );
     }
     return this.evaluateTrial() > needed;
   }

@@ -25,7 +25,12 @@ export function neutralIntercept({ design, family }: RegressionModel): number {
 }
 
 /** Maximises the kernel's log-likelihood less Σ ridge β² / 2. The ridge keeps the mode finite under separation. */
-export function findMode(model: RegressionModel, arena: Arena, listed: readonly number[], ridge: (column: number) => number): Mode {
+export function findMode(
+  model: RegressionModel,
+  arena: Arena,
+  listed: readonly number[],
+  ridge: (column: number) => number,
+): Mode {
   const { design } = model;
   const count = listed.length;
   const fit = new Fit(model, arena);
@@ -34,16 +39,30 @@ export function findMode(model: RegressionModel, arena: Arena, listed: readonly 
   const [coefficients, trial, step] = [arena.doubles(count), arena.doubles(count), arena.doubles(count)];
   columns.set(listed);
   if (model.firstVariable > 0 && listed[0] === 0) coefficients[0] = neutralIntercept(model);
-  const penalty = (values: Float64Array): number => values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
+  const penalty = (values: Float64Array): number =>
+    values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
   const hessian = (i: number, j: number): number =>
-    kernels.weightedDot(design.address(listed[i]), design.address(listed[j]), fit.weights.byteOffset, design.paddedRows) + (i === j ? ridge(listed[i]) : 0);
+    kernels.weightedDot(
+      design.address(listed[i]),
+      design.address(listed[j]),
+      fit.weights.byteOffset,
+      design.paddedRows,
+    ) + (i === j ? ridge(listed[i]) : 0);
 
   fit.tryCoefficients(columns, coefficients, count);
   fit.acceptTrial();
   for (let steps = 0, gain = Number.POSITIVE_INFINITY; steps < MOST_STEPS && gain > 1e-9; steps++) {
     fit.differentiate();
     precision.factorShrunk(count, hessian);
-    kernels.project(step.byteOffset, design.matrix, design.stride, columns.byteOffset, count, fit.residuals.byteOffset, design.paddedRows);
+    kernels.project(
+      step.byteOffset,
+      design.matrix,
+      design.stride,
+      columns.byteOffset,
+      count,
+      fit.residuals.byteOffset,
+      design.paddedRows,
+    );
     for (let i = 0; i < count; i++) step[i] -= ridge(listed[i]) * coefficients[i];
     precision.solve(step);
     gain = -1;

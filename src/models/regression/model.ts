@@ -60,7 +60,10 @@ export class RegressionModel {
       this.termOf.fill(term, this.firstColumn[term], this.firstColumn[term + 1]);
     });
     const always = new Set(spec.alwaysInclude);
-    this.isFree = Uint8Array.from([...(spec.intercept ? [0] : []), ...outline.variables.map((name) => Number(!always.has(name)))]);
+    this.isFree = Uint8Array.from([
+      ...(spec.intercept ? [0] : []),
+      ...outline.variables.map((name) => Number(!always.has(name))),
+    ]);
     this.free = range(widths.length).filter((term) => this.isFree[term]);
     this.forced = range(widths.length).filter((term) => !this.isFree[term]);
     this.entryOdds = entryOdds(spec.prior.inclusion, this.free.length);
@@ -68,7 +71,8 @@ export class RegressionModel {
     const { coefficient, intercept } = spec.prior;
     this.g = coefficient.type === "g" ? coefficient.g : 0;
     this.precisions = new Float64Array(design.width);
-    if (coefficient.type === "normal") this.precisions.fill(coefficient.sd ** -2).fill(intercept.sd ** -2, 0, this.firstVariable);
+    if (coefficient.type === "normal")
+      this.precisions.fill(coefficient.sd ** -2).fill(intercept.sd ** -2, 0, this.firstVariable);
 
     const ofPadding = this.family.logDensity(this.family.mean(0), 0, 1) - this.family.logConstant(this.family.mean(0));
     const ofRows = sum(design.y.subarray(0, design.rows).map(this.family.logConstant));

@@ -25,7 +25,12 @@ export interface RegressionOutline extends Outline {
 
 const FEWEST_ROWS = 3;
 
-function chooseRows(spec: RegressionSpec, table: Table, outcomes: Column[], predictors: Column[]): { rows: Int32Array; warnings: Warning[] } {
+function chooseRows(
+  spec: RegressionSpec,
+  table: Table,
+  outcomes: Column[],
+  predictors: Column[],
+): { rows: Int32Array; warnings: Warning[] } {
   if (spec.missing === "error") refuseGaps([...outcomes, ...predictors], table.rows);
   const needed = spec.missing === "impute" ? outcomes : [...outcomes, ...predictors];
   const { rows, warnings } = completeRows(needed, table.rows, FEWEST_ROWS, (column) =>
@@ -44,7 +49,12 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   const responseColumn = find(asked.response, "model.response");
   const offsets = asked.offset === undefined ? [] : [find(asked.offset, "model.offset")];
   const { candidates, leftOut, warnings } = choosePredictors(asked, table);
-  const chosen = chooseRows(asked, table, [responseColumn, ...offsets], candidates.map(({ column }) => column));
+  const chosen = chooseRows(
+    asked,
+    table,
+    [responseColumn, ...offsets],
+    candidates.map(({ column }) => column),
+  );
   const { rows } = chosen;
   const { family, term } = chooseResponse(responseColumn, rows, asked.family);
   for (const offset of offsets) checkOffset(offset, rows, family);
@@ -66,7 +76,8 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
     throw faultAt("invalid_data", "data", `There is no column to use as a predictor.${reasons.join("")} ${way}`);
   }
   outline.data.leftOut = leftOut;
-  if (term.levels) outline.data.positiveClass = responseColumn.type === "number" ? Number(term.levels[1]) : term.levels[1];
+  if (term.levels)
+    outline.data.positiveClass = responseColumn.type === "number" ? Number(term.levels[1]) : term.levels[1];
   outline.warnings = [...warnings, ...chosen.warnings, ...cautionsAboutDesign(outline, table, asked)];
   return outline;
 }
@@ -74,11 +85,20 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
 /** The same regression on fewer rows, with its encoding and scaling learnt from those alone. */
 export function outlineFold(whole: RegressionOutline, table: Table, rows: Int32Array): RegressionOutline {
   const find = columnFinder(table);
-  const candidates = whole.encoding.terms.map(({ name, levels }) => ({ column: find(name, "data"), isFactor: !!levels }));
+  const candidates = whole.encoding.terms.map(({ name, levels }) => ({
+    column: find(name, "data"),
+    isFactor: !!levels,
+  }));
   return outlineOnRows(whole.spec, table, candidates, whole.response, rows);
 }
 
-function outlineOnRows(asked: RegressionSpec & { family: FamilyName }, table: Table, candidates: Candidate[], term: Term, rows: Int32Array): RegressionOutline {
+function outlineOnRows(
+  asked: RegressionSpec & { family: FamilyName },
+  table: Table,
+  candidates: Candidate[],
+  term: Term,
+  rows: Int32Array,
+): RegressionOutline {
   const encoding = learnEncoding(candidates, rows);
   const response = { ...term, centre: 0, scale: 1 };
   // With its flat intercept the g-prior is the same on any centre and scale, and its algebra needs centred columns.
@@ -89,9 +109,16 @@ function outlineOnRows(asked: RegressionSpec & { family: FamilyName }, table: Ta
   }
   if (asked.family === "gaussian") {
     const { y, offset } = outcomesOn(asked, term, table, rows);
-    const location = locationOf(term.name, y.map((value, i) => value - offset[i]));
+    const location = locationOf(
+      term.name,
+      y.map((value, i) => value - offset[i]),
+    );
     if (location.scale === 0) {
-      throw faultAt("invalid_data", "model.response", `${quote(term.name)}, less any offset, is constant in the rows of a fit.`);
+      throw faultAt(
+        "invalid_data",
+        "model.response",
+        `${quote(term.name)}, less any offset, is constant in the rows of a fit.`,
+      );
     }
     if (standardize) Object.assign(response, location);
   }

@@ -29,7 +29,8 @@ function checkNames(spec: RegressionSpec, table: Table): void {
       if (name === spec.offset) refuse("the offset");
     });
   }
-  if (spec.offset === spec.response) throw faultAt("invalid_spec", "model.offset", "The offset cannot be the response.");
+  if (spec.offset === spec.response)
+    throw faultAt("invalid_spec", "model.offset", "The offset cannot be the response.");
 }
 
 /** A column that the spec names is taken at its word; the others are screened. */

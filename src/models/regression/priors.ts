@@ -16,7 +16,8 @@ export function completePriors(asked: Asked, rows: number, free: number): Priors
   return {
     ...asked,
     coefficient: coefficient.type === "g" ? { ...coefficient, g: coefficient.g ?? rows } : coefficient,
-    inclusion: inclusion.type === "bernoulli" ? inclusion : { ...inclusion, b: inclusion.b ?? inclusion.a * oddsAgainst },
+    inclusion:
+      inclusion.type === "bernoulli" ? inclusion : { ...inclusion, b: inclusion.b ?? inclusion.a * oddsAgainst },
   };
 }
 
@@ -27,6 +28,8 @@ export function priorInclusion(prior: InclusionPrior): number {
 /** For each number of free variables that are in, the prior odds of the model with one given variable more. */
 export function entryOdds(prior: InclusionPrior, free: number): Float64Array {
   return new Float64Array(free).map((_, size) =>
-    prior.type === "bernoulli" ? prior.probability / (1 - prior.probability) : (prior.a + size) / (prior.b + (free - size - 1)),
+    prior.type === "bernoulli"
+      ? prior.probability / (1 - prior.probability)
+      : (prior.a + size) / (prior.b + (free - size - 1)),
   );
 }

@@ -56,7 +56,8 @@ export class Quadratic {
       return;
     }
     const row = column * design.width;
-    if (!Number.isNaN(kernels.gather(out.byteOffset, kept.byteOffset + 8 * row, others.byteOffset, count, scale))) return;
+    if (!Number.isNaN(kernels.gather(out.byteOffset, kept.byteOffset + 8 * row, others.byteOffset, count, scale)))
+      return;
     for (let i = 0; i < count; i++) {
       if (!Number.isNaN(out[i])) continue;
       const entry = this.entry(column, others[i]);

@@ -6,7 +6,11 @@ import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 
 /** Settles the family. A logistic response is a factor, whose second level is the positive class. */
-export function chooseResponse(column: Column, rows: Int32Array, asked: FamilyName | undefined): { family: FamilyName; term: Term } {
+export function chooseResponse(
+  column: Column,
+  rows: Int32Array,
+  asked: FamilyName | undefined,
+): { family: FamilyName; term: Term } {
   const { name } = requireReadable(column);
   const refuse = (message: string): never => {
     throw faultAt("invalid_data", "model.response", `The response ${quote(name)} ${message}`);
@@ -17,7 +21,8 @@ export function chooseResponse(column: Column, rows: Int32Array, asked: FamilyNa
   if (levels.length < 2) refuse(`is ${quote(levels[0])} in every row used, so there is nothing to explain.`);
   const family = asked ?? (levels.length === 2 ? "logistic" : "gaussian");
   if (family === "logistic") {
-    if (levels.length > 2) refuse(`has more than two values (${quoteSome(levels, 5)}), and logistic regression needs two.`);
+    if (levels.length > 2)
+      refuse(`has more than two values (${quoteSome(levels, 5)}), and logistic regression needs two.`);
     return { family, term: { name, levels } };
   }
   if (column.type === "text") {
@@ -26,7 +31,8 @@ export function chooseResponse(column: Column, rows: Int32Array, asked: FamilyNa
   if (family === "poisson") {
     const values = readTerm({ name }, column);
     const row = rows.find((i) => !Number.isSafeInteger(values[i]) || values[i] < 0);
-    if (row !== undefined) refuse(`is ${cellText(column, row)} in row ${row + 1}, and the poisson family needs counts.`);
+    if (row !== undefined)
+      refuse(`is ${cellText(column, row)} in row ${row + 1}, and the poisson family needs counts.`);
   }
   return { family, term: { name } };
 }
@@ -51,7 +57,12 @@ export function valuesOn(term: Term, column: Column, rows: Int32Array): Float64A
 }
 
 /** The response and the offset on the given rows, on their original scale. */
-export function outcomesOn(spec: RegressionSpec, response: Term, table: Table, rows: Int32Array): { y: Float64Array; offset: Float64Array } {
+export function outcomesOn(
+  spec: RegressionSpec,
+  response: Term,
+  table: Table,
+  rows: Int32Array,
+): { y: Float64Array; offset: Float64Array } {
   const find = columnFinder(table);
   const y = valuesOn(response, find(response.name, "model.response"), rows);
   if (spec.offset === undefined) return { y, offset: new Float64Array(rows.length) };

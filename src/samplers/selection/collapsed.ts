@@ -79,7 +79,8 @@ export class CollapsedExplorer implements SelectionExplorer {
     const { selection, search, smoothed } = this.state;
     const { conditionals } = search.state;
     this.model.observe(selection, out);
-    for (const term of smoothed) out.corrections.put(this.model.indicatorOf(term), conditionals[term] - selection.state.isIn[term]);
+    for (const term of smoothed)
+      out.corrections.put(this.model.indicatorOf(term), conditionals[term] - selection.state.isIn[term]);
   }
 
   report(): Report {

@@ -3,12 +3,13 @@
  * each block of them is then judged on the exact likelihood (a surrogate transition, Liu 2001). Plain flips keep the
  * chain moving where the surrogate is poor, and a Hamiltonian move renews the coefficients.
  */
+
+import { withArena } from "../../math/kernels/arena.js";
 import type { Observation } from "../../models/observation.js";
 import { Fit } from "../../models/regression/fit.js";
 import { findMode } from "../../models/regression/mode.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
-import { withArena } from "../../math/kernels/arena.js";
 import { acceptanceOf, type Context, type Report, Tuned } from "../sampler.js";
 import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
 import { Flip, type PseudoPrior } from "./flip.js";
@@ -108,7 +109,13 @@ export class CompensatedExplorer implements SelectionExplorer {
 
     const { random } = this.context;
     for (let flips = Math.ceil(FLIPS * visits.steps); flips > 0; flips--) {
-      this.flip.attempt(fit, visits.state.table.draw(random), state.pseudoPrior, Math.log(random.uniform()), inverseTemperature);
+      this.flip.attempt(
+        fit,
+        visits.state.table.draw(random),
+        state.pseudoPrior,
+        Math.log(random.uniform()),
+        inverseTemperature,
+      );
     }
     search.moveTo(fit.selection);
     const steps = JUMPS * visits.steps;

@@ -61,7 +61,10 @@ export class GaussianConditionals {
     for (let i = 0; i < size; i++) {
       const value = values[i] + means[i];
       const slope = posterior.quadratic.slope(columns[i]);
-      precisionForm += (2 * value - means[i]) * posterior.slopeWeight * slope + noise[i] * noise[i] - this.ridge[columns[i]] * value * value;
+      precisionForm +=
+        (2 * value - means[i]) * posterior.slopeWeight * slope +
+        noise[i] * noise[i] -
+        this.ridge[columns[i]] * value * value;
       withResponse += value * slope;
       values[i] = value;
       state.coefficients[columns[i]] = value;
@@ -82,7 +85,16 @@ export class GaussianConditionals {
   private residualSquaresByRow(): number {
     const { matrix, stride, y, paddedRows } = this.model.design;
     const { size, columns } = this.posterior.state;
-    kernels.combine(this.eta.byteOffset, NONE, matrix, stride, columns.byteOffset, this.values.byteOffset, size, paddedRows);
+    kernels.combine(
+      this.eta.byteOffset,
+      NONE,
+      matrix,
+      stride,
+      columns.byteOffset,
+      this.values.byteOffset,
+      size,
+      paddedRows,
+    );
     return -2 * kernels.gaussianLogLikelihood(this.eta.byteOffset, y.byteOffset, paddedRows);
   }
 }

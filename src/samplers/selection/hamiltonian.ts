@@ -15,7 +15,10 @@ const DURATION = Math.PI / 2;
 const MOST_STEPS = 32;
 
 export class HamiltonianMove {
-  readonly state: { stepSize: Tuned; acceptance: Rate } = { stepSize: new Tuned(0.5, 1e-8, 1.4), acceptance: new Rate() };
+  readonly state: { stepSize: Tuned; acceptance: Rate } = {
+    stepSize: new Tuned(0.5, 1e-8, 1.4),
+    acceptance: new Rate(),
+  };
   private readonly random: Random;
   private readonly position: Float64Array;
   private readonly momentum: Float64Array;
@@ -73,7 +76,8 @@ export class HamiltonianMove {
     const { position, momentum } = this;
     const { size, columns } = this.posterior.state;
     let twice = 0;
-    for (let i = 0; i < size; i++) twice += momentum[i] * momentum[i] + this.model.precisions[columns[i]] * position[i] * position[i];
+    for (let i = 0; i < size; i++)
+      twice += momentum[i] * momentum[i] + this.model.precisions[columns[i]] * position[i] * position[i];
     return twice / 2;
   }
 
@@ -89,10 +93,20 @@ export class HamiltonianMove {
     const { matrix, stride, y, offset } = singleDesign;
     const { size, columns } = posterior.state;
     const byRow = this.byRow.byteOffset;
-    kernels.combineSingle(byRow, offset.byteOffset, matrix, stride, columns.byteOffset, position.byteOffset, size, design.paddedRows);
+    kernels.combineSingle(
+      byRow,
+      offset.byteOffset,
+      matrix,
+      stride,
+      columns.byteOffset,
+      position.byteOffset,
+      size,
+      design.paddedRows,
+    );
     family.residualsSingle(byRow, byRow, y.byteOffset, design.paddedRows);
     kernels.projectSingle(gradient.byteOffset, matrix, stride, columns.byteOffset, size, byRow, design.paddedRows);
-    for (let i = 0; i < size; i++) gradient[i] = inverseTemperature * gradient[i] - precisions[columns[i]] * position[i];
+    for (let i = 0; i < size; i++)
+      gradient[i] = inverseTemperature * gradient[i] - precisions[columns[i]] * position[i];
     posterior.whiten(gradient, work);
     kernels.addScaled(momentum.byteOffset, momentum.byteOffset, work.byteOffset, time, size);
   }

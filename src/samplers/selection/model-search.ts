@@ -41,7 +41,11 @@ export class ModelSearch {
   ) {
     const { width } = model.design;
     const { coefficient } = model.priors;
-    this.state = { visits: new Visits(model), exitRates: arena.doubles(width), conditionals: new Float64Array(model.terms) };
+    this.state = {
+      visits: new Visits(model),
+      exitRates: arena.doubles(width),
+      conditionals: new Float64Array(model.terms),
+    };
     this.random = random;
     this.weights = arena.doubles(width + 2);
     this.canLeave = arena.doubles(width);
@@ -60,7 +64,8 @@ export class ModelSearch {
     const { terms } = selection.state;
     for (let i = 0; i < terms.length; i++) {
       const term = terms[i];
-      if (posterior.has(model.firstColumn[term]) || this.enterColumns(term, undefined) > Number.NEGATIVE_INFINITY) continue;
+      if (posterior.has(model.firstColumn[term]) || this.enterColumns(term, undefined) > Number.NEGATIVE_INFINITY)
+        continue;
       selection.remove(term);
       i--;
     }
@@ -72,8 +77,10 @@ export class ModelSearch {
     const { posterior, model } = this;
     const { terms } = selection.state;
     const { columns, size } = posterior.state;
-    for (let i = terms.length - 1; i >= 0; i--) if (!posterior.has(model.firstColumn[terms[i]])) selection.remove(terms[i]);
-    for (let i = 0; i < size; i++) if (!selection.has(model.termOf[columns[i]])) selection.add(model.termOf[columns[i]]);
+    for (let i = terms.length - 1; i >= 0; i--)
+      if (!posterior.has(model.firstColumn[terms[i]])) selection.remove(terms[i]);
+    for (let i = 0; i < size; i++)
+      if (!selection.has(model.termOf[columns[i]])) selection.add(model.termOf[columns[i]]);
   }
 
   /** Returns whether the model changed. */
@@ -143,7 +150,16 @@ export class ModelSearch {
     const { means, variances } = posterior.state;
     const mean = withoutEntrant ? 0 : posterior.entrantMean;
     const variance = withoutEntrant ? 0 : 1 / posterior.entrantPrecision;
-    return kernels.weighExits(this.weights.byteOffset, means.byteOffset, variances.byteOffset, posterior.loadings.byteOffset, mean, variance, this.bySpread, count);
+    return kernels.weighExits(
+      this.weights.byteOffset,
+      means.byteOffset,
+      variances.byteOffset,
+      posterior.loadings.byteOffset,
+      mean,
+      variance,
+      this.bySpread,
+      count,
+    );
   }
 
   private enterProbed(column: number, carried: Float64Array | undefined): void {
@@ -196,7 +212,8 @@ export class ModelSearch {
   /** The log posterior odds of toggling the terms in turn. The model is left as it was. */
   private logRatioOf(terms: number[]): number {
     const ratios = terms.map((term) => this.toggle(term, undefined));
-    for (let i = terms.length - 1; i >= 0; i--) if (ratios[i] > Number.NEGATIVE_INFINITY) this.toggle(terms[i], undefined);
+    for (let i = terms.length - 1; i >= 0; i--)
+      if (ratios[i] > Number.NEGATIVE_INFINITY) this.toggle(terms[i], undefined);
     return ratios[0] + (ratios[1] ?? 0);
   }
 
@@ -234,7 +251,10 @@ export class ModelSearch {
 
   /** The Savage-Dickey ratio for one column, from its coefficient's posterior mean and precision. */
   private logBayesFactor(mean: number, precision: number): number {
-    return 0.5 * mean * mean * precision - Math.log(this.bySpread ? this.occamFactor * Math.sqrt(precision) : this.occamFactor);
+    return (
+      0.5 * mean * mean * precision -
+      Math.log(this.bySpread ? this.occamFactor * Math.sqrt(precision) : this.occamFactor)
+    );
   }
 
   /** The chance that a term is in after one even-handed step that visits it. */

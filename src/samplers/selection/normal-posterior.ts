@@ -137,7 +137,15 @@ export class NormalPosterior {
     }
     // The reflection gathers the leaving column into the last row, which is dropped and so is not computed.
     mirror[last] = 0;
-    kernels.subtractOuter(root.byteOffset, 8 * capacity, mirror.byteOffset, multiples.byteOffset, size, last, variances.byteOffset);
+    kernels.subtractOuter(
+      root.byteOffset,
+      8 * capacity,
+      mirror.byteOffset,
+      multiples.byteOffset,
+      size,
+      last,
+      variances.byteOffset,
+    );
     for (let i = 0; i < last; i++) root[at * capacity + i] = root[last * capacity + i];
     means[at] = means[last];
     variances[at] = variances[last];
@@ -175,7 +183,8 @@ export class NormalPosterior {
     const { state } = this;
     const capacity = 8 * Math.ceil((1.5 * state.capacity) / 8);
     const root = this.arena.doubles(capacity ** 2);
-    for (let i = 0; i < state.size; i++) root.set(state.root.subarray(i * state.capacity, (i + 1) * state.capacity), i * capacity);
+    for (let i = 0; i < state.size; i++)
+      root.set(state.root.subarray(i * state.capacity, (i + 1) * state.capacity), i * capacity);
     state.root = root;
     state.capacity = capacity;
   }

@@ -58,7 +58,13 @@ function follow(scout: SelectionExplorer, model: RegressionModel, home: Stay, su
 }
 
 /** The variables that are sure at home but absent from some rival mode. */
-export function findContested(model: RegressionModel, context: Context, explorer: SelectionExplorer, home: Stay, create: (context: Context) => SelectionExplorer): number[] {
+export function findContested(
+  model: RegressionModel,
+  context: Context,
+  explorer: SelectionExplorer,
+  home: Stay,
+  create: (context: Context) => SelectionExplorer,
+): number[] {
   const { random } = context;
   const sure = home.sureTerms;
   if (sure.length === 0) return [];

@@ -37,12 +37,15 @@ export class Surrogate {
   logLikelihood(eta: Float64Array): number {
     const { slopes, weights } = this.state;
     const at = eta.byteOffset;
-    return kernels.dot(slopes.byteOffset, at, eta.length) - kernels.weightedDot(at, at, weights.byteOffset, eta.length) / 2;
+    return (
+      kernels.dot(slopes.byteOffset, at, eta.length) - kernels.weightedDot(at, at, weights.byteOffset, eta.length) / 2
+    );
   }
 
   learn(fit: Fit): void {
     const { sums } = this.state;
-    const add = (total: Float64Array, values: Float64Array): void => kernels.addScaled(total.byteOffset, total.byteOffset, values.byteOffset, 1, total.length);
+    const add = (total: Float64Array, values: Float64Array): void =>
+      kernels.addScaled(total.byteOffset, total.byteOffset, values.byteOffset, 1, total.length);
     fit.differentiate();
     add(sums.eta, fit.state.eta);
     add(sums.residuals, fit.residuals);

@@ -1,0 +1,25 @@
+/** What the engine needs to know about one kind of model. */
+import type { Table } from "../../data/table.js";
+import type { Arena } from "../../math/kernels/arena.js";
+import type { Outline } from "../../models/outline.js";
+import type { Draws } from "../../posterior/draws.js";
+import type { SamplerKind } from "../../samplers/sampler.js";
+import type { Exhibits } from "../../spec/exhibits.js";
+import type { Limits } from "../../spec/limits.js";
+import type { Prediction, Result, Warning } from "../../spec/result.js";
+import type { SamplerName, SamplerSettings } from "../../spec/sampler.js";
+import type { ParsedSpec } from "../../spec/spec.js";
+
+export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown> {
+  /** Checks the model against the data. An outline is plain data, and is stored with its job. */
+  outline(spec: ParsedSpec, table: Table | undefined, limits: Limits): ItsOutline;
+  /** Lays the model out for sampling. The chains on one thread share it. */
+  build(outline: ItsOutline, table: Table | undefined, arena: Arena): Model;
+  readonly samplers: { [Name in SamplerName]?: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> };
+  /** What this kind adds to a result. */
+  describe?(outline: ItsOutline, draws: Draws): Partial<Result>;
+  /** What a statistician would remark on in a finished fit. */
+  cautions?(model: Model, result: Result): Warning[];
+  predict?(outline: ItsOutline, draws: Draws, table: Table): Prediction[];
+  exhibit?(outline: ItsOutline, draws: Draws): Partial<Exhibits>;
+}
