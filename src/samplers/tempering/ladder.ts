@@ -1,0 +1,107 @@
+/** Non-reversible parallel tempering (Syed, Bouchard-Côté, Deligiannidis and Doucet 2022) around any explorer. */
+import { copy, restore } from "../../math/state.js";
+import { sum } from "../../math/statistics.js";
+import type { Observation } from "../../models/observation.js";
+import { type Context, closesWindow, type Explorer, type Report, type Sampler } from "../sampler.js";
+import { RoundTrips } from "./round-trips.js";
+import { Spacing } from "./spacing.js";
+
+export interface LadderPlan {
+  /** The inverse temperature of the last rung. */
+  hottest: number;
+  mostRungs: number;
+}
+
+/** Rung 0 is the posterior. The ladder is learnt in warm-up, and stands still after it. */
+export class Ladder implements Sampler {
+  readonly state: { rungs: Explorer[]; spacing: Spacing; trips: RoundTrips };
+  /** An arena frees nothing until the chain ends, so the explorers of dropped rungs are used again. */
+  private readonly spare: Explorer[] = [];
+
+  constructor(
+    private readonly createExplorer: () => Explorer,
+    private readonly context: Context,
+    plan: LadderPlan,
+  ) {
+    const spacing = new Spacing(plan.hottest, plan.mostRungs);
+    this.state = { rungs: [], spacing, trips: new RoundTrips() };
+  }
+
+  reshape(saved: { rungs: unknown[] }): void {
+    this.resize(saved.rungs.length);
+  }
+
+  start(): void {
+    const { rungs, spacing } = this.state;
+    const { inverseTemperatures } = spacing.state;
+    this.resize(inverseTemperatures.length);
+    rungs.forEach((explorer, rung) => {
+      explorer.start();
+      explorer.retune(inverseTemperatures[rung]);
+    });
+  }
+
+  step(iteration: number): void {
+    const { warmup } = this.context;
+    const { rungs, spacing } = this.state;
+    const { inverseTemperatures } = spacing.state;
+    const learning = iteration < warmup;
+    if (iteration === warmup) this.freeze();
+    // Even and odd gaps take turns, so a state keeps its direction until a swap is refused.
+    for (let gap = iteration % 2; gap + 1 < rungs.length; gap += 2) this.trySwap(gap, learning);
+    for (let rung = 0; rung < rungs.length; rung++) rungs[rung].explore(inverseTemperatures[rung], learning);
+    if (learning && closesWindow(iteration, warmup)) this.retune();
+  }
+
+  observe(out: Observation): void {
+    this.state.rungs[0].observe(out);
+  }
+
+  report(): Report {
+    const { rungs, spacing, trips } = this.state;
+    const inverseTemperatures = [...spacing.state.inverseTemperatures];
+    const cold = rungs[0].report();
+    return {
+      ...cold,
+      adaptation: { ...cold.adaptation, rungs: rungs.length },
+      tempering: { inverseTemperatures, swapRates: spacing.swapRates, roundTrips: trips.count },
+      ...(cold.nonFiniteProposals !== undefined && {
+        nonFiniteProposals: sum(rungs.map((explorer) => explorer.report().nonFiniteProposals ?? 0)),
+      }),
+    };
+  }
+
+  private trySwap(gap: number, learning: boolean): void {
+    const { rungs, spacing, trips } = this.state;
+    const { inverseTemperatures } = spacing.state;
+    const width = inverseTemperatures[gap] - inverseTemperatures[gap + 1];
+    const logRatio = width * (rungs[gap + 1].logLikelihood - rungs[gap].logLikelihood);
+    spacing.record(gap, logRatio);
+    if (!this.context.random.accepts(logRatio)) return;
+    rungs[gap].exchange(rungs[gap + 1]);
+    if (!learning) trips.swap(gap);
+  }
+
+  private retune(): void {
+    const { rungs, spacing } = this.state;
+    const placements = spacing.respace();
+    const inherited = placements.map(({ source }, rung) => (source === rung ? undefined : copy(rungs[source])));
+    this.resize(placements.length);
+    inherited.forEach((saved, rung) => {
+      if (saved) restore(rungs[rung], saved);
+      rungs[rung].retune(placements[rung].inverseTemperature);
+    });
+  }
+
+  private freeze(): void {
+    const { rungs, spacing, trips } = this.state;
+    spacing.forget();
+    trips.restart(rungs.length);
+  }
+
+  private resize(count: number): void {
+    const { rungs } = this.state;
+    this.spare.push(...rungs.splice(count));
+    while (rungs.length < count) rungs.push(this.spare.pop() ?? this.createExplorer());
+  }
+}

@@ -1,0 +1,93 @@
+/** Learns how many rungs a ladder needs and where, so that every swap is refused about as often (Syed and others 2022). */
+import { clamp } from "../../math/special.js";
+import { range } from "../../math/statistics.js";
+import { acceptanceOf } from "../sampler.js";
+
+/** A rejection rate of a half, which gives the most round trips for the work. */
+const BARRIER_PER_GAP = Math.atanh(0.5);
+const FEWEST_RUNGS = 3;
+const FIRST_RUNGS = 6;
+const HOTTEST_FIRST_GUESS = 1e-3;
+/** A gap that is never crossed says only that it is wide; one that is always crossed still takes up some of the ladder. */
+const REJECTION_RANGE = [0.001, 0.995] as const;
+const LARGEST_LOG_RATIO = 1e200;
+
+export interface Placement {
+  inverseTemperature: number;
+  /** The rung of the old ladder that is most like this one. */
+  source: number;
+}
+
+export class Spacing {
+  readonly state: {
+    inverseTemperatures: number[];
+    /** For each gap, since the last change: the swaps tried, and the sum of their chances. */
+    attempts: number[];
+    acceptances: number[];
+    /** Σ log(1 + |log ratio|) of the hottest gap's swaps, which tells its width even if none is accepted. */
+    hottestSurprise: number;
+  } = { inverseTemperatures: [], attempts: [], acceptances: [], hottestSurprise: 0 };
+
+  constructor(
+    private readonly hottest: number,
+    private readonly mostRungs: number,
+  ) {
+    const ratio = (hottest || HOTTEST_FIRST_GUESS) ** (1 / (FIRST_RUNGS - 1));
+    this.state.inverseTemperatures = [...range(FIRST_RUNGS - 1).map((rung) => ratio ** rung), hottest];
+    this.forget();
+  }
+
+  get swapRates(): number[] {
+    return this.state.acceptances.map((total, gap) => total / this.state.attempts[gap]);
+  }
+
+  record(gap: number, logRatio: number): void {
+    const { state } = this;
+    state.attempts[gap]++;
+    state.acceptances[gap] += acceptanceOf(logRatio);
+    if (gap + 1 < state.attempts.length) return;
+    state.hottestSurprise += Math.log1p(Math.min(Math.abs(logRatio) || 0, LARGEST_LOG_RATIO));
+  }
+
+  forget(): void {
+    const { state } = this;
+    state.attempts = state.inverseTemperatures.slice(1).map(() => 0);
+    state.acceptances = [...state.attempts];
+    state.hottestSurprise = 0;
+  }
+
+  /** Spreads the rungs evenly over the barrier. Rejection rates saturate, so the barrier adds up their atanh. */
+  respace(): Placement[] {
+    const old = this.state.inverseTemperatures;
+    const heights = [0];
+    for (const rate of this.swapRates) {
+      heights.push(heights[heights.length - 1] + Math.atanh(clamp(1 - rate, ...REJECTION_RANGE)));
+    }
+    const barrier = heights[heights.length - 1];
+    const most = Math.min(this.mostRungs, 2 * old.length);
+    const gaps = clamp(Math.round(barrier / BARRIER_PER_GAP) + 1, FEWEST_RUNGS, most) - 1;
+    const offset = this.offset();
+
+    const placements = range(gaps).map((rung): Placement => {
+      const height = (barrier * rung) / gaps;
+      const colder = heights.findLastIndex((each) => each <= height);
+      const share = (height - heights[colder]) / (heights[colder + 1] - heights[colder]);
+      const [from, to] = [old[colder] + offset, old[colder + 1] + offset];
+      // A rung at the prior learns nothing of use to the others.
+      const source = share > 0.5 && old[colder + 1] > 0 ? colder + 1 : colder;
+      return { inverseTemperature: rung === 0 ? 1 : from * (to / from) ** share - offset, source };
+    });
+    placements.push({ inverseTemperature: this.hottest, source: old.length - 1 });
+    this.state.inverseTemperatures = placements.map(({ inverseTemperature }) => inverseTemperature);
+    this.forget();
+    return placements;
+  }
+
+  /** The barrier is about linear in log(t + offset), where the offset is the t at which the likelihood starts to tell. */
+  private offset(): number {
+    if (this.hottest > 0) return 0;
+    const { inverseTemperatures, attempts, hottestSurprise } = this.state;
+    const gap = attempts.length - 1;
+    return Math.max(inverseTemperatures[gap] * Math.exp(-hottestSurprise / attempts[gap]), 1 / LARGEST_LOG_RATIO);
+  }
+}
