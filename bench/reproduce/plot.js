@@ -1,0 +1,53 @@
+// Draws the reproduction's figures as SVG files.
+import { mkdir, writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { plot } from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+
+/** Okabe and Ito's colours, which people with any kind of colour vision can tell apart. */
+const COLOURS = ["#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#009e73", "#000000", "#56b4e9"];
+const WIDTH = 760;
+const LEGEND_HEIGHT = 26;
+const CHARACTER_WIDTH = 6.6;
+
+function addElement(svg, tag, attributes) {
+  const element = svg.ownerDocument.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return svg.appendChild(element);
+}
+
+/** Plot's own legend is HTML, which an image cannot hold. */
+function addLegend(svg, series) {
+  let x = 56;
+  series.forEach((name, i) => {
+    addElement(svg, "rect", { x, y: 8, width: 10, height: 10, fill: COLOURS[i % COLOURS.length] });
+    addElement(svg, "text", { x: x + 14, y: 17, "text-anchor": "start" }).textContent = name;
+    x += 32 + CHARACTER_WIDTH * String(name).length;
+  });
+}
+
+/**
+ * Writes `name`.svg into a folder that lies beside the document, and returns the Markdown that shows it. The options are
+ * Observable Plot's, with `series`: the values of the colour channel in order, which get a legend.
+ */
+export async function savePlot(plotFolder, name, description, { series, ...options }) {
+  const svg = plot({
+    document: parseHTML("<html></html>").document,
+    width: WIDTH,
+    height: 340,
+    marginTop: 28 + (series ? LEGEND_HEIGHT : 0),
+    marginLeft: 56,
+    marginBottom: 40,
+    ...(series && { color: { domain: series, range: COLOURS } }),
+    ...options,
+  });
+  svg.querySelector("style")?.remove();
+  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  svg.setAttribute("color", "black");
+  svg.setAttribute("font-size", "11");
+  svg.prepend(addElement(svg, "rect", { width: "100%", height: "100%", fill: "white" }));
+  if (series) addLegend(svg, series);
+  await mkdir(plotFolder, { recursive: true });
+  await writeFile(join(plotFolder, `${name}.svg`), `${svg.outerHTML.replace(/(\.\d\d)\d{4,}/g, "$1")}\n`);
+  return `![${description}](${basename(plotFolder)}/${name}.svg)`;
+}
