@@ -48,6 +48,7 @@ export async function savePlot(plotFolder, name, description, { series, ...optio
   svg.prepend(addElement(svg, "rect", { width: "100%", height: "100%", fill: "white" }));
   if (series) addLegend(svg, series);
   await mkdir(plotFolder, { recursive: true });
-  await writeFile(join(plotFolder, `${name}.svg`), `${svg.outerHTML.replace(/(\.\d\d)\d{4,}/g, "$1")}\n`);
+  const compact = svg.outerHTML.replace(/<[^>]*>/g, (tag) => tag.replace(/(\.\d\d)\d+/g, "$1"));
+  await writeFile(join(plotFolder, `${name}.svg`), `${compact}\n`);
   return `![${description}](${basename(plotFolder)}/${name}.svg)`;
 }

@@ -5,7 +5,7 @@ export const sumOf = (values) => values.reduce((total, value) => total + value, 
 
 function drawPoisson(mean, random) {
   let count = 0;
-  for (let time = -Math.log(random.uniform()); time < mean; time -= Math.log(random.uniform())) count++;
+  for (let product = random.uniform(); product > Math.exp(-mean); product *= random.uniform()) count++;
   return count;
 }
 
