@@ -39,6 +39,28 @@ export function normalLogDensity(x: number, mean: number, sd: number): number {
   return -0.5 * (z * z + LOG_TWO_PI) - Math.log(sd);
 }
 
+/** Φ(z) to an absolute error of 1e-12, as ½ + φ(z)(z + z³/3 + z⁵/15 + ...). */
+export function normalCumulative(z: number): number {
+  if (Math.abs(z) > 8) return Number(z > 0);
+  let total = z;
+  for (let term = z, odd = 3; Math.abs(term) > 1e-13 * Math.abs(total); odd += 2) {
+    term *= (z * z) / odd;
+    total += term;
+  }
+  return 0.5 + total * Math.exp(-0.5 * (z * z + LOG_TWO_PI));
+}
+
+/** Summed for small counts, and otherwise within 1e-4 by the cube root of Wilson and Hilferty (1931). */
+export function poissonCumulative(count: number, mean: number): number {
+  if (count > 60) {
+    const spread = 1 / (9 * (count + 1));
+    return normalCumulative((1 - spread - Math.cbrt(mean / (count + 1))) / Math.sqrt(spread));
+  }
+  let total = 0;
+  for (let k = 0, mass = Math.exp(-mean); k <= count; mass *= mean / ++k) total += mass;
+  return total;
+}
+
 export function clamp(value: number, lower: number, upper: number): number {
   return Math.min(upper, Math.max(lower, value));
 }

@@ -10,27 +10,33 @@ export interface StoredDraws {
   values: Float64Array;
 }
 
-const FIRST_ROOM = 1024;
+/** How much one chain may store. When either bound is reached, every other draw is dropped. */
+export interface DrawBudget {
+  draws: number;
+  entries: number;
+  firstStride: number;
+}
+
+/** However many entries they take. */
+const FEWEST_DRAWS = 256;
 
 export class DrawStore {
   readonly state: StoredDraws;
 
-  /** `capacity` is even. When it is passed, every other draw is dropped. */
-  constructor(
-    private readonly capacity: number,
-    stride: number,
-  ) {
-    const [ends, indices] = [new Int32Array(capacity), new Int32Array(FIRST_ROOM)];
-    this.state = { stride, count: 0, ends, indices, values: new Float64Array(FIRST_ROOM) };
+  constructor(private readonly budget: DrawBudget) {
+    const [ends, indices] = [new Int32Array(0), new Int32Array(0)];
+    this.state = { stride: budget.firstStride, count: 0, ends, indices, values: new Float64Array(0) };
   }
 
   /** Iterations count from 1. */
   offer(iteration: number, draw: SparseVector): void {
     const { state } = this;
-    if (iteration % state.stride === 0 && state.count === this.capacity) this.thin();
+    if (iteration % state.stride === 0 && this.isFull) this.thin();
     if (iteration % state.stride !== 0) return;
     const start = this.used;
-    if (start + draw.count > state.values.length) this.resize(2 * (start + draw.count));
+    state.ends = withRoom(state.ends, state.count + 1);
+    state.indices = withRoom(state.indices, start + draw.count);
+    state.values = withRoom(state.values, start + draw.count);
     const { indices, values } = state;
     for (let i = 0; i < draw.count; i++) {
       indices[start + i] = draw.indices[i];
@@ -41,21 +47,23 @@ export class DrawStore {
 
   /** Gives up spare room, so that it is not saved. */
   trim(): void {
-    this.state.indices = this.state.indices.subarray(0, this.used);
-    this.state.values = this.state.values.subarray(0, this.used);
+    const { state, used } = this;
+    state.ends = state.ends.subarray(0, state.count);
+    state.indices = state.indices.subarray(0, used);
+    state.values = state.values.subarray(0, used);
+  }
+
+  reset(): void {
+    Object.assign(this.state, { stride: this.budget.firstStride, count: 0 });
   }
 
   private get used(): number {
     return this.state.count > 0 ? this.state.ends[this.state.count - 1] : 0;
   }
 
-  private resize(room: number): void {
-    const { state } = this;
-    const { indices, values } = state;
-    state.indices = new Int32Array(room);
-    state.values = new Float64Array(room);
-    state.indices.set(indices);
-    state.values.set(values);
+  private get isFull(): boolean {
+    const { count } = this.state;
+    return count >= this.budget.draws || (count >= FEWEST_DRAWS && this.used >= this.budget.entries);
   }
 
   private thin(): void {
@@ -69,10 +77,16 @@ export class DrawStore {
       used += ends[draw] - start;
       ends[draw >> 1] = used;
     }
-    state.count /= 2;
+    state.count >>= 1;
     state.stride *= 2;
-    ends.fill(0, state.count);
   }
+}
+
+function withRoom<Numbers extends Int32Array | Float64Array>(numbers: Numbers, needed: number): Numbers {
+  if (needed <= numbers.length) return numbers;
+  const larger = numbers instanceof Int32Array ? new Int32Array(2 * needed) : new Float64Array(2 * needed);
+  larger.set(numbers);
+  return larger as Numbers;
 }
 
 /** The quantities that are not zero in one draw. */
@@ -111,6 +125,20 @@ export class Draws implements Iterable<Draw> {
       if (index === quantity) column[draw] = value;
     });
     return column;
+  }
+
+  /** Sorts the entries by quantity, and gives a look-up of the values, other than zero, of any one below `bound`. */
+  valuesBelow(bound: number): (quantity: number) => Float64Array {
+    const starts = new Int32Array(bound + 1);
+    this.forEachEntry((_, quantity) => {
+      if (quantity < bound) starts[quantity + 1]++;
+    });
+    for (let quantity = 0; quantity < bound; quantity++) starts[quantity + 1] += starts[quantity];
+    const [next, sorted] = [starts.slice(), new Float64Array(starts[bound])];
+    this.forEachEntry((_, quantity, value) => {
+      if (quantity < bound) sorted[next[quantity]++] = value;
+    });
+    return (quantity: number): Float64Array => sorted.subarray(starts[quantity], starts[quantity + 1]);
   }
 
   /** The quick way through every value that is not zero. Draws are numbered from 0 across the chains. */

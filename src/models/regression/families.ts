@@ -5,7 +5,16 @@ import {
   type LogLikelihoodKernel,
   type ResidualsKernel,
 } from "../../math/kernels/kernels.js";
-import { inverseLogit, LOG_TWO_PI, logGamma, logit, normalLogDensity, softplus } from "../../math/special.js";
+import {
+  inverseLogit,
+  LOG_TWO_PI,
+  logGamma,
+  logit,
+  normalCumulative,
+  normalLogDensity,
+  poissonCumulative,
+  softplus,
+} from "../../math/special.js";
 import type { FamilyName } from "../../spec/model.js";
 
 export interface Family {
@@ -20,6 +29,8 @@ export interface Family {
   readonly residualsSingle: ResidualsKernel;
   /** A bound on a sixth of the third derivative of one row's log density in η. */
   readonly cubicBound: number;
+  /** The response's distribution function, where an interval for a new response says something. */
+  readonly noise?: { isCount: boolean; cumulative(y: number, eta: number, sigma: number): number };
 }
 
 export const FAMILIES: Record<FamilyName, Family> = {
@@ -32,6 +43,10 @@ export const FAMILIES: Record<FamilyName, Family> = {
     derivatives: kernels.gaussianDerivatives,
     residualsSingle: kernels.gaussianResidualsSingle,
     cubicBound: 0,
+    noise: {
+      isCount: false,
+      cumulative: (y: number, eta: number, sigma: number): number => normalCumulative((y - eta) / sigma),
+    },
   },
   logistic: {
     mean: inverseLogit,
@@ -52,5 +67,6 @@ export const FAMILIES: Record<FamilyName, Family> = {
     derivatives: kernels.poissonDerivatives,
     residualsSingle: kernels.poissonResidualsSingle,
     cubicBound: Number.POSITIVE_INFINITY,
+    noise: { isCount: true, cumulative: (y: number, eta: number): number => poissonCumulative(y, Math.exp(eta)) },
   },
 };

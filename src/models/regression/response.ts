@@ -63,8 +63,11 @@ export function outcomesOn(
   table: Table,
   rows: Int32Array,
 ): { y: Float64Array; offset: Float64Array } {
-  const find = columnFinder(table);
-  const y = valuesOn(response, find(response.name, "model.response"), rows);
-  if (spec.offset === undefined) return { y, offset: new Float64Array(rows.length) };
-  return { y, offset: valuesOn({ name: spec.offset }, find(spec.offset, "model.offset"), rows) };
+  const y = valuesOn(response, columnFinder(table)(response.name, "model.response"), rows);
+  return { y, offset: offsetsOn(spec, table, rows) };
+}
+
+export function offsetsOn({ offset }: RegressionSpec, table: Table, rows: Int32Array): Float64Array {
+  if (offset === undefined) return new Float64Array(rows.length);
+  return valuesOn({ name: offset }, columnFinder(table)(offset, "model.offset"), rows);
 }

@@ -1,7 +1,10 @@
 /** The default sampler for regression: one explorer that tunes itself in warm-up, and then scouts for rival modes. */
+import { clamp } from "../../math/special.js";
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
-import { type Context, closesWindow, type Report, type Sampler } from "../sampler.js";
+import type { RegressionOutline } from "../../models/regression/outline.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
+import { type Context, closesWindow, type Report, type Sampler, type SamplerKind } from "../sampler.js";
 import { CollapsedExplorer } from "./collapsed.js";
 import { CompensatedExplorer } from "./compensated.js";
 import type { SelectionExplorer } from "./explorer.js";
@@ -47,3 +50,8 @@ export class AutoSelection implements Sampler {
     state.contested = findContested(model, context, state.explorer, state.home, (own) => selectionExplorer(model, own));
   }
 }
+
+export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {
+  warmup: ({ spec, parameters }) => (spec.family === "gaussian" ? 128 : clamp(2 * parameters.length, 256, 1024)),
+  create: (model, context) => new AutoSelection(model, context),
+};

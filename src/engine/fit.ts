@@ -1,0 +1,21 @@
+/** The library call: the service's own engine, on the calling thread and with no Redis. */
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Result } from "../spec/result.js";
+import type { SpecInput } from "../spec/spec.js";
+import { type Crew, type Data, type FitOptions, pauseAfter, runRounds } from "./rounds.js";
+import type { Session } from "./session.js";
+
+export function onThisThread(session: Session): Crew {
+  return {
+    size: 1,
+    run: async (task, saved, seconds) => {
+      await nextTurn();
+      return { ...session.run(task, saved, pauseAfter(seconds)), cpu: 0 };
+    },
+  };
+}
+
+/** Fits a model to a file's bytes or to inline data. It lets other work run about once a second. */
+export async function fit(data: Data, spec: SpecInput, options: FitOptions = {}): Promise<Result> {
+  return (await runRounds(data, spec, options, onThisThread)).result;
+}

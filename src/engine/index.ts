@@ -1,0 +1,6 @@
+/** What the service needs of the engine. */
+export { threadCpuSeconds } from "./clock.js";
+export { extendRun, firstPlan, mainSlotsOf, type Plan, type Task } from "./plan.js";
+export { type Problem, prepare } from "./problem.js";
+export { drawsCsv, exhibits, predict } from "./products.js";
+export { Session } from "./session.js";

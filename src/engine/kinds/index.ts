@@ -1,0 +1,23 @@
+/** The table of the kinds of model, and the look-up of their samplers. */
+import type { Outline } from "../../models/outline.js";
+import type { SamplerKind } from "../../samplers/sampler.js";
+import { faultAt } from "../../spec/errors.js";
+import type { ModelSpec } from "../../spec/model.js";
+import type { SamplerName, SamplerSpec } from "../../spec/sampler.js";
+import type { ModelKind } from "./kind.js";
+import { regression } from "./regression.js";
+
+const KINDS: Partial<Record<ModelSpec["type"], unknown>> = {
+  regression,
+};
+
+export function kindOf({ type }: ModelSpec): ModelKind {
+  return KINDS[type] as ModelKind;
+}
+
+export function samplerKindOf(model: ModelSpec, name: SamplerName): SamplerKind<Outline, unknown, SamplerSpec> {
+  const { samplers } = kindOf(model);
+  if (samplers[name]) return samplers[name] as SamplerKind<Outline, unknown, SamplerSpec>;
+  const offered = Object.keys(samplers).join(", ");
+  throw faultAt("invalid_spec", "sampler.type", `A ${model.type} model cannot use ${name}. It takes ${offered}.`);
+}

@@ -1,0 +1,21 @@
+/** Regression with variable selection, and the samplers that it takes. */
+import { requireTable } from "../../data/rows.js";
+import { cautionsAboutFit } from "../../models/regression/misfit.js";
+import { RegressionModel } from "../../models/regression/model.js";
+import { outlineRegression, type RegressionOutline } from "../../models/regression/outline.js";
+import { describeModels } from "../../posterior/models.js";
+import { predictRegression } from "../../posterior/prediction.js";
+import { autoSelection } from "../../samplers/selection/auto.js";
+import type { RegressionSpec } from "../../spec/model.js";
+import type { ModelKind } from "./kind.js";
+
+export const regression: ModelKind<RegressionOutline, RegressionModel> = {
+  outline: ({ model }, table, limits) => outlineRegression(model as RegressionSpec, requireTable(table), limits),
+  build: (outline, table, arena) => new RegressionModel(outline, requireTable(table), arena),
+  samplers: {
+    auto: autoSelection,
+  },
+  describe: describeModels,
+  cautions: cautionsAboutFit,
+  predict: predictRegression,
+};

@@ -1,0 +1,93 @@
+/** Puts a run's result together. */
+import { mean, sum } from "../math/statistics.js";
+import { precisionOf, showParameters, showVariables } from "../posterior/estimates.js";
+import type { Report } from "../samplers/sampler.js";
+import { quoteSome } from "../spec/errors.js";
+import { type Estimate, figureOf, type Result, type Warning } from "../spec/result.js";
+import type { Assessment } from "./assessment.js";
+import { kindOf, samplerKindOf } from "./kinds/index.js";
+import type { Plan } from "./plan.js";
+import type { Problem } from "./problem.js";
+
+export interface Clock {
+  cpuSeconds: number;
+  wallSeconds: number;
+}
+
+/** Why there is a result now: the run has more to do, has done all it was asked, or has no time left. */
+export type Ending = "unfinished" | "finished" | "timeout";
+
+/** The chains are independent, and their spread shows any error that their own estimates of it miss. */
+function poolEvidence(reports: Report[]): Estimate | null {
+  const all = reports.flatMap(({ logEvidence }) => (logEvidence ? [logEvidence] : []));
+  const estimate = figureOf(mean(all.map((each) => each.estimate)));
+  if (estimate === null) return null;
+  const claimed = mean(all.map(({ se }) => se ** 2));
+  const observed = sum(all.map((each) => (each.estimate - estimate) ** 2)) / (all.length - 1);
+  return { estimate, se: figureOf(Math.sqrt((observed > 3 * claimed ? observed : claimed) / all.length)) };
+}
+
+function diagnosticsOf({ sample, estimates, convergence }: Assessment, converged: boolean): Result["diagnostics"] {
+  const { reports, sampler, iterations } = sample;
+  const [{ adaptation, tempering, nonFiniteProposals }] = reports;
+  const total = (count: (report: Report) => number | undefined): number => sum(reports.map((each) => count(each) ?? 0));
+  return {
+    converged,
+    sampler,
+    iterations,
+    acceptance: figureOf(mean(reports.map(({ acceptance }) => acceptance))),
+    minEss: figureOf(convergence.minEss),
+    maxRhat: figureOf(convergence.maxRhat),
+    logLikelihood: { mean: figureOf(estimates.logLikelihood.mean), ...precisionOf(estimates.logLikelihood) },
+    ...(nonFiniteProposals !== undefined && { nonFiniteProposals: total((each) => each.nonFiniteProposals) }),
+    adaptation: Object.fromEntries(Object.entries(adaptation).map(([name, value]) => [name, figureOf(value)])),
+    ...(tempering && {
+      tempering: {
+        inverseTemperatures: tempering.inverseTemperatures,
+        swapRates: tempering.swapRates.map(figureOf),
+        roundTrips: total((each) => each.tempering?.roundTrips),
+      },
+    }),
+  };
+}
+
+function shortfallWarning({ spec }: Problem, { convergence }: Assessment, ending: Ending): Warning {
+  const cause = convergence.shortfall > 1 ? convergence.cause : "its last round was cut short";
+  const messages: Record<Ending, string> = {
+    unfinished: `These are the estimates so far: ${cause}.`,
+    finished: `The run has not converged: ${cause}. Do not rely on it; extend it with more iterations or a targetEss.`,
+    timeout: `The run reached maxSeconds (${spec.run.maxSeconds}) before it converged: ${cause}. Do not rely on it; extend it with a larger maxSeconds.`,
+  };
+  return { code: "not_converged", message: messages[ending] };
+}
+
+function temperingWarning({ outline }: Problem, contested: number[]): Warning {
+  const names = quoteSome(contested.map((variable) => outline.variables[variable]));
+  const message = `Plain chains could not pass between rival models, with and without ${names}, so tempering was turned on. Read models as well as the single probabilities.`;
+  return { code: "tempering_turned_on", message };
+}
+
+export function resultOf(problem: Problem, plan: Plan, assessment: Assessment, ending: Ending, clock: Clock): Result {
+  const { spec, outline } = problem;
+  const { sample, estimates, convergence } = assessment;
+  const converged = ending === "finished" && convergence.shortfall <= 1;
+  const variables = showVariables(outline, estimates);
+  const medianModel = variables.filter(({ inclusion }) => inclusion.probability >= 0.5).map(({ name }) => name);
+  return {
+    ...(ending === "unfinished" && { partial: true }),
+    variables,
+    parameters: showParameters(outline, estimates, sample.draws),
+    ...(variables.length > 0 && { medianModel }),
+    ...(sample.draws.count > 0 && kindOf(spec.model).describe?.(outline, sample.draws)),
+    logEvidence: poolEvidence(sample.reports),
+    diagnostics: diagnosticsOf(assessment, converged),
+    data: outline.data,
+    warnings: [
+      ...(converged ? [] : [shortfallWarning(problem, assessment, ending)]),
+      ...(plan.contested ? [temperingWarning(problem, plan.contested)] : []),
+      ...(samplerKindOf(spec.model, sample.sampler).warnings ?? []),
+      ...outline.warnings,
+    ],
+    ...clock,
+  };
+}

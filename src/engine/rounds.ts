@@ -1,0 +1,105 @@
+/** Drives a run from its first round to its result, in this process. */
+import { readFile, readInline } from "../data/read/index.js";
+import type { Table } from "../data/table.js";
+import type { Progress } from "../spec/job.js";
+import { STANDARD_LIMITS } from "../spec/limits.js";
+import { parseWith } from "../spec/parse.js";
+import type { Result } from "../spec/result.js";
+import { type InlineData, type SpecInput, specSchema } from "../spec/spec.js";
+import { threadCpuSeconds } from "./clock.js";
+import { firstPlan, type Plan, type Task } from "./plan.js";
+import { type Problem, prepare } from "./problem.js";
+import type { Checkpoints } from "./sample.js";
+import { type Occasion, Session, type Slice } from "./session.js";
+
+export type Data = Uint8Array | InlineData | undefined;
+
+export interface FitOptions {
+  onProgress?: (progress: Progress) => void;
+  signal?: AbortSignal;
+}
+
+/** Runs a slice of a task somewhere, and says how much CPU time that took on other threads. */
+export type Runner = (task: Task, saved: Uint8Array | undefined, seconds: number) => Promise<Slice & { cpu: number }>;
+
+export interface Crew {
+  /** How many slices may run at once. */
+  size: number;
+  run: Runner;
+}
+
+export interface Fitted {
+  problem: Problem;
+  checkpoints: Checkpoints;
+  result: Result;
+}
+
+const SLICE_SECONDS = 1;
+
+/** Runs for `seconds` from the end of the first iteration, so that slow set-up cannot crowd sampling out. */
+export function pauseAfter(seconds: number): () => boolean {
+  let deadline: number | undefined;
+  return (): boolean => {
+    const now = performance.now();
+    deadline ??= now + 1000 * seconds;
+    return now >= deadline;
+  };
+}
+
+export async function runRounds(
+  data: Data,
+  input: SpecInput,
+  { onProgress, signal }: FitOptions,
+  hire: (session: Session, problem: Problem, table: Table | undefined) => Crew,
+): Promise<Fitted> {
+  const [startCpu, start] = [threadCpuSeconds(), performance.now()];
+  const asked = parseWith(specSchema, input);
+  const read = data instanceof Uint8Array ? readFile : readInline;
+  const table = data === undefined ? undefined : await read(data as Uint8Array, asked.format ?? {}, STANDARD_LIMITS);
+  const problem = prepare(asked, table, STANDARD_LIMITS);
+  const { maxSeconds } = problem.spec.run;
+  const session = new Session(problem, table);
+  const checkpoints: Checkpoints = {};
+  let crewCpu = 0;
+  const elapsed = (): number => (performance.now() - start) / 1000;
+  const clock = (): Pick<Result, "cpuSeconds" | "wallSeconds"> => ({
+    cpuSeconds: crewCpu + threadCpuSeconds() - startCpu,
+    wallSeconds: elapsed(),
+  });
+
+  /** Gives each task one slice, and returns those that are not finished. */
+  const pass = async (crew: Crew, tasks: Task[]): Promise<Task[]> => {
+    const share = ((maxSeconds - elapsed()) * crew.size) / tasks.length;
+    const seconds = Math.min(SLICE_SECONDS, share);
+    const [waiting, unfinished] = [[...tasks], new Set(tasks)];
+    const work = async (): Promise<void> => {
+      for (let task = waiting.shift(); task; task = waiting.shift()) {
+        signal?.throwIfAborted();
+        const { checkpoint, finished, cpu } = await crew.run(task, checkpoints[task.slot], seconds);
+        checkpoints[task.slot] = checkpoint;
+        crewCpu += cpu;
+        if (finished) unfinished.delete(task);
+      }
+    };
+    await Promise.all(Array.from({ length: crew.size }, work));
+    return [...unfinished];
+  };
+
+  try {
+    const crew = hire(session, problem, table);
+    let plan: Plan = firstPlan(problem.spec);
+    for (let tasks = plan.tasks; ; ) {
+      tasks = await pass(crew, tasks);
+      const occasion: Occasion = tasks.length === 0 ? "round" : elapsed() >= maxSeconds ? "timeout" : "interim";
+      if (occasion === "interim" && !onProgress) continue;
+      const merged = session.merge(plan, checkpoints, occasion, clock());
+      onProgress?.(merged.progress);
+      if (occasion === "interim") continue;
+      if (!merged.next) return { problem, checkpoints, result: { ...merged.result, ...clock() } };
+      plan = merged.next;
+      tasks = plan.tasks;
+    }
+  } finally {
+    session.release();
+  }
+}

@@ -1,0 +1,18 @@
+/** A thread of `fitOnThreads`: it runs slices of one problem. */
+import { workerData } from "piscina";
+import type { Table } from "../data/table.js";
+import { decode } from "../math/bytes.js";
+import { threadCpuSeconds } from "./clock.js";
+import type { Task } from "./plan.js";
+import type { Problem } from "./problem.js";
+import { pauseAfter } from "./rounds.js";
+import { Session, type Slice } from "./session.js";
+
+const { problem, table } = decode<{ problem: Problem; table?: Table }>(workerData);
+const session = new Session(problem, table);
+
+export default function run(order: { task: Task; saved?: Uint8Array; seconds: number }): Slice & { cpu: number } {
+  const before = threadCpuSeconds();
+  const slice = session.run(order.task, order.saved, pauseAfter(order.seconds));
+  return { ...slice, cpu: threadCpuSeconds() - before };
+}

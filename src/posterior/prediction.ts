@@ -1,0 +1,92 @@
+/** A regression's predictions, averaged over models, on the response's scale. */
+import { allRows } from "../data/rows.js";
+import { columnFinder, type Table } from "../data/table.js";
+import { cellText, readTerm, type Term, UNKNOWN } from "../data/term.js";
+import { mean } from "../math/statistics.js";
+import { FAMILIES, type Family } from "../models/regression/families.js";
+import type { RegressionOutline } from "../models/regression/outline.js";
+import { quote, quoteSome } from "../spec/errors.js";
+import { checkLimit, STANDARD_LIMITS } from "../spec/limits.js";
+import { figureOf, type Prediction } from "../spec/result.js";
+import type { Draws } from "./draws.js";
+import { intervalOf, TAILS } from "./estimates.js";
+import { forEachRow } from "./linear-predictors.js";
+
+/** The predictive distribution function is smooth in the draws, so fewer of them serve for it. */
+const PREDICTIVE_DRAWS = 512;
+
+/** For each row that cannot be answered, the first reason. */
+function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<number, string> {
+  const find = columnFinder(table);
+  const faults = new Map<number, string>();
+  const check = (term: Term, fillsGaps: boolean): void => {
+    const column = find(term.name, "data");
+    readTerm(term, column).forEach((cell, row) => {
+      if (faults.has(row)) return;
+      if (Number.isNaN(cell) && !fillsGaps) faults.set(row, `Column ${quote(term.name)} has no value.`);
+      if (cell !== UNKNOWN) return;
+      const expected = term.levels ? `one of the levels that were fitted: ${quoteSome(term.levels)}` : "a number";
+      faults.set(row, `Column ${quote(term.name)} is ${cellText(column, row)}, which is not ${expected}.`);
+    });
+  };
+  for (const term of encoding.terms) check(term, spec.missing === "impute");
+  if (spec.offset !== undefined) check({ name: spec.offset }, false);
+  return faults;
+}
+
+/** The least y whose distribution function reaches `probability`: bracketed by doubling steps, and then bisected. */
+function invert(
+  cumulative: (y: number) => number,
+  probability: number,
+  from: number,
+  step: number,
+  isCount: boolean,
+): number {
+  let [lower, upper] = [from - step, from + step];
+  for (let gap = step; cumulative(lower) >= probability && gap < 1e300; gap *= 2) [lower, upper] = [lower - gap, lower];
+  for (let gap = step; cumulative(upper) < probability && gap < 1e300; gap *= 2) [lower, upper] = [upper, upper + gap];
+  for (let halvings = 0; isCount ? upper - lower > 1 && halvings < 60 : halvings < 12; halvings++) {
+    const middle = isCount ? Math.floor((lower + upper) / 2) : (lower + upper) / 2;
+    if (cumulative(middle) < probability) lower = middle;
+    else upper = middle;
+  }
+  return upper;
+}
+
+/** `eta` is in the order of the draws. */
+function predictiveInterval({ noise }: Family, eta: Float64Array, sigmas: Float64Array, centre: number): number[] {
+  if (!noise) return [];
+  const stride = Math.ceil(eta.length / PREDICTIVE_DRAWS);
+  const cumulative = (y: number): number => {
+    let total = 0;
+    for (let draw = 0; draw < eta.length; draw += stride) total += noise.cumulative(y, eta[draw], sigmas[draw]);
+    return total / Math.ceil(eta.length / stride);
+  };
+  const [from, step] = noise.isCount ? [Math.round(centre), Math.ceil(Math.sqrt(centre + 1))] : [centre, 2 * sigmas[0]];
+  return TAILS.map((tail) => invert(cumulative, tail, from, step, noise.isCount));
+}
+
+export function predictRegression(outline: RegressionOutline, draws: Draws, table: Table): Prediction[] {
+  const family = FAMILIES[outline.spec.family];
+  const cells = table.rows * outline.encoding.scales.length;
+  checkLimit(STANDARD_LIMITS, "cells", cells, `The design of these ${table.rows} rows`);
+  const faults = faultsOf(outline, table);
+  const rows = allRows(table.rows).filter((row) => !faults.has(row));
+  const predictions = new Array<Prediction>(table.rows);
+  for (const [row, error] of faults) predictions[row] = { error };
+  forEachRow(outline, draws, table, rows, (place, eta, sigmas) => {
+    const means = eta.map(family.mean);
+    const centre = mean(means);
+    if (!Number.isFinite(centre)) {
+      predictions[rows[place]] = { error: "The row is so far from the fitted data that its mean overflows." };
+      return;
+    }
+    const predictive = predictiveInterval(family, eta, sigmas, centre).map(figureOf);
+    predictions[rows[place]] = {
+      mean: centre,
+      interval: intervalOf(means).map(figureOf),
+      ...(family.noise && { predictiveInterval: predictive }),
+    };
+  });
+  return predictions;
+}
