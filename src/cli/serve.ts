@@ -1,0 +1,92 @@
+/** Starts the service, or one part of it, and stops it in good order on SIGTERM or SIGINT. */
+import { setTimeout as sleep } from "node:timers/promises";
+import type { FastifyInstance } from "fastify";
+import type { Logger } from "pino";
+import { startWorker } from "../../workers/worker.js";
+import { isLoopback } from "../http/access.js";
+import { openApi } from "../http/api.js";
+import { buildMonitor } from "../http/app.js";
+import { keepLocalRedis } from "../jobs/local/server.js";
+import { Metrics } from "../jobs/metrics.js";
+import { connect, reviewSettings } from "../jobs/redis.js";
+import { JobStore } from "../jobs/store.js";
+import { startSweeper } from "../jobs/sweeper.js";
+import { messageOf } from "../spec/errors.js";
+import { openLog } from "./log.js";
+import { readSettings, type Settings } from "./settings.js";
+
+export type Role = "serve" | "api" | "worker";
+
+const GRACE_MILLISECONDS = 4000;
+
+/** Settles once the service is up. It throws, having stopped what it started, if it cannot get there. */
+export async function serve(role: Role): Promise<void> {
+  const settings = readSettings(process.env);
+  if (role !== "worker") checkExposure(settings);
+  const log = openLog(settings.logLevel);
+  const signalled = new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  const local = settings.redisUrl ? undefined : await keepLocalRedis(settings.dataDir, log);
+  const stops: (() => unknown)[] = [];
+  // What is unfinished when time runs out is no worse off than after a crash.
+  const stop = async (): Promise<void> => {
+    await within(GRACE_MILLISECONDS, Promise.allSettled(stops.map((stopPart) => stopPart())));
+    await within(GRACE_MILLISECONDS / 2, local?.leave());
+  };
+
+  try {
+    await start(role, local?.socket ?? String(settings.redisUrl), settings, log, stops);
+  } catch (error) {
+    await stop();
+    // Open connections would keep the process alive after the caller has reported the error.
+    setTimeout(() => process.exit(1), 100).unref();
+    throw error;
+  }
+  signalled.then(async (): Promise<void> => {
+    log.info("Stopping.");
+    await stop();
+    process.exit(0);
+  });
+}
+
+function checkExposure({ host, api }: Settings): void {
+  if (isLoopback(host) || api.apiKeys.length > 0 || api.allowAnonymous) return;
+  throw new Error(`HOST=${host} would let anyone who reaches it in. Set API_KEYS, or ALLOW_ANONYMOUS=true.`);
+}
+
+async function start(role: Role, address: string, settings: Settings, log: Logger, stops: (() => unknown)[]): Promise<void> {
+  const metrics = new Metrics();
+  const redis = connect(address, "impatient", log);
+  const connected = new Promise((resolve) => redis.once("ready", resolve));
+  connected.then(() => reviewSettings(redis, log)).catch(() => {});
+  const jobs = new JobStore(redis, metrics, log);
+  stops.push(startSweeper(jobs, log));
+
+  const [app] = await Promise.all([
+    role === "worker" ? buildMonitor({ jobs, metrics }, log) : openApi(address, jobs, settings.api, metrics, log),
+    role !== "api" && startWorker(address, settings.worker, metrics, log).then((stop) => stops.push(stop)),
+    // Without Redis the service starts all the same, and answers 503 until it comes.
+    within(2000, connected),
+  ]);
+  stops.push(() => close(app));
+  if (role !== "worker") return log.info(`Tempera is listening on ${await listen(app, settings.host, settings.port, "PORT")}`);
+  await listen(app, settings.host, settings.workerPort, "WORKER_PORT").then(
+    (url) => log.info(`The worker is running, with its metrics on ${url}/metrics`),
+    (error) => log.warn(`The worker is running, but serves no metrics. ${messageOf(error)}`),
+  );
+}
+
+function listen(app: FastifyInstance, host: string, port: number, setting: string): Promise<string> {
+  return app.listen({ host, port, backlog: 4096 }).catch((error: NodeJS.ErrnoException): never => {
+    throw error.code === "EADDRINUSE" ? new Error(`Port ${port} is in use. Set ${setting} to another.`) : error;
+  });
+}
+
+/** Streams and waits end as the app closes, and the connections that they leave idle must not keep it open. */
+async function close(app: FastifyInstance): Promise<void> {
+  const timer = setInterval(() => app.server.closeIdleConnections(), 50);
+  await app.close().finally(() => clearInterval(timer));
+}
+
+async function within(milliseconds: number, work: Promise<unknown> | undefined): Promise<void> {
+  await Promise.race([work, sleep(milliseconds, undefined, { ref: false })]);
+}

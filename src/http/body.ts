@@ -1,0 +1,78 @@
+/** Collects a request's bytes without reading them, which is left to a thread. */
+import type { Readable } from "node:stream";
+import type { FastifyRequest } from "fastify";
+import { messageOf, TemperaError } from "../spec/errors.js";
+import { checkLimit, type Limits, MEGABYTE } from "../spec/limits.js";
+
+/** A JSON body has one part. Its bytes are in blocks, as joining them would hold up the event loop. */
+export interface Body {
+  kind: "json" | "form";
+  parts: { name: string; blocks: Uint8Array[] }[];
+  size: number;
+}
+
+const BLOCK_BYTES = MEGABYTE;
+const MOST_PARTS = 1000;
+/** Room for a form's boundaries and headers. */
+const FRAMING_BYTES = 16_384;
+/** The process holds at most this many uploads of the largest size at once. */
+const LARGEST_AT_ONCE = 4;
+let bytesInHand = 0;
+
+/** Gives the body to `use`, and counts it against the process's memory until that is done. */
+export async function withBody<T>(request: FastifyRequest, limits: Limits, use: (body: Body) => Promise<T>): Promise<T> {
+  const checkSize = (bytes: number): void => checkLimit(limits, "uploadMegabytes", bytes / MEGABYTE, "The upload");
+  const body: Body = { kind: kindOf(request), parts: [], size: 0 };
+  const count = (bytes: number): void => {
+    body.size += bytes;
+    bytesInHand += bytes;
+    checkSize(body.size);
+    if (body.size > BLOCK_BYTES && bytesInHand > LARGEST_AT_ONCE * limits.uploadMegabytes * MEGABYTE) {
+      throw new TemperaError("unavailable", "Too many large uploads are being read at once. Try again shortly.");
+    }
+  };
+  checkSize(Number(request.headers["content-length"] ?? 0) - FRAMING_BYTES);
+  try {
+    await collect(request, body, count).catch((error): never => {
+      if (error instanceof TemperaError) throw error;
+      throw new TemperaError("bad_request", `The request's body cannot be read: ${messageOf(error)}`);
+    });
+    return await use(body);
+  } finally {
+    bytesInHand -= body.size;
+  }
+}
+
+function kindOf(request: FastifyRequest): Body["kind"] {
+  const { "content-type": type = "", "content-encoding": encoding = "identity" } = request.headers;
+  if (encoding !== "identity") {
+    throw new TemperaError("unsupported_media_type", "Content-Encoding is not supported. Upload a .gz file as it is.");
+  }
+  if (request.isMultipart()) return "form";
+  if (/^application\/json\s*(;|$)/i.test(type)) return "json";
+  const ways = "application/json (curl --json) or multipart/form-data (curl -F)";
+  throw new TemperaError("unsupported_media_type", `Send the body as ${ways}.`);
+}
+
+async function collect(request: FastifyRequest, { kind, parts }: Body, count: (bytes: number) => void): Promise<void> {
+  if (kind === "json") return void parts.push({ name: "", blocks: await blocksOf(request.raw, count) });
+  const options = { isPartAFile: (): boolean => true, limits: { parts: MOST_PARTS, fileSize: Infinity } };
+  for await (const { fieldname, file } of request.files(options)) {
+    parts.push({ name: fieldname, blocks: await blocksOf(file, count) });
+  }
+}
+
+async function blocksOf(stream: Readable, count: (bytes: number) => void): Promise<Uint8Array[]> {
+  const blocks: Uint8Array[] = [];
+  let chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
+    count(chunk.length);
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size < BLOCK_BYTES) continue;
+    blocks.push(Buffer.concat(chunks));
+    [chunks, size] = [[], 0];
+  }
+  return [...blocks, new Uint8Array(Buffer.concat(chunks))];
+}

@@ -1,0 +1,29 @@
+/** What the routes are given: the settings, the stores and the threads. */
+import type { DatasetStore } from "../jobs/datasets.js";
+import type { Metrics } from "../jobs/metrics.js";
+import type { News } from "../jobs/news.js";
+import type { JobStore } from "../jobs/store.js";
+import type { WebhookSettings } from "../jobs/webhooks.js";
+import type { Limits } from "../spec/limits.js";
+import type { Desks } from "./desks.js";
+
+export interface ApiSettings {
+  apiKeys: string[];
+  allowAnonymous: boolean;
+  requestsPerMinute: number;
+  waitingJobs: number;
+  /** 0 keeps jobs and data sets for ever. */
+  keepMilliseconds: number;
+  heartbeatMilliseconds: number;
+  webhooks: WebhookSettings;
+  limits: Limits;
+}
+
+export interface Context {
+  settings: ApiSettings;
+  jobs: JobStore;
+  datasets: DatasetStore;
+  news: News;
+  desks: Desks;
+  metrics: Metrics;
+}

@@ -1,0 +1,30 @@
+/** The API's threads, in separate pools so that a large upload or a slow download never holds up a small request. */
+import { Threads } from "../jobs/threads.js";
+import { type Limits, MEGABYTE } from "../spec/limits.js";
+import type { Clerical } from "./thread/index.js";
+
+const LARGE_BYTES = MEGABYTE;
+
+export class Desks {
+  readonly downloads: Threads<Clerical>;
+  /** For work whose cost has little to do with the size of the request. */
+  readonly results: Threads<Clerical>;
+  private readonly small: Threads<Clerical>;
+  private readonly large: Threads<Clerical>;
+
+  constructor(limits: Limits) {
+    const module = new URL("./thread/index.js", import.meta.url);
+    this.small = new Threads(module, { standing: 1, most: 3 }, limits);
+    this.large = new Threads(module, { standing: 0, most: 2 }, limits);
+    this.results = new Threads(module, { standing: 0, most: 3, idleSeconds: 60 }, limits);
+    this.downloads = new Threads(module, { standing: 0, most: 2, callsPerThread: 64, idleSeconds: 60 }, limits);
+  }
+
+  forBytes(bytes: number): Threads<Clerical> {
+    return bytes > LARGE_BYTES ? this.large : this.small;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.small, this.large, this.results, this.downloads].map((pool) => pool.close()));
+  }
+}

@@ -1,0 +1,31 @@
+/** Continues an ended job from its checkpoints, towards a new goal. */
+import { extendRun } from "../engine/index.js";
+import type { StoredJob } from "../jobs/store.js";
+import { extended } from "../jobs/transitions.js";
+import { faultAt, TemperaError } from "../spec/errors.js";
+import { hasEnded } from "../spec/job.js";
+import type { Extension } from "../spec/spec.js";
+import type { Context } from "./context.js";
+
+export async function extend({ jobs, settings }: Context, job: StoredJob, extension: Extension): Promise<StoredJob> {
+  const { id, owner, status, revision, slots, mainSlots, runningSeconds } = job.record;
+  if (!hasEnded(status)) throw notEnded();
+  const iterationsDone = Math.max(0, ...mainSlots.map((slot) => slots[slot]?.iterations ?? 0));
+  const { spec, plan } = extendRun(job.spec, job.record.plan, extension, iterationsDone, settings.limits);
+  if (runningSeconds >= spec.run.maxSeconds) {
+    const detail = `The job has already run for ${runningSeconds.toFixed(1)} s. Give a maxSeconds above that.`;
+    throw faultAt("invalid_spec", "maxSeconds", detail);
+  }
+  await jobs.checkRoom(owner, settings.waitingJobs);
+  const record = await jobs.update(
+    id,
+    (current) => (current.revision === revision ? extended(current, spec, plan) : undefined),
+    { spec: JSON.stringify(spec) },
+  );
+  if (!record) throw notEnded();
+  return { record, spec };
+}
+
+function notEnded(): TemperaError {
+  return new TemperaError("wrong_status", "Only a job that has ended can be extended. Wait for its end, or cancel it.");
+}

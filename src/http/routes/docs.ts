@@ -1,0 +1,13 @@
+/** The API's reference, and the OpenAPI document that it is drawn from. */
+import type { FastifyInstance } from "fastify";
+import { openApiDocument } from "../openapi/document.js";
+import { referencePage } from "../openapi/page.js";
+import { STYLES_ONLY } from "./results.js";
+
+export function docsRoutes(app: FastifyInstance): void {
+  app.get("/openapi.json", async () => openApiDocument());
+
+  app.get("/docs", async (_, reply) =>
+    reply.type("text/html; charset=utf-8").header("content-security-policy", STYLES_ONLY).send(referencePage(openApiDocument())),
+  );
+}

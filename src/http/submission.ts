@@ -1,0 +1,62 @@
+/** Turns a request into a stored job, or into the job that an earlier request with its idempotency key made. */
+import { firstPlan, mainSlotsOf } from "../engine/index.js";
+import { hashOf, newId } from "../jobs/keys.js";
+import type { JobRecord } from "../jobs/record.js";
+import type { StoredJob } from "../jobs/store.js";
+import type { NewJob } from "../jobs/transitions.js";
+import { webhookOf } from "../jobs/webhooks.js";
+import { TemperaError } from "../spec/errors.js";
+import type { Body } from "./body.js";
+import type { Context } from "./context.js";
+import { findTable } from "./lookup.js";
+
+export interface Submitted extends StoredJob {
+  replayed: boolean;
+}
+
+export async function submit(context: Context, owner: string, body: Body, key: string | undefined): Promise<Submitted> {
+  const { settings, jobs, desks } = context;
+  const { limits, keepMilliseconds, waitingJobs } = settings;
+  const request = await desks.forBytes(body.size).run("readJob", { body, limits });
+  const idempotency = key === undefined ? undefined : { key: hashOf(key), fingerprint: request.fingerprint };
+  const earlier = await admit(context, owner, idempotency);
+  if (earlier) return earlier;
+
+  const webhook = request.spec.webhook ? webhookOf(request.spec.webhook, settings.webhooks) : undefined;
+  const table = request.source && (await findTable(context, owner, request.source));
+  const order = { spec: { ...request.spec, webhook: webhook?.url }, table, limits };
+  const prepared = await desks.forBytes(table?.bytes.length ?? 0).run("prepareJob", order);
+  const { spec } = prepared;
+  const job: NewJob = {
+    id: newId(),
+    owner,
+    table: table?.hash ?? null,
+    bytes: prepared.problem.length + (prepared.table?.bytes.length ?? 0),
+    keepMilliseconds,
+    idempotency,
+    webhook,
+    plan: firstPlan(spec),
+    mainSlots: mainSlotsOf(spec),
+    cpuSeconds: request.cpuSeconds + prepared.cpuSeconds,
+    runningSeconds: 0,
+  };
+  for (;;) {
+    const record = await jobs.create(job, prepared, waitingJobs);
+    if (record) return { record, spec, replayed: false };
+    const rival = await admit(context, owner, idempotency);
+    if (rival) return rival;
+  }
+}
+
+/** The job that already has the key; otherwise there must be room for another. */
+async function admit(
+  { jobs, settings }: Context,
+  owner: string,
+  idempotency: JobRecord["idempotency"],
+): Promise<Submitted | undefined> {
+  const earlier = idempotency && (await jobs.withIdempotencyKey(owner, idempotency.key));
+  if (!earlier) return void (await jobs.checkRoom(owner, settings.waitingJobs));
+  if (earlier.record.idempotency?.fingerprint === idempotency.fingerprint) return { ...earlier, replayed: true };
+  const detail = "This Idempotency-Key was used with another spec or other data. Use a new key for a new job.";
+  throw new TemperaError("idempotency_conflict", detail);
+}

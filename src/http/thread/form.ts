@@ -1,0 +1,52 @@
+/** What a form's fields mean: a spec in JSON, or the shorthand for a regression. */
+import { faultAt, quote, suggest } from "../../spec/errors.js";
+import { parseJson } from "../../spec/parse.js";
+import type { Form } from "./request.js";
+
+const SHORTHAND = ["response", "family", "exclude", "seed", "name", "format"];
+
+export function specIn(form: Form): unknown {
+  checkNames(form, ["spec", ...SHORTHAND]);
+  const spec = single(form, "spec");
+  if (spec !== undefined) {
+    const other = SHORTHAND.find((name) => form.has(name));
+    if (other) throw faultAt("invalid_spec", other, `Give either spec or the shorthand. Move ${other} into the spec.`);
+    return parseJson(spec, "The field spec");
+  }
+  const [response, family, seed, name] = ["response", "family", "seed", "name"].map((field) => single(form, field));
+  if (response === undefined) {
+    throw faultAt("invalid_spec", "response", "Name the column to explain in the field response, or give a spec.");
+  }
+  const exclude = (form.get("exclude") ?? []).flatMap((list) => list.split(",")).map((column) => column.trim());
+  return {
+    name,
+    model: { type: "regression", response, family, exclude: exclude.filter(Boolean) },
+    run: { seed: seed?.trim() && Number.isFinite(Number(seed)) ? Number(seed) : seed },
+    format: jsonIn(form, "format"),
+  };
+}
+
+/** The fields of a form that holds only data. */
+export function optionsIn(form: Form): unknown {
+  checkNames(form, ["format"]);
+  return { format: jsonIn(form, "format") };
+}
+
+function checkNames(form: Form, known: string[]): void {
+  for (const name of form.keys()) {
+    if (known.includes(name)) continue;
+    const advice = suggest(name, ["data", "dataset", ...known]);
+    throw faultAt("invalid_spec", name.slice(0, 200), `Unknown field ${quote(name)}. ${advice}`);
+  }
+}
+
+function single(form: Form, name: string): string | undefined {
+  const values = form.get(name) ?? [];
+  if (values.length > 1) throw faultAt("invalid_spec", name, `The field ${name} is given more than once.`);
+  return values[0];
+}
+
+function jsonIn(form: Form, name: string): unknown {
+  const text = single(form, name);
+  return text === undefined ? undefined : parseJson(text, `The field ${name}`);
+}

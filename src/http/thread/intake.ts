@@ -1,0 +1,94 @@
+/** Reads and checks what is posted, so that a fault in a spec or its data is found before anything is stored. */
+import { describeColumns } from "../../data/describe.js";
+import type { Table } from "../../data/table.js";
+import { prepare } from "../../engine/index.js";
+import { hashOf } from "../../jobs/keys.js";
+import { rehearsal } from "../../jobs/rehearsal.js";
+import { stopwatch } from "../../jobs/stopwatch.js";
+import type { StoredTable } from "../../jobs/tables.js";
+import { decode, encode } from "../../math/bytes.js";
+import { faultAt, TemperaError } from "../../spec/errors.js";
+import type { Dataset } from "../../spec/job.js";
+import { type Limits, STANDARD_LIMITS } from "../../spec/limits.js";
+import { isRecord, parseWith } from "../../spec/parse.js";
+import { type Extension, extensionSchema, type Format, type ParsedSpec, type Spec, specSchema } from "../../spec/spec.js";
+import type { Body } from "../body.js";
+import { optionsIn, specIn } from "./form.js";
+import { LARGEST_SPEC_BYTES, open, oversized, readSource, readTable, type Source, stored } from "./request.js";
+
+interface Posted {
+  body: Body;
+  limits: Limits;
+}
+
+interface JobRequest {
+  spec: ParsedSpec;
+  source?: Source;
+  /** Equal for requests that mean the same, however they were written. */
+  fingerprint: string;
+  cpuSeconds: number;
+}
+
+interface Order {
+  spec: ParsedSpec;
+  table?: StoredTable;
+  limits: Limits;
+}
+
+interface Prepared {
+  spec: Spec;
+  problem: Uint8Array;
+  /** Handed back, since it was moved to this thread. */
+  table?: StoredTable;
+  cpuSeconds: number;
+}
+
+const optionsSchema = specSchema.pick({ format: true });
+
+export async function readJob({ body, limits }: Posted): Promise<JobRequest> {
+  const spent = stopwatch();
+  const opened = open(body, limits);
+  const spec = parseWith(specSchema, "form" in opened ? specIn(opened.form) : opened.json);
+  const text = JSON.stringify(spec);
+  if (text.length > LARGEST_SPEC_BYTES) throw oversized("The spec");
+  const needsNoData = opened.data === undefined && spec.model.type === "custom";
+  const source = needsNoData ? undefined : await readSource(opened.data, spec.format, limits);
+  const fingerprint = hashOf(text + (source && ("dataset" in source ? source.dataset : source.hash)));
+  return { spec, source, fingerprint, cpuSeconds: spent().cpuSeconds };
+}
+
+export function prepareJob({ spec, table, limits }: Order): Prepared {
+  const spent = stopwatch();
+  const problem = prepare(spec, table && decode<Table>(table.bytes), limits);
+  return { spec: problem.spec, problem: encode(problem), table, cpuSeconds: spent().cpuSeconds };
+}
+
+export async function readDataset(posted: Posted): Promise<{ table: StoredTable } & Pick<Dataset, "rows" | "columns">> {
+  const { data, format } = dataIn(posted);
+  if (isRecord(data) && "dataset" in data) throw faultAt("invalid_spec", "data", "Give the data itself, not a data set.");
+  const table = await readTable(data, format, posted.limits);
+  return { table: stored(table), rows: table.rows, columns: describeColumns(table) };
+}
+
+export function readRows(posted: Posted): Promise<Source> {
+  const { data, format } = dataIn(posted);
+  return readSource(data, format, posted.limits);
+}
+
+export function readExtension({ body, limits }: Posted): Extension {
+  const opened = open(body, limits);
+  if ("form" in opened) throw new TemperaError("unsupported_media_type", "Send the body as application/json (curl --json).");
+  return parseWith(extensionSchema, opened.data === undefined ? opened.json : { ...opened.json, data: null });
+}
+
+export async function warmUp(_: undefined): Promise<void> {
+  const { data, spec } = rehearsal();
+  const blocks = [Buffer.from(JSON.stringify({ ...spec, data }))];
+  const request = await readJob({ body: { kind: "json", parts: [{ name: "", blocks }], size: 0 }, limits: STANDARD_LIMITS });
+  prepareJob({ spec: request.spec, table: request.source as StoredTable, limits: STANDARD_LIMITS });
+}
+
+function dataIn({ body, limits }: Posted): { data: unknown; format?: Format } {
+  const opened = open(body, limits);
+  return { data: opened.data, ...parseWith(optionsSchema, "form" in opened ? optionsIn(opened.form) : opened.json) };
+}

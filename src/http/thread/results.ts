@@ -1,0 +1,40 @@
+/** What is made from a job's checkpoints on request: predictions, the draws and the report. */
+import type { MessagePort } from "node:worker_threads";
+import type { Table } from "../../data/table.js";
+import { drawsCsv, exhibits, type Problem, predict } from "../../engine/index.js";
+import type { StoredTable } from "../../jobs/tables.js";
+import { decode } from "../../math/bytes.js";
+import type { Spec } from "../../spec/spec.js";
+import { upload } from "../download.js";
+
+export interface Fitted {
+  spec: Spec;
+  problem: Uint8Array;
+  checkpoints: Record<string, Uint8Array>;
+}
+
+function problemOf({ problem, spec }: Fitted): Problem {
+  return { ...decode<Problem>(problem), spec };
+}
+
+/** As JSON. */
+export function predictions({ fitted, table }: { fitted: Fitted; table: StoredTable }): Uint8Array {
+  const answer = { predictions: predict(problemOf(fitted), fitted.checkpoints, decode<Table>(table.bytes)) };
+  return new TextEncoder().encode(JSON.stringify(answer));
+}
+
+export function sendDraws({ fitted, port }: { fitted: Fitted; port: MessagePort }): Promise<void> {
+  return upload(drawsCsv(problemOf(fitted), fitted.checkpoints), port);
+}
+
+export async function report({ fitted, result }: { fitted: Fitted; result: Uint8Array }): Promise<Uint8Array> {
+  // The plotting library is slow to load, and most threads never need it.
+  const { renderReport } = await import("../../report/index.js");
+  const page = renderReport({
+    name: fitted.spec.name ?? null,
+    spec: fitted.spec,
+    result: JSON.parse(new TextDecoder().decode(result)),
+    exhibits: exhibits(problemOf(fitted), fitted.checkpoints),
+  });
+  return new TextEncoder().encode(page);
+}

@@ -1,0 +1,33 @@
+/** Stored records as callers see them. */
+import type { DatasetRecord } from "../jobs/datasets.js";
+import { type JobRecord, parseRecord } from "../jobs/record.js";
+import type { JobStore, StoredJob } from "../jobs/store.js";
+import type { Dataset, Job } from "../spec/job.js";
+
+export function jobView({ record, spec }: StoredJob): Job {
+  const { id, name, status, progress, error } = record;
+  return { id, name, status, spec, progress, error, ...datesOf(record) };
+}
+
+export function datasetView(record: DatasetRecord): Dataset {
+  const { id, rows, columns } = record;
+  return { id, rows, columns, ...datesOf(record) };
+}
+
+function datesOf(record: JobRecord | DatasetRecord): Pick<Job, "createdAt" | "expiresAt"> {
+  const { createdAt, expiresAt } = record;
+  return { createdAt: new Date(createdAt).toISOString(), expiresAt: expiresAt ? new Date(expiresAt).toISOString() : null };
+}
+
+/** The job's latest result as JSON, if it has one. It may run to megabytes, so it is spliced and never parsed here. */
+export async function resultJson(jobs: JobStore, id: string): Promise<Buffer | undefined> {
+  const [record, result] = await jobs.fields(id, "record", "result");
+  if (!record || !result) return undefined;
+  if (parseRecord<JobRecord>(record.toString()).status === "succeeded") return result;
+  return Buffer.concat([Buffer.from('{"partial":true,'), result.subarray(1)]);
+}
+
+export function jobJson(job: Job, result: Buffer | undefined): Buffer | string {
+  const json = JSON.stringify(job);
+  return result ? Buffer.concat([Buffer.from(`${json.slice(0, -1)},"result":`), result, Buffer.from("}")]) : json;
+}

@@ -1,0 +1,44 @@
+/** Answers with a job, after waiting for its end if the caller says `Prefer: wait=N` (RFC 7240). */
+import type { FastifyReply } from "fastify";
+import { isOutage } from "../jobs/redis.js";
+import { hasEnded, type Job } from "../spec/job.js";
+import type { Context } from "./context.js";
+import { jobJson, jobView, resultJson } from "./views.js";
+
+const LONGEST_WAIT_SECONDS = 60;
+
+export async function sendJob(context: Context, reply: FastifyReply, job: Job): Promise<FastifyReply> {
+  const asked = /(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)/i.exec(String(reply.request.headers.prefer ?? ""));
+  if (!asked) return reply.send(job);
+  const seconds = Math.min(Number(asked[1]), LONGEST_WAIT_SECONDS);
+  const { latest, result } = await waitForEnd(context, job, seconds, reply);
+  return reply.header("preference-applied", `wait=${seconds}`).type("application/json").send(jobJson(latest, result));
+}
+
+async function waitForEnd(
+  { jobs, news, settings }: Context,
+  job: Job,
+  seconds: number,
+  reply: FastifyReply,
+): Promise<{ latest: Job; result?: Buffer }> {
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), 1000 * seconds);
+  reply.raw.once("close", () => patience.abort());
+  let latest = job;
+  try {
+    for await (const _ of news.follow(job.id, settings.heartbeatMilliseconds, patience.signal)) {
+      try {
+        const stored = await jobs.read(job.id);
+        if (!stored) return { latest: { ...latest, status: "cancelled" } };
+        latest = { ...latest, ...jobView(stored) };
+        if (hasEnded(latest.status)) return { latest, result: await resultJson(jobs, job.id) };
+      } catch (error) {
+        // The job has been accepted, so the caller must get its id whatever becomes of Redis.
+        if (!isOutage(error)) throw error;
+      }
+    }
+    return { latest };
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,76 @@
+/** The small record that holds a job's whole state. The queue, the indexes and the events all follow from it. */
+import type { Plan } from "../engine/index.js";
+import { checkFormat } from "../math/bytes.js";
+import type { Job, Progress, Status } from "../spec/job.js";
+
+/** The fields of a job's Redis hash: JSON for the record, the spec and the result, and binary for the rest. */
+export type JobField = "record" | "spec" | "problem" | "result" | `checkpoint:${string}`;
+export type Fields = Partial<Record<JobField, string | Uint8Array>>;
+
+export interface SlotState {
+  /** How many checkpoints it has saved. */
+  version: number;
+  /** The last epoch whose task it finished. */
+  finishedEpoch: number;
+  iterations: number;
+  saveSeconds: number;
+}
+
+export interface Webhook {
+  url: string;
+  secret: string;
+  /** The service chose the secret, so the submitter has to be told. */
+  generated: boolean;
+}
+
+export interface Delivery {
+  id: string;
+  body: string;
+  attempts: number;
+  dueAt: number;
+}
+
+export interface JobRecord {
+  format: number;
+  id: string;
+  owner: string;
+  sequence: number;
+  name: string | null;
+  status: Status;
+  progress: Progress;
+  error: Job["error"];
+  /** Times are milliseconds since 1970. */
+  createdAt: number;
+  expiresAt: number | null;
+  /** How long the job is kept after its end; 0 is for ever. */
+  keepMilliseconds: number;
+  /** The hash of its table. */
+  table: string | null;
+  /** The size of its table and its prepared problem, which workers cache. */
+  bytes: number;
+  idempotency?: { key: string; fingerprint: string };
+  webhook?: Webhook;
+  deliveries: Delivery[];
+  lastEvent: number;
+
+  /** Rises with each extension, which changes the spec. */
+  revision: number;
+  /** Rises with each new plan. */
+  epoch: number;
+  plan: Plan;
+  slots: Record<string, SlotState>;
+  /** The slots whose draws make the result. */
+  mainSlots: string[];
+  /** For each step, how often it has been started without an outcome. */
+  starts: Record<string, number>;
+  lastMerge: { count: number; atSeconds: number; tookSeconds: number };
+  cpuSeconds: number;
+  runningSeconds: number;
+  maxSeconds: number;
+}
+
+export function parseRecord<Stored extends { format: number }>(text: string): Stored {
+  const record: Stored = JSON.parse(text);
+  checkFormat(record.format);
+  return record;
+}

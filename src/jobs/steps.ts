@@ -1,0 +1,74 @@
+/**
+ * What a job needs done next, as a function of its record alone. A step's outcome is accepted only while the record
+ * still asks for that step, which fences off workers that are late, doubled or unaware of a cancellation.
+ */
+import type { Task } from "../engine/index.js";
+import { hasEnded } from "../spec/job.js";
+import type { JobRecord } from "./record.js";
+
+/** Runs one task from its checkpoint for a second or two. */
+export interface Slice {
+  kind: "slice";
+  name: string;
+  task: Task;
+}
+
+/** Pools the checkpoints into a result. */
+export interface Merge {
+  kind: "round" | "interim" | "timeout";
+  name: string;
+}
+
+export type Step = Slice | Merge;
+
+const SLICE_SECONDS = 1.5;
+const SHORTEST_SLICE_SECONDS = 0.05;
+const INTERIM_SECONDS = 1;
+/** Sampling lasts at least this many times as long as the saving, or the interim merge, that interrupts it. */
+const SAMPLING_PER_SAVE = 20;
+const SAMPLING_PER_MERGE = 100;
+
+export function stepsOf(record: JobRecord): Step[] {
+  if (hasEnded(record.status)) return [];
+  const { epoch, slots, lastMerge, runningSeconds } = record;
+  const merge = (kind: Merge["kind"]): Merge => ({ kind, name: `${epoch}-${kind}-${lastMerge.count}` });
+  const slices = unfinishedTasks(record).map(
+    (task): Slice => ({ kind: "slice", name: `${epoch}-slice-${task.slot}-${slots[task.slot]?.version ?? 0}`, task }),
+  );
+  if (slices.length === 0) return [merge("round")];
+  if (!record.mainSlots.some((slot) => slot in slots)) return slices;
+  if (runningSeconds >= record.maxSeconds) return [merge("timeout")];
+  const pause = Math.max(INTERIM_SECONDS, SAMPLING_PER_MERGE * lastMerge.tookSeconds);
+  return runningSeconds - lastMerge.atSeconds >= pause ? [merge("interim"), ...slices] : slices;
+}
+
+export function findStep(record: JobRecord | undefined, name: string): Step | undefined {
+  return record && stepsOf(record).find((step) => step.name === name);
+}
+
+function unfinishedTasks({ plan, slots, epoch }: JobRecord): Task[] {
+  return plan.tasks.filter(({ slot }) => slots[slot]?.finishedEpoch !== epoch);
+}
+
+/** How long a slice lasts, and how long it lasts at least when a new job is waiting for its thread. */
+export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: number; leastSeconds: number } {
+  const worthSaving = SAMPLING_PER_SAVE * (record.slots[task.slot]?.saveSeconds ?? 0);
+  const shareOfTimeLeft = (record.maxSeconds - record.runningSeconds) / unfinishedTasks(record).length;
+  // Each start that came to nothing shortens the slice, so that work is saved even between frequent crashes.
+  const usual = Math.max(SLICE_SECONDS, worthSaving) / 4 ** ((record.starts[name] ?? 1) - 1);
+  const seconds = Math.max(Math.min(usual, shareOfTimeLeft), SHORTEST_SLICE_SECONDS);
+  return { seconds, leastSeconds: Math.min(seconds, worthSaving) };
+}
+
+export function isNew(record: JobRecord): boolean {
+  return record.cpuSeconds < 1;
+}
+
+/** Steps of new jobs have priorities below this. The lowest is served first. */
+export const NEW_JOB_PRIORITIES = 2 ** 20;
+
+/** New jobs go first, in order of arrival; then the others by the CPU they have had, until after 8 s they take turns. */
+export function priorityOf(record: JobRecord, step: Step): number {
+  if (isNew(record)) return 1 + (record.sequence % (NEW_JOB_PRIORITIES - 1));
+  return NEW_JOB_PRIORITIES + (step.kind === "slice" ? Math.min(Math.floor(record.cpuSeconds), 8) : 0);
+}

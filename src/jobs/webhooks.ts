@@ -1,0 +1,92 @@
+/** Announces jobs' ends, signed as Standard Webhooks specifies, at least once and only to the hosts allowed. */
+import { createHmac, randomBytes } from "node:crypto";
+import type { Logger } from "pino";
+import { faultAt, messageOf, quote } from "../spec/errors.js";
+import type { ParsedSpec } from "../spec/spec.js";
+import { attendTo } from "./chores.js";
+import { keys } from "./keys.js";
+import type { Metrics } from "./metrics.js";
+import type { Delivery, JobRecord, Webhook } from "./record.js";
+import type { JobStore } from "./store.js";
+
+export interface WebhookSettings {
+  /** Each is a host, or a host and a port. */
+  hosts: string[];
+  secret?: string;
+}
+
+const SECRET_PREFIX = "whsec_";
+const TIMEOUT_MILLISECONDS = 10_000;
+const RETRY_SECONDS = [1, 4, 15, 60, 300, 1800, 7200, 18_000, 36_000, 36_000];
+
+/** Checks a spec's webhook, and settles its secret. */
+export function webhookOf(given: NonNullable<ParsedSpec["webhook"]>, settings: WebhookSettings): Webhook {
+  const { url, secret = settings.secret } = typeof given === "string" ? { url: given } : given;
+  checkAllowed(url, settings);
+  return { url, secret: secret ?? SECRET_PREFIX + randomBytes(32).toString("base64"), generated: !secret };
+}
+
+function checkAllowed(url: string, { hosts }: WebhookSettings): void {
+  const { hostname, port, protocol, username, password } = new URL(url);
+  if (username || password) {
+    throw faultAt("webhook_not_allowed", "webhook", "A webhook's URL cannot hold a password. Check its signature instead.");
+  }
+  if (hosts.includes(hostname) || hosts.includes(`${hostname}:${port || (protocol === "https:" ? 443 : 80)}`)) return;
+  throw faultAt("webhook_not_allowed", "webhook", `Webhooks may not go to ${quote(hostname)}. Add it to WEBHOOK_HOSTS.`);
+}
+
+async function post({ url, secret }: Webhook, { id, body }: Delivery, settings: WebhookSettings): Promise<void> {
+  checkAllowed(url, settings);
+  const timestamp = String(Math.floor(Date.now() / 1000));
+  const key = Buffer.from(secret.slice(SECRET_PREFIX.length), "base64");
+  const signature = createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64");
+  const response = await fetch(url, {
+    method: "POST",
+    body,
+    headers: {
+      "content-type": "application/json",
+      "webhook-id": id,
+      "webhook-timestamp": timestamp,
+      "webhook-signature": `v1,${signature}`,
+    },
+    redirect: "manual",
+    signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
+  });
+  await response.body?.cancel();
+  if (!response.ok) throw new Error(`It answered ${response.status}.`);
+}
+
+/** The record with one delivery replaced, or removed if there is no replacement. */
+function withDelivery(record: JobRecord, id: string, replacement?: Delivery): JobRecord {
+  return { ...record, deliveries: record.deliveries.flatMap((old) => (old.id === id ? (replacement ?? []) : old)) };
+}
+
+/** Answers a function that stops it. */
+export function startCourier(jobs: JobStore, settings: WebhookSettings, metrics: Metrics, log: Logger): () => void {
+  const deliver = async (job: string, webhook: Webhook, delivery: Delivery): Promise<void> => {
+    let retry: Delivery | undefined;
+    try {
+      await post(webhook, delivery, settings);
+      metrics.webhooks.inc({ outcome: "delivered" });
+    } catch (error) {
+      const pause = RETRY_SECONDS.at(delivery.attempts);
+      if (pause) retry = { ...delivery, attempts: delivery.attempts + 1, dueAt: Date.now() + 1000 * pause };
+      metrics.webhooks.inc({ outcome: retry ? "retried" : "abandoned" });
+      log.warn({ job, retrySeconds: pause }, `A webhook was not delivered. ${messageOf(error)}`);
+    }
+    await jobs.update(job, (record) => withDelivery(record, delivery.id, retry));
+  };
+
+  // Postponing a delivery claims it: if this process dies, it falls due again.
+  const claim = async (job: string): Promise<void> => {
+    let due: Delivery | undefined;
+    const claimed = await jobs.update(job, (record) => {
+      due = record.deliveries.find(({ dueAt }) => dueAt <= Date.now());
+      return due && withDelivery(record, due.id, { ...due, dueAt: Date.now() + TIMEOUT_MILLISECONDS + 2000 });
+    });
+    if (!claimed?.webhook || !due) return;
+    // A slow receiver must not hold up the others.
+    deliver(job, claimed.webhook, due).catch((error) => log.warn({ err: error, job }, "A webhook may be sent again."));
+  };
+  return attendTo(jobs.redis, keys.due("webhook"), claim, log);
+}

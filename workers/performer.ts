@@ -1,0 +1,98 @@
+/** Has a thread do one step, and says how that changes the job. */
+import type { Fields, JobRecord } from "../src/jobs/record.js";
+import { isNew, lengthOf, type Merge, type Slice, type Step } from "../src/jobs/steps.js";
+import type { Spent } from "../src/jobs/stopwatch.js";
+import type { JobStore } from "../src/jobs/store.js";
+import { Threads } from "../src/jobs/threads.js";
+import { type Cost, merged, sliced } from "../src/jobs/transitions.js";
+import { type Limits, MEGABYTE } from "../src/spec/limits.js";
+import { MaterialsCache } from "./materials.js";
+import type { Sampling } from "./thread.js";
+import { Watch } from "./watch.js";
+
+export interface Outcome {
+  transition: (record: JobRecord) => JobRecord;
+  fields: Fields;
+  /** The work that storing it adds to the job. */
+  iterations: number;
+}
+
+/** WebAssembly memory never shrinks, so larger jobs get threads that end when they are idle. */
+const LARGE_JOB_BYTES = 16 * MEGABYTE;
+/** A cautious rate at which checkpoints go to and from Redis and its disk. */
+const BYTES_PER_SECOND = 50 * MEGABYTE;
+
+export class Performer {
+  private readonly standing: Threads<Sampling>;
+  private readonly large: Threads<Sampling>;
+  private readonly materials: MaterialsCache;
+
+  constructor(
+    private readonly jobs: JobStore,
+    private readonly threads: number,
+    limits: Limits,
+    private readonly stopping: AbortSignal,
+  ) {
+    const module = new URL("./thread.js", import.meta.url);
+    this.standing = new Threads(module, { standing: threads, most: threads }, limits);
+    this.large = new Threads(module, { standing: 0, most: threads }, limits);
+    this.materials = new MaterialsCache(jobs);
+  }
+
+  async warmUp(): Promise<void> {
+    await Promise.all(Array.from({ length: this.threads }, () => this.standing.run("warmUp", undefined)));
+  }
+
+  /** Undefined if the thread was ended because its work was no longer wanted. */
+  async perform(record: JobRecord, step: Step): Promise<Outcome | undefined> {
+    const givesWayIn = step.kind === "slice" && !isNew(record) ? lengthOf(record, step).leastSeconds : Infinity;
+    const watch = new Watch(this.jobs, record.id, step.name, Date.now() + 1000 * givesWayIn, this.stopping);
+    try {
+      return await (step.kind === "slice" ? this.slice(record, step, watch) : this.merge(record, step, watch));
+    } catch (error) {
+      if (watch.signal.aborted) return undefined;
+      throw error;
+    } finally {
+      watch.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.standing.close(), this.large.close()]);
+  }
+
+  private async slice(record: JobRecord, step: Slice, { pause, signal }: Watch): Promise<Outcome> {
+    const { task } = step;
+    const [materials, saved] = await Promise.all([this.materials.of(record), this.jobs.checkpoints(record.id, [task.slot])]);
+    const order = { materials, task, saved: saved[task.slot], seconds: lengthOf(record, step).seconds, pause };
+    const report = await this.threadsFor(record).run("slice", order, signal);
+    const { checkpoint, finished, iterations } = report;
+    const saveSeconds = 2 * report.packingSeconds + checkpoint.length / BYTES_PER_SECOND;
+    return {
+      transition: (current) => sliced(current, step, { finished, iterations, saveSeconds }, costOf(record, report)),
+      fields: { [`checkpoint:${task.slot}`]: checkpoint },
+      iterations: Math.max(0, iterations - (record.slots[task.slot]?.iterations ?? 0)),
+    };
+  }
+
+  private async merge(record: JobRecord, step: Merge, { signal }: Watch): Promise<Outcome> {
+    const { id, plan, slots, cpuSeconds, runningSeconds } = record;
+    const [materials, checkpoints] = await Promise.all([this.materials.of(record), this.jobs.checkpoints(id, Object.keys(slots))]);
+    const order = { materials, plan, checkpoints, occasion: step.kind, clock: { cpuSeconds, wallSeconds: runningSeconds } };
+    const report = await this.threadsFor(record).run("merge", order, signal);
+    return {
+      transition: (current) => merged(current, step, report, costOf(record, report)),
+      fields: { result: report.result },
+      iterations: 0,
+    };
+  }
+
+  private threadsFor({ bytes }: JobRecord): Threads<Sampling> {
+    return bytes > LARGE_JOB_BYTES ? this.large : this.standing;
+  }
+}
+
+/** A thread that had under a tenth of a core was frozen rather than running. */
+function costOf({ runningSeconds }: JobRecord, { cpuSeconds, seconds }: Spent): Cost {
+  return { cpuSeconds, seconds: Math.min(seconds, 1 + 10 * cpuSeconds), fromSeconds: runningSeconds };
+}
