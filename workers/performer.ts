@@ -63,7 +63,10 @@ export class Performer {
 
   private async slice(record: JobRecord, step: Slice, { pause, signal }: Watch): Promise<Outcome> {
     const { task } = step;
-    const [materials, saved] = await Promise.all([this.materials.of(record), this.jobs.checkpoints(record.id, [task.slot])]);
+    const [materials, saved] = await Promise.all([
+      this.materials.of(record),
+      this.jobs.checkpoints(record.id, [task.slot]),
+    ]);
     const order = { materials, task, saved: saved[task.slot], seconds: lengthOf(record, step).seconds, pause };
     const report = await this.threadsFor(record).run("slice", order, signal);
     const { checkpoint, finished, iterations } = report;
@@ -77,8 +80,17 @@ export class Performer {
 
   private async merge(record: JobRecord, step: Merge, { signal }: Watch): Promise<Outcome> {
     const { id, plan, slots, cpuSeconds, runningSeconds } = record;
-    const [materials, checkpoints] = await Promise.all([this.materials.of(record), this.jobs.checkpoints(id, Object.keys(slots))]);
-    const order = { materials, plan, checkpoints, occasion: step.kind, clock: { cpuSeconds, wallSeconds: runningSeconds } };
+    const [materials, checkpoints] = await Promise.all([
+      this.materials.of(record),
+      this.jobs.checkpoints(id, Object.keys(slots)),
+    ]);
+    const order = {
+      materials,
+      plan,
+      checkpoints,
+      occasion: step.kind,
+      clock: { cpuSeconds, wallSeconds: runningSeconds },
+    };
     const report = await this.threadsFor(record).run("merge", order, signal);
     return {
       transition: (current) => merged(current, step, report, costOf(record, report)),

@@ -36,7 +36,11 @@ export class Runner {
     const starts = record.starts[step.name] ?? 0;
     if (starts >= MOST_STARTS) {
       const cause = `A worker died ${starts} times in a row on the same step of this job, most likely for lack of memory.`;
-      return this.fail(record, step, new TemperaError("job_crashed", `${cause} Make the job smaller, or give workers more.`));
+      return this.fail(
+        record,
+        step,
+        new TemperaError("job_crashed", `${cause} Make the job smaller, or give workers more.`),
+      );
     }
     if (starts > 0) this.metrics.restarts.inc();
     await this.gate.pass(starts >= SUSPECT_STARTS, () => this.attempt(record, step));

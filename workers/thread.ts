@@ -1,10 +1,11 @@
 /** A sampling thread: it runs slices and merges, and keeps the models of the last few jobs built. */
+
+import type { Table } from "../src/data/table.js";
 import { type Plan, type Problem, Session, type Task } from "../src/engine/index.js";
-import { stopwatch, type Spent } from "../src/jobs/stopwatch.js";
 import type { Merge } from "../src/jobs/steps.js";
+import { type Spent, stopwatch } from "../src/jobs/stopwatch.js";
 import { expose } from "../src/jobs/threads.js";
 import type { MergeOutcome } from "../src/jobs/transitions.js";
-import type { Table } from "../src/data/table.js";
 import { decode } from "../src/math/bytes.js";
 import { noteDropped } from "./garbage.js";
 import type { Materials } from "./materials.js";

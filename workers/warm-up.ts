@@ -7,13 +7,14 @@ import { specSchema } from "../src/spec/spec.js";
 
 export async function warmUp(_: undefined): Promise<void> {
   const { data, spec } = rehearsal();
-  const table = await readInline(data, undefined, STANDARD_LIMITS);
+  const table = await readInline(data, {}, STANDARD_LIMITS);
   const problem = prepare(specSchema.parse(spec), table, STANDARD_LIMITS);
   const session = new Session(problem, table);
   const checkpoints: Record<string, Uint8Array> = {};
   let plan: Plan | undefined = firstPlan(problem.spec);
   while (plan) {
-    for (const task of plan.tasks) checkpoints[task.slot] = session.run(task, checkpoints[task.slot], () => false).checkpoint;
+    for (const task of plan.tasks)
+      checkpoints[task.slot] = session.run(task, checkpoints[task.slot], () => false).checkpoint;
     plan = session.merge(plan, checkpoints, "round", { cpuSeconds: 0, wallSeconds: 0 }).next;
   }
   session.release();

@@ -48,7 +48,8 @@ export class Watch {
     this.isLooking = true;
     try {
       if (!findStep(await this.jobs.record(this.job), this.step)) this.dismiss();
-      else if (Date.now() >= this.givesWayAt && (await this.jobs.queue.isNewJobWaiting())) Atomics.store(this.pause, 0, 1);
+      else if (Date.now() >= this.givesWayAt && (await this.jobs.queue.isNewJobWaiting()))
+        Atomics.store(this.pause, 0, 1);
     } finally {
       this.isLooking = false;
     }

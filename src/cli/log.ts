@@ -3,7 +3,9 @@ import { type Logger, pino } from "pino";
 
 export function openLog(level: string): Logger {
   const options = { level, base: undefined, formatters: { level: (label: string): object => ({ level: label }) } };
-  return process.stdout.isTTY ? pino(options, { write: (line) => console.log(plain(line)) }) : pino(options, process.stdout);
+  return process.stdout.isTTY
+    ? pino(options, { write: (line) => console.log(plain(line)) })
+    : pino(options, process.stdout);
 }
 
 function plain(line: string): string {

@@ -53,7 +53,13 @@ function checkExposure({ host, api }: Settings): void {
   throw new Error(`HOST=${host} would let anyone who reaches it in. Set API_KEYS, or ALLOW_ANONYMOUS=true.`);
 }
 
-async function start(role: Role, address: string, settings: Settings, log: Logger, stops: (() => unknown)[]): Promise<void> {
+async function start(
+  role: Role,
+  address: string,
+  settings: Settings,
+  log: Logger,
+  stops: (() => unknown)[],
+): Promise<void> {
   const metrics = new Metrics();
   const redis = connect(address, "impatient", log);
   const connected = new Promise((resolve) => redis.once("ready", resolve));
@@ -68,7 +74,8 @@ async function start(role: Role, address: string, settings: Settings, log: Logge
     within(2000, connected),
   ]);
   stops.push(() => close(app));
-  if (role !== "worker") return log.info(`Tempera is listening on ${await listen(app, settings.host, settings.port, "PORT")}`);
+  if (role !== "worker")
+    return log.info(`Tempera is listening on ${await listen(app, settings.host, settings.port, "PORT")}`);
   await listen(app, settings.host, settings.workerPort, "WORKER_PORT").then(
     (url) => log.info(`The worker is running, with its metrics on ${url}/metrics`),
     (error) => log.warn(`The worker is running, but serves no metrics. ${messageOf(error)}`),

@@ -22,14 +22,25 @@ const DAY_MILLISECONDS = 86_400_000;
 const number = z.coerce.number("give a number");
 const count = number.int().min(1);
 const port = number.int().min(0).max(65_535);
-const list = z.string().transform((text) => text.split(",").map((item) => item.trim()).filter(Boolean));
-const host = z.string().toLowerCase().regex(/^([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?$/, "give hosts, such as example.org or example.org:8443");
+const list = z.string().transform((text) =>
+  text
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean),
+);
+const host = z
+  .string()
+  .toLowerCase()
+  .regex(/^([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?$/, "give hosts, such as example.org or example.org:8443");
 
 export const environmentSchema = z.object({
   HOST: z.string().default("127.0.0.1"),
   PORT: port.optional(),
   WORKER_PORT: port.optional(),
-  REDIS_URL: z.string().regex(/^(rediss?:\/\/|\.{0,2}\/)/, "give a redis:// or rediss:// URL, or a socket's path").optional(),
+  REDIS_URL: z
+    .string()
+    .regex(/^(rediss?:\/\/|\.{0,2}\/)/, "give a redis:// or rediss:// URL, or a socket's path")
+    .optional(),
   DATA_DIR: z.string().default("tempera-data"),
   WORKER_THREADS: count.max(1024).default(availableParallelism()),
   API_KEYS: list.pipe(z.array(z.string()).min(1, "give at least one key")).default([]),
@@ -44,13 +55,17 @@ export const environmentSchema = z.object({
 });
 
 const limitsSchema = z.object(
-  Object.fromEntries(Object.values(LIMITS).map(({ setting, standard }) => [setting, number.positive().default(standard)])),
+  Object.fromEntries(
+    Object.values(LIMITS).map(({ setting, standard }) => [setting, number.positive().default(standard)]),
+  ),
 );
 
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   const given = Object.fromEntries(Object.entries(environment).filter(([, value]) => value !== ""));
   const [env, bounds] = [checked(environmentSchema, given), checked(limitsSchema, given)];
-  const limits = Object.fromEntries(Object.entries(LIMITS).map(([name, { setting }]) => [name, bounds[setting]])) as Limits;
+  const limits = Object.fromEntries(
+    Object.entries(LIMITS).map(([name, { setting }]) => [name, bounds[setting]]),
+  ) as Limits;
   return {
     host: env.HOST,
     port: env.PORT ?? 8080,

@@ -20,7 +20,11 @@ const LARGEST_AT_ONCE = 4;
 let bytesInHand = 0;
 
 /** Gives the body to `use`, and counts it against the process's memory until that is done. */
-export async function withBody<T>(request: FastifyRequest, limits: Limits, use: (body: Body) => Promise<T>): Promise<T> {
+export async function withBody<T>(
+  request: FastifyRequest,
+  limits: Limits,
+  use: (body: Body) => Promise<T>,
+): Promise<T> {
   const checkSize = (bytes: number): void => checkLimit(limits, "uploadMegabytes", bytes / MEGABYTE, "The upload");
   const body: Body = { kind: kindOf(request), parts: [], size: 0 };
   const count = (bytes: number): void => {

@@ -16,13 +16,18 @@ export function answerProblem(error: unknown, request: FastifyRequest, reply: Fa
   const title = STATUS_CODES[status] ?? "Error";
   const problem: Problem = { type: "about:blank", title, status, code, detail: message };
   reply.removeHeader("content-disposition");
-  reply.code(status).type("application/problem+json").send(errors.length > 0 ? { ...problem, errors } : problem);
+  reply
+    .code(status)
+    .type("application/problem+json")
+    .send(errors.length > 0 ? { ...problem, errors } : problem);
 }
 
 function coded(error: unknown): TemperaError {
   if (error instanceof TemperaError) return error;
   if (isOutage(error)) {
-    const state = messageOf(error).includes("OOM") ? "is full. Delete some jobs or raise its maxmemory" : "is not available";
+    const state = messageOf(error).includes("OOM")
+      ? "is full. Delete some jobs or raise its maxmemory"
+      : "is not available";
     return new TemperaError("unavailable", `Redis ${state}. Try again shortly.`);
   }
   const status = isRecord(error) && typeof error.statusCode === "number" ? error.statusCode : 500;

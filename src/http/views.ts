@@ -16,7 +16,10 @@ export function datasetView(record: DatasetRecord): Dataset {
 
 function datesOf(record: JobRecord | DatasetRecord): Pick<Job, "createdAt" | "expiresAt"> {
   const { createdAt, expiresAt } = record;
-  return { createdAt: new Date(createdAt).toISOString(), expiresAt: expiresAt ? new Date(expiresAt).toISOString() : null };
+  return {
+    createdAt: new Date(createdAt).toISOString(),
+    expiresAt: expiresAt ? new Date(expiresAt).toISOString() : null,
+  };
 }
 
 /** The job's latest result as JSON, if it has one. It may run to megabytes, so it is spliced and never parsed here. */

@@ -33,7 +33,8 @@ export class DatasetStore {
     const commands: Command[] = [["SET", keys.dataset(id), JSON.stringify(record)]];
     if (expiresAt !== null) commands.push(["ZADD", keys.due("dataset-expiry"), expiresAt, id]);
     for (;;) {
-      if (await withTable(this.redis, table, id, (link) => commit(this.redis, joined({ commands }, link)))) return record;
+      if (await withTable(this.redis, table, id, (link) => commit(this.redis, joined({ commands }, link))))
+        return record;
     }
   }
 
@@ -47,7 +48,12 @@ export class DatasetStore {
       const removal = joined(
         { guards: [{ read: ["EXISTS", keys.dataset(id)], gives: 1 }] },
         await releaseTable(this.redis, record.table, id),
-        { commands: [["UNLINK", keys.dataset(id)], ["ZREM", keys.due("dataset-expiry"), id]] },
+        {
+          commands: [
+            ["UNLINK", keys.dataset(id)],
+            ["ZREM", keys.due("dataset-expiry"), id],
+          ],
+        },
       );
       if (await commit(this.redis, removal)) return;
     }

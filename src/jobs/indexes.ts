@@ -27,6 +27,8 @@ export function reindex(id: string, before: JobRecord | undefined, after: JobRec
   const fresh = listingsOf(after, Date.now());
   return [
     ...[...old.keys()].filter((key) => !fresh.has(key)).map((key): Command => ["ZREM", key, id]),
-    ...[...fresh].filter(([key, score]) => old.get(key) !== score).map(([key, score]): Command => ["ZADD", key, score, id]),
+    ...[...fresh]
+      .filter(([key, score]) => old.get(key) !== score)
+      .map(([key, score]): Command => ["ZADD", key, score, id]),
   ];
 }

@@ -8,7 +8,10 @@ const SLOW = [0.1, 0.5, 1, 5, 15, 60, 300, 900, 3600, 21_600];
 export class Metrics {
   readonly registry: Registry = new Registry();
   readonly jobs: Counter = this.counter("jobs", "Jobs that ended.", "status", ["succeeded", "failed", "cancelled"]);
-  readonly iterations: Counter = this.counter("iterations", "Iterations after warm-up that were saved, over all chains.");
+  readonly iterations: Counter = this.counter(
+    "iterations",
+    "Iterations after warm-up that were saved, over all chains.",
+  );
   readonly restarts: Counter = this.counter("step_restarts", "Steps started again after a crash or a lost lock.");
   readonly webhooks: Counter = this.counter("webhooks", "Attempts at delivery.", "outcome", [
     "delivered",

@@ -54,7 +54,12 @@ export class JobStore {
       : {};
     const insert = async (link: Partial<Transaction>): Promise<JobRecord | undefined> => {
       const record = created(job, spec, await this.redis.incr(keys.sequence));
-      return this.write(undefined, record, { spec: JSON.stringify(spec), problem }, joined({ guards: [room] }, unique, link));
+      return this.write(
+        undefined,
+        record,
+        { spec: JSON.stringify(spec), problem },
+        joined({ guards: [room] }, unique, link),
+      );
     };
     return table ? withTable(this.redis, table, job.id, insert) : insert({});
   }
@@ -159,7 +164,10 @@ export class JobStore {
     try {
       if (after && !hasEnded(after.status)) {
         const known = new Set(before && stepsOf(before).map(({ name }) => name));
-        await this.queue.offer(after, stepsOf(after).filter(({ name }) => !known.has(name)));
+        await this.queue.offer(
+          after,
+          stepsOf(after).filter(({ name }) => !known.has(name)),
+        );
       } else if (before && after?.status !== "succeeded") {
         await this.queue.withdraw(before, stepsOf(before));
       }

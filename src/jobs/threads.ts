@@ -67,7 +67,10 @@ export function expose(functions: Functions): (call: Call) => Promise<unknown> {
   return async ({ name, input }: Call): Promise<unknown> => {
     try {
       const value = await functions[name](input as never);
-      return Piscina.move({ [Piscina.valueSymbol]: { value }, [Piscina.transferableSymbol]: movablesOf(value) } as never);
+      return Piscina.move({
+        [Piscina.valueSymbol]: { value },
+        [Piscina.transferableSymbol]: movablesOf(value),
+      } as never);
     } catch (error) {
       if (!(error instanceof TemperaError)) throw error;
       return { fault: { code: error.code, message: error.message, errors: error.errors } };

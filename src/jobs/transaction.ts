@@ -40,7 +40,11 @@ export async function commit(redis: Scripted, { guards, commands }: Transaction)
   if (!redis.transact) redis.defineCommand("transact", { numberOfKeys: 0, lua: SCRIPT });
   const values = [
     guards.length,
-    ...guards.flatMap((guard) => [guard.read.length, ...guard.read, ...("gives" in guard ? ["=", guard.gives] : ["<", guard.below])]),
+    ...guards.flatMap((guard) => [
+      guard.read.length,
+      ...guard.read,
+      ...("gives" in guard ? ["=", guard.gives] : ["<", guard.below]),
+    ]),
     ...commands.flatMap((command) => [command.length, ...command]),
   ];
   return (await redis.transact?.(values.map((value) => (typeof value === "object" ? asBuffer(value) : value)))) === 1;

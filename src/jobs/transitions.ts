@@ -63,7 +63,11 @@ export function sliced(record: JobRecord, slice: Slice, outcome: SliceOutcome, c
 
 export function merged(record: JobRecord, merge: Merge, { progress, next }: MergeOutcome, cost: Cost): JobRecord {
   const after = { ...charged(record, merge, cost), progress };
-  after.lastMerge = { count: record.lastMerge.count + 1, atSeconds: after.runningSeconds, tookSeconds: cost.cpuSeconds };
+  after.lastMerge = {
+    count: record.lastMerge.count + 1,
+    atSeconds: after.runningSeconds,
+    tookSeconds: cost.cpuSeconds,
+  };
   if (merge.kind === "interim") return after;
   return next ? replanned(after, next) : ended(after, "succeeded");
 }

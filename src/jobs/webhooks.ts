@@ -29,10 +29,18 @@ export function webhookOf(given: NonNullable<ParsedSpec["webhook"]>, settings: W
 function checkAllowed(url: string, { hosts }: WebhookSettings): void {
   const { hostname, port, protocol, username, password } = new URL(url);
   if (username || password) {
-    throw faultAt("webhook_not_allowed", "webhook", "A webhook's URL cannot hold a password. Check its signature instead.");
+    throw faultAt(
+      "webhook_not_allowed",
+      "webhook",
+      "A webhook's URL cannot hold a password. Check its signature instead.",
+    );
   }
   if (hosts.includes(hostname) || hosts.includes(`${hostname}:${port || (protocol === "https:" ? 443 : 80)}`)) return;
-  throw faultAt("webhook_not_allowed", "webhook", `Webhooks may not go to ${quote(hostname)}. Add it to WEBHOOK_HOSTS.`);
+  throw faultAt(
+    "webhook_not_allowed",
+    "webhook",
+    `Webhooks may not go to ${quote(hostname)}. Add it to WEBHOOK_HOSTS.`,
+  );
 }
 
 async function post({ url, secret }: Webhook, { id, body }: Delivery, settings: WebhookSettings): Promise<void> {

@@ -17,7 +17,9 @@ export function datasetRoutes(app: FastifyInstance, context: Context): void {
     return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));
   });
 
-  app.get<ById>("/v1/datasets/:id", async ({ owner, params }) => datasetView(await findDataset(context, owner, params.id)));
+  app.get<ById>("/v1/datasets/:id", async ({ owner, params }) =>
+    datasetView(await findDataset(context, owner, params.id)),
+  );
 
   app.delete<ById>("/v1/datasets/:id", async ({ owner, params }, reply) => {
     await datasets.remove((await findDataset(context, owner, params.id)).id);

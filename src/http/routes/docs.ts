@@ -8,6 +8,6 @@ export function docsRoutes(app: FastifyInstance): void {
   app.get("/openapi.json", async () => openApiDocument());
 
   app.get("/docs", async (_, reply) =>
-    reply.type("text/html; charset=utf-8").header("content-security-policy", STYLES_ONLY).send(referencePage(openApiDocument())),
+    reply.type("text/html; charset=utf-8").header("content-security-policy", STYLES_ONLY).send(referencePage()),
   );
 }

@@ -18,7 +18,8 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
   app.post("/v1/jobs", async (request, reply) => {
     const { owner, headers } = request;
     const key = headers["idempotency-key"]?.toString();
-    if (key === "") throw new TemperaError("bad_request", "Idempotency-Key is empty. Give it a value, or leave it out.");
+    if (key === "")
+      throw new TemperaError("bad_request", "Idempotency-Key is empty. Give it a value, or leave it out.");
     // With a key, this may be the retry of a job that already has its place.
     if (key === undefined) await jobs.checkRoom(owner, settings.waitingJobs);
     const job = await withBody(request, settings.limits, (body) => submit(context, owner, body, key));
@@ -33,7 +34,9 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
     return { jobs: page.jobs.map(jobView), next: page.next };
   });
 
-  app.get<ById>("/v1/jobs/:id", async (request, reply) => sendJob(context, reply, jobView(await findJob(context, request))));
+  app.get<ById>("/v1/jobs/:id", async (request, reply) =>
+    sendJob(context, reply, jobView(await findJob(context, request))),
+  );
 
   app.post<ById>("/v1/jobs/:id/cancel", async (request) => {
     const { record } = await findJob(context, request);

@@ -26,7 +26,9 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
   app.get<ById>("/v1/jobs/:id/draws", async (request, reply) => {
     const job = await findJob(context, request);
     const fitted = await fittedOf(jobs, job);
-    reply.type("text/csv; charset=utf-8").header("content-disposition", `attachment; filename="draws-${job.record.id}.csv"`);
+    reply
+      .type("text/csv; charset=utf-8")
+      .header("content-disposition", `attachment; filename="draws-${job.record.id}.csv"`);
     return reply.send(download((port) => desks.downloads.run("sendDraws", { fitted, port })));
   });
 

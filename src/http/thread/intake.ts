@@ -11,7 +11,14 @@ import { faultAt, TemperaError } from "../../spec/errors.js";
 import type { Dataset } from "../../spec/job.js";
 import { type Limits, STANDARD_LIMITS } from "../../spec/limits.js";
 import { isRecord, parseWith } from "../../spec/parse.js";
-import { type Extension, extensionSchema, type Format, type ParsedSpec, type Spec, specSchema } from "../../spec/spec.js";
+import {
+  type Extension,
+  extensionSchema,
+  type Format,
+  type ParsedSpec,
+  type Spec,
+  specSchema,
+} from "../../spec/spec.js";
 import type { Body } from "../body.js";
 import { optionsIn, specIn } from "./form.js";
 import { LARGEST_SPEC_BYTES, open, oversized, readSource, readTable, type Source, stored } from "./request.js";
@@ -52,7 +59,7 @@ export async function readJob({ body, limits }: Posted): Promise<JobRequest> {
   const text = JSON.stringify(spec);
   if (text.length > LARGEST_SPEC_BYTES) throw oversized("The spec");
   const needsNoData = opened.data === undefined && spec.model.type === "custom";
-  const source = needsNoData ? undefined : await readSource(opened.data, spec.format, limits);
+  const source = needsNoData ? undefined : await readSource(opened.data, spec.format ?? {}, limits);
   const fingerprint = hashOf(text + (source && ("dataset" in source ? source.dataset : source.hash)));
   return { spec, source, fingerprint, cpuSeconds: spent().cpuSeconds };
 }
@@ -65,7 +72,8 @@ export function prepareJob({ spec, table, limits }: Order): Prepared {
 
 export async function readDataset(posted: Posted): Promise<{ table: StoredTable } & Pick<Dataset, "rows" | "columns">> {
   const { data, format } = dataIn(posted);
-  if (isRecord(data) && "dataset" in data) throw faultAt("invalid_spec", "data", "Give the data itself, not a data set.");
+  if (isRecord(data) && "dataset" in data)
+    throw faultAt("invalid_spec", "data", "Give the data itself, not a data set.");
   const table = await readTable(data, format, posted.limits);
   return { table: stored(table), rows: table.rows, columns: describeColumns(table) };
 }
@@ -77,18 +85,23 @@ export function readRows(posted: Posted): Promise<Source> {
 
 export function readExtension({ body, limits }: Posted): Extension {
   const opened = open(body, limits);
-  if ("form" in opened) throw new TemperaError("unsupported_media_type", "Send the body as application/json (curl --json).");
+  if ("form" in opened)
+    throw new TemperaError("unsupported_media_type", "Send the body as application/json (curl --json).");
   return parseWith(extensionSchema, opened.data === undefined ? opened.json : { ...opened.json, data: null });
 }
 
 export async function warmUp(_: undefined): Promise<void> {
   const { data, spec } = rehearsal();
   const blocks = [Buffer.from(JSON.stringify({ ...spec, data }))];
-  const request = await readJob({ body: { kind: "json", parts: [{ name: "", blocks }], size: 0 }, limits: STANDARD_LIMITS });
+  const request = await readJob({
+    body: { kind: "json", parts: [{ name: "", blocks }], size: 0 },
+    limits: STANDARD_LIMITS,
+  });
   prepareJob({ spec: request.spec, table: request.source as StoredTable, limits: STANDARD_LIMITS });
 }
 
-function dataIn({ body, limits }: Posted): { data: unknown; format?: Format } {
+function dataIn({ body, limits }: Posted): { data: unknown; format: Format } {
   const opened = open(body, limits);
-  return { data: opened.data, ...parseWith(optionsSchema, "form" in opened ? optionsIn(opened.form) : opened.json) };
+  const { format = {} } = parseWith(optionsSchema, "form" in opened ? optionsIn(opened.form) : opened.json);
+  return { data: opened.data, format };
 }

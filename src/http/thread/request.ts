@@ -40,7 +40,10 @@ export function open({ kind, parts }: Body, limits: Limits): Opened {
 }
 
 export function oversized(subject: string): TemperaError {
-  return new TemperaError("too_large", `${subject} is over ${LARGEST_SPEC_BYTES / MEGABYTE} MB. A table belongs in "data".`);
+  return new TemperaError(
+    "too_large",
+    `${subject} is over ${LARGEST_SPEC_BYTES / MEGABYTE} MB. A table belongs in "data".`,
+  );
 }
 
 export function objectIn(bytes: Buffer, subject: string, limits: Limits): Record<string, unknown> {
@@ -60,19 +63,25 @@ function checkValueCount(bytes: Buffer, limits: Limits): void {
     const byte = bytes[i];
     if (byte === QUOTE) inString = !inString;
     else if (inString) i += byte === BACKSLASH ? 1 : 0;
-    else if ((byte === COMMA || byte === BRACKET || byte === BRACE) && --room < 0) throw pastLimit(limits, "cells", "The body");
+    else if ((byte === COMMA || byte === BRACKET || byte === BRACE) && --room < 0)
+      throw pastLimit(limits, "cells", "The body");
   }
 }
 
-export function readTable(data: unknown, format: Format | undefined, limits: Limits): Promise<Table> {
+export function readTable(data: unknown, format: Format, limits: Limits): Promise<Table> {
   if (data === undefined) {
-    throw faultAt("invalid_spec", "data", "There is no data. Upload a file as data, or give data.csv, .columns or .rows.");
+    throw faultAt(
+      "invalid_spec",
+      "data",
+      "There is no data. Upload a file as data, or give data.csv, .columns or .rows.",
+    );
   }
   return data instanceof Uint8Array ? readFile(data, format, limits) : readInline(data, format, limits);
 }
 
-export async function readSource(data: unknown, format: Format | undefined, limits: Limits): Promise<Source> {
-  if (data instanceof Uint8Array || !isRecord(data) || !("dataset" in data)) return stored(await readTable(data, format, limits));
+export async function readSource(data: unknown, format: Format, limits: Limits): Promise<Source> {
+  if (data instanceof Uint8Array || !isRecord(data) || !("dataset" in data))
+    return stored(await readTable(data, format, limits));
   if (typeof data.dataset === "string" && Object.keys(data).length === 1) return { dataset: data.dataset };
   throw faultAt("invalid_spec", "data.dataset", "Give the id of a data set as a string, and nothing else in data.");
 }

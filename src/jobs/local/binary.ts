@@ -31,7 +31,8 @@ export async function findRedis(log: Logger): Promise<Binary> {
     log.info(`No Redis is installed, so one is being unpacked from the system's packages into ${home}.`);
     return await unpack(cache, home);
   } catch (error) {
-    const install = INSTALL_COMMANDS[process.platform] ?? (hasDnf() ? "sudo dnf install valkey" : "sudo apt install redis-server");
+    const install =
+      INSTALL_COMMANDS[process.platform] ?? (hasDnf() ? "sudo dnf install valkey" : "sudo apt install redis-server");
     const cause = messageOf(error).trim().split("\n").at(-1);
     throw new Error(`Tempera needs Redis, and could not unpack one (${cause}). Run "${install}", or set REDIS_URL.`);
   }
@@ -67,7 +68,12 @@ async function unpack(cache: string, home: string): Promise<Binary> {
   try {
     const [lists, archives, root] = ["lists", "archives", "root"].map((name) => join(work, name));
     for (const folder of [lists, archives]) await mkdir(join(folder, "partial"), { recursive: true });
-    const settings = [`Dir::State::Lists=${lists}`, `Dir::Cache=${work}`, `Dir::Cache::Archives=${archives}`, "Debug::NoLocking=1"];
+    const settings = [
+      `Dir::State::Lists=${lists}`,
+      `Dir::Cache=${work}`,
+      `Dir::Cache::Archives=${archives}`,
+      "Debug::NoLocking=1",
+    ];
     const apt = (...args: string[]): Promise<unknown> =>
       run("apt-get", [...settings.flatMap((setting) => ["-o", setting]), "-qq", ...args], { timeout: 300_000 });
     const download = (name: string): Promise<unknown> =>

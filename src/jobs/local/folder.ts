@@ -24,7 +24,8 @@ export async function openFolder(dataDir: string): Promise<Folder> {
   const elsewhere = `/tmp/tempera-${process.getuid?.()}`;
   await mkdir(elsewhere, { recursive: true, mode: 0o700 });
   const { uid, mode } = await lstat(elsewhere);
-  if (uid !== process.getuid?.() || mode & 0o077) throw new Error(`${elsewhere} is not private. Use a shorter DATA_DIR.`);
+  if (uid !== process.getuid?.() || mode & 0o077)
+    throw new Error(`${elsewhere} is not private. Use a shorter DATA_DIR.`);
   return { path, socket: join(elsewhere, `${hashOf(`${(await stat(path)).ino} ${path}`).slice(0, 32)}.sock`) };
 }
 

@@ -1,0 +1,93 @@
+/** The named schemas of the OpenAPI document, all derived from the zod schemas of specs, jobs and results. */
+import { z } from "zod";
+import {
+  datasetSchema,
+  jobListSchema,
+  jobSchema,
+  problemSchema,
+  progressSchema,
+  statusSchema,
+} from "../../spec/job.js";
+import { customSchema, familyName, mixtureSchema, regressionSchema } from "../../spec/model.js";
+import { predictionSchema, resultSchema } from "../../spec/result.js";
+import { samplerSchema } from "../../spec/sampler.js";
+import { dataSchema, extensionSchema, formatSchema, specSchema } from "../../spec/spec.js";
+
+export type JsonSchema = z.core.JSONSchema.BaseSchema;
+
+const file = z.string().meta({
+  description: "A table: CSV or the like, .xlsx, JSON or JSON Lines. It may be gzipped.",
+  contentMediaType: "application/octet-stream",
+});
+const formatField = z.string().describe("A Format, as JSON.");
+const datasetField = z.string().describe("The id of a data set, in place of data.");
+
+const REQUESTS = {
+  JobRequest: specSchema.extend({ data: dataSchema.optional() }),
+  JobForm: z
+    .strictObject({
+      data: file,
+      dataset: datasetField,
+      spec: z.string().describe("A JobRequest without data, as JSON. It replaces all the fields below."),
+      response: z.string().describe("The column to explain by a regression."),
+      family: familyName,
+      exclude: z.string().describe("Columns to leave out, separated by commas. It may be repeated."),
+      seed: z.int().min(0),
+      name: z.string(),
+      format: formatField,
+    })
+    .partial(),
+  TableRequest: z.strictObject({ data: dataSchema, format: formatSchema.optional() }),
+  TableForm: z.strictObject({ data: file, format: formatField.optional() }),
+  Extension: extensionSchema,
+  Data: dataSchema,
+  Format: formatSchema,
+  RegressionModel: regressionSchema,
+  MixtureModel: mixtureSchema,
+  CustomModel: customSchema,
+  Sampler: samplerSchema,
+};
+
+const ANSWERS = {
+  Job: jobSchema,
+  JobList: jobListSchema,
+  Spec: specSchema,
+  Status: statusSchema,
+  Progress: progressSchema,
+  Result: resultSchema,
+  Predictions: z.object({ predictions: z.array(predictionSchema).describe("One for each row, in order.") }),
+  Dataset: datasetSchema,
+  Problem: problemSchema,
+  Health: z.object({ status: z.literal("ok") }),
+  JobEnded: z.object({
+    type: z.enum(["job.succeeded", "job.failed", "job.cancelled"]),
+    timestamp: z.iso.datetime(),
+    data: jobSchema.pick({ id: true, name: true, status: true, error: true }),
+  }),
+};
+
+export type SchemaName = keyof typeof REQUESTS | keyof typeof ANSWERS;
+
+export function reference(name: string): string {
+  return `#/components/schemas/${name}`;
+}
+
+export function namedSchemas(): Record<string, JsonSchema> {
+  const registry = z.registry<{ id: string }>();
+  for (const [id, schema] of Object.entries({ ...REQUESTS, ...ANSWERS })) registry.add(schema, { id });
+  const { schemas } = z.toJSONSchema(registry, {
+    io: "input",
+    uri: reference,
+    override: ({ jsonSchema }) => tidy(jsonSchema),
+  });
+  return Object.fromEntries(
+    Object.entries(schemas).map(([name, { $schema: _, $id: __, ...schema }]) => [name, schema]),
+  );
+}
+
+/** Drops what zod adds that tells a reader nothing. */
+function tidy(schema: JsonSchema): void {
+  if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
+  if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
+  if (schema.format === "date-time") delete schema.pattern;
+}

@@ -1,0 +1,190 @@
+// Puts jobs through 2 APIs and 3 workers under random faults, and checks that none is lost, stuck, doubled or different
+// from its calm run. Usage: npm run chaos [-- --short] [-- --seed N]. The seed fixes the jobs and the faults.
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
+import { bitsOf, clientOf } from "../http/client.js";
+import { MODEL, sampleCsv, uniforms } from "../http/samples.js";
+import { keysLeft, launchPart, startRedis, until } from "../support/service.js";
+
+const { values } = parseArgs({ options: { short: { type: "boolean" }, seed: { type: "string", default: "1" } } });
+const [JOBS, FAULTS] = values.short ? [30, 10] : [200, 50];
+const BETWEEN_FAULTS = 1500;
+
+const uniform = uniforms(Number(values.seed));
+const pick = (choices) => choices[Math.floor(uniform() * choices.length)];
+
+function randomJob(index) {
+  const csv = sampleCsv({ seed: pick([1, 2, 3]), columns: pick([5, 12]), binary: pick([true, false]) });
+  const run = pick([{}, { targetEss: 4000 }, { iterations: 2000, chains: 2 }, { iterations: 15_000 }]);
+  return {
+    name: `job ${index}`,
+    data: { csv },
+    model: MODEL,
+    sampler: { type: pick(["auto", "adaptive-ims"]) },
+    run: { seed: index, ...run },
+  };
+}
+
+/** A process that is started again whenever it is stopped, as a supervisor would do. */
+class Supervised {
+  constructor(role, socket) {
+    this.launch = () => launchPart(role, { REDIS_URL: socket });
+    this.part = this.launch();
+    this.outputs = [];
+  }
+
+  async restart(signal) {
+    const { part } = this;
+    await part.stop(signal);
+    if (this.part !== part) return;
+    this.outputs.push(part.output);
+    this.part = this.launch();
+  }
+
+  async freeze(milliseconds) {
+    const { part } = this;
+    part.signal("SIGSTOP");
+    await sleep(milliseconds);
+    part.signal("SIGCONT");
+  }
+}
+
+const redis = await startRedis();
+const apis = [1, 2].map(() => new Supervised("api", redis.socket));
+const workers = [1, 2, 3].map(() => new Supervised("worker", redis.socket));
+const everyone = [...apis, ...workers];
+const allReady = () => Promise.all(everyone.map(({ part }) => part.ready));
+
+let redisTurn = Promise.resolve();
+function disturbRedis(act) {
+  redisTurn = redisTurn.then(act);
+  return redisTurn;
+}
+const restartRedis = () =>
+  disturbRedis(() =>
+    redis
+      .kill()
+      .then(() => sleep(500))
+      .then(redis.start),
+  );
+
+const FAULT_KINDS = {
+  "kill a worker": () => pick(workers).restart("SIGKILL"),
+  "kill every worker": () => Promise.all(workers.map((worker) => worker.restart("SIGKILL"))),
+  "stop a worker": () => pick(workers).restart("SIGTERM"),
+  "freeze a worker past its lock": () => pick(workers).freeze(7000),
+  "kill an API": () => pick(apis).restart("SIGKILL"),
+  "stop an API": () => pick(apis).restart("SIGTERM"),
+  "kill Redis": restartRedis,
+  "fill Redis": () =>
+    disturbRedis(async () => {
+      await redis.client.config("SET", "maxmemory", "1");
+      await sleep(1500);
+      await redis.client.config("SET", "maxmemory", "0");
+    }),
+  "cut every connection": () => disturbRedis(() => redis.client.client("KILL", "TYPE", "normal")),
+  "kill everything": () => Promise.all([restartRedis(), ...everyone.map((one) => one.restart("SIGKILL"))]),
+};
+
+/** Every kind once in each ten faults, in a random order. */
+function faultSchedule() {
+  const shuffled = () =>
+    Object.keys(FAULT_KINDS)
+      .map((kind) => [uniform(), kind])
+      .sort(([a], [b]) => a - b)
+      .map(([, kind]) => kind);
+  return Array.from({ length: FAULTS / 10 }, shuffled).flat();
+}
+
+let calls = 0;
+/** As a careful client does: it tries the APIs in turn until one answers with something other than 503. */
+function persist(send) {
+  return until(async () => {
+    const url = await apis[calls++ % 2].part.ready.catch(() => undefined);
+    const answer =
+      url &&
+      (await send(clientOf(url)).catch((error) => (error instanceof TypeError ? undefined : Promise.reject(error))));
+    if (!answer || answer.status === 503) return sleep(200);
+    assert(answer.status < 300, JSON.stringify(answer.body));
+    return answer;
+  }, 120);
+}
+
+const submit = async (request, key) =>
+  (await persist((api) => api.post("/v1/jobs", request, { "idempotency-key": key }))).body.id;
+
+async function bitsAtEnd(id) {
+  const job = await until(async () => {
+    const { body } = await persist((api) => api.get(`/v1/jobs/${id}`, { prefer: "wait=10" }));
+    return !["queued", "running"].includes(body.status) && body;
+  }, 300);
+  assert.equal(job.status, "succeeded", `${job.name}: ${JSON.stringify(job.error)}`);
+  return bitsOf(job.result);
+}
+
+async function inTurn(items, act) {
+  const answers = [];
+  for (const [index, item] of items.entries()) answers.push(await act(item, index));
+  return answers;
+}
+
+async function main() {
+  const requests = Array.from({ length: JOBS }, (_, index) => randomJob(index));
+  const schedule = faultSchedule();
+  await allReady();
+  const calmIds = await inTurn(requests, (request, index) => submit(request, `calm ${index}`));
+  const calm = await inTurn(calmIds, bitsAtEnd);
+  console.log(`${JOBS} jobs have had their calm run.`);
+
+  // Each fault strikes a little after its share of the jobs was sent, so that it finds them being stored or run.
+  const share = JOBS / FAULTS;
+  const [submissions, disturbances] = [[], []];
+  for (const [turn, kind] of schedule.entries()) {
+    for (let index = turn * share; index < (turn + 1) * share; index++)
+      submissions.push(submit(requests[index], `rough ${index}`));
+    await sleep(400 * uniform());
+    console.log(`Fault ${turn + 1} of ${FAULTS}: ${kind}`);
+    disturbances.push(FAULT_KINDS[kind]());
+    await sleep(BETWEEN_FAULTS);
+    await until(async () =>
+      (
+        await Promise.all(
+          [apis, workers].map((group) => Promise.any(group.map(({ part }) => part.ready)).catch(() => false)),
+        )
+      ).every(Boolean),
+    );
+  }
+  await Promise.all(disturbances);
+  const ids = await Promise.all(submissions);
+  await inTurn(ids, async (id, index) => assert.deepEqual(await bitsAtEnd(id), calm[index], `job ${index} differs`));
+
+  const { jobs } = (await persist((api) => api.get("/v1/jobs?limit=1000"))).body;
+  assert.deepEqual(jobs.map(({ id }) => id).sort(), [...calmIds, ...ids].sort());
+  await inTurn(jobs, ({ id }) => persist((api) => api.delete(`/v1/jobs/${id}`)));
+  // An upload whose API was killed is left to expire.
+  const lasting = async () => (await keysLeft(redis.client)).filter((key) => !key.includes(":upload:"));
+  await until(async () => (await lasting()).length === 0, 30).catch(async () => assert.deepEqual(await lasting(), []));
+  await allReady();
+  assert(
+    everyone.every(({ part }) => part.isAlive()),
+    "A process died by itself.",
+  );
+  const lines = everyone
+    .flatMap(({ part, outputs }) => [...outputs, part.output])
+    .join("\n")
+    .split("\n");
+  assert.deepEqual(
+    lines.filter((line) => line && !/^{"level":"(info|warn)"/.test(line)),
+    [],
+    "Errors were logged.",
+  );
+  console.log(`After ${FAULTS} faults, all ${JOBS} jobs ended with the bits of their calm run, and no keys are left.`);
+}
+
+try {
+  await main();
+} finally {
+  await Promise.all(everyone.map(({ part }) => part.stop("SIGKILL")));
+  await redis.stop();
+}

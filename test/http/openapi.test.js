@@ -1,0 +1,41 @@
+import { spawnSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { readSettings } from "#src/cli/settings.js";
+import { buildApp } from "#src/http/app.js";
+import { OPERATIONS } from "#src/http/openapi/operations.js";
+import { referencePage } from "#src/http/openapi/page.js";
+import { Metrics } from "#src/jobs/metrics.js";
+import { quiet } from "../support/service.js";
+import { checkSchema } from "./client.js";
+import { sampleJob } from "./samples.js";
+
+function run(...args) {
+  const env = { ...process.env, REDOCLY_TELEMETRY: "off", REDOCLY_SUPPRESS_UPDATE_NOTICE: "true" };
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: "utf8" });
+  expect(status, stdout + stderr).toBe(0);
+}
+
+test("openapi.yaml is up to date", () => run("scripts/openapi.js", "--check"));
+
+test("openapi.yaml passes redocly's lint", () => run("node_modules/@redocly/cli/bin/cli.js", "lint", "openapi.yaml"));
+
+test("the operations are exactly the app's routes under /v1", async () => {
+  const app = buildApp({ settings: readSettings({}).api, metrics: new Metrics() }, quiet);
+  const routes = [];
+  app.addHook("onRoute", ({ method, url }) => routes.push(`${method} ${url.replace(":id", "{id}")}`));
+  await app.ready();
+  const versioned = (all) => all.filter((route) => /^(GET|POST|DELETE|PUT|PATCH) \/v1\//.test(route)).sort();
+  expect(versioned(routes)).toEqual(versioned(OPERATIONS.map(({ method, path }) => `${method.toUpperCase()} ${path}`)));
+});
+
+test("the request schema takes what the service takes, and refuses an unknown key", () => {
+  checkSchema("JobRequest", sampleJob());
+  expect(() => checkSchema("JobRequest", sampleJob({ chain: 2 }))).toThrow("additional properties");
+});
+
+test("the reference page loads nothing, and each of its links has a target", () => {
+  const page = referencePage();
+  expect(page).not.toMatch(/<script|<link|src=|undefined/);
+  for (const words of ["POST /v1/jobs/{id}/extend", "targetEss", "beta-binomial"]) expect(page).toContain(words);
+  for (const [, target] of page.matchAll(/href="#([^"]+)"/g)) expect(page).toContain(`id="${target}"`);
+});

@@ -1,0 +1,100 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { connect } from "#src/jobs/redis.js";
+import { keysLeft, quiet, startService } from "../support/service.js";
+import { clientOf, file, form } from "./client.js";
+import { CSV, MODEL, sampleJob } from "./samples.js";
+
+let service;
+let api;
+beforeAll(async () => {
+  service = await startService();
+  api = clientOf(service.url);
+});
+afterAll(() => service.stop());
+
+describe("data sets", () => {
+  test("are described as they were read, by upload or as JSON", async () => {
+    const text = "dose;group\n1,5;a\nNA;b\n2,5;a\n";
+    const { status, headers, body } = await api.post(
+      "/v1/datasets",
+      form({ data: file(text), format: '{"decimal":","}' }),
+    );
+    expect(status).toBe(201);
+    expect(body).toMatchObject({
+      rows: 3,
+      columns: [
+        { name: "dose", type: "number", missing: 1, preview: [1.5, null, 2.5] },
+        { name: "group", type: "text", missing: 0, levels: 2 },
+      ],
+    });
+    expect((await api.get(headers.get("location"))).body).toEqual(body);
+    const inline = await api.post("/v1/datasets", {
+      data: { columns: { dose: [1.5, null, 2.5], group: ["a", "b", "a"] } },
+    });
+    expect(inline.body.columns).toEqual(body.columns);
+    expect((await api.post("/v1/datasets", { data: { dataset: body.id } })).status).toBe(422);
+    expect((await api.post("/v1/datasets", form({ data: file(text), response: "dose" }))).status).toBe(422);
+    for (const { id } of [body, inline.body]) await api.delete(`/v1/datasets/${id}`);
+    expect((await api.get(`/v1/datasets/${body.id}`)).status).toBe(404);
+  });
+
+  test("share one stored table with jobs, which goes with the last of them", async () => {
+    const redis = connect(service.socket, "patient", quiet);
+    const tables = () => redis.keys("tempera:table:*[^s]");
+    const dataset = (await api.post("/v1/datasets", { data: { csv: CSV } })).body.id;
+    const jobs = [await api.run({ data: { dataset }, model: MODEL }), await api.run(sampleJob())];
+    expect(await tables()).toHaveLength(1);
+    await api.delete(`/v1/datasets/${dataset}`);
+    await api.delete(`/v1/jobs/${jobs[1].id}`);
+    const { body } = await api.post(`/v1/jobs/${jobs[0].id}/extend`, { targetEss: 4000 }, { prefer: "wait=60" });
+    expect(body.status).toBe("succeeded");
+    await api.delete(`/v1/jobs/${jobs[0].id}`);
+    await expect.poll(() => keysLeft(redis), { timeout: 30_000 }).toEqual([]);
+    redis.disconnect();
+  });
+});
+
+describe("a finished job", () => {
+  let job;
+  beforeAll(async () => {
+    job = await api.run(sampleJob({ chains: 2, iterations: 6000, thin: 1 }, { name: "<script>alert(1)</script>" }));
+  });
+
+  test("predicts rows given as JSON, as a file or as a data set", async () => {
+    const csv = "x5,x4,x3,x2,x1\n0,0,0,0,1\n0,0,0,2,0\n0,0,0,0,NA\n";
+    const path = `/v1/jobs/${job.id}/predict`;
+    const { predictions } = (await api.post(path, { data: { csv } })).body;
+    const mean = (name) => job.result.parameters.find((parameter) => parameter.name === name).mean;
+    expect(predictions[0].mean).toBeCloseTo(mean("(Intercept)") + mean("x1"), 1);
+    expect(predictions[1].mean).toBeCloseTo(mean("(Intercept)") + 2 * mean("x2"), 1);
+    expect(predictions[2].error).toContain("x1");
+
+    const dataset = (await api.post("/v1/datasets", { data: { csv } })).body.id;
+    expect((await api.post(path, form({ data: file(csv) }))).body).toEqual({ predictions });
+    expect((await api.post(path, { data: { dataset } })).body).toEqual({ predictions });
+    expect((await api.post(path, {})).body.errors[0].path).toBe("data");
+  });
+
+  test("streams every stored draw, also after a reader has walked away", async () => {
+    const abandoned = await fetch(`${service.url}/v1/jobs/${job.id}/draws`);
+    await abandoned.body.cancel();
+    const { body } = await api.get(`/v1/jobs/${job.id}/draws`);
+    const [head, ...rows] = body
+      .trim()
+      .split("\n")
+      .map((line) => line.split(","));
+    const column = (name) => rows.map((row) => Number(row[head.indexOf(name)]));
+    expect(column(".draw")).toEqual(Array.from({ length: 12_000 }, (_, i) => i + 1));
+    expect(new Set(column(".chain"))).toEqual(new Set([1, 2]));
+    const mean = column("x1").reduce((sum, value) => sum + value) / rows.length;
+    expect(mean).toBeCloseTo(job.result.parameters.find(({ name }) => name === "x1").mean, 2);
+  });
+
+  test("has a report in which its name is text and no script may run", async () => {
+    const { headers, body } = await api.get(`/v1/jobs/${job.id}/report`);
+    expect(headers.get("content-security-policy")).toMatch(/^default-src 'none'; style-src [^;]+; base-uri/);
+    expect(body).toContain("alert(1)");
+    expect(body).not.toContain("<script>");
+    expect(body).toContain("<svg");
+  });
+});

@@ -1,0 +1,97 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { text } from "node:stream/consumers";
+import { Webhook } from "standardwebhooks";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { webhookOf } from "#src/jobs/webhooks.js";
+import { startPart, startRedis, until } from "../support/service.js";
+import { checkSchema, clientOf } from "./client.js";
+import { endlessJob, sampleJob } from "./samples.js";
+
+const SECRET = `whsec_${Buffer.from("a secret of thirty-two bytes....").toString("base64")}`;
+
+/** A loopback server that notes what it receives. `answers` holds, for a path, the statuses to give before 204. */
+async function startReceiver(answers = {}) {
+  const received = [];
+  const server = createServer(async (request, response) => {
+    received.push({ path: request.url, headers: request.headers, body: await text(request) });
+    response.writeHead(answers[request.url]?.shift() ?? 204, { location: "/moved" }).end();
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const at = (path) => received.filter((message) => message.path === path);
+  return { server, host: `127.0.0.1:${server.address().port}`, at };
+}
+
+let redis;
+let receiver;
+let settings;
+let service;
+let api;
+beforeAll(async () => {
+  [redis, receiver] = await Promise.all([startRedis(), startReceiver({ "/flaky": [307], "/down": [500] })]);
+  settings = { REDIS_URL: redis.socket, WEBHOOK_HOSTS: receiver.host };
+  service = await startPart("serve", settings);
+  api = clientOf(service.url);
+});
+afterAll(async () => {
+  await service.stop();
+  await redis.stop();
+  receiver.server.close();
+});
+
+const verified = (secret, { body, headers }) => new Webhook(secret).verify(body, headers);
+
+test("a job's end is announced, signed with a secret that is shown only at submission", async () => {
+  const { id, webhookSecret } = await api.submit(
+    sampleJob({}, { name: "é", webhook: `http://${receiver.host}/ended` }),
+  );
+  const message = await until(() => receiver.at("/ended")[0]);
+  const payload = verified(webhookSecret, message);
+  checkSchema("JobEnded", payload);
+  expect(payload).toMatchObject({ type: "job.succeeded", data: { id, name: "é", status: "succeeded" } });
+  expect(() => verified(SECRET, message)).toThrow();
+  expect(JSON.stringify(await api.job(id))).not.toContain("whsec_");
+
+  await api.post(`/v1/jobs/${id}/extend`, { targetEss: 2000 });
+  const second = await until(() => receiver.at("/ended")[1]);
+  expect(second.headers["webhook-id"]).not.toBe(message.headers["webhook-id"]);
+});
+
+test("a given secret is never echoed, and a redirect is retried rather than followed", async () => {
+  const job = await api.submit(endlessJob({}, { webhook: { url: `http://${receiver.host}/flaky`, secret: SECRET } }));
+  expect(JSON.stringify([job, await api.cancel(job.id)])).not.toContain("whsec_");
+  await until(() => receiver.at("/flaky").length === 2);
+  const [first, second] = receiver.at("/flaky");
+  expect(verified(SECRET, second).type).toBe("job.cancelled");
+  expect(second.headers["webhook-id"]).toBe(first.headers["webhook-id"]);
+  expect(receiver.at("/moved")).toEqual([]);
+  await until(async () => (await redis.client.exists("tempera:due:webhook")) === 0);
+});
+
+test("a host, or a port, that is not listed is refused at submission", async () => {
+  const other = await startReceiver();
+  const urls = [other.host, receiver.host.replace("127.0.0.1", "localhost"), `${receiver.host}@${other.host}`];
+  for (const url of urls) {
+    expect((await api.post("/v1/jobs", sampleJob({}, { webhook: `http://${url}/` }))).body.code).toBe(
+      "webhook_not_allowed",
+    );
+  }
+  expect(other.at("/")).toEqual([]);
+  other.server.close();
+});
+
+test("the secret is the spec's, else the service's", () => {
+  const url = `http://${receiver.host}/`;
+  const shared = { hosts: ["127.0.0.1"], secret: "whsec_shared" };
+  expect(webhookOf(url, shared)).toEqual({ url, secret: "whsec_shared", generated: false });
+  expect(webhookOf({ url, secret: SECRET }, shared).secret).toBe(SECRET);
+});
+
+test("an undelivered announcement outlives the process", async () => {
+  const { webhookSecret } = await api.submit(sampleJob({}, { webhook: `http://${receiver.host}/down` }));
+  await until(() => service.output.includes("It answered 500"));
+  await service.stop("SIGKILL");
+  service = await startPart("api", settings);
+  const again = await until(() => receiver.at("/down")[1]);
+  expect(verified(webhookSecret, again).type).toBe("job.succeeded");
+});

@@ -1,0 +1,23 @@
+// Jobs for tests of the store and the state machine, which look into neither tasks nor checkpoints.
+import { newId } from "#src/jobs/keys.js";
+
+export const SPEC = { run: { maxSeconds: 100 } };
+export const PLAN = { tasks: [{ slot: "a" }, { slot: "b" }] };
+export const PROGRESS = { iterations: 5, fraction: 0.5, etaSeconds: 1, minEss: 2, maxRhat: 1.1 };
+
+export function newJob(overrides = {}) {
+  const usage = { bytes: 0, cpuSeconds: 0, runningSeconds: 0 };
+  return {
+    id: newId(),
+    owner: "o",
+    table: null,
+    keepMilliseconds: 0,
+    plan: PLAN,
+    mainSlots: ["a", "b"],
+    ...usage,
+    ...overrides,
+  };
+}
+
+export const cost = (seconds, fromSeconds = 0) => ({ cpuSeconds: seconds, seconds, fromSeconds });
+export const outcome = (finished, saveSeconds = 0) => ({ finished, iterations: 5, saveSeconds });

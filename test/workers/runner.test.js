@@ -1,0 +1,111 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { Metrics } from "#src/jobs/metrics.js";
+import { stepsOf } from "#src/jobs/steps.js";
+import { JobStore } from "#src/jobs/store.js";
+import { sliced, started } from "#src/jobs/transitions.js";
+import { TemperaError } from "#src/spec/errors.js";
+import { Gate } from "#workers/gate.js";
+import { Recent } from "#workers/recent.js";
+import { MOST_STARTS, Runner } from "#workers/runner.js";
+import { cost, newJob, outcome, SPEC } from "../jobs/records.js";
+import { quiet, startRedis, until } from "../support/service.js";
+
+let redis;
+let jobs;
+beforeAll(async () => {
+  redis = await startRedis();
+  jobs = new JobStore(redis.client, new Metrics(), quiet);
+});
+afterAll(() => redis.stop());
+
+const create = () => jobs.create(newJob(), { spec: SPEC, problem: new Uint8Array(1) }, 100);
+const success = (_, step) => ({
+  transition: (record) => sliced(record, step, outcome(false), cost(0.1)),
+  fields: {},
+  iterations: 0,
+});
+
+/** Runs the job's first step with `perform` in place of a thread, after `deaths` starts that came to nothing. */
+async function runFirstStep(id, perform, deaths = 0) {
+  const [step] = stepsOf(await jobs.record(id));
+  for (let i = 0; i < deaths; i++) await jobs.update(id, (record) => started(record, step));
+  await new Runner(jobs, { perform }, new Metrics(), quiet, new AbortController().signal).run({
+    job: id,
+    step: step.name,
+  });
+  return jobs.record(id);
+}
+
+test("a job survives any number of deaths while it saves work between them, and fails when it saves none", async () => {
+  const { id } = await create();
+  for (let version = 1; version <= 5; version++) {
+    expect(await runFirstStep(id, success, MOST_STARTS - 1)).toMatchObject({
+      status: "running",
+      slots: { a: { version } },
+    });
+  }
+  const { status, error } = await runFirstStep(id, success, MOST_STARTS);
+  expect({ status, ...error }).toMatchObject({
+    status: "failed",
+    code: "job_crashed",
+    detail: expect.stringContaining("died 10 times"),
+  });
+});
+
+test("a thread's failure is tried again, and fails the job with its cause if it persists", async () => {
+  const failing = (times) => {
+    let calls = 0;
+    return async (...args) => (calls++ < times ? Promise.reject(new RangeError("no room")) : success(...args));
+  };
+  expect((await runFirstStep((await create()).id, failing(2))).slots.a.version).toBe(1);
+  expect((await runFirstStep((await create()).id, failing(3))).error).toEqual({
+    code: "job_crashed",
+    detail: expect.stringContaining("no room"),
+  });
+});
+
+test("a coded fault fails the job with its code", async () => {
+  const { error } = await runFirstStep((await create()).id, () =>
+    Promise.reject(new TemperaError("no_finite_density", "Nowhere.")),
+  );
+  expect(error).toEqual({ code: "no_finite_density", detail: "Nowhere." });
+});
+
+test("a slice's work is kept until a full Redis has room for it", async () => {
+  let calls = 0;
+  const running = runFirstStep((await create()).id, async (...args) => {
+    calls++;
+    await redis.client.config("SET", "maxmemory", "1");
+    return success(...args);
+  });
+  await until(async () => (await redis.client.info("errorstats")).includes("OOM"));
+  await redis.client.config("SET", "maxmemory", "0");
+  expect((await running).slots.a.version).toBe(1);
+  expect(calls).toBe(1);
+});
+
+test("a suspect step waits for the others to leave, and they wait for it, even if it fails", async () => {
+  const gate = new Gate();
+  const story = [];
+  const step = (name, alone) =>
+    gate.pass(alone, async () => {
+      story.push(`${name} in`);
+      await nextTurn();
+      story.push(`${name} out`);
+      if (alone) throw new Error("crash");
+    });
+  await Promise.allSettled([step("a", false), step("b", false), step("X", true), step("c", false), step("d", false)]);
+  expect(story.join()).toBe("a in,b in,a out,b out,X in,X out,c in,d in,c out,d out");
+});
+
+test("the cache drops what was used longest ago, by count and by size", () => {
+  const dropped = [];
+  const recent = new Recent((value) => dropped.push(value));
+  const use = (key, bytes = 1) => recent.get(key, bytes, () => key);
+  for (const key of "abcdefghai") use(key);
+  expect(dropped).toEqual(["b"]);
+  use("huge", 2 ** 30);
+  use("huge", 2 ** 30);
+  expect(dropped.join("")).toBe("bcdefghai");
+});
