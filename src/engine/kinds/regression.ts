@@ -5,6 +5,12 @@ import { RegressionModel } from "../../models/regression/model.js";
 import { outlineRegression, type RegressionOutline } from "../../models/regression/outline.js";
 import { describeModels } from "../../posterior/models.js";
 import { predictRegression } from "../../posterior/prediction.js";
+import { adaptiveGvs } from "../../samplers/indicator/adaptive-gvs.js";
+import { adaptiveIms } from "../../samplers/indicator/adaptive-ims.js";
+import { gvs } from "../../samplers/indicator/gvs.js";
+import { kuoMallick } from "../../samplers/indicator/kuo-mallick.js";
+import { rjmcmc } from "../../samplers/indicator/rjmcmc.js";
+import { ssvs } from "../../samplers/indicator/ssvs.js";
 import { autoSelection } from "../../samplers/selection/auto.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { ModelKind } from "./kind.js";
@@ -14,6 +20,12 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
   build: (outline, table, arena) => new RegressionModel(outline, requireTable(table), arena),
   samplers: {
     auto: autoSelection,
+    "adaptive-ims": adaptiveIms,
+    "adaptive-gvs": adaptiveGvs,
+    gvs,
+    "kuo-mallick": kuoMallick,
+    rjmcmc,
+    ssvs,
   },
   describe: describeModels,
   cautions: cautionsAboutFit,

@@ -7,15 +7,29 @@ import { Moments } from "./moments.js";
 import { IndicatorMoves } from "./moves.js";
 import { standardScale } from "./problem.js";
 
+/** A chain can pause only between iterations, so one iteration takes at most this many of the pilot's steps. */
+const FASTEST_PACE = 100;
+
+/** The length of a warm-up whose first half has room for the pilot, and whose second is at least the burn-in. */
+export function warmupWithPilot(pilotIterations: number, burnIn: number): number {
+  return pilotIterations === 0 ? burnIn : 2 * Math.max(burnIn, Math.ceil(pilotIterations / FASTEST_PACE));
+}
+
 export class Pilot {
   /** Until the run ends, `moments` hold the normal approximation, which shapes the pilot's own random walk. */
   readonly state: { moments: Moments; moves: IndicatorMoves; draws: RunningCovariance };
+  /** Less than was asked for, if the first half of warm-up has no room for that. */
+  readonly length: number;
+  private readonly pace: number;
 
   constructor(
     private readonly model: RegressionModel,
     context: Context,
-    readonly length: number,
+    asked: number,
   ) {
+    const room = Math.floor(context.warmup / 2);
+    this.length = Math.min(asked, FASTEST_PACE * room);
+    this.pace = Math.ceil(this.length / room);
     const { width } = model.design;
     const moments = new Moments(width);
     this.state = { moments, moves: new IndicatorMoves(model, context, moments), draws: new RunningCovariance(width) };
@@ -32,9 +46,9 @@ export class Pilot {
     return noiseVariance;
   }
 
-  advance(steps: number): void {
+  advance(): void {
     const { moves, draws } = this.state;
-    for (let step = 0; step < steps && !this.isDone; step++) {
+    for (let step = 0; step < this.pace && !this.isDone; step++) {
       moves.renewCoefficients(standardScale(draws.size));
       draws.add(moves.fit.selection.state.coefficients);
       if (this.isDone) this.conclude();

@@ -7,7 +7,7 @@ import type { SamplerSettings } from "../../spec/sampler.js";
 import { type Context, Rate, type Report, type Sampler } from "../sampler.js";
 import type { Moments } from "./moments.js";
 import { IndicatorMoves, randomHalf } from "./moves.js";
-import { Pilot } from "./pilot.js";
+import { Pilot, warmupWithPilot } from "./pilot.js";
 import { burnIn, bytesOfMatrices, refuseWide, standardScale, widthOf } from "./problem.js";
 
 export type PilotedSettings = SamplerSettings<"gvs" | "kuo-mallick" | "rjmcmc" | "ssvs">;
@@ -29,14 +29,13 @@ function completePiloted<Settings extends PilotedSettings>(settings: Settings, o
 export const piloted = {
   complete: completePiloted,
   warmup: (outline: RegressionOutline, { pilotIterations = 0 }: PilotedSettings): number =>
-    pilotIterations + burnIn(outline),
+    warmupWithPilot(pilotIterations, burnIn(outline)),
   bytesPerChain: (outline: RegressionOutline): number => bytesOfMatrices(outline, 6),
 };
 
 export abstract class PilotedSampler implements Sampler {
   readonly state: { moves: IndicatorMoves; pilot: Pilot; acceptance: Rate };
   private readonly scale: number;
-  private readonly pilotPace: number;
 
   constructor(
     protected readonly model: RegressionModel,
@@ -46,8 +45,6 @@ export abstract class PilotedSampler implements Sampler {
     const pilot = new Pilot(model, context, pilotIterations);
     this.state = { moves: new IndicatorMoves(model, context, pilot.state.moments), pilot, acceptance: new Rate() };
     this.scale = proposalScale;
-    // The pilot takes several steps in an iteration where it would otherwise fill more than half of warm-up.
-    this.pilotPace = Math.ceil(pilotIterations / Math.max(1, Math.floor(context.warmup / 2)));
   }
 
   protected get moments(): Moments {
@@ -61,7 +58,7 @@ export abstract class PilotedSampler implements Sampler {
   step(iteration: number): void {
     const { moves, pilot, acceptance } = this.state;
     if (!pilot.isDone) {
-      pilot.advance(this.pilotPace);
+      pilot.advance();
       return;
     }
     this.moveIndicators();
@@ -74,7 +71,8 @@ export abstract class PilotedSampler implements Sampler {
   }
 
   report(): Report {
-    return { acceptance: this.state.acceptance.value, adaptation: {} };
+    const { acceptance, pilot } = this.state;
+    return { acceptance: acceptance.value, adaptation: { pilotIterations: pilot.length } };
   }
 
   protected startingTerms(): number[] {

@@ -1,9 +1,10 @@
 /** Reversible jump (Green 1995): each iteration tries one birth or death, with births drawn from the pilot's marginals. */
+import { warmupWithPilot } from "./pilot.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import { burnIn, type IndicatorKind } from "./problem.js";
 
-/** Araki and others (2015) give it 33 iterations for each of the others' sweeps over 100 variables. */
-const VARIABLES_PER_JUMP = 3;
+/** Its burn-in is longer than a sweeping sampler's by the number of its iterations that cost about one sweep. */
+const JUMPS_PER_SWEEP = 10;
 
 class ReversibleJump extends PilotedSampler {
   protected moveIndicators(): void {
@@ -13,7 +14,6 @@ class ReversibleJump extends PilotedSampler {
 
 export const rjmcmc: IndicatorKind<"rjmcmc"> = {
   ...piloted,
-  warmup: (outline, { pilotIterations = 0 }) =>
-    pilotIterations + burnIn(outline) * Math.ceil(outline.variables.length / VARIABLES_PER_JUMP),
+  warmup: (outline, { pilotIterations = 0 }) => warmupWithPilot(pilotIterations, JUMPS_PER_SWEEP * burnIn(outline)),
   create: (model, context, settings) => new ReversibleJump(model, context, settings),
 };
