@@ -1,0 +1,48 @@
+/** Gathers what `tempera fit` is to fit: the data file, and one spec from the spec file and the flags. */
+import { readFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
+import { messageOf, quote, TemperaError } from "../spec/errors.js";
+import { isRecord, parseJson, parseWith } from "../spec/parse.js";
+import { type SpecInput, specSchema } from "../spec/spec.js";
+
+export interface SpecFlags {
+  spec?: string;
+  response?: string;
+  family?: string;
+  exclude?: string[];
+  components?: number;
+  seed?: number;
+  targetEss?: number;
+  maxSeconds?: number;
+}
+
+export async function readInput(path: string): Promise<Buffer> {
+  try {
+    return await (path === "-" ? buffer(process.stdin) : readFile(path));
+  } catch (error) {
+    throw new TemperaError("bad_request", `Cannot read ${quote(path)}: ${messageOf(error)}`);
+  }
+}
+
+export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
+  const { response, family, exclude, components, seed, targetEss, maxSeconds } = flags;
+  if (flags.spec === undefined && response === undefined) {
+    throw new TemperaError("bad_request", "Name the column to explain with --response, or give a --spec.");
+  }
+  const written = flags.spec === undefined ? {} : parseJson(String(await readInput(flags.spec)), quote(flags.spec));
+  if (!isRecord(written)) throw new TemperaError("invalid_spec", "A spec is a JSON object.");
+  const model = written.model ?? { type: components === undefined ? "regression" : "normal-mixture" };
+  const spec = {
+    ...written,
+    model: overridden(model, { response, family, exclude, components }),
+    run: overridden(written.run ?? {}, { seed, targetEss, maxSeconds }),
+  };
+  parseWith(specSchema, spec);
+  return spec as SpecInput;
+}
+
+/** What is not an object is left as it was written, for the schema to refuse. */
+function overridden(written: unknown, flags: Record<string, unknown>): unknown {
+  const given = Object.entries(flags).filter(([, value]) => value !== undefined);
+  return isRecord(written) ? { ...written, ...Object.fromEntries(given) } : written;
+}

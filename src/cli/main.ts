@@ -1,0 +1,99 @@
+#!/usr/bin/env node
+/** The tempera command. Each subcommand loads its code only when it is chosen, so that the others start quickly. */
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { printable } from "../report/wording.js";
+import { messageOf } from "../spec/errors.js";
+import { VERSION } from "../spec/package.js";
+import { EXIT, exitCodeOf } from "./exit-codes.js";
+import type { FitFlags } from "./fit.js";
+
+const ROLES = {
+  serve: "run the API, a worker and, without REDIS_URL, a Redis of its own",
+  api: "run the API alone",
+  worker: "run a worker alone",
+} as const;
+
+const SERVICE_HELP = `
+Settings come from the environment, among them HOST, PORT, REDIS_URL, DATA_DIR,
+WORKER_THREADS and API_KEYS.`;
+
+const FIT_HELP = `
+Examples:
+  tempera fit patients.csv --response relapse --report report.html
+  tempera fit lengths.csv --response length --components 3
+  tempera fit decay.csv --spec decay.json --json
+
+Exit codes:
+  ${EXIT.converged}    the run converged
+  ${EXIT.failed}    the run failed, or the service could not be used
+  ${EXIT.badInput}    a fault in the arguments, the spec or the data
+  ${EXIT.notConverged}    there is a result, but the run did not converge
+  ${EXIT.interrupted}  interrupted`;
+
+function number(text: string): number {
+  if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Give a number.");
+  return Number(text);
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number, at least 1.");
+  return Number(text);
+}
+
+function names(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((name) => name.trim())];
+}
+
+function address(text: string): string {
+  if (!/^https?:\/\//.test(text) || !URL.canParse(text)) throw new InvalidArgumentError("Give an http(s):// address.");
+  return text;
+}
+
+const program = new Command("tempera")
+  .description("Bayesian variable selection and tempering that tune themselves")
+  .version(VERSION)
+  .exitOverride();
+
+program
+  .command("fit")
+  .description("fit a model to a file and print the result; needs no service")
+  .argument("[file]", "a table (CSV, .xlsx, JSON; may be gzipped), or - for standard input")
+  .option("--response <name>", "the column to explain")
+  .option("--family <name>", "gaussian, logistic or poisson (default: logistic for two values, else gaussian)")
+  .option("--exclude <names>", "columns to leave out, separated by commas", names)
+  .addOption(
+    new Option("--components <n>", "fit a mixture of n normals to the response, not a regression")
+      .argParser(count)
+      .conflicts(["family", "exclude"]),
+  )
+  .option("--spec <file>", "a spec in JSON, which the other options override")
+  .option("--seed <n>", "repeat a run exactly (default: a random seed)", number)
+  .option("--target-ess <n>", "the effective sample size at which to stop (default: 1000)", number)
+  .option("--max-seconds <n>", "stop unconverged after this long (default: 600)", number)
+  .option("--json", "print the whole result as JSON")
+  .option("--report <file>", "also write the report, as one HTML file")
+  .addOption(new Option("--threads <n>", "threads to sample on (default: all cores)").argParser(count).conflicts("url"))
+  .option("--url <url>", "run on this service, with the key in TEMPERA_API_KEY if it needs one", address)
+  .addHelpText("after", FIT_HELP)
+  .action(async (file: string | undefined, flags: FitFlags): Promise<void> => {
+    const { fitCommand } = await import("./fit.js");
+    process.exitCode = await fitCommand(file, flags);
+  });
+
+for (const role of Object.keys(ROLES) as (keyof typeof ROLES)[]) {
+  program
+    .command(role)
+    .description(ROLES[role])
+    .addHelpText("after", SERVICE_HELP)
+    .action(async (): Promise<void> => {
+      const { serve } = await import("./serve.js");
+      await serve(role);
+    });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) console.error(`tempera: ${printable(messageOf(error))}`);
+  process.exitCode = exitCodeOf(error);
+}

@@ -1,0 +1,43 @@
+/** The two places where `tempera fit` can run: on this machine's cores, or on a service. */
+import { availableParallelism } from "node:os";
+import { TemperaClient } from "../client/client.js";
+import type { Progress } from "../spec/job.js";
+import type { Result } from "../spec/result.js";
+import type { ParsedSpec, SpecInput } from "../spec/spec.js";
+
+export interface Task {
+  data: Uint8Array | undefined;
+  spec: SpecInput;
+  onProgress: (progress: Progress) => void;
+  signal: AbortSignal;
+}
+
+export interface Outcome {
+  spec: ParsedSpec;
+  result: Result;
+  report: () => Promise<string>;
+}
+
+export async function runHere(task: Task, threads: number = availableParallelism()): Promise<Outcome> {
+  const { fitOnThreads } = await import("../engine/fit-threads.js");
+  const { onProgress, signal } = task;
+  const { spec, result, exhibits } = await fitOnThreads(task.data, task.spec, { onProgress, signal, threads });
+  const report = async (): Promise<string> => {
+    const { renderReport } = await import("../report/index.js");
+    return renderReport({ name: spec.name ?? null, spec, result, exhibits });
+  };
+  return { spec, result, report };
+}
+
+export async function runOnService({ data, spec, onProgress, signal }: Task, url: string): Promise<Outcome> {
+  const client = new TemperaClient(url, { apiKey: process.env.TEMPERA_API_KEY });
+  const job = await client.submit(data, spec);
+  console.error(`Submitted job ${job.id}.`);
+  try {
+    const result = await client.wait(job.id, { onProgress, signal });
+    return { spec: job.spec, result, report: (): Promise<string> => client.report(job.id) };
+  } catch (error) {
+    if (signal.aborted) await client.cancel(job.id);
+    throw error;
+  }
+}
