@@ -61,7 +61,7 @@ async function ensureRunning(folder: Folder, log: Logger): Promise<void> {
       pidfile: join(folder.path, "redis.pid"),
       save: "",
       appendonly: "yes",
-      appendfsync: process.env.FSYNC ?? "always",
+      appendfsync: "always",
       "maxmemory-policy": "noeviction",
     };
     const args = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, value]);
