@@ -4,6 +4,7 @@ import { type FastifyBaseLogger, type FastifyInstance, fastify } from "fastify";
 import { TemperaError } from "../spec/errors.js";
 import { guard } from "./access.js";
 import type { Context } from "./context.js";
+import { servePage } from "./page.js";
 import { answerProblem } from "./problems.js";
 import { datasetRoutes } from "./routes/datasets.js";
 import { docsRoutes } from "./routes/docs.js";
@@ -46,6 +47,7 @@ export function buildMonitor(context: Pick<Context, "jobs" | "metrics">, log: Fa
 export function buildApp(context: Context, log: FastifyBaseLogger): FastifyInstance {
   const app = buildMonitor(context, log);
   docsRoutes(app);
+  servePage(app);
   app.register(async (api): Promise<void> => {
     await guard(api, context.settings);
     await api.register(multipart);
