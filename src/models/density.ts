@@ -15,8 +15,8 @@ export interface Density {
   evaluate(point: Point): void;
   /** Moves the point to where a chain should start, which has a finite density. */
   start(point: Point, random: Random, chain: number): void;
-  /** Moves the point to a draw from the prior and evaluates it. Absent if there is no proper prior. */
-  drawPrior?(point: Point, random: Random): void;
+  /** Moves the point to a draw from the prior and evaluates it. A model without one has a broad stand-in. */
+  drawPrior(point: Point, random: Random): void;
   observe(point: Point, out: Observation): void;
 }
 
@@ -36,4 +36,11 @@ export function isPossible(point: Point): boolean {
 
 export function temperedLogDensity(point: Point, inverseTemperature: number): number {
   return isPossible(point) ? point.logPrior + inverseTemperature * point.logLikelihood : Number.NEGATIVE_INFINITY;
+}
+
+export function copyPoint(to: Point, from: Point): void {
+  const { coordinates } = from;
+  for (let j = 0; j < coordinates.length; j++) to.coordinates[j] = coordinates[j];
+  to.logPrior = from.logPrior;
+  to.logLikelihood = from.logLikelihood;
 }

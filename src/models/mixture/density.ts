@@ -1,0 +1,56 @@
+/** A normal mixture over unbounded coordinates: the means, the log variances, and each weight's log ratio to the last. */
+import type { Random } from "../../math/random.js";
+import { type Density, type Point, setDensities } from "../density.js";
+import type { Observation } from "../observation.js";
+import { type Components, type MixtureModel, newComponents, normalise } from "./model.js";
+
+export class MixtureDensity implements Density {
+  readonly dimension: number;
+  private readonly components: Components;
+
+  constructor(private readonly model: MixtureModel) {
+    this.dimension = 3 * model.count - 1;
+    this.components = newComponents(model.count);
+  }
+
+  evaluate(point: Point): void {
+    const components = this.unpack(point);
+    setDensities(point, this.model.logPrior(components), this.model.logLikelihood(components));
+  }
+
+  /** As in section 4.2 of the thesis's chapter 3: equal weights, variances from their prior, means across the data. */
+  start(point: Point, random: Random): void {
+    const { y, count } = this.model;
+    const [least, most] = [y.reduce((a, b) => Math.min(a, b)), y.reduce((a, b) => Math.max(a, b))];
+    this.drawPrior(point, random);
+    for (let k = 0; k < count; k++) point.coordinates[k] = least + (most - least) * random.uniform();
+    point.coordinates.fill(0, 2 * count);
+    this.evaluate(point);
+  }
+
+  drawPrior(point: Point, random: Random): void {
+    const { count } = this.model;
+    const { means, logVariances, logWeights } = this.components;
+    this.model.drawPrior(this.components, random);
+    point.coordinates.set(means);
+    point.coordinates.set(logVariances, count);
+    for (let k = 0; k + 1 < count; k++) point.coordinates[2 * count + k] = logWeights[k] - logWeights[count - 1];
+    this.evaluate(point);
+  }
+
+  observe(point: Point, out: Observation): void {
+    this.model.observe(this.unpack(point), point.logLikelihood, out);
+  }
+
+  private unpack({ coordinates }: Point): Components {
+    const { count } = this.model;
+    const { means, logVariances, logWeights } = this.components;
+    for (let k = 0; k < count; k++) {
+      means[k] = coordinates[k];
+      logVariances[k] = coordinates[count + k];
+      logWeights[k] = k + 1 < count ? coordinates[2 * count + k] : 0;
+    }
+    normalise(logWeights);
+    return this.components;
+  }
+}

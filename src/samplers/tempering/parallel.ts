@@ -1,0 +1,137 @@
+/** Parallel tempering as in chapter 3 of Araki (2013): Metropolis steps in blocks, and swaps of random neighbours. */
+import { range, sum } from "../../math/statistics.js";
+import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
+import type { Observation } from "../../models/observation.js";
+import { type Context, Rate, type Report, type Sampler } from "../sampler.js";
+import { RoundTrips } from "./round-trips.js";
+
+/** The thesis's α_r: the chance that an iteration moves every rung, and does not try a swap. */
+const PARALLEL_SHARE = 0.5;
+
+export interface Rung {
+  point: Point;
+  inverseTemperature: number;
+  proposalVariances: Float64Array;
+}
+
+/** Hears of each move, and may change the rungs or drop the hottest. */
+export interface Learner {
+  readonly state: object;
+  start(rungs: Rung[]): void;
+  afterMoves(rungs: Rung[], iteration: number): void;
+  afterSwap(rungs: Rung[], iteration: number, gap: number, accepted: boolean): void;
+  /** How many rungs to keep after this iteration. */
+  rungsNeeded(rungs: Rung[], iteration: number): number;
+}
+
+/** Where each block starts, and then the end. With a size of 4, 17 coordinates make the thesis's 5, 4, 4 and 4. */
+function blockEdges(dimension: number, blockSize: number): number[] {
+  const blocks = Math.max(1, Math.round(dimension / blockSize));
+  return range(blocks + 1).map((block) => Math.ceil((block * dimension) / blocks));
+}
+
+export class ParallelTempering implements Sampler {
+  readonly state: {
+    rungs: Rung[];
+    learner?: Learner;
+    acceptance: Rate;
+    swaps: Rate[];
+    trips: RoundTrips;
+    nonFiniteProposals: number;
+  };
+  private readonly trial: Point;
+  private readonly edges: number[];
+
+  constructor(
+    private readonly density: Density,
+    private readonly context: Context,
+    ladder: Omit<Rung, "point">[],
+    blockSize: number,
+    learner?: Learner,
+  ) {
+    this.state = {
+      rungs: ladder.map((rung) => ({ ...rung, point: newPoint(density.dimension) })),
+      ...(learner && { learner }),
+      acceptance: new Rate(),
+      swaps: ladder.slice(1).map(() => new Rate()),
+      trips: new RoundTrips(),
+      nonFiniteProposals: 0,
+    };
+    this.trial = newPoint(density.dimension);
+    this.edges = blockEdges(density.dimension, blockSize);
+  }
+
+  start(): void {
+    const { rungs, learner } = this.state;
+    for (const { point } of rungs) this.density.start(point, this.context.random, this.context.chain);
+    learner?.start(rungs);
+  }
+
+  step(iteration: number): void {
+    const { random, warmup } = this.context;
+    const { rungs, learner, swaps, trips } = this.state;
+    const counting = iteration >= warmup;
+    if (iteration === warmup) trips.restart(rungs.length);
+    if (random.uniform() < PARALLEL_SHARE) {
+      for (let rung = 0; rung < rungs.length; rung++) this.move(rungs[rung], counting && rung === 0);
+      learner?.afterMoves(rungs, iteration);
+    } else {
+      const gap = random.below(rungs.length - 1);
+      const accepted = this.swap(rungs[gap], rungs[gap + 1]);
+      if (counting) swaps[gap].add(Number(accepted));
+      if (counting && accepted) trips.swap(gap);
+      learner?.afterSwap(rungs, iteration, gap, accepted);
+    }
+    const needed = learner?.rungsNeeded(rungs, iteration) ?? rungs.length;
+    if (needed === rungs.length) return;
+    rungs.length = needed;
+    swaps.length = needed - 1;
+    trips.restart(needed);
+  }
+
+  observe(out: Observation): void {
+    this.density.observe(this.state.rungs[0].point, out);
+  }
+
+  report(): Report {
+    const { rungs, acceptance, swaps, trips, nonFiniteProposals } = this.state;
+    const totals = rungs.map(({ proposalVariances }, rung) => [`varianceSum[${rung + 1}]`, sum(proposalVariances)]);
+    return {
+      acceptance: acceptance.value,
+      adaptation: { rungs: rungs.length, ...Object.fromEntries(totals) },
+      nonFiniteProposals,
+      tempering: {
+        inverseTemperatures: rungs.map(({ inverseTemperature }) => inverseTemperature),
+        swapRates: swaps.map(({ value }) => value),
+        roundTrips: trips.count,
+      },
+    };
+  }
+
+  private move({ point, inverseTemperature, proposalVariances }: Rung, counting: boolean): void {
+    const { trial, edges, state } = this;
+    const { random } = this.context;
+    for (let block = 0; block + 1 < edges.length; block++) {
+      copyPoint(trial, point);
+      for (let j = edges[block]; j < edges[block + 1]; j++) {
+        trial.coordinates[j] += Math.sqrt(proposalVariances[j]) * random.normal();
+      }
+      this.density.evaluate(trial);
+      if (!isPossible(trial)) state.nonFiniteProposals++;
+      const logRatio = temperedLogDensity(trial, inverseTemperature) - temperedLogDensity(point, inverseTemperature);
+      const accepted = random.accepts(logRatio);
+      if (accepted) copyPoint(point, trial);
+      if (counting) state.acceptance.add(Number(accepted));
+    }
+  }
+
+  /** Equation 3.1. */
+  private swap(colder: Rung, hotter: Rung): boolean {
+    const { point } = colder;
+    const width = colder.inverseTemperature - hotter.inverseTemperature;
+    if (!this.context.random.accepts(width * (hotter.point.logLikelihood - point.logLikelihood))) return false;
+    colder.point = hotter.point;
+    hotter.point = point;
+    return true;
+  }
+}

@@ -1,0 +1,63 @@
+/** Sets up the thesis's three samplers, which take any model that can be seen as a density. */
+import type { Density } from "../../models/density.js";
+import { faultAt } from "../../spec/errors.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
+import type { Context, Sampler, SamplerKind } from "../sampler.js";
+import { CHECK_INTERVAL, firstLadder, LadderAdaptation } from "./adaptation.js";
+import { AdaptiveMetropolis } from "./adaptive-metropolis.js";
+import { ParallelTempering } from "./parallel.js";
+
+type ThesisName = "adaptive-pt" | "pt" | "adaptive-metropolis";
+
+export function adaptiveTempering(density: Density, context: Context, settings: SamplerSettings<"adaptive-pt">): Sampler {
+  const ladder = firstLadder(settings, density.dimension);
+  return new ParallelTempering(density, context, ladder, settings.blockSize, new LadderAdaptation(settings, density.dimension));
+}
+
+export function fixedTempering(density: Density, context: Context, settings: SamplerSettings<"pt">): Sampler {
+  const ladder = settings.inverseTemperatures.map((inverseTemperature, rung) => {
+    const given = settings.proposalVariances[rung];
+    const proposalVariances = Array.isArray(given) ? Float64Array.from(given) : new Float64Array(density.dimension).fill(given);
+    return { inverseTemperature, proposalVariances };
+  });
+  return new ParallelTempering(density, context, ladder, settings.blockSize);
+}
+
+function checkVariances(settings: SamplerSettings<"pt">, dimension: number): SamplerSettings<"pt"> {
+  const { inverseTemperatures, proposalVariances } = settings;
+  const path = "sampler.proposalVariances";
+  if (proposalVariances.length !== inverseTemperatures.length) {
+    const message = `Give an entry for each of the ${inverseTemperatures.length} rungs, not ${proposalVariances.length}.`;
+    throw faultAt("invalid_spec", path, message);
+  }
+  const rung = proposalVariances.findIndex((given) => Array.isArray(given) && given.length !== dimension);
+  if (rung < 0) return settings;
+  throw faultAt("invalid_spec", `${path}.${rung}`, `Give one variance, or one for each of the ${dimension} coordinates.`);
+}
+
+export function thesisSamplers<ItsOutline, Model>(
+  densityOf: (model: Model) => Density,
+  dimensionOf: (outline: ItsOutline) => number,
+): { [Name in ThesisName]: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> } {
+  return {
+    "adaptive-pt": {
+      warmup: () => 10 * CHECK_INTERVAL,
+      create: (model, context, settings) => adaptiveTempering(densityOf(model), context, settings),
+    },
+    pt: {
+      complete: (settings, outline) => checkVariances(settings, dimensionOf(outline)),
+      warmup: () => 20_000,
+      create: (model, context, settings) => fixedTempering(densityOf(model), context, settings),
+    },
+    "adaptive-metropolis": {
+      warmup: (outline) => 10_000 + 2000 * dimensionOf(outline),
+      warnings: [
+        {
+          code: "single_mode_sampler",
+          message: "adaptive-metropolis seldom leaves the mode that it starts in, so chains that agree may all have missed another. auto crosses between modes.",
+        },
+      ],
+      create: (model, context) => new AdaptiveMetropolis(densityOf(model), context),
+    },
+  };
+}
