@@ -4,11 +4,15 @@ import type { SamplerKind } from "../../samplers/sampler.js";
 import { faultAt } from "../../spec/errors.js";
 import type { ModelSpec } from "../../spec/model.js";
 import type { SamplerName, SamplerSpec } from "../../spec/sampler.js";
+import { custom } from "./custom.js";
 import type { ModelKind } from "./kind.js";
+import { mixture } from "./mixture.js";
 import { regression } from "./regression.js";
 
-const KINDS: Partial<Record<ModelSpec["type"], unknown>> = {
+const KINDS: Record<ModelSpec["type"], unknown> = {
   regression,
+  "normal-mixture": mixture,
+  custom,
 };
 
 export function kindOf({ type }: ModelSpec): ModelKind {

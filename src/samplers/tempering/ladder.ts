@@ -3,6 +3,7 @@ import { copy, restore } from "../../math/state.js";
 import { sum } from "../../math/statistics.js";
 import type { Observation } from "../../models/observation.js";
 import { type Context, closesWindow, type Explorer, type Report, type Sampler } from "../sampler.js";
+import { Evidence } from "./evidence.js";
 import { RoundTrips } from "./round-trips.js";
 import { Spacing } from "./spacing.js";
 
@@ -10,11 +11,13 @@ export interface LadderPlan {
   /** The inverse temperature of the last rung. */
   hottest: number;
   mostRungs: number;
+  /** Whether the last rung is the model's own prior, so that the ladder measures its evidence. */
+  hasEvidence: boolean;
 }
 
 /** Rung 0 is the posterior. The ladder is learnt in warm-up, and stands still after it. */
 export class Ladder implements Sampler {
-  readonly state: { rungs: Explorer[]; spacing: Spacing; trips: RoundTrips };
+  readonly state: { rungs: Explorer[]; spacing: Spacing; trips: RoundTrips; evidence?: Evidence };
   /** An arena frees nothing until the chain ends, so the explorers of dropped rungs are used again. */
   private readonly spare: Explorer[] = [];
 
@@ -24,7 +27,7 @@ export class Ladder implements Sampler {
     plan: LadderPlan,
   ) {
     const spacing = new Spacing(plan.hottest, plan.mostRungs);
-    this.state = { rungs: [], spacing, trips: new RoundTrips() };
+    this.state = { rungs: [], spacing, trips: new RoundTrips(), ...(plan.hasEvidence && { evidence: new Evidence() }) };
   }
 
   reshape(saved: { rungs: unknown[] }): void {
@@ -39,17 +42,20 @@ export class Ladder implements Sampler {
       explorer.start();
       explorer.retune(inverseTemperatures[rung]);
     });
+    this.state.evidence?.lay(rungs);
   }
 
   step(iteration: number): void {
     const { warmup } = this.context;
-    const { rungs, spacing } = this.state;
+    const { rungs, spacing, evidence } = this.state;
     const { inverseTemperatures } = spacing.state;
     const learning = iteration < warmup;
     if (iteration === warmup) this.freeze();
     // Even and odd gaps take turns, so a state keeps its direction until a swap is refused.
     for (let gap = iteration % 2; gap + 1 < rungs.length; gap += 2) this.trySwap(gap, learning);
     for (let rung = 0; rung < rungs.length; rung++) rungs[rung].explore(inverseTemperatures[rung], learning);
+    if (learning) evidence?.learn(rungs);
+    else evidence?.add(rungs, inverseTemperatures);
     if (learning && closesWindow(iteration, warmup)) this.retune();
   }
 
@@ -58,7 +64,7 @@ export class Ladder implements Sampler {
   }
 
   report(): Report {
-    const { rungs, spacing, trips } = this.state;
+    const { rungs, spacing, trips, evidence } = this.state;
     const inverseTemperatures = [...spacing.state.inverseTemperatures];
     const cold = rungs[0].report();
     return {
@@ -68,6 +74,7 @@ export class Ladder implements Sampler {
       ...(cold.nonFiniteProposals !== undefined && {
         nonFiniteProposals: sum(rungs.map((explorer) => explorer.report().nonFiniteProposals ?? 0)),
       }),
+      ...(evidence && { logEvidence: evidence.logEvidence(inverseTemperatures) }),
     };
   }
 
@@ -91,6 +98,7 @@ export class Ladder implements Sampler {
       if (saved) restore(rungs[rung], saved);
       rungs[rung].retune(placements[rung].inverseTemperature);
     });
+    this.state.evidence?.lay(rungs);
   }
 
   private freeze(): void {

@@ -1,0 +1,98 @@
+/** What is read from a mixture's draws once each draw's components are put in order of their means. */
+import { columnFinder, type Table } from "../data/table.js";
+import { cellText, readTerm, UNKNOWN } from "../data/term.js";
+import { LOG_TWO_PI } from "../math/special.js";
+import { mean, range, sum, variance } from "../math/statistics.js";
+import type { MixtureOutline } from "../models/mixture/outline.js";
+import { FIRST_PARAMETER } from "../models/observation.js";
+import { quote } from "../spec/errors.js";
+import type { Exhibits } from "../spec/exhibits.js";
+import { figureOf, type Prediction, type Result, type Summary } from "../spec/result.js";
+import type { Draws } from "./draws.js";
+import { intervalOf } from "./estimates.js";
+
+/** One component's value in every draw. */
+type Component = Record<"means" | "variances" | "weights", Float64Array>;
+
+const CURVE_POINTS = 240;
+const CURVE_DRAWS = 1000;
+/** A request evaluates about this many normal densities at most, unless that would leave too few draws. */
+const PREDICTION_BUDGET = 2e8;
+const FEWEST_DRAWS = 100;
+
+/** From at most `most` draws, evenly spaced. */
+function orderedComponents({ spec }: MixtureOutline, draws: Draws, most: number = draws.count): Component[] {
+  const count = spec.components;
+  const stride = Math.ceil(draws.count / most);
+  const length = Math.ceil(draws.count / stride);
+  const rows = range(length).map(() => new Float64Array(3 * count));
+  draws.forEachEntry((draw, quantity, value) => {
+    if (draw % stride === 0 && quantity >= FIRST_PARAMETER) rows[draw / stride][quantity - FIRST_PARAMETER] = value;
+  });
+  const orders = rows.map((row) => range(count).sort((a, b) => row[a] - row[b]));
+  const partOf = (part: number, rank: number): Float64Array =>
+    Float64Array.from(rows, (row, draw) => row[part * count + orders[draw][rank]]);
+  return range(count).map((rank) => ({ means: partOf(0, rank), variances: partOf(1, rank), weights: partOf(2, rank) }));
+}
+
+function summarise(values: Float64Array): Summary {
+  const sd = figureOf(Math.sqrt(variance(values)));
+  return { mean: figureOf(mean(values)), sd, interval: intervalOf(values).map(figureOf) };
+}
+
+export function describeComponents(outline: MixtureOutline, draws: Draws): Partial<Result> {
+  const components = orderedComponents(outline, draws).map(({ means, variances, weights }) => ({
+    mean: summarise(means),
+    variance: summarise(variances),
+    weight: summarise(weights),
+  }));
+  return { components };
+}
+
+/** The log of a component's part in the predictive density, Equation 3.7 of Araki (2013). It holds far into the tails. */
+function logShareOf({ means, variances, weights }: Component): (y: number) => number {
+  const { length } = means;
+  const heights = weights.map((weight, draw) => Math.log(weight / length) - 0.5 * (LOG_TWO_PI + Math.log(variances[draw])));
+  const curvatures = variances.map((each) => -0.5 / each);
+  const terms = new Float64Array(length);
+  return (y: number): number => {
+    let largest = -Number.MAX_VALUE;
+    for (let draw = 0; draw < length; draw++) {
+      terms[draw] = heights[draw] + curvatures[draw] * (y - means[draw]) ** 2;
+      if (terms[draw] > largest) largest = terms[draw];
+    }
+    let total = 0;
+    for (let draw = 0; draw < length; draw++) if (terms[draw] > largest - 40) total += Math.exp(terms[draw] - largest);
+    return largest + Math.log(total);
+  };
+}
+
+/** A row's membership is each component's share of the predictive density there. */
+export function predictMixture(outline: MixtureOutline, draws: Draws, table: Table): Prediction[] {
+  const { response: name, components } = outline.spec;
+  const column = columnFinder(table)(name, "data");
+  const affordable = Math.max(FEWEST_DRAWS, PREDICTION_BUDGET / (Math.max(1, table.rows) * components));
+  const logShares = orderedComponents(outline, draws, affordable).map(logShareOf);
+  return Array.from(readTerm({ name }, column), (y, row): Prediction => {
+    if (Number.isNaN(y)) return { error: `Column ${quote(name)} has no value.` };
+    if (y === UNKNOWN) return { error: `Column ${quote(name)} is ${cellText(column, row)}, which is not a number.` };
+    const logs = logShares.map((logShare) => logShare(y));
+    const largest = Math.max(...logs);
+    if (!Number.isFinite(largest)) return { error: "The value is so far from the fitted data that its density underflows." };
+    const shares = logs.map((each) => Math.exp(each - largest));
+    const total = sum(shares);
+    return { density: Math.exp(largest) * total, membership: shares.map((share) => share / total) };
+  });
+}
+
+export function exhibitMixture(outline: MixtureOutline, draws: Draws): Partial<Exhibits> {
+  const { histogram } = outline;
+  const logShares = orderedComponents(outline, draws, CURVE_DRAWS).map(logShareOf);
+  const [from, to] = [histogram[0].from, histogram[histogram.length - 1].to];
+  const margin = 0.05 * (to - from);
+  const curve = range(CURVE_POINTS + 1).map((point) => {
+    const x = from - margin + ((to - from + 2 * margin) * point) / CURVE_POINTS;
+    return { x, density: sum(logShares.map((logShare) => Math.exp(logShare(x)))) };
+  });
+  return { mixture: { histogram, curve } };
+}

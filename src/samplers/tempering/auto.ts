@@ -1,0 +1,29 @@
+/** The default samplers for mixtures and custom models: a ladder from the posterior all the way to the prior. */
+import { CustomDensity } from "../../models/custom/density.js";
+import { MixtureDensity } from "../../models/mixture/density.js";
+import type { MixtureModel } from "../../models/mixture/model.js";
+import type { Outline } from "../../models/outline.js";
+import type { SamplerKind } from "../sampler.js";
+import { Ladder } from "./ladder.js";
+import { SliceExplorer } from "./slice.js";
+
+const TO_THE_PRIOR = { hottest: 0, mostRungs: 128 };
+
+export const autoMixture: SamplerKind<Outline, MixtureModel, unknown> = {
+  warmup: () => 2000,
+  create(model, context) {
+    const density = new MixtureDensity(model);
+    return new Ladder(() => new SliceExplorer(density, context), context, { ...TO_THE_PRIOR, hasEvidence: true });
+  },
+};
+
+export const autoCustom: SamplerKind<Outline, CustomDensity, unknown> = {
+  warmup: () => 1000,
+  // Each rung holds its axes and a covariance.
+  bytesPerChain: ({ parameters }) => 16 * parameters.length ** 2 * TO_THE_PRIOR.mostRungs,
+  create({ model, anchor }, context) {
+    const density = new CustomDensity(model, anchor, true);
+    const plan = { ...TO_THE_PRIOR, hasEvidence: model.hasPriors };
+    return new Ladder(() => new SliceExplorer(density, context), context, plan);
+  },
+};
