@@ -52,7 +52,9 @@ export function describeComponents(outline: MixtureOutline, draws: Draws): Parti
 /** The log of a component's part in the predictive density, Equation 3.7 of Araki (2013). It holds far into the tails. */
 function logShareOf({ means, variances, weights }: Component): (y: number) => number {
   const { length } = means;
-  const heights = weights.map((weight, draw) => Math.log(weight / length) - 0.5 * (LOG_TWO_PI + Math.log(variances[draw])));
+  const heights = weights.map(
+    (weight, draw) => Math.log(weight / length) - 0.5 * (LOG_TWO_PI + Math.log(variances[draw])),
+  );
   const curvatures = variances.map((each) => -0.5 / each);
   const terms = new Float64Array(length);
   return (y: number): number => {
@@ -78,7 +80,8 @@ export function predictMixture(outline: MixtureOutline, draws: Draws, table: Tab
     if (y === UNKNOWN) return { error: `Column ${quote(name)} is ${cellText(column, row)}, which is not a number.` };
     const logs = logShares.map((logShare) => logShare(y));
     const largest = Math.max(...logs);
-    if (!Number.isFinite(largest)) return { error: "The value is so far from the fitted data that its density underflows." };
+    if (!Number.isFinite(largest))
+      return { error: "The value is so far from the fitted data that its density underflows." };
     const shares = logs.map((each) => Math.exp(each - largest));
     const total = sum(shares);
     return { density: Math.exp(largest) * total, membership: shares.map((share) => share / total) };

@@ -12,6 +12,7 @@ import { kuoMallick } from "../../samplers/indicator/kuo-mallick.js";
 import { rjmcmc } from "../../samplers/indicator/rjmcmc.js";
 import { ssvs } from "../../samplers/indicator/ssvs.js";
 import { autoSelection } from "../../samplers/selection/auto.js";
+import { temperedSelection } from "../../samplers/tempering/regression.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { ModelKind } from "./kind.js";
 
@@ -20,6 +21,7 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
   build: (outline, table, arena) => new RegressionModel(outline, requireTable(table), arena),
   samplers: {
     auto: autoSelection,
+    tempered: temperedSelection,
     "adaptive-ims": adaptiveIms,
     "adaptive-gvs": adaptiveGvs,
     gvs,

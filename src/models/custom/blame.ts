@@ -18,9 +18,9 @@ function trace(model: CustomModel, tree: Tree, knownRow?: number): string {
   const step = model.compile(tree);
   const failing = valuesOf(step).findIndex((value) => !Number.isFinite(value));
   const row = step.isColumn ? (knownRow ?? Math.max(0, failing)) : undefined;
-  const valueOf = (part: Tree): number => valuesOf(model.compile(part))[model.compile(part).isColumn ? (row ?? 0) : 0];
+  const valueIn = (part: Tree): number => valuesOf(model.compile(part))[model.compile(part).isColumn ? (row ?? 0) : 0];
   const isSound = (part: Tree): boolean =>
-    row === undefined ? valuesOf(model.compile(part)).every(Number.isFinite) : Number.isFinite(valueOf(part));
+    row === undefined ? valuesOf(model.compile(part)).every(Number.isFinite) : Number.isFinite(valueIn(part));
 
   // Which branch of an ifelse was taken matters as much as what the branch holds, so the trail stops there.
   const inputs = tree.type === "call" && tree.name !== "ifelse" ? tree.inputs : [];
@@ -30,9 +30,9 @@ function trace(model: CustomModel, tree: Tree, knownRow?: number): string {
   const given = inputs
     .filter((input) => input.type !== "number")
     .slice(0, MOST_VALUES_SHOWN)
-    .map((input) => `${quote(textOf(input))} is ${show(valueOf(input))}`);
+    .map((input) => `${quote(textOf(input))} is ${show(valueIn(input))}`);
   const reason = given.length > 0 ? `, where ${given.join(" and ")}` : "";
-  return `${quote(textOf(tree))} (position ${tree.start + 1}) is ${show(valueOf(tree))}${where}${reason}`;
+  return `${quote(textOf(tree))} (position ${tree.start + 1}) is ${show(valueIn(tree))}${where}${reason}`;
 }
 
 export function nowhereFinite(model: CustomModel, attempts: number): TemperaError {

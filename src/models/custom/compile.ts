@@ -67,7 +67,8 @@ function checkArguments(call: Call, expected: string[]): void {
 
 /** Compiles the likes of `normal(0, 2)`. */
 export function compileLaw(tree: Tree, scope: Scope, tape: Tape): Law {
-  if (tree.type !== "call" || !/^\w+$/.test(tree.name)) throw faultIn(tree, "Give a distribution, such as normal(0, 2).");
+  if (tree.type !== "call" || !/^\w+$/.test(tree.name))
+    throw faultIn(tree, "Give a distribution, such as normal(0, 2).");
   const distribution = DISTRIBUTIONS.get(tree.name);
   if (!distribution) {
     const way = suggest(tree.name.replace(DENSITY_SUFFIX, ""), [...DISTRIBUTIONS.keys()]);

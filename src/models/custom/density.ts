@@ -66,7 +66,8 @@ export class CustomDensity implements Density {
     const spread = 10 ** (signed() * Math.min(WIDEST_SCATTER_DECADES, attempt / 10));
     this.fill(point, (parameter) => {
       const { initial } = parameter.spec;
-      if (initial === undefined) return this.model.hasPriors ? this.drawCoordinate(parameter, random) : 2 * spread * signed();
+      if (initial === undefined)
+        return this.model.hasPriors ? this.drawCoordinate(parameter, random) : 2 * spread * signed();
       const isOwn = Array.isArray(initial);
       const value = isOwn ? initial[chain % initial.length] : initial;
       const centre = unconstrain(value, parameter.lower.evaluate(), parameter.upper.evaluate());

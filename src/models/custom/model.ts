@@ -43,7 +43,9 @@ export class CustomModel {
   ) {
     this.hasPriors = spec.logDensity === undefined;
     this.parameters = compileParameters(spec.parameters, tape);
-    this.logPrior = new Formula(this.parameters.map(({ logPrior }) => logPrior).reduce((a, b) => tape.apply("+", a, b)));
+    this.logPrior = new Formula(
+      this.parameters.map(({ logPrior }) => logPrior).reduce((a, b) => tape.apply("+", a, b)),
+    );
     const columns = table?.columns.map(({ name }) => name) ?? [];
     this.scope = {
       names: [...Object.keys(spec.parameters), ...columns],

@@ -113,7 +113,10 @@ function toTree(syntax: Syntax, source: Source, depth: number): Tree {
       const bounds = { source, start: syntax.start ?? left.start, end: syntax.end ?? right.end };
       if (OPERATORS.has(operator)) return { ...bounds, type: "call", name: operator, inputs: [left, right] };
       const way = MEANT[operator] ? ` Write ${MEANT[operator]}.` : "";
-      throw faultIn({ source, start: source.text.indexOf(operator, left.end) }, `${operator} is not an operator.${way}`);
+      throw faultIn(
+        { source, start: source.text.indexOf(operator, left.end) },
+        `${operator} is not an operator.${way}`,
+      );
     }
     case "CallExpression":
       if (syntax.callee.type === "Identifier" && !syntax.optional) {

@@ -19,7 +19,9 @@ export function newComponents(count: number): Components {
 
 /** The logarithm of a gamma draw with unit rate, which does not underflow at a small shape. */
 export function drawLogGamma(random: Random, shape: number): number {
-  return shape >= 1 ? Math.log(random.gamma(shape)) : Math.log(random.gamma(shape + 1)) + Math.log(random.uniform()) / shape;
+  return shape >= 1
+    ? Math.log(random.gamma(shape))
+    : Math.log(random.gamma(shape + 1)) + Math.log(random.uniform()) / shape;
 }
 
 export function normalise(logWeights: Float64Array): void {
@@ -62,7 +64,9 @@ export class MixtureModel {
   logLikelihood(components: Components): number {
     const { y, terms, scratch, count } = this;
     this.setTerms(components);
-    return this.constant + kernels.mixtureLogLikelihood(y.byteOffset, y.length, terms.byteOffset, count, scratch.byteOffset);
+    return (
+      this.constant + kernels.mixtureLogLikelihood(y.byteOffset, y.length, terms.byteOffset, count, scratch.byteOffset)
+    );
   }
 
   /** Less constants, as a density of the means, the log variances and the log ratios of the weights. */

@@ -87,7 +87,9 @@ export class LadderAdaptation implements Learner {
     if ((iteration + 1) % CHECK_INTERVAL !== 0) return rungs.length;
     const { memories, moves } = this.state;
     memories.forEach((memory, rung) => {
-      const logRatios = rungs[rung].proposalVariances.map((each, j) => Math.log(each / (memory.squares[j] / (moves - 1))));
+      const logRatios = rungs[rung].proposalVariances.map((each, j) =>
+        Math.log(each / (memory.squares[j] / (moves - 1))),
+      );
       memory.passes = sum(logRatios) >= 0 ? memory.passes + 1 : 0;
     });
     const flat = memories.findIndex(({ passes }) => passes >= PASSES_NEEDED);

@@ -3,13 +3,14 @@ import { CustomDensity } from "../../models/custom/density.js";
 import { MixtureDensity } from "../../models/mixture/density.js";
 import type { MixtureModel } from "../../models/mixture/model.js";
 import type { Outline } from "../../models/outline.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
 import type { SamplerKind } from "../sampler.js";
 import { Ladder } from "./ladder.js";
 import { SliceExplorer } from "./slice.js";
 
 const TO_THE_PRIOR = { hottest: 0, mostRungs: 128 };
 
-export const autoMixture: SamplerKind<Outline, MixtureModel, unknown> = {
+export const autoMixture: SamplerKind<Outline, MixtureModel, SamplerSettings<"auto">> = {
   warmup: () => 2000,
   create(model, context) {
     const density = new MixtureDensity(model);
@@ -17,7 +18,7 @@ export const autoMixture: SamplerKind<Outline, MixtureModel, unknown> = {
   },
 };
 
-export const autoCustom: SamplerKind<Outline, CustomDensity, unknown> = {
+export const autoCustom: SamplerKind<Outline, CustomDensity, SamplerSettings<"auto">> = {
   warmup: () => 1000,
   // Each rung holds its axes and a covariance.
   bytesPerChain: ({ parameters }) => 16 * parameters.length ** 2 * TO_THE_PRIOR.mostRungs,

@@ -9,15 +9,27 @@ import { ParallelTempering } from "./parallel.js";
 
 type ThesisName = "adaptive-pt" | "pt" | "adaptive-metropolis";
 
-export function adaptiveTempering(density: Density, context: Context, settings: SamplerSettings<"adaptive-pt">): Sampler {
+export function adaptiveTempering(
+  density: Density,
+  context: Context,
+  settings: SamplerSettings<"adaptive-pt">,
+): Sampler {
   const ladder = firstLadder(settings, density.dimension);
-  return new ParallelTempering(density, context, ladder, settings.blockSize, new LadderAdaptation(settings, density.dimension));
+  return new ParallelTempering(
+    density,
+    context,
+    ladder,
+    settings.blockSize,
+    new LadderAdaptation(settings, density.dimension),
+  );
 }
 
 export function fixedTempering(density: Density, context: Context, settings: SamplerSettings<"pt">): Sampler {
   const ladder = settings.inverseTemperatures.map((inverseTemperature, rung) => {
     const given = settings.proposalVariances[rung];
-    const proposalVariances = Array.isArray(given) ? Float64Array.from(given) : new Float64Array(density.dimension).fill(given);
+    const proposalVariances = Array.isArray(given)
+      ? Float64Array.from(given)
+      : new Float64Array(density.dimension).fill(given);
     return { inverseTemperature, proposalVariances };
   });
   return new ParallelTempering(density, context, ladder, settings.blockSize);
@@ -32,7 +44,11 @@ function checkVariances(settings: SamplerSettings<"pt">, dimension: number): Sam
   }
   const rung = proposalVariances.findIndex((given) => Array.isArray(given) && given.length !== dimension);
   if (rung < 0) return settings;
-  throw faultAt("invalid_spec", `${path}.${rung}`, `Give one variance, or one for each of the ${dimension} coordinates.`);
+  throw faultAt(
+    "invalid_spec",
+    `${path}.${rung}`,
+    `Give one variance, or one for each of the ${dimension} coordinates.`,
+  );
 }
 
 export function thesisSamplers<ItsOutline, Model>(
@@ -54,7 +70,8 @@ export function thesisSamplers<ItsOutline, Model>(
       warnings: [
         {
           code: "single_mode_sampler",
-          message: "adaptive-metropolis seldom leaves the mode that it starts in, so chains that agree may all have missed another. auto crosses between modes.",
+          message:
+            "adaptive-metropolis seldom leaves the mode that it starts in, so chains that agree may all have missed another. auto crosses between modes.",
         },
       ],
       create: (model, context) => new AdaptiveMetropolis(densityOf(model), context),
