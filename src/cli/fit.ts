@@ -1,5 +1,5 @@
 /** `tempera fit`: fits a model to a file, shows its progress, and prints the result. */
-import { access, constants, writeFile } from "node:fs/promises";
+import { access, constants, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { messageOf, quote, TemperaError } from "../spec/errors.js";
 import { EXIT } from "./exit-codes.js";
@@ -33,7 +33,7 @@ async function run(file: string | undefined, flags: FitFlags): Promise<Outcome |
   const spec = await specFrom(flags);
   if (file === undefined && spec.model.type !== "custom")
     throw new TemperaError("bad_request", "Name the file to fit.");
-  if (flags.report !== undefined) await checkFolderOf(flags.report);
+  if (flags.report !== undefined) await checkReportPath(flags.report, [file, flags.spec]);
   const data = file === undefined ? undefined : await readInput(file);
 
   const interruption = new AbortController();
@@ -52,9 +52,15 @@ async function run(file: string | undefined, flags: FitFlags): Promise<Outcome |
   }
 }
 
-/** A mistyped folder should be found before a long run, not after it. */
-async function checkFolderOf(path: string): Promise<void> {
-  await access(dirname(path), constants.W_OK).catch((error: unknown): never => {
-    throw new TemperaError("bad_request", `Cannot write ${quote(path)}: ${messageOf(error)}`);
-  });
+/** A mistyped path should be found before a long run, not after it, and must not cost the user an input. */
+async function checkReportPath(path: string, inputs: (string | undefined)[]): Promise<void> {
+  const refuse = (reason: string): never => {
+    throw new TemperaError("bad_request", `Cannot write the report to ${quote(path)}: ${reason}`);
+  };
+  const [existing, ...read] = await Promise.all([path, ...inputs].map((each) => stat(each ?? "").catch(() => null)));
+  if (existing?.isDirectory()) refuse("it is a folder.");
+  if (existing?.isFile() && read.some((input) => input?.ino === existing.ino && input.dev === existing.dev)) {
+    refuse("it is an input of this run.");
+  }
+  await access(existing ? path : dirname(path), constants.W_OK).catch((error: unknown) => refuse(messageOf(error)));
 }

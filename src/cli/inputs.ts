@@ -10,6 +10,7 @@ export interface SpecFlags {
   response?: string;
   family?: string;
   exclude?: string[];
+  missing?: string;
   components?: number;
   seed?: number;
   targetEss?: number;
@@ -25,20 +26,27 @@ export async function readInput(path: string): Promise<Buffer> {
 }
 
 export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
-  const { response, family, exclude, components, seed, targetEss, maxSeconds } = flags;
+  const { response, family, exclude, missing, components, seed, targetEss, maxSeconds } = flags;
   if (flags.spec === undefined && response === undefined) {
     throw new TemperaError("bad_request", "Name the column to explain with --response, or give a --spec.");
   }
-  const written = flags.spec === undefined ? {} : parseJson(String(await readInput(flags.spec)), quote(flags.spec));
+  const written = flags.spec === undefined ? {} : await readSpec(flags.spec);
   if (!isRecord(written)) throw new TemperaError("invalid_spec", "A spec is a JSON object.");
-  const model = written.model ?? { type: components === undefined ? "regression" : "normal-mixture" };
+  const { model = {}, run = {} } = written;
+  const impliedType = components === undefined ? "regression" : "normal-mixture";
+  const type = response !== undefined && isRecord(model) ? (model.type ?? impliedType) : undefined;
   const spec = {
     ...written,
-    model: overridden(model, { response, family, exclude, components }),
-    run: overridden(written.run ?? {}, { seed, targetEss, maxSeconds }),
+    model: overridden(model, { type, response, family, exclude, missing, components }),
+    run: overridden(run, { seed, targetEss, maxSeconds }),
   };
   parseWith(specSchema, spec);
   return spec as SpecInput;
+}
+
+async function readSpec(given: string): Promise<unknown> {
+  if (given.trimStart().startsWith("{")) return parseJson(given, "The spec");
+  return parseJson(String(await readInput(given)), quote(given));
 }
 
 /** What is not an object is left as it was written, for the schema to refuse. */

@@ -22,6 +22,7 @@ Examples:
   tempera fit patients.csv --response relapse --report report.html
   tempera fit lengths.csv --response length --components 3
   tempera fit decay.csv --spec decay.json --json
+  tempera fit sales.csv --response units --spec '{"validation": {"folds": 5}}'
 
 Exit codes:
   ${EXIT.converged}    the run converged
@@ -61,12 +62,13 @@ program
   .option("--response <name>", "the column to explain")
   .option("--family <name>", "gaussian, logistic or poisson (default: logistic for two values, else gaussian)")
   .option("--exclude <names>", "columns to leave out, separated by commas", names)
+  .option("--missing <how>", "drop, impute or error: what to do with gaps (default: drop their rows)")
   .addOption(
     new Option("--components <n>", "fit a mixture of n normals to the response, not a regression")
       .argParser(count)
-      .conflicts(["family", "exclude"]),
+      .conflicts(["family", "exclude", "missing"]),
   )
-  .option("--spec <file>", "a spec in JSON, which the other options override")
+  .option("--spec <spec>", "a spec, as JSON or a file of it, which the other options override")
   .option("--seed <n>", "repeat a run exactly (default: a random seed)", number)
   .option("--target-ess <n>", "the effective sample size at which to stop (default: 1000)", number)
   .option("--max-seconds <n>", "stop unconverged after this long (default: 600)", number)

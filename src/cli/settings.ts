@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { z } from "zod";
 import type { WorkerSettings } from "../../workers/worker.js";
 import type { ApiSettings } from "../http/context.js";
-import { LIMITS, type Limits } from "../spec/limits.js";
+import { limitsFrom } from "../spec/limits.js";
 import { webhookSecret } from "../spec/spec.js";
 
 export interface Settings {
@@ -54,18 +54,10 @@ export const environmentSchema = z.object({
   LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
 });
 
-const limitsSchema = z.object(
-  Object.fromEntries(
-    Object.values(LIMITS).map(({ setting, standard }) => [setting, number.positive().default(standard)]),
-  ),
-);
-
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   const given = Object.fromEntries(Object.entries(environment).filter(([, value]) => value !== ""));
-  const [env, bounds] = [checked(environmentSchema, given), checked(limitsSchema, given)];
-  const limits = Object.fromEntries(
-    Object.entries(LIMITS).map(([name, { setting }]) => [name, bounds[setting]]),
-  ) as Limits;
+  const env = checked(environmentSchema, given);
+  const limits = limitsFrom(environment);
   return {
     host: env.HOST,
     port: env.PORT ?? 8080,

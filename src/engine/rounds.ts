@@ -2,7 +2,7 @@
 import { readFile, readInline } from "../data/read/index.js";
 import type { Table } from "../data/table.js";
 import type { Progress } from "../spec/job.js";
-import { STANDARD_LIMITS } from "../spec/limits.js";
+import { limitsFrom } from "../spec/limits.js";
 import { parseWith } from "../spec/parse.js";
 import type { Result } from "../spec/result.js";
 import { type InlineData, type SpecInput, specSchema } from "../spec/spec.js";
@@ -54,9 +54,10 @@ export async function runRounds(
 ): Promise<Fitted> {
   const [startCpu, start] = [threadCpuSeconds(), performance.now()];
   const asked = parseWith(specSchema, input);
+  const limits = limitsFrom(process.env);
   const read = data instanceof Uint8Array ? readFile : readInline;
-  const table = data === undefined ? undefined : await read(data as Uint8Array, asked.format ?? {}, STANDARD_LIMITS);
-  const problem = prepare(asked, table, STANDARD_LIMITS);
+  const table = data === undefined ? undefined : await read(data as Uint8Array, asked.format ?? {}, limits);
+  const problem = prepare(asked, table, limits);
   const { maxSeconds } = problem.spec.run;
   const session = new Session(problem, table);
   const checkpoints: Checkpoints = {};

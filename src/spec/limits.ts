@@ -16,9 +16,16 @@ export type Limits = Record<keyof typeof LIMITS, number>;
 
 export const MEGABYTE = 2 ** 20;
 
-export const STANDARD_LIMITS = Object.fromEntries(
-  Object.entries(LIMITS).map(([name, { standard }]) => [name, standard]),
-) as Limits;
+export function limitsFrom(environment: Record<string, string | undefined>): Limits {
+  const entries = Object.entries(LIMITS).map(([name, { setting, standard }]) => {
+    const bound = Number(environment[setting] || standard);
+    if (!(bound > 0 && Number.isFinite(bound))) throw new Error(`${setting}: give a number above zero`);
+    return [name, bound];
+  });
+  return Object.fromEntries(entries);
+}
+
+export const STANDARD_LIMITS: Limits = limitsFrom({});
 
 /** The refusal of `subject` for passing a limit. */
 export function pastLimit(limits: Limits, name: keyof Limits, subject: string): TemperaError {
