@@ -52,8 +52,8 @@ export interface Explorer extends Stateful {
   readonly logLikelihood: number;
   start(): void;
   explore(inverseTemperature: number, learning: boolean): void;
-  /** Adopts what was learnt since the last call. */
-  retune(inverseTemperature: number): void;
+  /** Adopts what was learnt since the last call. On a ladder, `coldest` is the posterior's rung, which goes first. */
+  retune(inverseTemperature: number, coldest?: this): void;
   /** Trades positions, and keeps its own tuning. */
   exchange(other: this): void;
   observe(out: Observation): void;

@@ -12,7 +12,7 @@ const FEWEST_VISITS = 0.1;
 
 export class CollapsedExplorer implements SelectionExplorer {
   readonly state: { selection: Selection; search: ModelSearch; smoothed: number[]; lessons: number };
-  private readonly conditionals: GaussianConditionals;
+  readonly conditionals: GaussianConditionals;
 
   constructor(
     private readonly model: RegressionModel,

@@ -16,6 +16,8 @@ export class GaussianConditionals {
   readonly ridge: Float64Array;
   /** yᵀy */
   readonly totalSquares: number;
+  /** If set, the rows that tempering takes away are made up with rows of this residual sum of squares. */
+  usualSquares: number | undefined;
   private inverseTemperature: number = 1;
   private readonly random: Random;
   private readonly noise: Float64Array;
@@ -79,7 +81,9 @@ export class GaussianConditionals {
     const shape = model.g > 0 ? (size - model.firstVariable) / 2 : model.priors.noise.shape;
     const rate = model.g > 0 ? Math.max(0, fittedSquares - ofIntercept) / (2 * model.g) : model.priors.noise.rate;
     const t = this.inverseTemperature;
-    state.noiseVariance = (rate + (t * residualSquares) / 2) / random.gamma(shape + (t * rows) / 2);
+    const squares = t * residualSquares + (1 - t) * (this.usualSquares ?? 0);
+    const weight = this.usualSquares === undefined ? t * rows : rows;
+    state.noiseVariance = (rate + squares / 2) / random.gamma(shape + weight / 2);
   }
 
   private residualSquaresByRow(): number {

@@ -8,13 +8,17 @@ import type { SamplerKind } from "../sampler.js";
 import { Ladder } from "./ladder.js";
 import { SliceExplorer } from "./slice.js";
 
-const TO_THE_PRIOR = { hottest: 0, mostRungs: 128 };
+const TO_THE_PRIOR = { hottest: (): number => 0, mostRungs: 128 };
 
 export const autoMixture: SamplerKind<Outline, MixtureModel, SamplerSettings<"auto">> = {
   warmup: () => 2000,
   create(model, context) {
     const density = new MixtureDensity(model);
-    return new Ladder(() => new SliceExplorer(density, context), context, { ...TO_THE_PRIOR, hasEvidence: true });
+    return new Ladder(context, {
+      ...TO_THE_PRIOR,
+      createRung: () => new SliceExplorer(density, context),
+      hasEvidence: true,
+    });
   },
 };
 
@@ -24,7 +28,7 @@ export const autoCustom: SamplerKind<Outline, CustomDensity, SamplerSettings<"au
   bytesPerChain: ({ parameters }) => 16 * parameters.length ** 2 * TO_THE_PRIOR.mostRungs,
   create({ model, anchor }, context) {
     const density = new CustomDensity(model, anchor, true);
-    const plan = { ...TO_THE_PRIOR, hasEvidence: model.hasPriors };
-    return new Ladder(() => new SliceExplorer(density, context), context, plan);
+    const createRung = (): SliceExplorer => new SliceExplorer(density, context);
+    return new Ladder(context, { ...TO_THE_PRIOR, createRung, hasEvidence: model.hasPriors });
   },
 };

@@ -7,26 +7,28 @@ import { Evidence } from "./evidence.js";
 import { RoundTrips } from "./round-trips.js";
 import { Spacing } from "./spacing.js";
 
-export interface LadderPlan {
-  /** The inverse temperature of the last rung. */
-  hottest: number;
+export interface LadderPlan<Rung> {
+  createRung(): Rung;
+  /** The inverse temperature of the last rung, from what the posterior's rung has learnt. It is always 0, or never. */
+  hottest(coldest: Rung): number;
   mostRungs: number;
   /** Whether the last rung is the model's own prior, so that the ladder measures its evidence. */
   hasEvidence: boolean;
 }
 
+const FIRST_RUNGS = 6;
+
 /** Rung 0 is the posterior. The ladder is learnt in warm-up, and stands still after it. */
-export class Ladder implements Sampler {
-  readonly state: { rungs: Explorer[]; spacing: Spacing; trips: RoundTrips; evidence?: Evidence };
+export class Ladder<Rung extends Explorer> implements Sampler {
+  readonly state: { rungs: Rung[]; spacing: Spacing; trips: RoundTrips; evidence?: Evidence };
   /** An arena frees nothing until the chain ends, so the explorers of dropped rungs are used again. */
-  private readonly spare: Explorer[] = [];
+  private readonly spare: Rung[] = [];
 
   constructor(
-    private readonly createExplorer: () => Explorer,
     private readonly context: Context,
-    plan: LadderPlan,
+    private readonly plan: LadderPlan<Rung>,
   ) {
-    const spacing = new Spacing(plan.hottest, plan.mostRungs);
+    const spacing = new Spacing(plan.mostRungs);
     this.state = { rungs: [], spacing, trips: new RoundTrips(), ...(plan.hasEvidence && { evidence: new Evidence() }) };
   }
 
@@ -36,13 +38,11 @@ export class Ladder implements Sampler {
 
   start(): void {
     const { rungs, spacing } = this.state;
-    const { inverseTemperatures } = spacing.state;
-    this.resize(inverseTemperatures.length);
-    rungs.forEach((explorer, rung) => {
-      explorer.start();
-      explorer.retune(inverseTemperatures[rung]);
-    });
-    this.state.evidence?.lay(rungs);
+    this.resize(FIRST_RUNGS);
+    for (const explorer of rungs) explorer.start();
+    rungs[0].retune(1, rungs[0]);
+    spacing.lay(FIRST_RUNGS, this.plan.hottest(rungs[0]));
+    this.retuneHotRungs();
   }
 
   step(iteration: number): void {
@@ -91,14 +91,21 @@ export class Ladder implements Sampler {
 
   private retune(): void {
     const { rungs, spacing } = this.state;
-    const placements = spacing.respace();
-    const inherited = placements.map(({ source }, rung) => (source === rung ? undefined : copy(rungs[source])));
-    this.resize(placements.length);
+    rungs[0].retune(1, rungs[0]);
+    const sources = spacing.respace(this.plan.hottest(rungs[0]));
+    const inherited = sources.map((source, rung) => (source === rung ? undefined : copy(rungs[source])));
+    this.resize(sources.length);
     inherited.forEach((saved, rung) => {
       if (saved) restore(rungs[rung], saved);
-      rungs[rung].retune(placements[rung].inverseTemperature);
     });
-    this.state.evidence?.lay(rungs);
+    this.retuneHotRungs();
+  }
+
+  private retuneHotRungs(): void {
+    const { rungs, spacing, evidence } = this.state;
+    const { inverseTemperatures } = spacing.state;
+    for (let rung = 1; rung < rungs.length; rung++) rungs[rung].retune(inverseTemperatures[rung], rungs[0]);
+    evidence?.lay(rungs);
   }
 
   private freeze(): void {
@@ -110,6 +117,6 @@ export class Ladder implements Sampler {
   private resize(count: number): void {
     const { rungs } = this.state;
     this.spare.push(...rungs.splice(count));
-    while (rungs.length < count) rungs.push(this.spare.pop() ?? this.createExplorer());
+    while (rungs.length < count) rungs.push(this.spare.pop() ?? this.plan.createRung());
   }
 }

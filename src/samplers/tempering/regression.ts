@@ -5,6 +5,7 @@ import type { SamplerSettings } from "../../spec/sampler.js";
 import type { SamplerKind } from "../sampler.js";
 import { autoSelection, selectionExplorer } from "../selection/auto.js";
 import { Ladder } from "./ladder.js";
+import { SteadyNoiseExplorer } from "./steady-noise.js";
 
 /** The hottest rung weighs the data as this many rows. It cannot be the prior, which under the g-prior is improper. */
 const HOTTEST_ROWS = 4;
@@ -16,7 +17,18 @@ export const temperedSelection: SamplerKind<RegressionOutline, RegressionModel, 
   warmup: (outline) => Math.max(SHORTEST_WARMUP, autoSelection.warmup(outline, { type: "auto" })),
   create(model, context) {
     const hottest = Math.min(0.5, HOTTEST_ROWS / model.design.rows);
-    const plan = { hottest, mostRungs: MOST_RUNGS, hasEvidence: false };
-    return new Ladder(() => selectionExplorer(model, context), context, plan);
+    const plan = { mostRungs: MOST_RUNGS, hasEvidence: false };
+    if (!model.isGaussian) {
+      return new Ladder(context, {
+        ...plan,
+        createRung: () => selectionExplorer(model, context),
+        hottest: () => hottest,
+      });
+    }
+    return new Ladder(context, {
+      ...plan,
+      createRung: () => new SteadyNoiseExplorer(model, context),
+      hottest: (coldest: SteadyNoiseExplorer) => hottest * coldest.unexplained,
+    });
   },
 };

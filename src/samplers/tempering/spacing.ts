@@ -6,17 +6,10 @@ import { acceptanceOf } from "../sampler.js";
 /** A rejection rate of a half, which gives the most round trips for the work. */
 const BARRIER_PER_GAP = Math.atanh(0.5);
 const FEWEST_RUNGS = 3;
-const FIRST_RUNGS = 6;
 const HOTTEST_FIRST_GUESS = 1e-3;
 /** A gap that is never crossed says only that it is wide; one that is always crossed still takes up some of the ladder. */
 const REJECTION_RANGE = [0.001, 0.995] as const;
 const LARGEST_LOG_RATIO = 1e200;
-
-export interface Placement {
-  inverseTemperature: number;
-  /** The rung of the old ladder that is most like this one. */
-  source: number;
-}
 
 export class Spacing {
   readonly state: {
@@ -28,12 +21,12 @@ export class Spacing {
     hottestSurprise: number;
   } = { inverseTemperatures: [], attempts: [], acceptances: [], hottestSurprise: 0 };
 
-  constructor(
-    private readonly hottest: number,
-    private readonly mostRungs: number,
-  ) {
-    const ratio = (hottest || HOTTEST_FIRST_GUESS) ** (1 / (FIRST_RUNGS - 1));
-    this.state.inverseTemperatures = [...range(FIRST_RUNGS - 1).map((rung) => ratio ** rung), hottest];
+  constructor(private readonly mostRungs: number) {}
+
+  /** A first guess, in geometric progression. */
+  lay(rungs: number, hottest: number): void {
+    const ratio = (hottest || HOTTEST_FIRST_GUESS) ** (1 / (rungs - 1));
+    this.state.inverseTemperatures = [...range(rungs - 1).map((rung) => ratio ** rung), hottest];
     this.forget();
   }
 
@@ -56,8 +49,11 @@ export class Spacing {
     state.hottestSurprise = 0;
   }
 
-  /** Spreads the rungs evenly over the barrier. Rejection rates saturate, so the barrier adds up their atanh. */
-  respace(): Placement[] {
+  /**
+   * Spreads the rungs evenly over the barrier, which adds up the atanh of the rejection rates, as those saturate.
+   * Returns for each new rung the old one that is most like it.
+   */
+  respace(hottest: number): number[] {
     const old = this.state.inverseTemperatures;
     const heights = [0];
     for (const rate of this.swapRates) {
@@ -68,7 +64,7 @@ export class Spacing {
     const gaps = clamp(Math.round(barrier / BARRIER_PER_GAP) + 1, FEWEST_RUNGS, most) - 1;
     const offset = this.offset();
 
-    const placements = range(gaps).map((rung): Placement => {
+    const placements = range(gaps).map((rung) => {
       const height = (barrier * rung) / gaps;
       const colder = heights.findLastIndex((each) => each <= height);
       const share = (height - heights[colder]) / (heights[colder + 1] - heights[colder]);
@@ -77,17 +73,17 @@ export class Spacing {
       const source = share > 0.5 && old[colder + 1] > 0 ? colder + 1 : colder;
       return { inverseTemperature: rung === 0 ? 1 : from * (to / from) ** share - offset, source };
     });
-    placements.push({ inverseTemperature: this.hottest, source: old.length - 1 });
-    this.state.inverseTemperatures = placements.map(({ inverseTemperature }) => inverseTemperature);
+    const stretch = hottest > 0 ? Math.log(hottest) / Math.log(old[old.length - 1]) : 1;
+    this.state.inverseTemperatures = [...placements.map((each) => each.inverseTemperature ** stretch), hottest];
     this.forget();
-    return placements;
+    return [...placements.map(({ source }) => source), old.length - 1];
   }
 
   /** The barrier is about linear in log(t + offset), where the offset is the t at which the likelihood starts to tell. */
   private offset(): number {
-    if (this.hottest > 0) return 0;
     const { inverseTemperatures, attempts, hottestSurprise } = this.state;
     const gap = attempts.length - 1;
+    if (inverseTemperatures[gap + 1] > 0) return 0;
     return Math.max(inverseTemperatures[gap] * Math.exp(-hottestSurprise / attempts[gap]), 1 / LARGEST_LOG_RATIO);
   }
 }
