@@ -2,10 +2,8 @@
 import { type Convergence, judge } from "../posterior/convergence.js";
 import { type Estimates, estimate } from "../posterior/estimates.js";
 import { quoteSome } from "../spec/errors.js";
-import type { Progress } from "../spec/job.js";
-import { figureOf } from "../spec/result.js";
 import { kindOf } from "./kinds/index.js";
-import { firstPlan, nextPlan, type Plan } from "./plan.js";
+import { firstRound, nextRound, type Round } from "./plan.js";
 import type { Problem } from "./problem.js";
 import type { Sample } from "./sample.js";
 
@@ -34,31 +32,13 @@ export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
   return { sample, estimates, convergence };
 }
 
-/** The plan that follows a finished round. A run of fixed length tempers only on what warm-up found, as it may be extended. */
-export function planAfter({ spec }: Problem, plan: Plan, { sample, convergence }: Assessment): Plan | undefined {
+/** What follows a finished round. A run of fixed length tempers only on what warm-up found, as it may be extended. */
+export function roundAfter({ spec }: Problem, round: Round, { sample, convergence }: Assessment): Round | undefined {
   if (sample.sampler === "auto" && kindOf(spec.model).samplers.tempered) {
     const { variable, rhat } = convergence.disputed;
     const isStuck = spec.run.iterations === undefined && sample.iterations >= STUCK.iterations && rhat > STUCK.rhat;
     const contested = isStuck ? [variable] : contestedIn(sample);
-    if (contested.length > 0) return { ...firstPlan(spec, "tempered"), contested };
+    if (contested.length > 0) return { ...firstRound(spec, "tempered", round.tasks[0].fold), contested };
   }
-  return nextPlan(plan, spec.run, convergence.shortfall);
-}
-
-/** `plan` is the round that is running or is about to, and undefined at the end. */
-export function progressOf(
-  { spec: { run } }: Problem,
-  plan: Plan | undefined,
-  { sample, convergence }: Assessment,
-  seconds: number,
-): Progress {
-  const { iterations, warmup, steps } = sample;
-  const measures = { iterations, minEss: figureOf(convergence.minEss), maxRhat: figureOf(convergence.maxRhat) };
-  if (!plan) return { ...measures, fraction: 1, etaSeconds: 0 };
-  const projected = Number.isFinite(convergence.shortfall) ? iterations * convergence.shortfall : undefined;
-  const goal = run.iterations ?? Math.max(plan.tasks[0].iterations, projected ?? 4 * iterations);
-  const byWork = steps / (run.chains * (warmup + goal));
-  const fraction = Math.min(0.99, Math.max(byWork, seconds / run.maxSeconds));
-  const isForeseeable = run.iterations !== undefined || projected !== undefined;
-  return { ...measures, fraction, etaSeconds: isForeseeable ? figureOf((seconds * (1 - fraction)) / fraction) : null };
+  return nextRound(round, spec.run, convergence.shortfall);
 }

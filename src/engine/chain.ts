@@ -9,7 +9,7 @@ import { type StoredTally, Tally } from "../posterior/tally.js";
 import type { Report, Sampler } from "../samplers/sampler.js";
 import type { SamplerName, SamplerSpec } from "../spec/sampler.js";
 import { samplerKindOf } from "./kinds/index.js";
-import type { Task } from "./plan.js";
+import type { ChainTask } from "./plan.js";
 import type { Problem } from "./problem.js";
 
 /** A merge reads all of this but the sampler's own state. */
@@ -29,7 +29,7 @@ export class Chain {
   constructor(
     { spec, outline, budget }: Problem,
     model: unknown,
-    private readonly task: Task,
+    private readonly task: ChainTask,
     arena: Arena,
   ) {
     const { seed, warmup, chains } = spec.run;

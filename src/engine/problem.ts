@@ -1,5 +1,6 @@
 /** Checks a spec against its data and the limits, and fills in every default. */
 import { randomInt } from "node:crypto";
+import { requireTable } from "../data/rows.js";
 import type { Table } from "../data/table.js";
 import { clamp } from "../math/special.js";
 import { quantityCount } from "../models/observation.js";
@@ -10,12 +11,15 @@ import { faultAt } from "../spec/errors.js";
 import { checkLimit, type Limits, MEGABYTE } from "../spec/limits.js";
 import type { ParsedSpec, Run, Spec } from "../spec/spec.js";
 import { kindOf, samplerKindOf } from "./kinds/index.js";
+import { assignFolds } from "./validation/folds.js";
 
 /** All that is needed, beside the table, to run a job. It is plain data, and an extension changes only `spec.run`. */
 export interface Problem {
   spec: Spec;
   outline: Outline;
   budget: DrawBudget;
+  /** Under cross-validation, the fold that holds out each of the outline's rows. */
+  folds?: Uint8Array;
 }
 
 const BYTES_PER_ENTRY = 12;
@@ -42,6 +46,11 @@ function budgetOf({ chains, iterations, thin, targetEss }: Run, limits: Limits):
 }
 
 export function prepare(asked: ParsedSpec, table: Table | undefined, limits: Limits): Problem {
+  const { model, validation } = asked;
+  if (validation && model.type !== "regression") {
+    const message = `Cross-validation is for regression, not for a ${model.type} model. Leave validation out.`;
+    throw faultAt("invalid_spec", "validation", message);
+  }
   const samplerKind = samplerKindOf(asked.model, asked.sampler.type);
   const outline = kindOf(asked.model).outline(asked, table, limits);
   const sampler = samplerKind.complete?.(asked.sampler, outline) ?? asked.sampler;
@@ -54,6 +63,8 @@ export function prepare(asked: ParsedSpec, table: Table | undefined, limits: Lim
   // A merge holds every chain's checkpoint at once.
   const perChain =
     8 * quantityCount(outline) * batchCapacity(outline) + (samplerKind.bytesPerChain?.(outline, sampler) ?? 0);
-  checkLimit(limits, "memoryMegabytes", (run.chains * perChain) / MEGABYTE, `The state of ${run.chains} chains`);
-  return { spec: { ...asked, model: outline.spec, sampler, run }, outline, budget: budgetOf(run, limits) };
+  const chains = run.chains * (1 + (validation?.folds ?? 0));
+  checkLimit(limits, "memoryMegabytes", (chains * perChain) / MEGABYTE, `The state of ${chains} chains`);
+  const problem = { spec: { ...asked, model: outline.spec, sampler, run }, outline, budget: budgetOf(run, limits) };
+  return validation ? { ...problem, folds: assignFolds(problem, requireTable(table), validation.folds) } : problem;
 }

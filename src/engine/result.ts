@@ -6,8 +6,8 @@ import { quoteSome } from "../spec/errors.js";
 import { type Estimate, figureOf, type Result, type Warning } from "../spec/result.js";
 import type { Assessment } from "./assessment.js";
 import { kindOf, samplerKindOf } from "./kinds/index.js";
-import type { Plan } from "./plan.js";
 import type { Problem } from "./problem.js";
+import { hasConverged, type Standing, shortfallOf } from "./standing.js";
 
 export interface Clock {
   cpuSeconds: number;
@@ -15,7 +15,7 @@ export interface Clock {
 }
 
 /** Why there is a result now: the run has more to do, has done all it was asked, or has no time left. */
-export type Ending = "unfinished" | "finished" | "timeout";
+type Ending = "unfinished" | "finished" | "timeout";
 
 /** The chains are independent, and their spread shows any error that their own estimates of it miss. */
 function poolEvidence(reports: Report[]): Estimate | null {
@@ -51,8 +51,7 @@ function diagnosticsOf({ sample, estimates, convergence }: Assessment, converged
   };
 }
 
-function shortfallWarning({ spec }: Problem, { convergence }: Assessment, ending: Ending): Warning {
-  const cause = convergence.shortfall > 1 ? convergence.cause : "its last round was cut short";
+function shortfallWarning({ spec }: Problem, cause: string, ending: Ending): Warning {
   const messages: Record<Ending, string> = {
     unfinished: `These are the estimates so far: ${cause}.`,
     finished: `The run has not converged: ${cause}. Do not rely on it; extend it with more iterations or a targetEss.`,
@@ -67,14 +66,21 @@ function temperingWarning({ outline }: Problem, contested: number[]): Warning {
   return { code: "tempering_turned_on", message };
 }
 
-export function resultOf(problem: Problem, plan: Plan, assessment: Assessment, ending: Ending, clock: Clock): Result {
+export function resultOf(
+  problem: Problem,
+  standing: Standing & { assessment: Assessment },
+  isRunning: boolean,
+  clock: Clock,
+): Result {
   const { spec, outline } = problem;
-  const { sample, estimates, convergence } = assessment;
-  const converged = ending === "finished" && convergence.shortfall <= 1;
+  const { assessment, round, wanted } = standing;
+  const { sample, estimates } = assessment;
+  const converged = hasConverged(standing);
+  const ending = wanted ? (isRunning ? "unfinished" : "timeout") : "finished";
   const variables = showVariables(outline, estimates);
   const medianModel = variables.filter(({ inclusion }) => inclusion.probability >= 0.5).map(({ name }) => name);
   return {
-    ...(ending === "unfinished" && { partial: true }),
+    ...(isRunning && { partial: true }),
     variables,
     parameters: showParameters(outline, estimates, sample.draws),
     ...(variables.length > 0 && { medianModel }),
@@ -83,8 +89,8 @@ export function resultOf(problem: Problem, plan: Plan, assessment: Assessment, e
     diagnostics: diagnosticsOf(assessment, converged),
     data: outline.data,
     warnings: [
-      ...(converged ? [] : [shortfallWarning(problem, assessment, ending)]),
-      ...(plan.contested ? [temperingWarning(problem, plan.contested)] : []),
+      ...(converged ? [] : [shortfallWarning(problem, shortfallOf(standing), ending)]),
+      ...(round.contested ? [temperingWarning(problem, round.contested)] : []),
       ...(samplerKindOf(spec.model, sample.sampler).warnings ?? []),
       ...outline.warnings,
     ],

@@ -22,6 +22,10 @@ export interface Sample {
   reports: Report[];
 }
 
+export function noChainYet(): TemperaError {
+  return new TemperaError("no_result_yet", "No chain has run yet. Wait for the job.");
+}
+
 function preferring(chains: Checkpoint[], isBetter: (chain: Checkpoint) => boolean): Checkpoint[] {
   return chains.some(isBetter) ? chains.filter(isBetter) : chains;
 }
@@ -29,7 +33,7 @@ function preferring(chains: Checkpoint[], isBetter: (chain: Checkpoint) => boole
 /** In mid-round the chains differ, and only those that are furthest along are used. */
 export function sampleOf(checkpoints: Checkpoints, slots: string[]): Sample {
   const saved = slots.flatMap((slot) => (checkpoints[slot] ? [decode<Checkpoint>(checkpoints[slot])] : []));
-  if (saved.length === 0) throw new TemperaError("no_result_yet", "No chain has run yet. Wait for the job.");
+  if (saved.length === 0) throw noChainYet();
   const current = preferring(saved, ({ sampler }) => sampler === "tempered");
   const warm = preferring(current, ({ state, warmup }) => state.steps > warmup);
   const lengthOf = ({ state }: Checkpoint): number => state.tally.batches.count;

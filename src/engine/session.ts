@@ -1,15 +1,20 @@
-/** One thread's hold on a problem. It runs tasks and merges their checkpoints, and remembers nothing but the model. */
+/** One thread's hold on a problem. It runs tasks and merges their checkpoints, and keeps only what it could rebuild. */
+import { requireTable } from "../data/rows.js";
 import type { Table } from "../data/table.js";
 import { Arena, withArena } from "../math/kernels/arena.js";
 import type { Progress } from "../spec/job.js";
 import type { Result } from "../spec/result.js";
-import { assess, planAfter, progressOf } from "./assessment.js";
 import { Chain } from "./chain.js";
 import { kindOf } from "./kinds/index.js";
-import { mainSlotsOf, type Plan, type Task } from "./plan.js";
+import { foldsOf, isChain, type Plan, type Task } from "./plan.js";
 import type { Problem } from "./problem.js";
+import { progressOf } from "./progress.js";
 import { type Clock, resultOf } from "./result.js";
-import { type Checkpoints, sampleOf } from "./sample.js";
+import { type Checkpoints, noChainYet } from "./sample.js";
+import { planAfter, type Standing, standingOf } from "./standing.js";
+import { runBaseline } from "./validation/baseline.js";
+import { type Fold, foldOf } from "./validation/folds.js";
+import { validationOf } from "./validation/result.js";
 
 export interface Slice {
   checkpoint: Uint8Array;
@@ -29,17 +34,22 @@ export interface Merged {
 
 export class Session {
   private readonly arena: Arena = new Arena();
-  private built: unknown;
+  private readonly folds: Fold[] = [];
+  /** One fit's model at a time, so that folds do not multiply the memory that a design takes. */
+  private built: { problem: Problem; model: unknown } | undefined;
 
   constructor(
     private readonly problem: Problem,
     private readonly table: Table | undefined,
   ) {}
 
-  /** Runs until the task is done or `shouldPause` says so. Where it pauses makes no difference to the draws. */
+  /** Runs until the task is done or `shouldPause` says so. Where it pauses makes no difference to the result. */
   run(task: Task, saved: Uint8Array | undefined, shouldPause: () => boolean): Slice {
+    if (!isChain(task)) return runBaseline(this.fold(task.fold), requireTable(this.table), task, saved, shouldPause);
+    const problem = this.problemOf(task.fold);
+    const model = this.modelOf(problem);
     return withArena((arena) => {
-      const chain = new Chain(this.problem, this.model, task, arena);
+      const chain = new Chain(problem, model, task, arena);
       chain.resume(saved);
       chain.run(shouldPause);
       const { iterations } = chain;
@@ -49,15 +59,19 @@ export class Session {
 
   merge(plan: Plan, checkpoints: Checkpoints, occasion: Occasion, clock: Clock): Merged {
     const { problem } = this;
-    const assessment = assess(problem, sampleOf(checkpoints, mainSlotsOf(problem.spec)));
-    const wanted = occasion === "round" ? planAfter(problem, plan, assessment) : plan;
-    const isLate = occasion === "timeout" || (occasion === "round" && clock.wallSeconds >= problem.spec.run.maxSeconds);
-    const ending = wanted ? (isLate ? "timeout" : "unfinished") : "finished";
-    const running = ending === "unfinished" ? wanted : undefined;
+    const { run } = problem.spec;
+    const standings = [undefined, ...foldsOf(problem.spec)].map((fold) =>
+      standingOf(this.problemOf(fold), plan, fold, checkpoints, occasion === "round"),
+    );
+    const [main, ...folds] = standings;
+    const { assessment } = main;
+    if (!assessment) throw noChainYet();
+    const hasTime = occasion === "round" && clock.wallSeconds < run.maxSeconds;
+    const next = hasTime ? planAfter(problem, standings, checkpoints) : undefined;
+    const isRunning = occasion === "interim" || next !== undefined;
     const describe = (): Result => {
-      const result = resultOf(problem, plan, assessment, ending, clock);
-      if (!running) result.warnings.push(...(kindOf(problem.spec.model).cautions?.(this.model, result) ?? []));
-      return result;
+      const result = resultOf(problem, { ...main, assessment }, isRunning, clock);
+      return isRunning ? result : this.conclude(result, folds, checkpoints);
     };
     let result: Result | undefined;
     return {
@@ -65,18 +79,40 @@ export class Session {
         result ??= describe();
         return result;
       },
-      progress: progressOf(problem, running, assessment, clock.wallSeconds),
-      next: occasion === "round" ? running : undefined,
+      progress: progressOf(run, assessment, isRunning ? standings : undefined, clock.wallSeconds),
+      next,
     };
   }
 
   release(): void {
+    this.built = undefined;
     this.arena.release();
   }
 
-  private get model(): unknown {
-    const { spec, outline } = this.problem;
-    this.built ??= kindOf(spec.model).build(outline, this.table, this.arena);
-    return this.built;
+  /** Adds what is too costly to work out at every merge. */
+  private conclude(result: Result, standings: Standing[], checkpoints: Checkpoints): Result {
+    const { problem } = this;
+    result.warnings.push(...(kindOf(problem.spec.model).cautions?.(this.modelOf(problem), result) ?? []));
+    if (standings.length === 0) return result;
+    const folds = standings.map((_, fold) => this.fold(fold));
+    const { warnings, ...scores } = validationOf(folds, standings, requireTable(this.table), checkpoints);
+    return { ...result, ...scores, warnings: [...result.warnings, ...warnings] };
+  }
+
+  private fold(fold: number): Fold {
+    this.folds[fold] ??= foldOf(this.problem, requireTable(this.table), fold);
+    return this.folds[fold];
+  }
+
+  private problemOf(fold: number | undefined): Problem {
+    return fold === undefined ? this.problem : this.fold(fold);
+  }
+
+  private modelOf(problem: Problem): unknown {
+    if (this.built?.problem !== problem) {
+      this.release();
+      this.built = { problem, model: kindOf(problem.spec.model).build(problem.outline, this.table, this.arena) };
+    }
+    return this.built.model;
   }
 }

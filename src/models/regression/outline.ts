@@ -10,6 +10,7 @@ import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
 import type { Outline } from "../outline.js";
 import { cautionsAboutDesign } from "./cautions.js";
+import { checkFeasible } from "./feasibility.js";
 import { choosePredictors } from "./predictors.js";
 import { completePriors, type Priors, priorInclusion } from "./priors.js";
 import { checkOffset, chooseResponse, outcomesOn } from "./response.js";
@@ -75,6 +76,7 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
     const way = "Name columns in predictors to keep them, or fit a single column with a normal-mixture model.";
     throw faultAt("invalid_data", "data", `There is no column to use as a predictor.${reasons.join("")} ${way}`);
   }
+  checkFeasible(outline, table);
   outline.data.leftOut = leftOut;
   if (term.levels)
     outline.data.positiveClass = responseColumn.type === "number" ? Number(term.levels[1]) : term.levels[1];

@@ -1,0 +1,63 @@
+/** The folds of a cross-validated regression: each is the same problem on the rows that it does not hold out. */
+import type { Table } from "../../data/table.js";
+import { Random } from "../../math/random.js";
+import { range } from "../../math/statistics.js";
+import { checkFeasible } from "../../models/regression/feasibility.js";
+import { dealFolds } from "../../models/regression/folds.js";
+import { outlineFold, type RegressionOutline } from "../../models/regression/outline.js";
+import { outcomesOn } from "../../models/regression/response.js";
+import { faultAt, quote, TemperaError } from "../../spec/errors.js";
+import type { Problem } from "../problem.js";
+
+export interface Fold extends Problem {
+  outline: RegressionOutline;
+  /** Rows of the table. */
+  heldOut: Int32Array;
+}
+
+const FEWEST_ROWS = 3;
+/** A fold's draws serve only to average its predictions. */
+const MOST_DRAWS = 2048;
+
+export function foldOf({ spec, outline: whole, budget, folds }: Problem, table: Table, fold: number): Fold {
+  const rowsWhere = (isHeldOut: boolean): Int32Array =>
+    whole.rows.filter((_, i) => (folds?.[i] === fold) === isHeldOut);
+  const outline = outlineFold(whole as RegressionOutline, table, rowsWhere(false));
+  const draws = Math.ceil(MOST_DRAWS / spec.run.chains);
+  return { spec, outline, budget: { ...budget, draws, firstStride: 1 }, heldOut: rowsWhere(true) };
+}
+
+function refusal(message: string): TemperaError {
+  return faultAt("invalid_spec", "validation.folds", message);
+}
+
+function checkFold({ outline }: Fold, table: Table): void {
+  const { y } = outcomesOn(outline.spec, outline.response, table, outline.rows);
+  if (y.every((value) => value === y[0])) throw refusal(`${quote(outline.spec.response)} has only one value.`);
+  if (outline.variables.length === 0) throw refusal("Every predictor is constant.");
+  checkFeasible(outline, table);
+}
+
+/** Gives each row used its fold, and refuses folds that could not be fitted. */
+export function assignFolds(problem: Problem, table: Table, count: number): Uint8Array {
+  const { spec, response, rows } = problem.outline as RegressionOutline;
+  if (count > rows.length) throw refusal(`${rows.length} rows cannot make ${count} folds. Ask for fewer.`);
+  const left = rows.length - Math.ceil(rows.length / count);
+  if (left < FEWEST_ROWS) {
+    throw refusal(
+      `A fold leaves ${left} of the rows to fit, and ${FEWEST_ROWS} are needed. Use more folds or more rows.`,
+    );
+  }
+  const { y } = outcomesOn(spec, response, table, rows);
+  const folds = dealFolds(y, spec.family, count, new Random(problem.spec.run.seed, "folds"));
+  for (const fold of range(count)) {
+    try {
+      checkFold(foldOf({ ...problem, folds }, table, fold), table);
+    } catch (error) {
+      if (!(error instanceof TemperaError)) throw error;
+      const way = "More folds hold out fewer rows; otherwise leave validation out.";
+      throw refusal(`The model cannot be fitted without the rows of fold ${fold + 1}. ${error.message} ${way}`);
+    }
+  }
+  return folds;
+}

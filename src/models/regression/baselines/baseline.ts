@@ -1,0 +1,20 @@
+/** A conventional way to choose variables, against which cross-validation measures model averaging. */
+import type { Stateful } from "../../../math/state.js";
+
+/** On the working scale. */
+export interface PointFit {
+  /** By design column. */
+  coefficients: Float64Array;
+  /** 1 in a family that has no noise variance. */
+  sigma: number;
+}
+
+/** It works in short steps, and can be saved between any two. */
+export interface Baseline extends Stateful {
+  readonly isDone: boolean;
+  step(): void;
+  answer(): PointFit;
+}
+
+/** A residual sum of squares below this share of the total is rounding error. */
+export const LEAST_RESIDUAL = 1e-13;

@@ -1,0 +1,52 @@
+/** The maximum-likelihood fit of a regression on given columns. */
+import { Cholesky } from "../../../math/cholesky.js";
+import { type Arena, withArena } from "../../../math/kernels/arena.js";
+import { kernels } from "../../../math/kernels/kernels.js";
+import { findMode } from "../mode.js";
+import type { RegressionModel } from "../model.js";
+import { LEAST_RESIDUAL } from "./baseline.js";
+
+export interface Maximum {
+  /** In the order of the columns given. */
+  coefficients: Float64Array;
+  sigma: number;
+  /** Minus twice the log-likelihood, less a constant. */
+  deviance: number;
+}
+
+/** Shares of a column's squared length, which keep the fit finite under collinearity and separation. */
+const RIDGE = { gaussian: 1e-13, other: 1e-10 };
+
+function leastSquares({ design, sufficientStatistics }: RegressionModel, columns: number[], arena: Arena): Maximum {
+  const count = columns.length;
+  const [listed, row, coefficients] = [arena.integers(count), arena.doubles(count), arena.doubles(count)];
+  listed.set(columns);
+  const gram = new Cholesky(arena, count);
+  const rows = columns.map((column, i) => {
+    sufficientStatistics.cross(column, listed, i + 1, 1, row);
+    row[i] *= 1 + RIDGE.gaussian;
+    return row.slice(0, i + 1);
+  });
+  gram.factorShrunk(count, (i, j) => rows[i][j]);
+  const slopes = columns.map((column) => sufficientStatistics.slope(column));
+  coefficients.set(slopes);
+  gram.solve(coefficients);
+  const total = kernels.dot(design.y.byteOffset, design.y.byteOffset, design.paddedRows);
+  const explained = slopes.reduce((sum, slope, i) => sum + slope * coefficients[i], 0);
+  // The ridge alone leaves a residual of about its own size, which is no reason to add a variable.
+  const squares = Math.max(total - explained, 100 * LEAST_RESIDUAL * total);
+  return {
+    coefficients: coefficients.slice(),
+    sigma: Math.sqrt(squares / Math.max(1, design.rows - count)),
+    deviance: design.rows * Math.log(squares),
+  };
+}
+
+export function maximiseLikelihood(model: RegressionModel, columns: number[]): Maximum {
+  return withArena((arena) => {
+    if (model.isGaussian) return leastSquares(model, columns, arena);
+    const ridge = (column: number): number => RIDGE.other * model.sufficientStatistics.diagonal(column);
+    const { coefficients, fit } = findMode(model, arena, columns, ridge);
+    return { coefficients: coefficients.slice(), sigma: 1, deviance: -2 * fit.selection.state.kernelLogLikelihood };
+  });
+}
