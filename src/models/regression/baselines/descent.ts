@@ -4,11 +4,11 @@
  */
 import type { Arena } from "../../../math/kernels/arena.js";
 import { kernels } from "../../../math/kernels/kernels.js";
-import { range, sum } from "../../../math/statistics.js";
+import { range, sum, variance } from "../../../math/statistics.js";
 import type { RegressionModel } from "../model.js";
 
-/** A sweep has settled when no move gains this much log-likelihood for each row. */
-const TOLERANCE = 1e-9;
+/** A sweep has settled when no move gains this much log-likelihood for each row, which is about glmnet's default. */
+const TOLERANCE = 3e-8;
 const MOST_SWEEPS = 1000;
 const MOST_APPROXIMATIONS = 30;
 const MOST_HALVINGS = 30;
@@ -24,24 +24,26 @@ export class Descent {
   private readonly listed: Int32Array;
   private readonly curvatures: Float64Array;
   private readonly columns: number[];
+  private readonly tolerance: number;
 
   constructor(
     private readonly model: RegressionModel,
     arena: Arena,
   ) {
-    const { paddedRows, width } = model.design;
+    const { rows, paddedRows, width, y } = model.design;
     [this.mask, this.eta, this.residuals, this.weights, this.work] = range(5).map(() => arena.doubles(paddedRows));
     this.values = arena.doubles(width);
     this.listed = arena.integers(width);
     this.curvatures = new Float64Array(width);
     this.columns = range(width);
+    this.tolerance = TOLERANCE * (model.isGaussian ? variance(y.subarray(0, rows)) : 1);
   }
 
   /** Moves `coefficients` to the maximum of the fitted rows' mean log-likelihood less `penalty` × Σ |β|. */
   solve(coefficients: Float64Array, penalty: number, isFitted: (row: number) => boolean): void {
     for (let row = 0; row < this.model.design.rows; row++) this.mask[row] = Number(isFitted(row));
     const rows = sum(this.mask);
-    const [threshold, tolerance] = [rows * penalty, rows * TOLERANCE];
+    const [threshold, tolerance] = [rows * penalty, rows * this.tolerance];
     let reached = this.objective(coefficients, threshold);
     for (let approximation = 0; approximation < MOST_APPROXIMATIONS; approximation++) {
       const [before, start] = [reached, coefficients.slice()];
