@@ -3,8 +3,9 @@ import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
 
 function drawCount(mean, random) {
+  const wait = () => -Math.log(random.uniform());
   let count = 0;
-  for (let time = -Math.log(random.uniform()); time < mean; time -= Math.log(random.uniform())) count++;
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 
