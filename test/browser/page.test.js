@@ -1,0 +1,147 @@
+// The web page, used as a person would use it.
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { example, PUMP_CAUSES } from "../cli/run.js";
+import { CSV } from "../http/samples.js";
+import { KEY, newPage, overflowOf, screenshot, useBrowser } from "./browser.js";
+
+const scene = useBrowser();
+
+async function openPage(width) {
+  const page = await newPage(scene, width);
+  await page.goto(scene.service.url);
+  await page.getByLabel("API key").fill(KEY);
+  await page.keyboard.press("Enter");
+  return page;
+}
+
+async function drop(page, name, text) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, text]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], name));
+      return transfer;
+    },
+    [name, text],
+  );
+  await page.dispatchEvent("#drop", "drop", { dataTransfer });
+}
+
+async function fit(page, response) {
+  await page.locator("#response").selectOption(response);
+  await page.getByRole("button", { name: "Fit the model" }).click();
+}
+
+async function openReport(page, press = (link) => link.click()) {
+  const link = page.getByRole("link", { name: "Open the report" });
+  await link.waitFor();
+  const [report] = await Promise.all([page.context().waitForEvent("page"), press(link)]);
+  await report.locator("footer").waitFor();
+  return report;
+}
+
+async function tabTo(page, id) {
+  for (let presses = 0; presses < 40; presses++) {
+    if (await page.evaluate((id) => document.activeElement.id === id, id)) return;
+    await page.keyboard.press("Tab");
+  }
+  throw new Error(`The Tab key does not reach #${id}.`);
+}
+
+const firstCells = (page, id) => page.locator(`#${id} table`).first().locator("td:first-child").allTextContents();
+
+test("by keyboard alone: a wrong key, the right one, a file, a response and the report", async () => {
+  const page = await newPage(scene);
+  const { keyboard } = page;
+  await page.goto(scene.service.url);
+  await page.locator("#key:focus").waitFor();
+  await keyboard.type("wrong\n");
+  await page.getByText("The service refused that key.").waitFor();
+  await keyboard.type(`${KEY}\n`);
+  const choosing = page.waitForEvent("filechooser");
+  await tabTo(page, "file");
+  await keyboard.press("Space");
+  await (await choosing).setFiles(example("pumps.csv"));
+  await page.getByText("400 rows and 11 columns.").waitFor();
+  await keyboard.type("failed");
+  await tabTo(page, "fit");
+  await keyboard.press("Enter");
+
+  const report = await openReport(page, () => tabTo(page, "open-report").then(() => keyboard.press("Enter")));
+  expect((await firstCells(page, "job-estimates")).slice(0, 4).sort()).toEqual(PUMP_CAUSES.toSorted());
+  expect(await report.locator(".finding").textContent()).toBe(await page.locator(".finding").textContent());
+  expect(await report.evaluate(() => getComputedStyle(document.body).maxWidth)).toBe("800px");
+  await screenshot(page, "page");
+});
+
+test("estimates show while a job runs; it is cancelled, extended, and found again after a reload", async () => {
+  const page = await openPage();
+  await drop(page, "endless.csv", CSV);
+  await page.getByLabel("Effective draws").fill("1000000000");
+  await fit(page, "y");
+  await page.locator("#job-estimates table").waitFor();
+  expect(await page.getByRole("status").textContent()).toBe("Running");
+  await screenshot(page, "page-running");
+
+  const id = new URL(page.url()).hash.slice(1);
+  const cancel = async () => {
+    await page.getByRole("button", { name: "Cancel" }).click();
+    await page.getByText("The run is unfinished").waitFor();
+    return (await scene.client.get(id)).progress.iterations;
+  };
+  const before = await cancel();
+  await page.getByRole("button", { name: "Run longer" }).click();
+  await expect
+    .poll(async () => (await scene.client.get(id)).progress.iterations, { timeout: 60_000 })
+    .toBeGreaterThan(before);
+  await cancel();
+
+  await page.goto(scene.service.url);
+  await page.getByRole("row", { name: "endless.csv" }).getByRole("link").click();
+  expect(await (await openReport(page)).locator(".finding").textContent()).toMatch(/^Provisional: /);
+});
+
+test("a converged job runs longer, to four times the effective draws", async () => {
+  const page = await openPage();
+  await drop(page, "table.csv", CSV);
+  await fit(page, "y");
+  await page.getByRole("button", { name: "Run longer" }).click();
+  const verdict = await page.locator(".verdict.converged").filter({ hasNotText: "(target 1,000)" }).textContent();
+  expect(Number(/target ([\d,]+)/.exec(verdict)[1].replaceAll(",", ""))).toBeGreaterThanOrEqual(4000);
+});
+
+test("markup in a name stays text, on the page and in the saved report", async () => {
+  const page = await openPage();
+  await drop(page, "<i>t</i>.csv", CSV.replace("x1,x2", "<b>x</b>,=1+2").replace(",y", ",<img src=y>"));
+  await fit(page, "<img src=y>");
+  const report = await openReport(page);
+  expect((await firstCells(page, "job-estimates")).slice(0, 2)).toEqual(["<b>x</b>", "=1+2"]);
+  expect(await report.locator("svg text").allTextContents()).toEqual(expect.arrayContaining(["<b>x</b>", "=1+2"]));
+  expect([await page.locator("b, i, img").count(), await report.locator("b, i, img").count()]).toEqual([0, 0]);
+  const [saved] = await Promise.all([page.waitForEvent("download"), page.getByText("Save the report").click()]);
+  expect(readFileSync(await saved.path(), "utf8")).toBe(await scene.client.report(new URL(page.url()).hash.slice(1)));
+});
+
+test("a stray word is shown in its column and refuses the fit, until the column is left out", async () => {
+  const page = await openPage();
+  await drop(page, "stray.csv", CSV.replace(/\n[^,]+/, "\npending"));
+  await page.locator("#columns strong", { hasText: "pending" }).waitFor();
+  await fit(page, "y");
+  await page.locator("#setup-error", { hasText: "pending" }).waitFor();
+  await screenshot(page, "page-refusal");
+  await page.getByLabel("Leave out x1").check();
+  await fit(page, "y");
+  await page.getByText("The run converged.").waitFor();
+  expect(await firstCells(page, "job-estimates")).not.toContain("x1");
+});
+
+test("on a phone, a table of one column is offered as a mixture and reaches its report", async () => {
+  const page = await openPage(390);
+  await drop(page, "lengths.csv", readFileSync(example("lengths.csv"), "utf8"));
+  await page.getByLabel("Effective draws").fill("100");
+  await page.getByRole("button", { name: "Fit the model" }).click();
+  const report = await openReport(page);
+  expect(await report.locator(".finding").textContent()).toContain("The 3 components are centred near");
+  expect([await overflowOf(page), await overflowOf(report)]).toEqual([0, 0]);
+  await screenshot(page, "page-phone");
+});
