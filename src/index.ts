@@ -4,4 +4,4 @@ export { fit } from "./engine/fit.js";
 export { type ErrorCode, TemperaError } from "./spec/errors.js";
 export type { Dataset, Job, JobEvent, Progress } from "./spec/job.js";
 export type { Prediction, Result } from "./spec/result.js";
-export type { InlineData, Spec, SpecInput } from "./spec/spec.js";
+export type { InlineData, SpecInput as Spec } from "./spec/spec.js";

@@ -20,7 +20,8 @@ async function gitUrl() {
   const files = (await outputOf("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"])).split("\0");
   for (const file of files) if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(cwd, file));
   const author = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"];
-  for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Sources"]]) await outputOf("git", args, { cwd });
+  for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Sources"]])
+    await outputOf("git", args, { cwd });
   return `git+${pathToFileURL(cwd)}`;
 }
 
@@ -46,7 +47,9 @@ describe.each([
   });
 
   test("it exports three values, and its fit() works", async () => {
-    expect(await node('console.log(Object.keys(await import("tempera")).join())')).toBe("TemperaClient,TemperaError,fit\n");
+    expect(await node('console.log(Object.keys(await import("tempera")).join())')).toBe(
+      "TemperaClient,TemperaError,fit\n",
+    );
     const manual = readFileSync(join(ROOT, "docs/clients.md"), "utf8");
     const [, script] = /```js\n([^`]*import \{ fit \}[^`]*)```/.exec(manual);
     expect((await node(script)).match(/\w+/g)).toEqual(PUMP_CAUSES);
