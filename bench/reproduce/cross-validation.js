@@ -1,0 +1,51 @@
+// Table 8 of the 2015 paper: five-fold cross-validation on the arrhythmia data.
+import { fit } from "#src/engine/fit.js";
+import { STANDARD_LIMITS } from "#src/spec/limits.js";
+import { inline } from "./data.js";
+import { count, table, verdict } from "./markdown.js";
+import { ADAPTIVE_IMS, RJMCMC } from "./methods.js";
+
+const PUBLISHED = { [ADAPTIVE_IMS.label]: 0.329, [RJMCMC.label]: 0.343, Lasso: 0.354, Stepwise: 0.373 };
+
+async function measure({ validation: size }, { data }) {
+  // One seed gives every method the same folds.
+  const validate = async ({ type, pace = 1 }, baselines) => {
+    const length = { iterations: pace * (size.sweeps - size.burnIn), warmup: pace * size.burnIn };
+    const run = { seed: 1, chains: 1, maxSeconds: STANDARD_LIMITS.seconds, ...length };
+    const spec = { model: { ...data.model, standardize: true }, sampler: { type }, run };
+    return (await fit(inline(data), { ...spec, validation: { folds: 5, baselines } })).validation.methods;
+  };
+  const [adaptive, lasso, stepwise] = await validate(ADAPTIVE_IMS, ["lasso", "stepwise"]);
+  const [jump] = await validate(RJMCMC, []);
+  return { size, scores: { [ADAPTIVE_IMS.label]: adaptive, [RJMCMC.label]: jump, Lasso: lasso, Stepwise: stepwise } };
+}
+
+function render({ size, scores }) {
+  const shown = ({ estimate, se }) => `${estimate.toFixed(3)} ± ${se.toFixed(3)}`;
+  const rows = Object.entries(scores).map(([label, { absoluteError, errorRate, logLoss }]) => [
+    label,
+    PUBLISHED[label],
+    ...[absoluteError, errorRate, logLoss].map(shown),
+  ]);
+  const beats = (label, key) => scores[ADAPTIVE_IMS.label][key].estimate < scores[label][key].estimate;
+  const bestByLogLoss = Object.keys(scores).sort((a, b) => scores[a].logLoss.estimate - scores[b].logLoss.estimate)[0];
+  return `## Cross-validation on the arrhythmia data (Table 8)
+
+Five folds, with one chain of ${count(size.sweeps)} sweeps in each, and standard errors over the rows. The paper's error is the mean distance between a class and its predicted probability.
+
+${table(["Method", "Published error", "Error", "Misclassified", "Log loss"], rows)}
+
+${[
+  verdict("adaptive IMS has a lower error than the lasso.", beats("Lasso", "absoluteError")),
+  verdict("it has a lower error than stepwise selection.", beats("Stepwise", "absoluteError")),
+  verdict(
+    "it has a lower error than RJMCMC.",
+    beats(RJMCMC.label, "absoluteError"),
+    "Both sample one posterior, so any difference is Monte Carlo error.",
+  ),
+].join("\n")}
+
+The paper's error rewards overconfidence: it is least for probabilities of 0 and 1. Log loss does not, and its lowest value is in the row ${bestByLogLoss}.`;
+}
+
+export const crossValidation = { measure, render, needsArrhythmia: true };

@@ -1,0 +1,28 @@
+// How long each experiment runs. The full form has the publications' lengths, and the quick form about a tenth of them.
+// Lengths are in sweeps and include the burn-in.
+
+export const FORMS = {
+  quick: {
+    linear: { dataSets: 10, sweeps: 10_000, burnIn: 1000 },
+    logistic: { dataSets: 10, runs: 3, sweeps: 20_000, burnIn: 2000, pilots: [1000, 10_000], referenceEss: 10_000 },
+    arrhythmia: { runs: 2, sweeps: 40_000, burnIn: 4000, pilots: [10_000], referenceEss: 400 },
+    validation: { sweeps: 20_000, burnIn: 4000 },
+    thesisSynthetic: { runs: 10, sweeps: 20_000, burnIn: 2000 },
+    thesisArrhythmia: { runs: 2, sweeps: 30_000, burnIn: 10_000 },
+  },
+  full: {
+    linear: { dataSets: 30, sweeps: 30_000, burnIn: 3000 },
+    logistic: {
+      dataSets: 30,
+      runs: 10,
+      sweeps: 200_000,
+      burnIn: 20_000,
+      pilots: [1000, 2000, 5000, 10_000],
+      referenceEss: 100_000,
+    },
+    arrhythmia: { runs: 10, sweeps: 400_000, burnIn: 40_000, pilots: [10_000, 50_000, 100_000], referenceEss: 4000 },
+    validation: { sweeps: 400_000, burnIn: 40_000 },
+    thesisSynthetic: { runs: 10, sweeps: 200_000, burnIn: 20_000 },
+    thesisArrhythmia: { runs: 10, sweeps: 300_000, burnIn: 100_000 },
+  },
+};
