@@ -16,12 +16,15 @@ function addElement(svg, tag, attributes) {
   return svg.appendChild(element);
 }
 
-/** Plot's own legend is HTML, which an image cannot hold. */
+/** Plot's own legend is HTML, which an image cannot hold, so one is drawn below the plot. */
 function addLegend(svg, series) {
+  const [width, height] = ["width", "height"].map((name) => Number(svg.getAttribute(name)));
+  svg.setAttribute("height", height + LEGEND_HEIGHT);
+  svg.setAttribute("viewBox", `0 0 ${width} ${height + LEGEND_HEIGHT}`);
   let x = 56;
   series.forEach((name, i) => {
-    addElement(svg, "rect", { x, y: 8, width: 10, height: 10, fill: COLOURS[i % COLOURS.length] });
-    addElement(svg, "text", { x: x + 14, y: 17, "text-anchor": "start" }).textContent = name;
+    addElement(svg, "rect", { x, y: height + 6, width: 10, height: 10, fill: COLOURS[i % COLOURS.length] });
+    addElement(svg, "text", { x: x + 14, y: height + 15, "text-anchor": "start" }).textContent = name;
     x += 32 + CHARACTER_WIDTH * String(name).length;
   });
 }
@@ -35,7 +38,7 @@ export async function savePlot(plotFolder, name, description, { series, ...optio
     document: parseHTML("<html></html>").document,
     width: WIDTH,
     height: 340,
-    marginTop: 28 + (series ? LEGEND_HEIGHT : 0),
+    marginTop: 36,
     marginLeft: 56,
     marginBottom: 40,
     ...(series && { color: { domain: series, range: COLOURS } }),

@@ -18,7 +18,10 @@ export function average(names, draws, next) {
   const summarise = (means) => {
     const mean = means.reduce((total, value) => total + value) / BATCHES;
     const squares = means.reduce((total, value) => total + (value - mean) ** 2, 0);
-    return { mean, se: Math.sqrt(squares / (BATCHES - 1) / BATCHES) };
+    const products = means.reduce((total, value, i) => total + (value - mean) * ((means[i - 1] ?? mean) - mean), 0);
+    // Short batches resemble their neighbours, which is allowed for as in a first-order autoregression.
+    const inflation = products > 0 ? (squares + products) / (squares - products) : 1;
+    return { mean, se: Math.sqrt((inflation * squares) / (BATCHES - 1) / BATCHES) };
   };
   return new Map(names.map((name, i) => [name, summarise(batches[i])]));
 }
