@@ -71,15 +71,7 @@ interface Kernels {
   gaussianDerivatives: DerivativesKernel;
   gaussianResidualsSingle: ResidualsKernel;
   mixtureLogLikelihood(y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
-  mixtureAllocate(
-    tallies: Address,
-    y: Address,
-    uniforms: Address,
-    rows: number,
-    terms: Address,
-    components: number,
-    scratch: Address,
-  ): void;
+  mixtureTally(out: Address, y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
 }
 
 export const memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 1, maximum: 65_536, shared: true });

@@ -33,6 +33,9 @@ export function normalise(logWeights: Float64Array): void {
   for (let k = 0; k < logWeights.length; k++) logWeights[k] -= logTotal;
 }
 
+/** With r a component's share of a row and m its mean: Σ r, Σ r (y - m), Σ r (y - m)² and Σ r². */
+export const TALLIES = 4;
+
 export class MixtureModel {
   readonly count: number;
   readonly y: Float64Array;
@@ -43,6 +46,7 @@ export class MixtureModel {
   private readonly constant: number;
   private readonly terms: Float64Array;
   private readonly scratch: Float64Array;
+  private readonly tallies: Float64Array;
 
   constructor({ spec, location }: MixtureOutline, response: Float64Array, arena: Arena) {
     const { centre, scale } = location;
@@ -58,7 +62,8 @@ export class MixtureModel {
     this.y.set(response.map((value) => (value - centre) / scale));
     this.constant = -response.length * (0.5 * LOG_TWO_PI + Math.log(scale));
     this.terms = arena.doubles(3 * this.count);
-    this.scratch = arena.doubles(8 * this.count);
+    this.scratch = arena.doubles(10 * this.count);
+    this.tallies = arena.doubles(TALLIES * this.count);
   }
 
   logLikelihood(components: Components): number {
@@ -67,6 +72,22 @@ export class MixtureModel {
     return (
       this.constant + kernels.mixtureLogLikelihood(y.byteOffset, y.length, terms.byteOffset, count, scratch.byteOffset)
     );
+  }
+
+  /** The log-likelihood again, with each component's tallies left in `out`. */
+  tally(components: Components, out: Float64Array): number {
+    const { y, terms, scratch, tallies, count } = this;
+    this.setTerms(components);
+    const total = kernels.mixtureTally(
+      tallies.byteOffset,
+      y.byteOffset,
+      y.length,
+      terms.byteOffset,
+      count,
+      scratch.byteOffset,
+    );
+    for (let i = 0; i < out.length; i++) out[i] = tallies[i];
+    return this.constant + total;
   }
 
   /** Less constants, as a density of the means, the log variances and the log ratios of the weights. */

@@ -1,22 +1,21 @@
 /** The default samplers for mixtures and custom models: a ladder from the posterior all the way to the prior. */
 import { CustomDensity } from "../../models/custom/density.js";
-import { MixtureDensity } from "../../models/mixture/density.js";
 import type { MixtureModel } from "../../models/mixture/model.js";
 import type { Outline } from "../../models/outline.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
 import type { SamplerKind } from "../sampler.js";
 import { Ladder } from "./ladder.js";
+import { MixtureExplorer } from "./mixture.js";
 import { SliceExplorer } from "./slice.js";
 
 const TO_THE_PRIOR = { hottest: (): number => 0, mostRungs: 128 };
 
 export const autoMixture: SamplerKind<Outline, MixtureModel, SamplerSettings<"auto">> = {
-  warmup: () => 2000,
+  warmup: () => 1000,
   create(model, context) {
-    const density = new MixtureDensity(model);
     return new Ladder(context, {
       ...TO_THE_PRIOR,
-      createRung: () => new SliceExplorer(density, context),
+      createRung: () => new MixtureExplorer(model, context),
       hasEvidence: true,
     });
   },

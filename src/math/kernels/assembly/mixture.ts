@@ -1,41 +1,65 @@
 /**
  * Kernels for a normal mixture, two rows at a time. `terms` holds three numbers for each component: its mean m, and the
- * h and c of its log term c + h (y - m)². `scratch` has room for one vector for each component.
+ * h and c of its log term c + h (y - m)². `scratch` has room for five vectors for each component.
  */
-import { expNegative, plusProduct, sumLanes } from "./lanes";
+import { expDouble, plusProduct, sumLanes } from "./lanes";
 
-/** Leaves in `scratch` the running sums of the components' terms over the largest, and returns the largest's log. */
-function accumulateTerms(y: v128, terms: usize, components: usize, scratch: usize): v128 {
+const SLOT: usize = 80;
+
+/** Leaves each component's log term at the start of its slot, and returns the largest. */
+function logTerms(y: v128, terms: usize, scratch: usize, last: usize): v128 {
   let largest = f64x2.splat(-Infinity);
-  for (let k: usize = 0; k < components; k++) {
-    const at = terms + k * 24;
+  for (let slot = scratch, at = terms; slot < last; slot += SLOT, at += 24) {
     const gap = f64x2.sub(y, v128.load_splat<f64>(at));
     const term = plusProduct<f64>(v128.load_splat<f64>(at, 16), v128.load_splat<f64>(at, 8), f64x2.mul(gap, gap));
-    v128.store(scratch + (k << 4), term);
+    v128.store(slot, term);
     largest = f64x2.pmax(largest, term);
-  }
-  let sum = f64x2.splat(0);
-  for (let k: usize = 0; k < components; k++) {
-    sum = f64x2.add(sum, inline.always(expNegative(f64x2.sub(v128.load(scratch + (k << 4)), largest))));
-    v128.store(scratch + (k << 4), sum);
   }
   return largest;
 }
 
-/** Σ log Σ exp(term). Each inner sum is at most the number of components, so 64 rows share one logarithm. */
-export function mixtureLogLikelihood(y: usize, rows: i32, terms: usize, components: i32, scratch: usize): f64 {
+/** Replaces each log term by the term over the largest, and returns their sum. */
+function scaleTerms(largest: v128, scratch: usize, last: usize): v128 {
+  let sum = f64x2.splat(0);
+  for (let slot = scratch; slot < last; slot += SLOT) {
+    // A term below exp(-100) changes no sum, and its square would be subnormal, which is slow.
+    const term = inline.always(expDouble(f64x2.pmax(f64x2.sub(v128.load(slot), largest), f64x2.splat(-100))));
+    v128.store(slot, term);
+    sum = f64x2.add(sum, term);
+  }
+  return sum;
+}
+
+function tallyShares(y: v128, perSum: v128, terms: usize, scratch: usize, last: usize): void {
+  for (let slot = scratch, at = terms; slot < last; slot += SLOT, at += 24) {
+    const share = f64x2.mul(v128.load(slot), perSum);
+    const gap = f64x2.sub(y, v128.load_splat<f64>(at));
+    const moment = f64x2.mul(share, gap);
+    v128.store(slot, f64x2.add(v128.load(slot, 16), share), 16);
+    v128.store(slot, f64x2.add(v128.load(slot, 32), moment), 32);
+    v128.store(slot, plusProduct<f64>(v128.load(slot, 48), moment, gap), 48);
+    v128.store(slot, plusProduct<f64>(v128.load(slot, 64), share, share), 64);
+  }
+}
+
+/** Each row's sum is at most the number of components, so 64 rows share one logarithm. */
+function sweep(y: usize, rows: i32, terms: usize, scratch: usize, last: usize, tallying: bool): f64 {
   const end = (rows as usize) << 3;
   let total: f64 = 0;
   for (let block: usize = 0; block < end; block += 512) {
     let linear = f64x2.splat(0);
     let product = f64x2.splat(1);
     for (let i = block, stop = min(block + 512, end); i < stop; i += 16) {
-      let largest = inline.always(accumulateTerms(v128.load(y + i), terms, components, scratch));
-      let sum = v128.load(scratch + ((components - 1) << 4));
+      const values = v128.load(y + i);
+      let largest = inline.always(logTerms(values, terms, scratch, last));
+      let sum = inline.always(scaleTerms(largest, scratch, last));
+      let present = f64x2.splat(1);
       if (i + 8 === end) {
         largest = f64x2.replace_lane(largest, 1, 0);
         sum = f64x2.replace_lane(sum, 1, 1);
+        present = f64x2.replace_lane(present, 1, 0);
       }
+      if (tallying) inline.always(tallyShares(values, f64x2.div(present, sum), terms, scratch, last));
       linear = f64x2.add(linear, largest);
       product = f64x2.mul(product, sum);
     }
@@ -44,32 +68,18 @@ export function mixtureLogLikelihood(y: usize, rows: i32, terms: usize, componen
   return total;
 }
 
-function tallyRow(tallies: usize, terms: usize, component: usize, y: f64): void {
-  const at = tallies + component * 24;
-  const gap = y - load<f64>(terms + component * 24);
-  store<f64>(at, load<f64>(at) + 1);
-  store<f64>(at, load<f64>(at, 8) + gap, 8);
-  store<f64>(at, load<f64>(at, 16) + gap * gap, 16);
+/** Σ log Σ exp(term) */
+export function mixtureLogLikelihood(y: usize, rows: i32, terms: usize, components: i32, scratch: usize): f64 {
+  return inline.always(sweep(y, rows, terms, scratch, scratch + SLOT * components, false));
 }
 
-/** Draws each row's component by its uniform, and tallies for each the count, Σ (y - m) and Σ (y - m)². */
-export function mixtureAllocate(
-  tallies: usize,
-  y: usize,
-  uniforms: usize,
-  rows: i32,
-  terms: usize,
-  components: i32,
-  scratch: usize,
-): void {
-  for (let k: usize = 0; k < (components as usize) * 3; k++) store<f64>(tallies + (k << 3), 0);
-  const end = (rows as usize) << 3;
-  for (let i: usize = 0; i < end; i += 16) {
-    inline.always(accumulateTerms(v128.load(y + i), terms, components, scratch));
-    const level = f64x2.mul(v128.load(uniforms + i), v128.load(scratch + ((components - 1) << 4)));
-    let chosen = i64x2.splat(0);
-    for (let k = 0; k < components - 1; k++) chosen = i64x2.sub(chosen, f64x2.lt(v128.load(scratch + (k << 4)), level));
-    inline.always(tallyRow(tallies, terms, i32x4.extract_lane(chosen, 0), load<f64>(y + i)));
-    if (i + 8 < end) inline.always(tallyRow(tallies, terms, i32x4.extract_lane(chosen, 2), load<f64>(y + i, 8)));
+/** The same, and with r a component's share of a row, four tallies for each: Σ r, Σ r (y - m), Σ r (y - m)² and Σ r². */
+export function mixtureTally(tallies: usize, y: usize, rows: i32, terms: usize, components: i32, scratch: usize): f64 {
+  const last = scratch + SLOT * components;
+  for (let at = scratch; at < last; at += 16) v128.store(at, f64x2.splat(0));
+  const total = inline.always(sweep(y, rows, terms, scratch, last, true));
+  for (let slot = scratch, out = tallies; slot < last; slot += SLOT) {
+    for (let at: usize = 16; at < SLOT; at += 16, out += 8) store<f64>(out, sumLanes<f64>(v128.load(slot + at)));
   }
+  return total;
 }

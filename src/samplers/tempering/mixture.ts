@@ -1,0 +1,123 @@
+/** Explores a tempered normal mixture. No move merely permutes the labels, so their agreement shows real crossings. */
+import type { Random } from "../../math/random.js";
+import { type MixtureModel, newComponents, TALLIES } from "../../models/mixture/model.js";
+import type { Observation } from "../../models/observation.js";
+import { acceptanceOf, type Context, type Explorer, Rate, type Report, Tuned } from "../sampler.js";
+import { ConjugateProposal, type Position } from "./conjugate.js";
+import { ReplacementProposal } from "./replacement.js";
+
+/** Fewer components are renewed at once if that is what it takes to accept this often. */
+const LEAST_ACCEPTANCE = 0.4;
+/** Replacements an iteration, for each component. */
+const REPLACEMENT_RATE = 0.05;
+
+function newPosition(count: number): Position {
+  return { ...newComponents(count), logLikelihood: 0, tallies: new Float64Array(TALLIES * count) };
+}
+
+export class MixtureExplorer implements Explorer {
+  readonly state: { position: Position; blockSize: Tuned; acceptance: Rate };
+  private trial: Position;
+  private readonly random: Random;
+  private readonly conjugate: ConjugateProposal;
+  private readonly replacement: ReplacementProposal;
+
+  constructor(
+    private readonly model: MixtureModel,
+    { random }: Context,
+  ) {
+    const { count } = model;
+    const blockSize = new Tuned(count, Math.min(2, count), count);
+    this.state = { position: newPosition(count), blockSize, acceptance: new Rate() };
+    this.trial = newPosition(count);
+    this.random = random;
+    this.conjugate = new ConjugateProposal(model, random);
+    this.replacement = new ReplacementProposal(model, random);
+  }
+
+  get logLikelihood(): number {
+    return this.state.position.logLikelihood;
+  }
+
+  start(): void {
+    const { position } = this.state;
+    this.model.drawPrior(position, this.random);
+    position.logLikelihood = this.model.tally(position, position.tallies);
+  }
+
+  explore(inverseTemperature: number, learning: boolean): void {
+    if (inverseTemperature === 0) this.start();
+    else this.move(inverseTemperature, learning);
+  }
+
+  retune(): void {
+    this.state.blockSize.reopen();
+  }
+
+  exchange(other: this): void {
+    const { position } = this.state;
+    this.state.position = other.state.position;
+    other.state.position = position;
+  }
+
+  observe(out: Observation): void {
+    this.model.observe(this.state.position, this.logLikelihood, out);
+  }
+
+  report(): Report {
+    const { acceptance, blockSize } = this.state;
+    return { acceptance: acceptance.value, adaptation: { componentsPerMove: Math.round(blockSize.value) } };
+  }
+
+  private move(inverseTemperature: number, learning: boolean): void {
+    const { count } = this.model;
+    const { blockSize, acceptance } = this.state;
+    for (let left = REPLACEMENT_RATE * count - this.random.uniform(); left > 0; left--)
+      this.replace(inverseTemperature);
+    const size = Math.round(blockSize.value);
+    for (let blocks = Math.round(count / size); blocks > 0; blocks--) {
+      const chance = this.renew(size, inverseTemperature);
+      if (learning) blockSize.learn(chance - LEAST_ACCEPTANCE);
+      else acceptance.add(chance);
+    }
+  }
+
+  private renew(size: number, inverseTemperature: number): number {
+    const { conjugate } = this;
+    const { position } = this.state;
+    const trial = this.openTrial();
+    conjugate.choose(size);
+    const forward = conjugate.weigh(position, trial, inverseTemperature, true);
+    trial.logLikelihood = this.model.tally(trial, trial.tallies);
+    return this.decide(conjugate.weigh(trial, position, inverseTemperature, false) - forward, inverseTemperature);
+  }
+
+  private replace(inverseTemperature: number): void {
+    const trial = this.openTrial();
+    const logRatio = this.replacement.apply(trial);
+    trial.logLikelihood = this.model.tally(trial, trial.tallies);
+    this.decide(logRatio, inverseTemperature);
+  }
+
+  private openTrial(): Position {
+    const { trial } = this;
+    const { means, logVariances, logWeights } = this.state.position;
+    for (let k = 0; k < means.length; k++) {
+      trial.means[k] = means[k];
+      trial.logVariances[k] = logVariances[k];
+      trial.logWeights[k] = logWeights[k];
+    }
+    return trial;
+  }
+
+  /** Returns the chance with which the trial was taken. */
+  private decide(logRatio: number, inverseTemperature: number): number {
+    const { trial, state } = this;
+    const chance = acceptanceOf(logRatio + inverseTemperature * (trial.logLikelihood - state.position.logLikelihood));
+    if (this.random.uniform() < chance) {
+      this.trial = state.position;
+      state.position = trial;
+    }
+    return chance;
+  }
+}
