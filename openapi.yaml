@@ -3,8 +3,7 @@ openapi: 3.1.0
 info:
   title: Tempera
   version: 0.1.0
-  description:
-    Bayesian variable selection and tempering that tune themselves. Errors are RFC 9457 problem documents with
+  description: Bayesian variable selection and tempering that tune themselves. Errors are RFC 9457 problem documents with
     a stable code. If the service has API_KEYS, send one as a bearer token.
   license:
     name: MIT
@@ -190,8 +189,7 @@ paths:
       tags:
         - Jobs
       summary: Follow a job
-      description:
-        Server-Sent Events, each with an id. status and done carry {status}, and progress carries a Progress. done
+      description: Server-Sent Events, each with an id. status and done carry {status}, and progress carries a Progress. done
         is last, and a client that comes late still gets it. Comments are heartbeats.
       parameters:
         - name: id
@@ -598,8 +596,7 @@ webhooks:
     post:
       operationId: jobEnded
       summary: A job has ended
-      description:
-        Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. Any
+      description: Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. Any
         answer but a 2xx is retried with back-off.
       security: []
       requestBody:
@@ -1179,7 +1176,7 @@ components:
           minLength: 1
           maxLength: 10000
         logLikelihood:
-          description: Summed over the rows if it uses a column, else taken once.
+          description: Summed over the rows, or taken once if there is no data.
           type: string
           minLength: 1
           maxLength: 10000
@@ -1985,6 +1982,22 @@ components:
                 required:
                   - name
                   - reason
+            baselines:
+              description: For each factor, the level that its coefficients are measured against, and how many rows have it.
+              type: array
+              items:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  level:
+                    type: string
+                  rows:
+                    type: integer
+                required:
+                  - name
+                  - level
+                  - rows
             positiveClass:
               type:
                 - string

@@ -21,7 +21,7 @@ export function resultAsText(spec: ParsedSpec, result: Result): string {
     duration(wallSeconds),
   ];
   const blocks = [
-    wrapped(`${modelTitle(spec)}: ${facts.filter(Boolean).join(", ")}`),
+    `${modelTitle(spec)}\n${wrapped(facts.filter(Boolean).join(", "))}`,
     wrapped(findingOf(spec, result).join(" ")),
     ...estimateListings(result, MOST_ROWS).map(tabulated),
     validation && tabulated(validationListing(validation)),

@@ -1,6 +1,7 @@
 /** How terms become columns of numbers on the working scale. It is learnt from training rows, and prediction reuses it. */
 import { mean, variance } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
+import type { DataSummary } from "../spec/result.js";
 import { type Column, columnFinder, type Table } from "./table.js";
 import { levelsOn, readTerm, type Term, UNKNOWN, widthOf } from "./term.js";
 
@@ -96,6 +97,16 @@ export function learnEncoding(candidates: Candidate[], rows: Int32Array): Encodi
     centres: Float64Array.from(centres),
     scales: Float64Array.from(scales),
   };
+}
+
+/** Each factor's baseline, with the rows that have it: on few rows, it makes every other level's coefficient vague. */
+export function baselinesOf({ terms }: Encoding, table: Table, rows: Int32Array): DataSummary["baselines"] {
+  const find = columnFinder(table);
+  return terms.flatMap((term) => {
+    if (!term.levels) return [];
+    const cells = readTerm(term, find(term.name, "data"));
+    return [{ name: term.name, level: term.levels[0], rows: rows.filter((row) => cells[row] === 0).length }];
+  });
 }
 
 /** Writes each design column, on the given rows, into the array that `target` gives for it; then calls `written`. */

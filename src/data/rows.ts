@@ -3,8 +3,11 @@ import { faultAt, quote } from "../spec/errors.js";
 import type { Warning } from "../spec/result.js";
 import { type Column, countMissing, isMissing, type Table } from "./table.js";
 
-/** A column that alone costs this share of the rows is worth a warning. */
+/** Gaps that cost this share of the rows are worth a warning. */
 const COSTLY_SHARE = 0.1;
+const MOST_BLAMED = 3;
+/** Shares of the rows: a column with more gaps than this is never worth its rows, and one with fewer always is. */
+const GAPS = { ruinous: 2 / 3, tolerable: 1 / 3 };
 
 export function allRows(count: number): Int32Array {
   return new Int32Array(count).map((_, row) => row);
@@ -29,29 +32,59 @@ export function refuseGaps(columns: Column[], rows: number): void {
   throw faultAt("invalid_data", "data", `Column ${quote(gappy.name)} has no value in row ${row}. ${way}`);
 }
 
-/** The rows with a value in every one of the columns. `remedy` ends each message about a costly column. */
+function rowsWithAll(columns: Column[], count: number): Int32Array {
+  const gappy = columns.filter((column) => countMissing(column) > 0);
+  return allRows(count).filter((row) => !gappy.some((column) => isMissing(column, row)));
+}
+
+/** The columns with a gap in the given rows, gappiest first. */
+function byGaps(columns: Column[], rows: Int32Array): { column: Column; gaps: Int32Array }[] {
+  return columns
+    .filter((column) => countMissing(column) > 0)
+    .map((column) => ({ column, gaps: rows.filter((row) => isMissing(column, row)) }))
+    .filter(({ gaps }) => gaps.length > 0)
+    .sort((a, b) => b.gaps.length - a.gaps.length);
+}
+
+/**
+ * The optional columns that are not worth the rows they would cost: those that are nearly all gaps, and the next
+ * gappiest if doing without a few of them saves half of the rows. Rows that lack a needed column are lost anyway.
+ */
+export function tooGappy(optional: Column[], needed: Column[], count: number): Column[] {
+  const rows = rowsWithAll(needed, count);
+  const ranked = byGaps(optional, rows);
+  const over = (share: number): number => ranked.filter(({ gaps }) => gaps.length > share * rows.length).length;
+  const fewest = over(GAPS.ruinous);
+  const most = Math.min(over(GAPS.tolerable), Math.floor((fewest + optional.length - 1) / 2));
+  const lost = new Set<number>();
+  let leftOut = ranked.length;
+  for (; leftOut > fewest; leftOut--) {
+    for (const row of ranked[leftOut - 1].gaps) lost.add(row);
+    if (lost.size > rows.length / 2) break;
+  }
+  return ranked.slice(0, leftOut <= most ? leftOut : fewest).map(({ column }) => column);
+}
+
+/** The rows with a value in every one of the columns. `remedy` says what can be done about a column's gaps. */
 export function completeRows(
   columns: Column[],
   count: number,
   fewest: number,
   remedy: (column: Column) => string,
 ): { rows: Int32Array; warnings: Warning[] } {
-  const gappy = columns
-    .map((column) => ({ column, gaps: countMissing(column) }))
-    .filter(({ gaps }) => gaps > 0)
-    .sort((a, b) => b.gaps - a.gaps);
-  const rows = allRows(count).filter((row) => !gappy.some(({ column }) => isMissing(column, row)));
-  const blame = ({ column, gaps }: (typeof gappy)[number]): string =>
-    `Column ${quote(column.name)} has no value in ${gaps} of ${count} rows, which were dropped. ${remedy(column)}`;
+  const rows = rowsWithAll(columns, count);
+  const dropped = count - rows.length;
+  const account = (): string => {
+    const ranked = byGaps(columns, allRows(count));
+    const blamed = ranked.slice(0, MOST_BLAMED);
+    const causes = blamed.map(({ column, gaps }) => `${gaps.length} in ${quote(column.name)}`).join(", ");
+    const others = ranked.length > blamed.length ? `, and more among ${ranked.length} columns in all` : "";
+    const remedies = [...new Set(blamed.map(({ column }) => remedy(column)))].join(" ");
+    return `${dropped} of ${count} rows were dropped for missing values: ${causes}${others}. ${remedies}`;
+  };
   if (rows.length < fewest) {
-    const cause = gappy.length > 0 ? ` ${blame(gappy[0])}` : "";
-    throw faultAt(
-      "invalid_data",
-      "data",
-      `The model needs at least ${fewest} complete rows, and has ${rows.length}.${cause}`,
-    );
+    const shortage = `The model needs at least ${fewest} complete rows, and has ${rows.length}.`;
+    throw faultAt("invalid_data", "data", dropped > 0 ? `${shortage} ${account()}` : shortage);
   }
-  const costly = gappy.filter(({ gaps }) => gaps >= COSTLY_SHARE * count).slice(0, 3);
-  if (costly.length === 0 && count - rows.length >= COSTLY_SHARE * count) costly.push(gappy[0]);
-  return { rows, warnings: costly.map((entry) => ({ code: "rows_dropped", message: blame(entry) })) };
+  return { rows, warnings: dropped >= COSTLY_SHARE * count ? [{ code: "rows_dropped", message: account() }] : [] };
 }

@@ -1,4 +1,4 @@
-/** Recognises columns that nobody would mean as predictors: row numbers, identifiers, free text and near-empty ones. */
+/** Recognises columns that nobody would mean as predictors: row numbers, identifiers and free text. */
 import { type Column, countMissing, type NumberColumn, type TextColumn } from "./table.js";
 
 const IDENTIFIER_NAME =
@@ -9,8 +9,6 @@ const MEASURE_NAME = /^(x\d*|t|time|hour|day|week|month|quarter|year|period|tria
 
 const MOST_LEVELS = 200;
 const FEWEST_ROWS_TO_JUDGE = 10;
-/** Past this share of gaps, dropping a column's rows would cost most of the table. */
-const MOSTLY_MISSING = 2 / 3;
 
 function countsRows(values: Float64Array): boolean {
   return (values[0] === 0 || values[0] === 1) && values.every((value, row) => value === values[0] + row);
@@ -33,10 +31,6 @@ function textReason({ levels, unnamed }: TextColumn, present: number): string | 
     return `It looks like an identifier or free text: ${levels.length} different values in ${present} rows.`;
   }
   return levels.length > MOST_LEVELS ? `It has ${levels.length} different values, too many for a factor.` : undefined;
-}
-
-export function isMostlyMissing(column: Column, rows: number): boolean {
-  return countMissing(column) > MOSTLY_MISSING * rows;
 }
 
 /** Why a column looks like a label rather than a measurement, if it does. */

@@ -1,5 +1,6 @@
 /** A table as it was read: named columns of numbers, dates or text. It is plain data, so it can be stored as it is. */
 import { type ErrorCode, faultAt, quote, suggest } from "../spec/errors.js";
+import type { Warning } from "../spec/result.js";
 
 interface Named {
   name: string;
@@ -34,6 +35,8 @@ export type Column = NumberColumn | TextColumn;
 export interface Table {
   rows: number;
   columns: Column[];
+  /** What the reader did or saw that the file's owner should know. Every result from the table repeats it. */
+  warnings?: Warning[];
 }
 
 export function isMissing(column: Column, row: number): boolean {
@@ -53,6 +56,9 @@ export function columnFinder(table: Table): (name: string, path: string) => Colu
   return (name: string, path: string): Column => {
     const column = byName.get(name);
     if (column) return column;
-    throw faultAt("unknown_column", path, `There is no column ${quote(name)}. ${suggest(name, [...byName.keys()])}`);
+    const advice = table.columns.every(({ unnamed }) => unnamed)
+      ? `No header was found, so the columns are named by position, up to ${table.columns.at(-1)?.name}. If the first row is a header, set format.header to true.`
+      : suggest(name, [...byName.keys()]);
+    throw faultAt("unknown_column", path, `There is no column ${quote(name)}. ${advice}`);
   };
 }

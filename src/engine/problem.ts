@@ -53,6 +53,7 @@ export function prepare(asked: ParsedSpec, table: Table | undefined, limits: Lim
   }
   const samplerKind = samplerKindOf(asked.model, asked.sampler.type);
   const outline = kindOf(asked.model).outline(asked, table, limits);
+  outline.warnings.unshift(...(table?.warnings ?? []));
   const sampler = samplerKind.complete?.(asked.sampler, outline) ?? asked.sampler;
   const run: Run = {
     ...asked.run,

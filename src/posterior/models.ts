@@ -18,7 +18,7 @@ const MOST_CANDIDATES = 60;
 const LEAST_MEMBER = 0.02;
 /** A variable above this stands out alone, and a group is worth naming once it reaches it. */
 const STANDS_OUT = 0.75;
-/** Members exclude one another: each is this much rarer when the rest of the group is in than when it is out. */
+/** When the rest of its group is in, a member is this much less often in, or this much more often out. */
 const EXCLUSION = 3;
 
 function presenceOf(outline: Outline, draws: Draws): Presence {
@@ -74,7 +74,9 @@ function growGroup(seed: number[], candidates: number[][], count: number): { mem
       let alongside = 0;
       for (const draw of list) alongside += isCovered[draw];
       const alone = list.length - alongside;
-      if (alone > most && alone / (count - covered) > (EXCLUSION * alongside) / covered) [next, most] = [list, alone];
+      const [without, beside] = [alone / (count - covered), alongside / covered];
+      const standsIn = without > EXCLUSION * beside || 1 - beside > EXCLUSION * (1 - without);
+      if (alone > most && standsIn) [next, most] = [list, alone];
     }
   }
   return { members, covered };

@@ -62,7 +62,7 @@ function selectionFinding(response: string, result: Result): string[] {
   if (unlikely.length === 1) sentences.push(`${withChance(unlikely[0])} is more likely out than in.`);
   if (unlikely.length > 1) {
     const others = `${unlikely.length < free.length ? "the other" : "the"} ${whole(unlikely.length)} candidates`;
-    sentences.push(`Each of ${others} is more likely out than in; the nearest is ${withChance(unlikely[0])}.`);
+    sentences.push(`Each of ${others} is more likely out than in; the likeliest is ${withChance(unlikely[0])}.`);
   }
   if (forced.length > 0) sentences.push(`Kept in every model: ${listed(forced)}.`);
   return sentences;

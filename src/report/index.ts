@@ -42,7 +42,7 @@ export function renderReport(input: ReportInput): string {
 ${opening(spec, result)}
 ${estimates(input)}
 ${result.validation && validationSection(result.validation)}
-${traceSection(exhibits.traces)}
+${traceSection(exhibits)}
 ${adaptationSection(result.diagnostics)}
 ${temperingSection(result.diagnostics)}
 ${recordSection(spec, result)}

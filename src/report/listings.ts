@@ -1,7 +1,7 @@
 /** A result's tables as plain text cells, for the report, the page and the terminal to lay out. */
 import type { Estimate, Parameter, Result, Score, Summary, Validation } from "../spec/result.js";
 import { commonParameters, isForced, notableCoefficients, rankedVariables } from "./ranking.js";
-import { chance, counted, fixed, measured, significant, UNKNOWN, whole } from "./wording.js";
+import { chance, counted, fixed, listed, measured, shorten, significant, UNKNOWN, whole } from "./wording.js";
 
 export interface Listing {
   head: string[];
@@ -52,6 +52,14 @@ export function inclusionListing(result: Result, most: number): Listing {
   return { head: ["Variable", "Probability", "MC error", "Prior", "R-hat"], rows, bars, note };
 }
 
+/** Names the levels that the given coefficients are measured against. */
+export function baselinesOf({ data }: Result, coefficients: Parameter[]): string | undefined {
+  const baselines = (data.baselines ?? [])
+    .filter(({ name }) => coefficients.some((each) => each.name.startsWith(`${name}[`)))
+    .map(({ name, level, rows }) => `${shorten(name, 30)}[${shorten(level, 30)}] (${counted(rows, "row")})`);
+  return baselines.length > 0 ? `Levels are measured against ${listed(baselines, baselines.length)}.` : undefined;
+}
+
 export function parameterListing(result: Result, most: number): Listing {
   const shown = [...notableCoefficients(result).slice(0, most), ...commonParameters(result)];
   const rowOf = (parameter: Parameter): string[] => {
@@ -59,7 +67,8 @@ export function parameterListing(result: Result, most: number): Listing {
     return [name, measured(mean, sd), measured(sd, sd), intervalOf(parameter), whole(ess), fixed(rhat, 3)];
   };
   const hidden = result.parameters.length - shown.length;
-  const note = hidden > 0 ? `Not listed: ${counted(hidden, "coefficient")} of less probable variables.` : undefined;
+  const unlisted = hidden > 0 && `Not listed: ${counted(hidden, "more coefficient")}.`;
+  const note = [baselinesOf(result, shown), unlisted].filter(Boolean).join(" ") || undefined;
   return { head: ["Parameter", "Mean", "SD", "95% interval", "ESS", "R-hat"], rows: shown.map(rowOf), note };
 }
 

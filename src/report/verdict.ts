@@ -22,7 +22,7 @@ export function verdictOf({ run }: ParsedSpec, result: Result): Verdict {
     converged ? inclusionPrecision(result) : "",
   ];
   const headline = converged ? "The run converged." : `${doubt}: do not rely on these figures yet.`;
-  return { converged, headline, grounds: grounds.join(" ").trim() };
+  return { converged, headline, grounds: iterations > 0 ? grounds.join(" ").trim() : "Warm-up has not ended." };
 }
 
 function inclusionPrecision({ variables }: Result): string {

@@ -39,6 +39,10 @@ const dataSummary = z.object({
   rows: z.int(),
   rowsUsed: z.int(),
   leftOut: z.array(z.object({ name: z.string(), reason: z.string() })),
+  baselines: z
+    .array(z.object({ name: z.string(), level: z.string(), rows: z.int() }))
+    .optional()
+    .describe("For each factor, the level that its coefficients are measured against, and how many rows have it."),
   positiveClass: z.union([z.string(), z.number()]).optional(),
 });
 

@@ -59,6 +59,17 @@ test.each([
   expect(prose).not.toContain("at most");
 });
 
+test("a run that is still warming up says so, in place of diagnostics", () => {
+  const { texts } = read(regression({ partial: true, diagnostics: { iterations: 0 } }));
+  expect(texts(".verdict")[0]).toMatch(/yet\. Warm-up has not ended\.$/);
+});
+
+test("the baseline is named for each factor whose levels are drawn", () => {
+  const baselines = ["site", "noise"].map((name) => ({ name, level: "a", rows: 1 }));
+  const { prose } = read(regression({ data: { rows: 300, rowsUsed: 300, leftOut: [], baselines } }));
+  expect(prose).toContain("Levels are measured against site[a] (1 row).");
+});
+
 test("10,000 variables make a small page that still shows each strong one", () => {
   const strong = new Set([17, 5003, 9999]);
   const variables = Array.from({ length: 10_000 }, (_, j) => variable(`g${j}`, strong.has(j) ? 0.99 : 0.002, 0.001));

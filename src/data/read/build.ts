@@ -20,7 +20,7 @@ interface Texts {
 
 export function buildTable(frame: Frame, format: Format, limits: Limits): Table {
   const gathered = gather(frame, format.decimal, limits);
-  const { rows, columns } = gathered;
+  const { rows, columns, warnings } = gathered;
   if (rows === 0) {
     throw new TemperaError(
       "invalid_data",
@@ -63,7 +63,7 @@ export function buildTable(frame: Frame, format: Format, limits: Limits): Table 
           );
     return interpret(name, levels, readings, convention);
   };
-  return { rows, columns: nameColumns(frame.names, columns, toColumn) };
+  return { rows, columns: nameColumns(frame.names, columns, toColumn), ...(warnings && { warnings }) };
 }
 
 /** Drops the columns that have neither a name nor a cell. Positions count from the first column that is kept. */

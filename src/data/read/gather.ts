@@ -1,8 +1,10 @@
 /** Gathers a frame's cells into columns: numbers straight into arrays, and anything else as codes of distinct texts. */
 import { type Limits, pastLimit } from "../../spec/limits.js";
+import type { Warning } from "../../spec/result.js";
 import { checkWidth, rowsAllowed } from "./bounds.js";
-import { type Cell, type Frame, isBlank, isMissingText, tidyText } from "./cells.js";
-import { type DecimalMark, readNumber, readPlainNumber } from "./numbers.js";
+import { type Cell, type Frame, isMissingText, tidyText } from "./cells.js";
+import { type DecimalMark, readPlainNumber } from "./numbers.js";
+import { judgeSummary } from "./summary.js";
 
 export class Gatherer {
   /** The numbers, or the codes of the texts; NaN where missing. */
@@ -53,6 +55,7 @@ export class Gatherer {
 export interface Gathered {
   rows: number;
   columns: Gatherer[];
+  warnings?: Warning[];
 }
 
 export function gather(frame: Frame, mark: DecimalMark | undefined, limits: Limits): Gathered {
@@ -72,8 +75,9 @@ export function gather(frame: Frame, mark: DecimalMark | undefined, limits: Limi
     if (last) add(last);
     last = cells;
   }
-  if (last && !(frame.mayEndInTotals && isTotals(last, { rows, columns }))) add(last);
-  return { rows, columns };
+  const summary = last && frame.mayEndInTotals ? judgeSummary(last, { rows, columns }) : undefined;
+  if (last && !summary?.isDropped) add(last);
+  return { rows, columns, warnings: summary && [summary.warning] };
 }
 
 /** A second pass, which replaces the chosen columns with their texts. */
@@ -87,17 +91,4 @@ export function gatherAsText(frame: Frame, gathered: Gathered, chosen: number[],
     for (const at of chosen) columns[at].add(row, cells[at] ?? "");
     row++;
   }
-}
-
-/** A row of totals says so in its first filled cell, and holds the sum of at least one column. */
-function isTotals(cells: Cell[], { rows, columns }: Gathered): boolean {
-  const label = tidyText(cells.find((cell) => !isBlank(cell)) ?? "");
-  if (rows < 2 || !/^(?:grand )?(?:totals?|sum):?$/i.test(label)) return false;
-  return columns.some(({ values, texts, isMixed }, at) => {
-    if (texts || isMixed) return false;
-    const sum = values.subarray(0, rows).reduce((total, value) => total + (value || 0), 0);
-    const text = tidyText(cells[at] ?? "");
-    const readings = [readNumber(text, "."), readNumber(text, ",")];
-    return sum !== 0 && readings.some((total) => Math.abs(total - sum) <= 1e-4 * Math.abs(sum));
-  });
 }

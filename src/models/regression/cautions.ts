@@ -12,6 +12,7 @@ import { outcomesOn } from "./response.js";
 
 interface Fingerprint {
   name: string;
+  place: number;
   sd: number;
   /** Two projections of the standardised column on random directions. Twin columns agree in both, up to sign. */
   marks: [number, number];
@@ -31,7 +32,7 @@ function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table): Fi
       for (let i = 0; i < column.length; i++) total += (column[i] - centre) * direction[i];
       return Math.abs(total) / sd / Math.sqrt(column.length);
     };
-    prints.push({ name: names[prints.length], sd, marks: [mark(first), mark(second)] });
+    prints.push({ name: names[prints.length], place: prints.length, sd, marks: [mark(first), mark(second)] });
   };
   writeDesign(encoding, table, rows, () => column, takePrint);
   return prints;
@@ -41,12 +42,19 @@ function twinColumns(prints: Fingerprint[]): Warning[] {
   const sorted = prints.toSorted((a, b) => a.marks[0] - b.marks[0]);
   const areTwins = (a: Fingerprint, b: Fingerprint): boolean =>
     a.marks.every((mark, i) => Math.abs(mark - b.marks[i]) < 1e-9);
-  const pairs = sorted.flatMap((print, i) =>
-    i > 0 && areTwins(sorted[i - 1], print) ? [`${quote(sorted[i - 1].name)} and ${quote(print.name)}`] : [],
-  );
-  if (pairs.length === 0) return [];
-  const listed = pairs.slice(0, 5).join("; ") + (pairs.length > 5 ? `; and ${pairs.length - 5} more pairs` : "");
-  const message = `Some columns are copies of each other, up to their units: ${listed}. The data cannot tell them apart, so they share their evidence. Exclude one of each pair.`;
+  const runs: Fingerprint[][] = [];
+  sorted.forEach((print, i) => {
+    if (i > 0 && areTwins(sorted[i - 1], print)) runs[runs.length - 1].push(print);
+    else runs.push([print]);
+  });
+  const sets = runs
+    .filter(({ length }) => length > 1)
+    .map((set) => set.toSorted((a, b) => a.place - b.place))
+    .sort(([a], [b]) => a.place - b.place)
+    .map((set) => quoteSome(set.map(({ name }) => name)));
+  if (sets.length === 0) return [];
+  const listed = sets.slice(0, 5).join("; ") + (sets.length > 5 ? `; and ${sets.length - 5} more sets` : "");
+  const message = `In the rows used, some columns are copies of each other, up to their units: ${listed}. The data cannot tell copies apart, so they share their evidence. Keep one of each set, and exclude the rest.`;
   return [{ code: "twin_columns", message }];
 }
 

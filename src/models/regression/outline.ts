@@ -1,5 +1,5 @@
 /** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
-import { type Candidate, type Encoding, learnEncoding, locationOf } from "../../data/encoding.js";
+import { baselinesOf, type Candidate, type Encoding, learnEncoding, locationOf } from "../../data/encoding.js";
 import { completeRows, refuseGaps } from "../../data/rows.js";
 import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
 import { levelsOn, parameterNames, type Term } from "../../data/term.js";
@@ -35,7 +35,9 @@ function chooseRows(
   if (spec.missing === "error") refuseGaps([...outcomes, ...predictors], table.rows);
   const needed = spec.missing === "impute" ? outcomes : [...outcomes, ...predictors];
   const { rows, warnings } = completeRows(needed, table.rows, FEWEST_ROWS, (column) =>
-    outcomes.includes(column) ? "Such rows cannot be used." : 'To keep them, exclude it or set missing to "impute".',
+    outcomes.includes(column)
+      ? `A row without ${quote(column.name)} cannot be used.`
+      : 'To keep rows, set missing to "impute", or exclude a column with many gaps.',
   );
   const filled = spec.missing === "impute" ? predictors.filter((column) => countMissing(column) > 0) : [];
   if (filled.length > 0) {
@@ -78,6 +80,7 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   }
   checkFeasible(outline, table);
   outline.data.leftOut = leftOut;
+  outline.data.baselines = baselinesOf(outline.encoding, table, rows);
   if (term.levels)
     outline.data.positiveClass = responseColumn.type === "number" ? Number(term.levels[1]) : term.levels[1];
   outline.warnings = [...warnings, ...chosen.warnings, ...cautionsAboutDesign(outline, table, asked)];

@@ -1,7 +1,7 @@
 /** Decides which columns of the table are a regression's candidate predictors. */
 import type { Candidate } from "../../data/encoding.js";
-import { requireReadable } from "../../data/rows.js";
-import { isMostlyMissing, labelReason } from "../../data/screening.js";
+import { requireReadable, tooGappy } from "../../data/rows.js";
+import { labelReason } from "../../data/screening.js";
 import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
@@ -41,27 +41,31 @@ export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
   const barred = new Set([spec.response, spec.offset, ...spec.exclude]);
   const offered = table.columns.filter(({ name }) => !barred.has(name) && (!spec.predictors || asked.has(name)));
 
-  const choice: Choice = { candidates: [], leftOut: [], warnings: [] };
-  const gappy: string[] = [];
-  const reasonAgainst = (column: Column): string | undefined => {
-    if (asked.has(column.name) || categorical.has(column.name)) return undefined;
-    if (countMissing(column) === table.rows) return "It is empty.";
-    if (spec.missing === "drop" && isMostlyMissing(column, table.rows)) {
-      gappy.push(column.name);
-      return `It has no value in ${countMissing(column)} of ${table.rows} rows.`;
-    }
-    return labelReason(column, table.rows, column === table.columns[0]);
-  };
+  const isScreened = ({ name }: Column): boolean => !asked.has(name) && !categorical.has(name);
+  const reasons = new Map<Column, string>();
+  for (const column of offered.filter(isScreened)) {
+    const isEmpty = countMissing(column) === table.rows;
+    const reason = isEmpty ? "It is empty." : labelReason(column, table.rows, column === table.columns[0]);
+    if (reason) reasons.set(column, reason);
+  }
+  const optional = offered.filter((column) => isScreened(column) && !reasons.has(column));
+  const outcomes = table.columns.filter(({ name }) => name === spec.response || name === spec.offset);
+  const needed = [...outcomes, ...offered.filter((column) => !isScreened(column))];
+  const gappy = spec.missing === "drop" ? tooGappy(optional, needed, table.rows) : [];
+  for (const column of gappy) reasons.set(column, `It has no value in ${countMissing(column)} of ${table.rows} rows.`);
+
+  const choice: Choice = { candidates: [], leftOut: [], warnings: gappy.length > 0 ? [gapWarning(gappy)] : [] };
   for (const column of offered) {
-    const reason = reasonAgainst(column);
+    const reason = reasons.get(column);
     if (reason) choice.leftOut.push({ name: column.name, reason });
     else if (categorical.has(column.name)) choice.candidates.push({ column, isFactor: true });
     else choice.candidates.push({ column: requireReadable(column), isFactor: column.type === "text" });
   }
-  if (gappy.length > 0) {
-    const remedy = 'To use them, set missing to "impute" or name them in predictors.';
-    const message = `Columns with gaps in most rows were left out, to keep those rows: ${quoteSome(gappy)}. ${remedy}`;
-    choice.warnings.push({ code: "mostly_missing", message });
-  }
   return choice;
+}
+
+function gapWarning(columns: Column[]): Warning {
+  const names = quoteSome(columns.map(({ name }) => name));
+  const message = `Gaps in ${names} would cost most of the rows, so ${columns.length > 1 ? "these columns were" : "the column was"} left out. To use such a column, set missing to "impute" or name it in predictors. Where a gap means "none", write that in the cell.`;
+  return { code: "mostly_missing", message };
 }

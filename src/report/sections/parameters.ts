@@ -3,7 +3,7 @@ import { dot, ruleX, ruleY, text } from "@observablehq/plot";
 import type { Parameter, Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
 import { folded, type Html, paragraph, section, table } from "../html.js";
-import { parameterListing, withInterval } from "../listings.js";
+import { baselinesOf, parameterListing, withInterval } from "../listings.js";
 import { drawRows, row } from "../plot.js";
 import { notableCoefficients } from "../ranking.js";
 import { COLOURS } from "../style.js";
@@ -21,6 +21,7 @@ export function coefficientSection({ model }: Spec, result: Result): Html {
     poisson: "the logarithm of the expected count",
   }[family ?? "gaussian"];
   const figures = table(parameterListing(result, MOST_LISTED));
+  const baselines = baselinesOf(result, coefficients);
   if (coefficients.length === 0) return section("Parameters", figures);
   return section(
     "How large the effects are",
@@ -30,6 +31,7 @@ export function coefficientSection({ model }: Spec, result: Result): Html {
       OWN_SCALES,
     ),
     intervals(coefficients),
+    baselines && paragraph(baselines),
     folded("Figures and their diagnostics", figures),
   );
 }

@@ -1,6 +1,6 @@
 /** The report's sections on the sampling itself: traces, what was learnt, and the tempering ladder. */
 import { dot, line, rectY, ruleY } from "@observablehq/plot";
-import type { Trace } from "../../spec/exhibits.js";
+import type { Exhibits, Trace } from "../../spec/exhibits.js";
 import type { Result } from "../../spec/result.js";
 import { type Content, type Html, html, paragraph, section, table } from "../html.js";
 import { draw, HALF_WIDTH, labelled, tick } from "../plot.js";
@@ -17,13 +17,14 @@ function panel(title: string, plot: Html): Html {
   return html`<div><h3>${shorten(title, 40)}</h3>${plot}</div>`;
 }
 
-export function traceSection(traces: Trace[]): Content {
+export function traceSection({ traces, mixture }: Exhibits): Content {
   const drawn = traces.filter(({ chains }) => chains.some((chain) => chain.some(Number.isFinite)));
   if (drawn.length === 0) return false;
   return section(
     "How the chains moved",
     paragraph(
       "Thinned draws after warm-up, a colour for each chain. Chains that mix well overlap and show no drift.",
+      mixture && "Components trade labels, so their traces should jump between levels.",
       drawn[0].chains.length > MOST_CHAINS && `The first ${MOST_CHAINS} chains are drawn.`,
     ),
     html`<div class="pairs">${drawn.map(tracePanel)}</div>`,

@@ -98,9 +98,16 @@ test("an unclosed quote in a long file is found without reading it all", async (
   await expectRefusal(read(`a,b\n1,2\n3,"${"4,5\n".repeat(4e6)}`), "invalid_data", /Line 3 .* never closed/);
 });
 
-test("a last row of totals is dropped only if it adds up", async () => {
-  expect(await readPlain("g,n\na,2\nb,3\nTotal,5\n")).toEqual({ g: ["a", "b"], n: [2, 3] });
-  expect((await readPlain("g,n\na,2\nb,3\ntotal,4\n")).n).toEqual([2, 3, 4]);
+test.each([
+  ["a,2\nb,3\nTotal,5", [2, 3], "was left out"],
+  ['a,"$1,200"\nb,$300\nSum:,"$1,500"', [1200, 300], "was left out"],
+  ["a,2\nb,3\ntotal,4", [2, 3, 4], "was kept"],
+  ["a,2\nb,4\nAverage,3", [2, 4, 3], "was kept"],
+  ["total,2\npartial,3\ntotal,5", [2, 3, 5], undefined],
+])("a last row that sums up is dropped only on proof, and never without a word: %j", async (rows, n, outcome) => {
+  const { columns, warnings } = await read(`g,n\n${rows}\n`);
+  expect([...columns[1].values]).toEqual(n);
+  expect(warnings).toEqual(outcome && [{ code: "summary_row", message: expect.stringContaining(outcome) }]);
 });
 
 test.each([
