@@ -1,14 +1,14 @@
 // Section 5.2.1 of the 2015 paper: how quickly each sampler converges on synthetic logistic data.
 import { dot, line } from "@observablehq/plot";
 import { mean, range } from "#src/math/statistics.js";
-import { synthetic } from "./data.js";
-import { count, spread, table, verdict } from "./markdown.js";
-import { ADAPTIVE_IMS, CONVENTIONAL, contestants, GVS, KUO_MALLICK, SQUARED_GVS } from "./methods.js";
+import { SYNTHETIC_ROWS, synthetic, TEST_ROWS } from "./data.js";
+import { count, spread, table } from "./markdown.js";
+import { ADAPTIVE_IMS, across, among, CONVENTIONAL, contestants, GVS, KUO_MALLICK } from "./methods.js";
 import { savePlot } from "./plot.js";
 import { referencePosterior, runMethod, THINNING } from "./run.js";
 import { Average, crossEntropy, meanDistance, rootMeanSquareDistance, rowDensities, selectionError } from "./scores.js";
+import { acceptanceVerdicts, verdictAgainst } from "./verdicts.js";
 
-const ROWS = 1000;
 const TRACE_POINTS = 30;
 const PUBLISHED_ACCEPTANCE = { [ADAPTIVE_IMS.label]: "0.234", [GVS.label]: "0.864", [KUO_MALLICK.label]: "0.864" };
 
@@ -32,7 +32,10 @@ function traceRun(train, test, reference, method, seed, size) {
 }
 
 async function measure({ logistic: size }) {
-  const [train, test] = [synthetic("logistic", ROWS, "train 0"), synthetic("logistic", ROWS, "test 0")];
+  const [train, test] = [
+    synthetic("logistic", SYNTHETIC_ROWS.logistic, "train 0"),
+    synthetic("logistic", TEST_ROWS, "test 0"),
+  ];
   const reference = await referencePosterior(train, size.referenceEss);
   const methods = contestants(size.pilots).map((method) => ({
     ...method,
@@ -41,12 +44,11 @@ async function measure({ logistic: size }) {
   return { size, methods, exactEP: selectionError(reference.inclusions) };
 }
 
-const across = ({ runs }, key) => runs.map((run) => run[key]);
-
 function traceFigure({ size, methods }, plotFolder, name, score) {
   const points = size.pilots.flatMap((pilot) =>
     methods
       .filter((method) => (method.pilot ?? pilot) === pilot)
+      .reverse()
       .flatMap(({ label, runs }) =>
         runs.flatMap(({ trace }, run) => trace.map((point) => ({ ...point, label, pilot, run: `${label} ${run}` }))),
       ),
@@ -73,7 +75,7 @@ function momentFigure(learners, plotFolder) {
     series: [ADAPTIVE_IMS.label, GVS.label],
     height: 260,
     x: { label: null, domain: points.map(({ source }) => source) },
-    y: { label: "Mean absolute error", type: "log", grid: true, nice: true },
+    y: { label: "Mean absolute error", type: "log", grid: true, nice: true, ticks: 4, tickFormat: "," },
     fx: { label: null },
     marks: [dot(points, { x: "source", y: "error", fx: "moment", fill: "label", r: 5 })],
   });
@@ -81,10 +83,7 @@ function momentFigure(learners, plotFolder) {
 
 async function render(measured, plotFolder) {
   const { size, methods, exactEP } = measured;
-  const named = (...wanted) => methods.filter(({ label }) => wanted.some((method) => method.label === label));
-  const average = (method, key) => mean(across(method, key));
   const [adaptive] = methods;
-  const isBelow = (others, key) => others.every((method) => average(adaptive, key) < average(method, key));
   const rows = methods.map((method) => [
     method.label,
     method.pilot ? count(method.pilot) : "",
@@ -93,9 +92,9 @@ async function render(measured, plotFolder) {
     spread(across(method, "EP"), 4),
     spread(across(method, "CE"), 4),
     spread(across(method, "error"), 4),
-    average(method, "seconds").toFixed(1),
+    mean(across(method, "seconds")).toFixed(1),
   ]);
-  const learners = named(ADAPTIVE_IMS, GVS);
+  const learners = among(methods, ADAPTIVE_IMS, GVS);
   const momentRows = learners.map((method) => [
     method.pilot ? `Pilot run of ${count(method.pilot)}` : method.label,
     spread(across(method, "meanError"), 4),
@@ -103,7 +102,7 @@ async function render(measured, plotFolder) {
   ]);
   return `## Convergence on synthetic logistic data (Table 4, Figures 2, 3 and 5)
 
-One data set of ${count(ROWS)} rows, with ${size.runs} runs of ${count(size.sweeps)} sweeps for each sampler. A perfect sampler has EP ${exactEP.toFixed(4)} here, so EP alone does not show convergence. The error is the root mean square distance of the inclusion probabilities from those of a long run of \`auto\`. That of SSVS includes the difference between its posterior and the others'.
+One data set of ${count(SYNTHETIC_ROWS.logistic)} rows, with ${size.runs} runs of ${count(size.sweeps)} sweeps for each sampler. A perfect sampler has EP ${exactEP.toFixed(4)} here, so EP alone does not show convergence. The error is the root mean square distance of the inclusion probabilities from those of a long run of \`auto\`. That of SSVS includes the difference between its posterior and the others'.
 
 ${table(["Sampler", "Pilot", "Published acceptance", "Acceptance", "EP", "CE", "Error", "CPU s"], rows)}
 
@@ -118,23 +117,15 @@ ${table(["Pseudo-priors from", "Error of the means", "Error of the variances"], 
 ${await momentFigure(learners, plotFolder)}
 
 ${[
-  verdict(
-    "adaptive IMS accepts 0.234 of its proposals, to within 0.02.",
-    Math.abs(average(adaptive, "acceptance") - 0.234) < 0.02,
+  ...acceptanceVerdicts(methods, 0.864),
+  verdictAgainst(
+    "adaptive IMS converges fastest whatever the pilot's length, judged by the error.",
+    adaptive,
+    among(methods, ...CONVENTIONAL),
+    "error",
   ),
-  verdict(
-    "GVS and Kuo-Mallick accept 0.864, to within 0.05.",
-    named(GVS, KUO_MALLICK).every((method) => Math.abs(average(method, "acceptance") - 0.864) < 0.05),
-    `GVS with c² accepts ${average(named(SQUARED_GVS).at(-1), "acceptance").toFixed(3)}: see [the scale](#the-scale-of-the-conventional-samplers).`,
-  ),
-  verdict(
-    "adaptive IMS converges fastest, whatever the pilot's length, judged by the error.",
-    isBelow(named(...CONVENTIONAL), "error"),
-  ),
-  verdict(
-    "it learns the posterior's means and variances better than a pilot run does.",
-    isBelow(named(GVS), "meanError") && isBelow(named(GVS), "varianceError"),
-  ),
+  verdictAgainst("it learns the means better than a pilot run does.", adaptive, among(methods, GVS), "meanError"),
+  verdictAgainst("it learns the variances better.", adaptive, among(methods, GVS), "varianceError"),
 ].join("\n")}`;
 }
 

@@ -2,8 +2,9 @@
 import { fit } from "#src/engine/fit.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { inline } from "./data.js";
-import { count, table, verdict } from "./markdown.js";
+import { count, table } from "./markdown.js";
 import { ADAPTIVE_IMS, RJMCMC } from "./methods.js";
+import { exceedsZero, verdict } from "./verdicts.js";
 
 const PUBLISHED = { [ADAPTIVE_IMS.label]: 0.329, [RJMCMC.label]: 0.343, Lasso: 0.354, Stepwise: 0.373 };
 
@@ -27,8 +28,10 @@ function render({ size, scores }) {
     PUBLISHED[label],
     ...[absoluteError, errorRate, logLoss].map(shown),
   ]);
-  const beats = (label, key) => scores[ADAPTIVE_IMS.label][key].estimate < scores[label][key].estimate;
-  const bestByLogLoss = Object.keys(scores).sort((a, b) => scores[a].logLoss.estimate - scores[b].logLoss.estimate)[0];
+  const beats = (label) => {
+    const [own, rival] = [ADAPTIVE_IMS.label, label].map((each) => scores[each].absoluteError);
+    return exceedsZero(rival.estimate - own.estimate, Math.hypot(own.se, rival.se));
+  };
   return `## Cross-validation on the arrhythmia data (Table 8)
 
 Five folds, with one chain of ${count(size.sweeps)} sweeps in each, and standard errors over the rows. The paper's error is the mean distance between a class and its predicted probability.
@@ -36,16 +39,16 @@ Five folds, with one chain of ${count(size.sweeps)} sweeps in each, and standard
 ${table(["Method", "Published error", "Error", "Misclassified", "Log loss"], rows)}
 
 ${[
-  verdict("adaptive IMS has a lower error than the lasso.", beats("Lasso", "absoluteError")),
-  verdict("it has a lower error than stepwise selection.", beats("Stepwise", "absoluteError")),
+  verdict("adaptive IMS has a lower error than the lasso.", beats("Lasso")),
+  verdict("it has a lower error than stepwise selection.", beats("Stepwise")),
   verdict(
     "it has a lower error than RJMCMC.",
-    beats(RJMCMC.label, "absoluteError"),
+    beats(RJMCMC.label),
     "Both sample one posterior, so any difference is Monte Carlo error.",
   ),
 ].join("\n")}
 
-The paper's error rewards overconfidence: it is least for probabilities of 0 and 1. Log loss does not, and its lowest value is in the row ${bestByLogLoss}.`;
+The paper's error rewards overconfidence: it is least for probabilities of 0 and 1. Log loss does not. Paired by row, the lasso's log loss less that of adaptive IMS is ${shown(scores.Lasso.logLossDifference)}.`;
 }
 
 export const crossValidation = { measure, render, needsArrhythmia: true };

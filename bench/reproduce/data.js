@@ -7,6 +7,9 @@ import { inverseLogit } from "#src/math/special.js";
 import { mean, range, variance } from "#src/math/statistics.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 
+export const SYNTHETIC_ROWS = { gaussian: 300, logistic: 1000 };
+export const TEST_ROWS = 1000;
+
 const VARIABLES = 100;
 /** Table 2 of the 2015 paper, with variables counted from 1. */
 const EFFECTS = [

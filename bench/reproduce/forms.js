@@ -7,7 +7,7 @@ export const FORMS = {
     logistic: { dataSets: 10, runs: 3, sweeps: 20_000, burnIn: 2000, pilots: [1000, 10_000], referenceEss: 10_000 },
     arrhythmia: { runs: 2, sweeps: 40_000, burnIn: 4000, pilots: [10_000], referenceEss: 400 },
     validation: { sweeps: 20_000, burnIn: 4000 },
-    thesisSynthetic: { runs: 10, sweeps: 20_000, burnIn: 2000 },
+    thesisSynthetic: { runs: 10, sweeps: 20_000, burnIn: 2000, referenceEss: 1000 },
     thesisArrhythmia: { runs: 2, sweeps: 30_000, burnIn: 10_000 },
   },
   full: {
@@ -22,7 +22,7 @@ export const FORMS = {
     },
     arrhythmia: { runs: 10, sweeps: 400_000, burnIn: 40_000, pilots: [10_000, 50_000, 100_000], referenceEss: 4000 },
     validation: { sweeps: 400_000, burnIn: 40_000 },
-    thesisSynthetic: { runs: 10, sweeps: 200_000, burnIn: 20_000 },
+    thesisSynthetic: { runs: 10, sweeps: 200_000, burnIn: 20_000, referenceEss: 10_000 },
     thesisArrhythmia: { runs: 10, sweeps: 300_000, burnIn: 100_000 },
   },
 };

@@ -1,11 +1,12 @@
 // Section 5.2.2 of the 2015 paper: how well each sampler mixes on the arrhythmia data.
 import { dot } from "@observablehq/plot";
 import { mean, range } from "#src/math/statistics.js";
-import { count, rounded, spread, table, verdict } from "./markdown.js";
-import { ADAPTIVE_IMS, CONVENTIONAL, contestants, GVS, KUO_MALLICK, SQUARED_GVS } from "./methods.js";
+import { count, rounded, spread, table } from "./markdown.js";
+import { ADAPTIVE_IMS, across, among, CONVENTIONAL, contestants, GVS, KUO_MALLICK, SSVS } from "./methods.js";
 import { savePlot } from "./plot.js";
 import { runMethod, THINNING } from "./run.js";
 import { Average, indicatorInefficiencies, meanInefficiencies, median, rootMeanSquareDistance } from "./scores.js";
+import { acceptanceVerdicts, verdict, verdictAgainst } from "./verdicts.js";
 
 const PUBLISHED_ACCEPTANCE = { [ADAPTIVE_IMS.label]: "0.233", [GVS.label]: "0.74", [KUO_MALLICK.label]: "0.74" };
 
@@ -54,9 +55,6 @@ function figure({ size, methods }, plotFolder) {
 async function render(measured, plotFolder) {
   const { size, methods } = measured;
   const [adaptive] = methods;
-  const named = (...wanted) => methods.filter(({ label }) => wanted.some((method) => method.label === label));
-  const across = ({ runs }, key) => runs.map((run) => run[key]);
-  const acceptance = (method) => mean(across(method, "acceptance"));
   const own = meanInefficiencies(adaptive.runs);
   const shareBeaten = ({ runs }) =>
     mean(meanInefficiencies(runs).flatMap((factor, j) => (factor && own[j] ? [Number(own[j] < factor)] : [])));
@@ -82,7 +80,6 @@ async function render(measured, plotFolder) {
     "Error",
     "CPU s",
   ];
-  const conventional = named(...CONVENTIONAL);
   return `## Mixing on the arrhythmia data (Table 7, Figure 6)
 
 Each sampler makes ${size.runs} runs of ${count(size.sweeps)} sweeps. The inefficiency factor (IF) of an indicator is the number of kept samples that are worth one independent draw. It is estimated from ${count((size.sweeps - size.burnIn) / THINNING)} samples, and comes out too low for a chain that has not converged. A stuck indicator never changes in a run, and is left out, as in the paper. The error, measured against \`auto\` as above, has neither weakness.
@@ -92,22 +89,16 @@ ${table(header, rows)}
 ${await figure(measured, plotFolder)}
 
 ${[
-  verdict(
-    "adaptive IMS accepts 0.234 of its proposals, to within 0.02.",
-    Math.abs(acceptance(adaptive) - 0.234) < 0.02,
-  ),
-  verdict(
-    "GVS and Kuo-Mallick accept 0.74, to within 0.05.",
-    named(GVS, KUO_MALLICK).every((method) => Math.abs(acceptance(method) - 0.74) < 0.05),
-    `GVS with c² accepts ${acceptance(named(SQUARED_GVS).at(-1)).toFixed(3)}.`,
-  ),
+  ...acceptanceVerdicts(methods, 0.74),
   verdict(
     "every IF is lower under adaptive IMS than under GVS, Kuo-Mallick and SSVS.",
-    conventional.every((method) => method.type === "rjmcmc" || shareBeaten(method) === 1),
+    among(methods, GVS, KUO_MALLICK, SSVS).every((method) => shareBeaten(method) === 1),
   ),
-  verdict(
+  verdictAgainst(
     "adaptive IMS is the most efficient, judged by the error.",
-    conventional.every((method) => mean(across(adaptive, "error")) < mean(across(method, "error"))),
+    adaptive,
+    among(methods, ...CONVENTIONAL),
+    "error",
   ),
 ].join("\n")}`;
 }

@@ -24,7 +24,7 @@ The synthetic data follow the publications' recipes but are not their data. The 
 | EP | Selection error: the mean distance of the inclusion probabilities from 1 for a true variable and from 0 for the others |
 | CE | Cross entropy: the mean log loss on 1,000 new rows |
 | Sweep | One iteration. For SSVS it is 5 and for RJMCMC 10, so that all take roughly the same time |
-| Holds, Does not hold | Computed from this run's figures, by the rule that the line states |
+| Holds, Does not hold, Not settled | Computed from this run. Unless the line gives a rule, a difference counts if it exceeds two standard errors, which is a rough test where there are only two or three runs |
 
 ## The scale of the conventional samplers
 

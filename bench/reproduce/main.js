@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
+import { baselines } from "./baselines.js";
 import { convergence } from "./convergence.js";
 import { crossValidation } from "./cross-validation.js";
 import { readArrhythmia } from "./data.js";
@@ -17,6 +18,7 @@ import { timing } from "./timing.js";
 
 /** Each `measure`s plain data from the form's sizes, and `render`s that as a section of the page. */
 const EXPERIMENTS = {
+  baselines,
   convergence,
   inefficiency,
   "cross-validation": crossValidation,

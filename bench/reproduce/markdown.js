@@ -18,11 +18,6 @@ export function rounded(value, digits = 3) {
   return value.toLocaleString("en-US", { maximumSignificantDigits: digits });
 }
 
-/** Says whether a published claim holds in this run. */
-export function verdict(claim, holds, evidence = "") {
-  return `- **${holds ? "Holds" : "Does not hold"}:** ${claim} ${evidence}`.trim();
-}
-
 /** A whole number with commas. */
 export function count(value) {
   return Math.round(value).toLocaleString("en-US");

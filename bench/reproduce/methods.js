@@ -18,6 +18,16 @@ export function contestants(pilots) {
   return [ADAPTIVE_IMS, ...piloted];
 }
 
+/** The entries that are runs of any of these methods. */
+export function among(entries, ...methods) {
+  return entries.filter(({ label }) => methods.some((method) => method.label === label));
+}
+
+/** One figure from each of an entry's runs. */
+export function across({ runs }, key) {
+  return runs.map((run) => run[key]);
+}
+
 export function samplerOf({ type, pilot, squaresScale }, data) {
   return {
     type,

@@ -33,6 +33,7 @@ export class Run {
       const context = { random: new Random(method.label, seed), arena: this.#arena, warmup, chain: seed, chains: 4 };
       const model = regression.build(outline, table, this.#arena);
       this.sampler = regression.samplers[method.type].create(model, context, spec.sampler);
+      if (method.startsFull) this.sampler.startingTerms = () => model.free;
       this.sampler.start();
       while (this.sampler.state.pilot?.isDone === false) this.sampler.step(0);
     });

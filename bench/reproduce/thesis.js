@@ -3,10 +3,10 @@ import { areaY, boxX, line } from "@observablehq/plot";
 import { mean, range, sum, variance } from "#src/math/statistics.js";
 import { synthetic } from "./data.js";
 import { mixingRun } from "./inefficiency.js";
-import { count, rounded, spread, table, verdict } from "./markdown.js";
+import { count, rounded, spread, table } from "./markdown.js";
 import { ADAPTIVE_GVS, GVS, SQUARED_GVS } from "./methods.js";
 import { savePlot } from "./plot.js";
-import { runMethod, THINNING } from "./run.js";
+import { referencePosterior, runMethod, THINNING } from "./run.js";
 import {
   Average,
   inefficiency,
@@ -16,15 +16,16 @@ import {
   rowDensities,
   selectionError,
 } from "./scores.js";
+import { allOf, isLower, verdict } from "./verdicts.js";
 
-const METHODS = [ADAPTIVE_GVS, ...[GVS, SQUARED_GVS].map((method) => ({ ...method, pilot: 10_000 }))];
+const METHODS = [ADAPTIVE_GVS, ...[GVS, SQUARED_GVS].map((method) => ({ ...method, pilot: 10_000, startsFull: true }))];
 const SERIES = METHODS.map(({ label }) => label);
 const ROWS = 300;
 const TRACE_POINTS = 60;
 /** Figure 4.5 shows the variables whose inclusion probabilities are nearest one half. */
 const DOUBTFUL_VARIABLES = 10;
 
-function measureSynthetic({ thesisSynthetic: size }) {
+async function measureSynthetic({ thesisSynthetic: size }) {
   const data = synthetic("logistic", ROWS, "thesis");
   const stride = (size.sweeps - size.burnIn) / THINNING / TRACE_POINTS;
   const traceOf = (method, seed) => {
@@ -35,10 +36,15 @@ function measureSynthetic({ thesisSynthetic: size }) {
     });
     return errors;
   };
-  return { size, traces: METHODS.map((method) => range(size.runs).map((seed) => traceOf(method, seed))) };
+  const { inclusions } = await referencePosterior(data, size.referenceEss);
+  return {
+    size,
+    exact: inclusions.length * selectionError(inclusions),
+    traces: METHODS.map((method) => range(size.runs).map((seed) => traceOf(method, seed))),
+  };
 }
 
-async function renderSynthetic({ size, traces }, plotFolder) {
+async function renderSynthetic({ size, exact, traces }, plotFolder) {
   const points = traces.flatMap((runs, m) =>
     range(TRACE_POINTS).map((point) => {
       const errors = runs.map((trace) => trace[point]);
@@ -47,7 +53,15 @@ async function renderSynthetic({ size, traces }, plotFolder) {
     }),
   );
   const [adaptive, conventional, squared] = SERIES.map((label) => points.findLast((point) => point.label === label));
-  const band = { x: "sweeps", y1: (p) => p.error - p.sd, y2: (p) => p.error + p.sd, fill: "label", fillOpacity: 0.15 };
+  const finals = traces.map((runs) => runs.map((trace) => trace.at(-1)));
+  const band = {
+    x: "sweeps",
+    y1: (p) => p.error - p.sd,
+    y2: (p) => p.error + p.sd,
+    z: "label",
+    fill: "label",
+    fillOpacity: 0.15,
+  };
   const figure = await savePlot(plotFolder, "figure-4-1", "The error's mean and standard deviation over runs", {
     series: SERIES,
     x: { label: "Sweeps after burn-in" },
@@ -61,18 +75,14 @@ async function renderSynthetic({ size, traces }, plotFolder) {
   ]);
   return `## Thesis, chapter 4: synthetic data (Figure 4.1)
 
-One logistic data set of ${ROWS} rows, with ${size.runs} runs of ${count(size.sweeps)} sweeps. The total error is 100 times EP. The thesis gives a plot and no figures.
+One logistic data set of ${ROWS} rows, with ${size.runs} runs of ${count(size.sweeps)} sweeps. The total error is 100 times EP, and a perfect sampler's is ${exact.toFixed(1)}, by a long run of \`auto\`. Every run starts with all the variables in. The thesis gives a plot and no figures.
 
 ${table(["Sampler", "Final total error", "Its standard deviation over runs"], rows)}
 
 ${figure}
 
 ${[
-  verdict(
-    "the mean error of adaptive GVS is lower than that of GVS, by more than two standard errors.",
-    conventional.error - adaptive.error > (2 * Math.hypot(adaptive.sd, conventional.sd)) / Math.sqrt(size.runs),
-    "Both samplers tend to the same value, which is the posterior's own error.",
-  ),
+  verdict("the mean error of adaptive GVS is lower than that of GVS.", isLower(finals[0], finals[1])),
   verdict("its standard deviation is much smaller: at most half.", adaptive.sd < conventional.sd / 2),
 ].join("\n")}`;
 }
@@ -100,7 +110,7 @@ function measureArrhythmia({ thesisArrhythmia: size }, { data, reference }) {
 async function renderArrhythmia({ size, methods }, plotFolder) {
   const across = (runs, key) => runs.map((run) => run[key]);
   const row = (name, key, decimals) => [name, ...methods.map((runs) => spread(across(runs, key), decimals))];
-  const isLower = (key) => mean(across(methods[0], key)) < mean(across(methods[1], key));
+  const beats = (key) => isLower(across(methods[0], key), across(methods[1], key));
   const factors = methods.map(meanInefficiencies);
   const points = factors.flatMap((all, m) => all.filter(Boolean).map((factor) => ({ label: SERIES[m], factor })));
   const figure = await savePlot(plotFolder, "figure-4-3", "Box plots of the indicators' inefficiency factors", {
@@ -133,10 +143,10 @@ ${[
     "the indicators' IFs are lower under adaptive GVS, judged by their median.",
     median(factors[0]) < median(factors[1]),
   ),
-  verdict("so is the IF of the predictive distribution.", isLower("predictive")),
+  verdict("so is the IF of the predictive distribution.", beats("predictive")),
   verdict(
     "the learnt moments are nearer the posterior's than the pilot's are.",
-    isLower("meanError") && isLower("sdError"),
+    allOf([beats("meanError"), beats("sdError")]),
   ),
 ].join("\n")}`;
 }
