@@ -1,22 +1,47 @@
-// The service's own figures. Usage: node bench/service.js [--small] [name ...]. --small only shows that they run.
+// The service's own figures, as Markdown. Usage: node bench/service.js [--small] [--pima FILE] [figure ...]
+// --small only shows that they run. --pima names MASS's Pima.tr as CSV; without it a table of that size is generated.
+// The figures need two idle cores, curl, and Linux's /proc.
 import { execFile } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus, loadavg } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
 import { parseArgs, promisify } from "node:util";
 import { fit } from "#src/index.js";
+import { MEGABYTE } from "#src/spec/limits.js";
 import { clientOf, file, form } from "../test/http/client.js";
 import { endlessJob, jobLasting, MODEL, sampleCsv, sampleJob } from "../test/http/samples.js";
-import { startPart, startService, temporaryFolder } from "../test/support/service.js";
+import { redisIn, startPart, startService, temporaryFolder, until } from "../test/support/service.js";
+import { rounded } from "./reproduce/markdown.js";
 
-const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.floor(p * (values.length - 1))];
+const CLOCK_TICKS = 100;
+
+const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.round(p * (values.length - 1))];
 const logisticJob = () => sampleJob({}, { data: { csv: sampleCsv({ rows: 500, columns: 40, binary: true }) } });
+const percentOver = (value, base) => `${(100 * (value / base - 1)).toFixed(1)}%`;
 
 async function secondsOf(work) {
   const start = performance.now();
   await work();
   return (performance.now() - start) / 1000;
+}
+
+/** VmRSS is a process's memory now, and VmHWM its peak. */
+function megabytesOf({ pid }, field) {
+  const [, kilobytes] = new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"));
+  return Math.round(kilobytes / 1024);
+}
+
+function cpuSecondsOf(pid) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1).split(" ").slice(11, 13);
+  return (Number(user) + Number(system)) / CLOCK_TICKS;
+}
+
+/** The elapsed time of `work`, and the CPU time that some processes spend meanwhile. */
+async function costOf(pids, work) {
+  const used = () => pids.reduce((total, pid) => total + cpuSecondsOf(pid), 0);
+  const before = used();
+  return { seconds: await secondsOf(work), cpuSeconds: used() - before };
 }
 
 async function withService(threads, measure) {
@@ -28,97 +53,85 @@ async function withService(threads, measure) {
   }
 }
 
-/** VmRSS is a process's memory now, and VmHWM its peak. This needs Linux. */
-function megabytesOf({ pid }, field) {
-  return Math.round(
-    Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024,
-  );
-}
-
 /** Status requests, one after another, while both threads sample and a 100 MB upload is read and stored. */
-export function statusLatency({ small } = {}) {
-  const folder = temporaryFolder();
-  const path = join(folder, "large.csv");
+function statusLatency({ small }) {
   const csv = sampleCsv({ rows: small ? 20_000 : 225_000, columns: 49, digits: 6 });
-  writeFileSync(path, csv);
-  return withService(2, async (api, { url }) => {
+  return withService(2, async (api, { url, dataDir }) => {
+    const path = join(dataDir, "large.csv");
+    writeFileSync(path, csv);
     const { id } = await api.submit(endlessJob());
     await api.underWay(id);
     // The upload comes from another process, so that sending it does not delay the requests that are timed.
     let isUploading = true;
-    const upload = promisify(execFile)("curl", [
-      "-sSf",
-      "-F",
-      `data=@${path}`,
-      "-F",
-      "response=y",
-      `${url}/v1/jobs`,
-    ]).finally(() => {
+    const curl = ["-sSf", "-F", `data=@${path}`, "-F", "response=y", `${url}/v1/jobs`];
+    const upload = promisify(execFile)("curl", curl).finally(() => {
       isUploading = false;
     });
     const times = [];
-    while (isUploading) {
-      times.push(1000 * (await secondsOf(async () => (await fetch(`${url}/v1/jobs/${id}`)).json())));
-      await sleep(5);
-    }
-    await upload;
-    const [median, p99, most] = [0.5, 0.99, 1].map((p) => quantile(times, p).toFixed(1));
-    const size = (csv.length / 2 ** 20).toFixed(0);
-    console.log(
-      `Status during a ${size} MB upload: median ${median} ms, p99 ${p99} ms, worst ${most} ms of ${times.length}`,
-    );
-  }).finally(() => rmSync(folder, { recursive: true }));
+    const poll = async () => {
+      for (; isUploading; await sleep(5)) {
+        times.push(1000 * (await secondsOf(async () => (await fetch(`${url}/v1/jobs/${id}`)).json())));
+      }
+    };
+    await Promise.all([upload, poll()]);
+    const [median, p99, worst] = [0.5, 0.99, 1].map((p) => rounded(quantile(times, p), 2));
+    return [
+      `Status requests while two threads sample and ${Math.round(csv.length / MEGABYTE)} MB are uploaded`,
+      `${p99} ms at the 99th percentile`,
+      `${times.length} requests; median ${median} ms, worst ${worst} ms`,
+    ];
+  });
 }
 
-/** The memory of the API and the worker, in one process, over 2,000 jobs that each bring their own table. */
-export function memoryOverJobs({ small } = {}) {
+/** The memory of the API and the worker, in one process, over jobs that each bring their own table. */
+function memoryOverJobs({ small }) {
   const batch = small ? 20 : 250;
   return withService(2, async (api, service) => {
     const readings = [];
     let seed = 0;
-    const client = async (until) => {
-      while (seed < until) await api.run(sampleJob({}, { data: { csv: sampleCsv({ seed: seed++ }) } }));
+    const client = async (last) => {
+      while (seed < last) await api.run(sampleJob({}, { data: { csv: sampleCsv({ seed: seed++ }) } }));
     };
     const seconds = await secondsOf(async () => {
       while (readings.length < 8) {
-        await Promise.all(
-          Array(4)
-            .fill(seed + batch)
-            .map(client),
-        );
+        await Promise.all(new Array(4).fill(seed + batch).map(client));
         readings.push(megabytesOf(service, "VmRSS"));
       }
     });
-    console.log(
-      `Memory after each ${batch} jobs: ${readings.join(", ")} MB; ${(seed / seconds).toFixed(0)} jobs a second`,
-    );
+    return [
+      `Memory over ${rounded(seed)} small jobs`,
+      `${readings[3]} MB half-way, ${readings[7]} MB at the end`,
+      `after each ${batch}: ${readings.join(", ")} MB; ${rounded(seed / seconds, 2)} jobs a second`,
+    ];
   });
 }
 
-/** A logistic regression of the size of the Pima data, 200 x 7, from its upload to its result. */
-export function smallJob({ small } = {}) {
-  const csv = sampleCsv({ rows: 200, columns: 7, binary: true });
+function smallJob({ small, pima }) {
+  const csv = pima ? readFileSync(pima, "utf8") : sampleCsv({ rows: 200, columns: 7, binary: true });
+  const response = pima ? "type" : "y";
   return withService(2, async (_, { url }) => {
     const [served, fitted] = [[], []];
     for (let seed = 0; seed < (small ? 5 : 41); seed++) {
       const request = {
         method: "POST",
         headers: { prefer: "wait=60" },
-        body: form({ data: file(csv), response: "y", seed }),
+        body: form({ data: file(csv), response, seed }),
       };
       served.push(
         await secondsOf(async () => (await (await fetch(`${url}/v1/jobs`, request)).json()).result.variables),
       );
-      fitted.push(await secondsOf(() => fit({ csv }, { model: MODEL, run: { seed } })));
+      fitted.push(await secondsOf(() => fit({ csv }, { model: { ...MODEL, response }, run: { seed } })));
     }
-    const [first, service, library] = [served[0], quantile(served, 0.5), quantile(fitted, 0.5)].map((time) =>
-      time.toFixed(3),
-    );
-    console.log(`A small job: median ${service} s through the service (the first ${first} s), ${library} s by fit()`);
+    const [service, library] = [served, fitted].map((times) => quantile(times, 0.5));
+    return [
+      `${pima ? "Pima" : "A logistic regression"}, 200 × 7, from upload to result`,
+      `${rounded(service, 2)} s, ${rounded(service / library, 2)} × \`fit()\``,
+      `median of ${served.length} seeds; the first took ${rounded(served[0], 2)} s; \`fit()\` ${rounded(library, 2)} s`,
+    ];
   });
 }
 
-export async function twoThreads({ small } = {}) {
+async function twoThreads({ small }) {
   let request;
   const time = (threads) =>
     withService(threads, async (api) => {
@@ -126,49 +139,84 @@ export async function twoThreads({ small } = {}) {
       return secondsOf(() => api.run(request));
     });
   const [one, two] = [await time(1), await time(2)];
-  console.log(
-    `One thread ${one.toFixed(1)} s, two threads ${two.toFixed(1)} s: ${(one / two).toFixed(2)} times as fast`,
-  );
+  return [
+    "Two threads against one",
+    `${(one / two).toFixed(2)} × as fast`,
+    `logistic, 500 × 40, 4 chains: ${one.toFixed(1)} s and ${two.toFixed(1)} s`,
+  ];
 }
 
 /** What queueing, checkpoints and progress add to a minute's job on one thread. */
-export function longJob({ small } = {}) {
-  return withService(1, async (api) => {
-    const { data, ...spec } = await jobLasting(api, small ? 5 : 55, logisticJob());
-    const library = await secondsOf(() => fit(data, spec));
-    const service = await secondsOf(async () => {
-      let { id, result } = await api.submit({ data, ...spec });
-      while (!result) ({ result } = (await api.get(`/v1/jobs/${id}`, { prefer: "wait=60" })).body);
-    });
-    const overhead = (100 * (service / library - 1)).toFixed(1);
-    console.log(
-      `A long job: ${service.toFixed(1)} s through the service, ${library.toFixed(1)} s by fit(): ${overhead}% more`,
-    );
+function longJob({ small }) {
+  return withService(1, async (api, { pid, dataDir }) => {
+    const { data, ...spec } = await jobLasting(api, small ? 5 : 60, logisticJob());
+    const library = await costOf([process.pid], () => fit(data, spec));
+    const service = await costOf([pid, redisIn(dataDir)], () => api.run({ data, ...spec }));
+    const cpu = percentOver(service.cpuSeconds, library.cpuSeconds);
+    return [
+      "Queue and checkpoints, over `fit()`",
+      `${percentOver(service.seconds, library.seconds)} more time`,
+      `the same model on one thread: ${service.seconds.toFixed(1)} s and ${library.seconds.toFixed(1)} s; ${cpu} more CPU time, with Redis's`,
+    ];
   });
 }
 
-/** The peak memory of a lone worker with two threads, on 400 rows and 50,000 columns. */
-export async function wideJob({ small } = {}) {
-  const columns = small ? 5000 : 50_000;
-  const csv = sampleCsv({ rows: 400, columns: columns - 1, digits: 2 });
+/** The peak memory of a lone worker with two threads. */
+async function wideJob({ small }) {
+  const [rows, columns] = [400, small ? 5000 : 50_000];
+  const csv = sampleCsv({ rows, columns: columns - 1, digits: 2 });
   const settings = { DATA_DIR: temporaryFolder(), WORKER_THREADS: "2" };
   const [front, worker] = await Promise.all([startPart("api", settings), startPart("worker", settings)]);
   try {
+    const idle = megabytesOf(worker, "VmRSS");
     const spec = JSON.stringify({ model: MODEL, run: { seed: 1, maxSeconds: small ? 5 : 30 } });
     const { result } = await clientOf(front.url).run(form({ data: file(csv), spec }));
-    const peaks = `worker ${megabytesOf(worker, "VmHWM")} MB, API ${megabytesOf(front, "VmHWM")} MB`;
-    console.log(`Peak memory on 400 x ${columns}: ${peaks}; median model ${result.medianModel.join(", ")}`);
+    const [peak, design] = [megabytesOf(worker, "VmHWM"), (8 * rows * columns) / MEGABYTE];
+    const found = `${result.diagnostics.converged ? "converged" : "stopped"} at ${rounded(result.wallSeconds, 2)} s`;
+    return [
+      `Peak memory of a worker with two threads, ${rows} × ${rounded(columns)}`,
+      `${peak} MB`,
+      `the design takes ${rounded(design)} MB and the idle worker ${idle} MB; the API's peak is ${megabytesOf(front, "VmHWM")} MB; ${found} on ${result.medianModel.join(", ")}`,
+    ];
   } finally {
     await Promise.all([front.stop(), worker.stop()]);
     rmSync(settings.DATA_DIR, { recursive: true, maxRetries: 5 });
   }
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const figures = { statusLatency, memoryOverJobs, smallJob, twoThreads, longJob, wideJob };
-  const { values, positionals } = parseArgs({ allowPositionals: true, options: { small: { type: "boolean" } } });
-  for (const name of positionals.length > 0 ? positionals : Object.keys(figures)) {
-    if (!(name in figures)) throw new Error(`The figures are ${Object.keys(figures).join(", ")}.`);
-    await figures[name](values);
-  }
+/** How soon one thread that is busy with a long job turns to something else. Each is the worst of five tries. */
+function reactions({ small }) {
+  return withService(1, async (api, service) => {
+    const isIdle = async () => (await api.metric('tempera_queue_depth{state="active"}')) === 0;
+    const startLong = async () => api.underWay((await api.submit(endlessJob())).id);
+    const [passing, cancelling] = [[], []];
+    while (passing.length < (small ? 1 : 5)) {
+      const { id } = await startLong();
+      passing.push(await secondsOf(() => api.run(sampleJob())));
+      cancelling.push(await secondsOf(() => api.cancel(id).then(() => until(isIdle))));
+    }
+    await startLong();
+    const stopping = await secondsOf(() => service.signal("SIGTERM") && service.exited);
+    const worstOf = (times) => [`${rounded(Math.max(...times), 2)} s`, `worst of ${times.length}`];
+    return [
+      ["A small job behind a long one, on one thread", ...worstOf(passing)],
+      ["From cancelling a job until its thread is free", ...worstOf(cancelling)],
+      ["From SIGTERM to exit, with a job running", `${rounded(stopping, 2)} s`, "with a checkpoint"],
+    ];
+  });
+}
+
+const FIGURES = { smallJob, twoThreads, longJob, wideJob, statusLatency, memoryOverJobs, reactions };
+const options = { small: { type: "boolean" }, pima: { type: "string" } };
+const { values, positionals } = parseArgs({ allowPositionals: true, options });
+if (positionals.some((name) => !(name in FIGURES)))
+  throw new Error(`The figures are ${Object.keys(FIGURES).join(", ")}.`);
+
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+console.log(
+  `${machine}; load ${loadavg()[0].toFixed(1)} at the start.\n\n| Work | Measured | Details |\n|---|---|---|`,
+);
+for (const name of positionals.length > 0 ? positionals : Object.keys(FIGURES)) {
+  const measured = await FIGURES[name](values);
+  for (const row of Array.isArray(measured[0]) ? measured : [measured]) console.log(`| ${row.join(" | ")} |`);
 }

@@ -4,6 +4,7 @@ import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { createParser } from "eventsource-parser";
 import { openApiDocument } from "#src/http/openapi/document.js";
+import { hasEnded } from "#src/spec/job.js";
 import { until } from "../support/service.js";
 
 const document = JSON.parse(JSON.stringify(openApiDocument()));
@@ -70,7 +71,10 @@ export function clientOf(url, key) {
 
     /** The job once it has succeeded, with its result. */
     async finished(id) {
-      const job = await accepted(api.get(`/v1/jobs/${id}`, { prefer: "wait=60" }));
+      const job = await until(async () => {
+        const latest = await accepted(api.get(`/v1/jobs/${id}`, { prefer: "wait=60" }));
+        return hasEnded(latest.status) && latest;
+      }, 600);
       assert.equal(job.status, "succeeded", JSON.stringify(job.error));
       return job;
     },

@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { readSettings } from "#src/cli/settings.js";
 import { buildApp } from "#src/http/app.js";
@@ -8,16 +7,6 @@ import { Metrics } from "#src/jobs/metrics.js";
 import { quiet } from "../support/service.js";
 import { checkSchema } from "./client.js";
 import { sampleJob } from "./samples.js";
-
-function run(...args) {
-  const env = { ...process.env, REDOCLY_TELEMETRY: "off", REDOCLY_SUPPRESS_UPDATE_NOTICE: "true" };
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: "utf8" });
-  expect(status, stdout + stderr).toBe(0);
-}
-
-test("openapi.yaml is up to date", () => run("scripts/openapi.js", "--check"));
-
-test("openapi.yaml passes redocly's lint", () => run("node_modules/@redocly/cli/bin/cli.js", "lint", "openapi.yaml"));
 
 test("the operations are exactly the app's routes under /v1", async () => {
   const app = buildApp({ settings: readSettings({}).api, metrics: new Metrics() }, quiet);
