@@ -1,4 +1,4 @@
-/** V8 does not count shared memory towards the next collection, so a large table that is dropped needs one called. */
+/** V8 counts dropped buffers late, and shared ones never, so large tables and checkpoints need a collection called. */
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { MEGABYTE } from "../src/spec/limits.js";

@@ -1,11 +1,12 @@
 /** Has a thread do one step, and says how that changes the job. */
 import type { Fields, JobRecord } from "../src/jobs/record.js";
-import { isNew, lengthOf, type Merge, type Slice, type Step } from "../src/jobs/steps.js";
+import { lengthOf, type Merge, type Slice, type Step } from "../src/jobs/steps.js";
 import type { Spent } from "../src/jobs/stopwatch.js";
 import type { JobStore } from "../src/jobs/store.js";
 import { Threads } from "../src/jobs/threads.js";
 import { type Cost, merged, sliced } from "../src/jobs/transitions.js";
 import { type Limits, MEGABYTE } from "../src/spec/limits.js";
+import { noteDropped } from "./garbage.js";
 import { MaterialsCache } from "./materials.js";
 import type { Sampling } from "./thread.js";
 import { Watch } from "./watch.js";
@@ -35,7 +36,7 @@ export class Performer {
   ) {
     const module = new URL("./thread.js", import.meta.url);
     this.standing = new Threads(module, { standing: threads, most: threads }, limits);
-    this.large = new Threads(module, { standing: 0, most: threads }, limits);
+    this.large = new Threads(module, { standing: 0, most: threads, idleSeconds: 15 }, limits);
     this.materials = new MaterialsCache(jobs);
   }
 
@@ -45,7 +46,7 @@ export class Performer {
 
   /** Undefined if the thread was ended because its work was no longer wanted. */
   async perform(record: JobRecord, step: Step): Promise<Outcome | undefined> {
-    const givesWayIn = step.kind === "slice" && !isNew(record) ? lengthOf(record, step).leastSeconds : Infinity;
+    const givesWayIn = step.kind === "slice" ? lengthOf(record, step).leastSeconds : Infinity;
     const watch = new Watch(this.jobs, record.id, step.name, Date.now() + 1000 * givesWayIn, this.stopping);
     try {
       return await (step.kind === "slice" ? this.slice(record, step, watch) : this.merge(record, step, watch));
@@ -63,6 +64,7 @@ export class Performer {
 
   private async slice(record: JobRecord, step: Slice, { pause, signal }: Watch): Promise<Outcome> {
     const { task } = step;
+    const costOf = meter(record);
     const [materials, saved] = await Promise.all([
       this.materials.of(record),
       this.jobs.checkpoints(record.id, [task.slot]),
@@ -70,9 +72,11 @@ export class Performer {
     const order = { materials, task, saved: saved[task.slot], seconds: lengthOf(record, step).seconds, pause };
     const report = await this.threadsFor(record).run("slice", order, signal);
     const { checkpoint, finished, iterations } = report;
+    noteDropped(2 * checkpoint.length);
     const saveSeconds = 2 * report.packingSeconds + checkpoint.length / BYTES_PER_SECOND;
+    const cost = costOf(report);
     return {
-      transition: (current) => sliced(current, step, { finished, iterations, saveSeconds }, costOf(record, report)),
+      transition: (current) => sliced(current, step, { finished, iterations, saveSeconds }, cost),
       fields: { [`checkpoint:${task.slot}`]: checkpoint },
       iterations: Math.max(0, iterations - (record.slots[task.slot]?.iterations ?? 0)),
     };
@@ -80,6 +84,7 @@ export class Performer {
 
   private async merge(record: JobRecord, step: Merge, { signal }: Watch): Promise<Outcome> {
     const { id, plan, slots, cpuSeconds, runningSeconds } = record;
+    const costOf = meter(record);
     const [materials, checkpoints] = await Promise.all([
       this.materials.of(record),
       this.jobs.checkpoints(id, Object.keys(slots)),
@@ -92,8 +97,9 @@ export class Performer {
       clock: { cpuSeconds, wallSeconds: runningSeconds },
     };
     const report = await this.threadsFor(record).run("merge", order, signal);
+    const cost = costOf(report);
     return {
-      transition: (current) => merged(current, step, report, costOf(record, report)),
+      transition: (current) => merged(current, step, report, cost),
       fields: { result: report.result },
       iterations: 0,
     };
@@ -104,7 +110,11 @@ export class Performer {
   }
 }
 
-/** A thread that had under a tenth of a core was frozen rather than running. */
-function costOf({ runningSeconds }: JobRecord, { cpuSeconds, seconds }: Spent): Cost {
-  return { cpuSeconds, seconds: Math.min(seconds, 1 + 10 * cpuSeconds), fromSeconds: runningSeconds };
+/** Times a step, with the loading of its inputs. One that had under a tenth of a core was frozen rather than running. */
+function meter({ runningSeconds }: JobRecord): (spent: Spent) => Cost {
+  const start = performance.now();
+  return ({ cpuSeconds }: Spent): Cost => {
+    const seconds = Math.min((performance.now() - start) / 1000, 1 + 10 * cpuSeconds);
+    return { cpuSeconds, seconds, fromSeconds: runningSeconds };
+  };
 }

@@ -7,6 +7,7 @@ import { type Spent, stopwatch } from "../src/jobs/stopwatch.js";
 import { expose } from "../src/jobs/threads.js";
 import type { MergeOutcome } from "../src/jobs/transitions.js";
 import { decode } from "../src/math/bytes.js";
+import { sum } from "../src/math/statistics.js";
 import { noteDropped } from "./garbage.js";
 import type { Materials } from "./materials.js";
 import { Recent } from "./recent.js";
@@ -73,6 +74,7 @@ function slice({ materials, task, saved, seconds, pause }: SliceOrder): SliceRep
     return pausedAt !== undefined;
   };
   const outcome = withSession(materials, (session) => session.run(task, saved, shouldPause));
+  noteDropped(2 * outcome.checkpoint.length);
   return { ...outcome, ...spent(), packingSeconds: pausedAt ? (performance.now() - pausedAt) / 1000 : 0 };
 }
 
@@ -85,6 +87,7 @@ function merge({ materials, plan, checkpoints, occasion, clock }: MergeOrder): M
   const totals = { cpuSeconds: clock.cpuSeconds + cpuSeconds, wallSeconds: clock.wallSeconds + seconds };
   // Whether a result is partial follows from the job's status when it is read, since a job may be extended.
   const json = JSON.stringify({ ...result, ...totals, partial: undefined });
+  noteDropped(sum(Object.values(checkpoints).map(({ length }) => length)));
   return { result: new TextEncoder().encode(json), progress, next, ...spent() };
 }
 

@@ -3,6 +3,7 @@
  * still asks for that step, which fences off workers that are late, doubled or unaware of a cancellation.
  */
 import type { Task } from "../engine/index.js";
+import { clamp } from "../math/special.js";
 import { hasEnded } from "../spec/job.js";
 import type { JobRecord } from "./record.js";
 
@@ -27,6 +28,9 @@ const INTERIM_SECONDS = 1;
 /** Sampling lasts at least this many times as long as the saving, or the interim merge, that interrupts it. */
 const SAMPLING_PER_SAVE = 20;
 const SAMPLING_PER_MERGE = 100;
+const EARLY_SAMPLING_PER_MERGE = 10;
+/** A job is new until it has had this much CPU time. */
+const NEW_SECONDS = 1;
 
 export function stepsOf(record: JobRecord): Step[] {
   if (hasEnded(record.status)) return [];
@@ -38,8 +42,13 @@ export function stepsOf(record: JobRecord): Step[] {
   if (slices.length === 0) return [merge("round")];
   if (!record.mainSlots.some((slot) => slot in slots)) return slices;
   if (runningSeconds >= record.maxSeconds) return [merge("timeout")];
-  const pause = Math.max(INTERIM_SECONDS, SAMPLING_PER_MERGE * lastMerge.tookSeconds);
-  return runningSeconds - lastMerge.atSeconds >= pause ? [merge("interim"), ...slices] : slices;
+  return runningSeconds >= nextInterimOf(lastMerge) ? [merge("interim"), ...slices] : slices;
+}
+
+/** Costly merges are rare, but come whenever the run has doubled, so that a cancellation keeps much of its work. */
+function nextInterimOf({ atSeconds, tookSeconds }: JobRecord["lastMerge"]): number {
+  const pause = clamp(atSeconds, EARLY_SAMPLING_PER_MERGE * tookSeconds, SAMPLING_PER_MERGE * tookSeconds);
+  return atSeconds + Math.max(INTERIM_SECONDS, pause);
 }
 
 export function findStep(record: JobRecord | undefined, name: string): Step | undefined {
@@ -52,16 +61,13 @@ function unfinishedTasks({ plan, slots, epoch }: JobRecord): Task[] {
 
 /** How long a slice lasts, and how long it lasts at least when a new job is waiting for its thread. */
 export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: number; leastSeconds: number } {
-  const worthSaving = SAMPLING_PER_SAVE * (record.slots[task.slot]?.saveSeconds ?? 0);
+  const saveSeconds = record.slots[task.slot]?.saveSeconds ?? 0;
+  const worthSaving = SAMPLING_PER_SAVE * saveSeconds;
   const shareOfTimeLeft = (record.maxSeconds - record.runningSeconds) / unfinishedTasks(record).length;
   // Each start that came to nothing shortens the slice, so that work is saved even between frequent crashes.
   const usual = Math.max(SLICE_SECONDS, worthSaving) / 4 ** ((record.starts[name] ?? 1) - 1);
-  const seconds = Math.max(Math.min(usual, shareOfTimeLeft), SHORTEST_SLICE_SECONDS);
-  return { seconds, leastSeconds: Math.min(seconds, worthSaving) };
-}
-
-export function isNew(record: JobRecord): boolean {
-  return record.cpuSeconds < 1;
+  const seconds = Math.max(Math.min(usual, shareOfTimeLeft), saveSeconds, SHORTEST_SLICE_SECONDS);
+  return { seconds, leastSeconds: Math.min(seconds, Math.max(worthSaving, NEW_SECONDS - record.cpuSeconds)) };
 }
 
 /** Steps of new jobs have priorities below this. The lowest is served first. */
@@ -69,6 +75,6 @@ export const NEW_JOB_PRIORITIES = 2 ** 20;
 
 /** New jobs go first, in order of arrival; then the others by the CPU they have had, until after 8 s they take turns. */
 export function priorityOf(record: JobRecord, step: Step): number {
-  if (isNew(record)) return 1 + (record.sequence % (NEW_JOB_PRIORITIES - 1));
+  if (record.cpuSeconds < NEW_SECONDS) return 1 + (record.sequence % (NEW_JOB_PRIORITIES - 1));
   return NEW_JOB_PRIORITIES + (step.kind === "slice" ? Math.min(Math.floor(record.cpuSeconds), 8) : 0);
 }

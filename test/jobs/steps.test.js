@@ -40,8 +40,11 @@ test("interim merges come after a second, and less often when they are costly", 
   expect(kinds(due)).toEqual(["interim", "a", "b"]);
   const after = merge(due, undefined, cost(0.1, 1.5));
   expect(after.status).not.toBe("succeeded");
-  expect(kinds(run(after, "a", false, cost(5, 1.6)))).toEqual(["a", "b"]);
-  expect(kinds(run(after, "a", false, cost(11, 1.6)))).toEqual(["interim", "a", "b"]);
+  const isDue = (atSeconds, runningSeconds) =>
+    kinds({ ...after, runningSeconds, lastMerge: { count: 1, atSeconds, tookSeconds: 0.25 } }).includes("interim");
+  for (const [last, next] of [[1, 3.5], [10, 20], [50, 75]]) {
+    expect([isDue(last, next - 0.1), isDue(last, next)]).toEqual([false, true]);
+  }
 });
 
 test("time runs out only once there is something to merge, and a finished round is judged first", () => {
@@ -59,6 +62,12 @@ test("a slice is longer when saving is slow, and shorter near the time limit or 
   expect(seconds({ ...begun, runningSeconds: 99 })).toBe(0.5);
   expect(seconds(sliced(begun, sliceOf(begun, "a"), outcome(false, 0.5), cost(0.1)))).toBe(10);
   expect(run(begun, "a", false).starts).toEqual({});
+});
+
+test("a slice gives way to a new job once its own job is no longer new and its work is worth saving", () => {
+  const least = (record) => lengthOf(record, sliceOf(record, "a")).leastSeconds;
+  expect(least({ ...fresh, cpuSeconds: 0.25 })).toBe(0.75);
+  expect(least(sliced(fresh, sliceOf(fresh, "a"), outcome(false, 0.01), cost(5)))).toBe(0.2);
 });
 
 test("new jobs go first and in order, and long ones take turns", () => {
