@@ -70,11 +70,15 @@ export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: n
   return { seconds, leastSeconds: Math.min(seconds, Math.max(worthSaving, NEW_SECONDS - record.cpuSeconds)) };
 }
 
+export function isNew(record: JobRecord): boolean {
+  return record.cpuSeconds < NEW_SECONDS;
+}
+
 /** Steps of new jobs have priorities below this. The lowest is served first. */
 export const NEW_JOB_PRIORITIES = 2 ** 20;
 
 /** New jobs go first, in order of arrival; then the others by the CPU they have had, until after 8 s they take turns. */
 export function priorityOf(record: JobRecord, step: Step): number {
-  if (record.cpuSeconds < NEW_SECONDS) return 1 + (record.sequence % (NEW_JOB_PRIORITIES - 1));
+  if (isNew(record)) return 1 + (record.sequence % (NEW_JOB_PRIORITIES - 1));
   return NEW_JOB_PRIORITIES + (step.kind === "slice" ? Math.min(Math.floor(record.cpuSeconds), 8) : 0);
 }

@@ -13,7 +13,7 @@ import { keys } from "./keys.js";
 import type { Metrics } from "./metrics.js";
 import { StepQueue } from "./queue.js";
 import { type Fields, type JobField, type JobRecord, parseRecord } from "./record.js";
-import { stepsOf } from "./steps.js";
+import { isNew, stepsOf } from "./steps.js";
 import { releaseTable, type StoredTable, withTable } from "./tables.js";
 import { type Command, commit, type Guard, joined, type Transaction } from "./transaction.js";
 import { created, type NewJob } from "./transitions.js";
@@ -163,11 +163,12 @@ export class JobStore {
   private async tellQueue(before: JobRecord | undefined, after: JobRecord | undefined): Promise<void> {
     try {
       if (after && !hasEnded(after.status)) {
-        const known = new Set(before && stepsOf(before).map(({ name }) => name));
-        await this.queue.offer(
-          after,
-          stepsOf(after).filter(({ name }) => !known.has(name)),
-        );
+        const queued = before ? stepsOf(before) : [];
+        // A job that is no longer new gives up its places at the head of the queue.
+        if (before && isNew(before) && !isNew(after)) await this.queue.withdraw(before, queued.splice(0));
+        const known = new Set(queued.map(({ name }) => name));
+        const fresh = stepsOf(after).filter(({ name }) => !known.has(name));
+        await this.queue.offer(after, fresh);
       } else if (before && after?.status !== "succeeded") {
         await this.queue.withdraw(before, stepsOf(before));
       }

@@ -42,7 +42,11 @@ test("interim merges come after a second, and less often when they are costly", 
   expect(after.status).not.toBe("succeeded");
   const isDue = (atSeconds, runningSeconds) =>
     kinds({ ...after, runningSeconds, lastMerge: { count: 1, atSeconds, tookSeconds: 0.25 } }).includes("interim");
-  for (const [last, next] of [[1, 3.5], [10, 20], [50, 75]]) {
+  for (const [last, next] of [
+    [1, 3.5],
+    [10, 20],
+    [50, 75],
+  ]) {
     expect([isDue(last, next - 0.1), isDue(last, next)]).toEqual([false, true]);
   }
 });

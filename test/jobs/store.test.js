@@ -70,6 +70,14 @@ test("a job that was stored but never queued is queued by the sweeper, once", as
   stop();
 });
 
+test("a job's waiting steps fall behind new jobs once it has had some CPU time", async () => {
+  const { id } = await create();
+  expect(await jobs.queue.isNewJobWaiting()).toBe(true);
+  await jobs.update(id, (record) => ({ ...record, cpuSeconds: 2 }));
+  expect(await jobs.queue.isNewJobWaiting()).toBe(false);
+  expect((await jobs.queue.depth()).waiting).toBe(2);
+});
+
 test("a table that two jobs store at once is kept once, whole, until both have gone", async () => {
   const table = tableOf(5_000_001);
   const records = await Promise.all([create({}, table), create({}, table, openStore())]);
