@@ -4,21 +4,29 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { bitsOf, clientOf } from "../http/client.js";
-import { MODEL, sampleCsv, uniforms } from "../http/samples.js";
+import { jobsOfEveryKind, MODEL, sampleCsv, uniforms } from "../http/samples.js";
 import { keysLeft, launchPart, startRedis, until } from "../support/service.js";
 
 const { values } = parseArgs({ options: { short: { type: "boolean" }, seed: { type: "string", default: "1" } } });
-const [JOBS, FAULTS] = values.short ? [30, 10] : [200, 50];
+const [JOBS, FAULTS] = values.short ? [39, 10] : [200, 50];
 const BETWEEN_FAULTS = 1500;
 
 const uniform = uniforms(Number(values.seed));
 const pick = (choices) => choices[Math.floor(uniform() * choices.length)];
 
+const KINDS = jobsOfEveryKind();
+
+/** Two jobs in three go through the kinds in turn, and the third is a regression that may take several slices. */
 function randomJob(index) {
+  if (index % 3 > 0) {
+    const kind = KINDS[(index - Math.ceil(index / 3)) % KINDS.length];
+    const run = kind.sampler.type === "auto" ? pick([{}, { iterations: 3000 }]) : { iterations: 2000, warmup: 1000 };
+    return { ...kind, run: { seed: index, ...run } };
+  }
   const csv = sampleCsv({ seed: pick([1, 2, 3]), columns: pick([5, 12]), binary: pick([true, false]) });
   const run = pick([{}, { targetEss: 4000 }, { iterations: 2000, chains: 2 }, { iterations: 15_000 }]);
   return {
-    name: `job ${index}`,
+    name: "plain",
     data: { csv },
     model: MODEL,
     sampler: { type: pick(["auto", "adaptive-ims"]) },
@@ -138,10 +146,9 @@ async function main() {
   console.log(`${JOBS} jobs have had their calm run.`);
 
   // Each fault strikes a little after its share of the jobs was sent, so that it finds them being stored or run.
-  const share = JOBS / FAULTS;
   const [submissions, disturbances] = [[], []];
   for (const [turn, kind] of schedule.entries()) {
-    for (let index = turn * share; index < (turn + 1) * share; index++)
+    for (let index = submissions.length; index < ((turn + 1) * JOBS) / FAULTS; index++)
       submissions.push(submit(requests[index], `rough ${index}`));
     await sleep(400 * uniform());
     console.log(`Fault ${turn + 1} of ${FAULTS}: ${kind}`);
@@ -157,7 +164,9 @@ async function main() {
   }
   await Promise.all(disturbances);
   const ids = await Promise.all(submissions);
-  await inTurn(ids, async (id, index) => assert.deepEqual(await bitsAtEnd(id), calm[index], `job ${index} differs`));
+  await inTurn(ids, async (id, index) =>
+    assert.deepEqual(await bitsAtEnd(id), calm[index], `Job ${index}, ${requests[index].name}, differs.`),
+  );
 
   const { jobs } = (await persist((api) => api.get("/v1/jobs?limit=1000"))).body;
   assert.deepEqual(jobs.map(({ id }) => id).sort(), [...calmIds, ...ids].sort());

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { isListening } from "#src/jobs/local/folder.js";
 import { bitsOf, clientOf } from "../http/client.js";
-import { endlessJob, jobLasting, sampleJob } from "../http/samples.js";
+import { endlessJob, jobLasting, sampleCsv, sampleJob } from "../http/samples.js";
 import { redisIn, startPart, startRedis, temporaryFolder, until } from "../support/service.js";
 
 let redis;
@@ -25,7 +25,7 @@ beforeAll(async () => {
   front = await startPart("api", { REDIS_URL: redis.socket });
   api = clientOf(front.url);
   await start("worker");
-  request = await jobLasting(api, 3);
+  request = await jobLasting(api, 2);
   calm = bitsOf((await api.run(request)).result);
   await stopParts();
 });
@@ -39,11 +39,12 @@ const expectCalmEnd = async (id, client = api) => expect(bitsOf((await client.fi
 const recordOf = async (id) => JSON.parse(await redis.client.hget(`tempera:job:${id}`, "record"));
 
 /** Freezes a worker at a moment when it has saved some of the job and is in the middle of a further step. */
-function freezeInMidRun(worker, id) {
+function freezeInMidRun(worker, id, step = /./) {
   return until(async () => {
     worker.signal("SIGSTOP");
     const { slots, starts } = await recordOf(id);
-    return (Object.keys(slots).length > 0 && Object.keys(starts).length > 0) || void worker.signal("SIGCONT");
+    const isInStep = Object.keys(starts).some((name) => step.test(name));
+    return (Object.keys(slots).length > 0 && isInStep) || void worker.signal("SIGCONT");
   });
 }
 
@@ -65,6 +66,24 @@ describe("a job ends with the bits of an undisturbed run", () => {
     const second = await start("worker");
     await expectCalmEnd(id);
     expect(await second.api.metric("tempera_iterations_total")).toBeLessThan(4 * request.run.iterations);
+  });
+
+  test("when it is cross-validated, and its worker is killed among the folds", async () => {
+    const first = await start("worker");
+    const validation = { folds: 3, baselines: ["lasso", "stepwise"] };
+    const validated = sampleJob(
+      { chains: 2, iterations: 10_000 },
+      { data: { csv: sampleCsv({ binary: true }) }, validation },
+    );
+    const undisturbed = (await api.run(validated)).result;
+    const { id } = await api.submit(validated);
+    await freezeInMidRun(first, id, /^2-slice-fold/);
+    await first.stop("SIGKILL");
+    const second = await start("worker");
+    const { result } = await api.finished(id);
+    expect(result.validation.methods).toHaveLength(3);
+    expect(bitsOf(result)).toEqual(bitsOf(undisturbed));
+    expect(await second.api.metric("tempera_step_restarts_total")).toBe(1);
   });
 
   test("when a worker freezes past its lock, and wakes to find its step done by another", async () => {

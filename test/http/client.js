@@ -37,7 +37,10 @@ export function form(fields) {
 export const file = (content) => new File([content], "table.csv");
 
 /** The part of a result that a seed fixes. */
-export const bitsOf = ({ variables, parameters }) => ({ variables, parameters });
+export function bitsOf(result) {
+  const { cpuSeconds: _, wallSeconds: __, ...fixed } = JSON.parse(JSON.stringify(result));
+  return fixed;
+}
 
 export function clientOf(url, key) {
   const authorization = key ? { authorization: `Bearer ${key}` } : {};

@@ -4,7 +4,7 @@ import { fit } from "#src/index.js";
 import { connect } from "#src/jobs/redis.js";
 import { keysLeft, quiet, startService, until } from "../support/service.js";
 import { bitsOf, clientOf, file, form } from "./client.js";
-import { CSV, endlessJob, MODEL, sampleCsv, sampleJob } from "./samples.js";
+import { CSV, endlessJob, jobsOfEveryKind, MODEL, sampleCsv, sampleJob } from "./samples.js";
 
 let service;
 let api;
@@ -73,6 +73,14 @@ describe("submitting", () => {
     }
     await api.delete(`/v1/datasets/${dataset}`);
   });
+
+  test.each(jobsOfEveryKind().filter(({ sampler }) => sampler.type === "auto"))(
+    "gives the bits of fit() for $name",
+    async ({ data, ...rest }) => {
+      const spec = { ...rest, run: { seed: 3, chains: 2, iterations: 100, warmup: 100 } };
+      expect(bitsOf((await api.run({ data, ...spec })).result)).toEqual(bitsOf(await fit(data, spec)));
+    },
+  );
 
   test("takes a table of several megabytes, which is stored in pieces", async () => {
     const csv = sampleCsv({ rows: 30_000, columns: 12 });

@@ -29,6 +29,61 @@ export function sampleJob(run = {}, rest = {}) {
   return { data: { csv: CSV }, model: MODEL, run: { seed: 1, ...run }, ...rest };
 }
 
+/** A CSV with a factor, a gap, and responses of each family: y, yes, and count with its logExposure. */
+export function mixedCsv(rows = 60) {
+  const uniform = uniforms(2);
+  const lines = sampleCsv({ rows, columns: 3, digits: 2 }).trim().split("\n");
+  const extras = (line, i) => {
+    const x = Number.parseFloat(line);
+    return [
+      "abc"[i % 3],
+      i === 7 ? "NA" : i % 4,
+      x > 4 * uniform() - 2,
+      Math.floor(4 * uniform() * Math.exp(x / 2)),
+      (i % 5) / 10,
+    ];
+  };
+  return [
+    `${lines[0]},group,dose,yes,count,logExposure`,
+    ...lines.slice(1).map((line, i) => `${line},${extras(line, i)}`),
+  ].join("\n");
+}
+
+/** A small job, without its `run`, for each sampler of each kind of model, and for each family and prior. */
+export function jobsOfEveryKind() {
+  const data = { csv: mixedCsv() };
+  const regression = (response, rest) => ({ ...MODEL, response, predictors: ["x1", "x2", "group", "dose"], ...rest });
+  const [gaussian, logistic] = [regression("y"), regression("yes", { missing: "impute" })];
+  const poisson = regression("count", { family: "poisson", offset: "logExposure" });
+  const zellner = regression("y", { prior: { coefficient: { type: "g" } } });
+  const mixture = { type: "normal-mixture", response: "y", components: 2 };
+  const parameters = { a: { prior: "normal(0, 2)" }, s: { prior: "halfnormal(2)" } };
+  const custom = { type: "custom", parameters, likelihood: "y ~ normal(a * x1, s)" };
+  const density = { type: "custom", parameters: { x: { initial: 0 } }, logDensity: "-(x^2 - 4)^2" };
+
+  const piloted = ["gvs", "kuo-mallick", "rjmcmc", "ssvs"].map((type) => ({ type, pilotIterations: 100 }));
+  const thesis = [
+    { type: "adaptive-pt", rungs: 4 },
+    { type: "pt", inverseTemperatures: [1, 0.3], proposalVariances: [0.05, 0.2] },
+    { type: "adaptive-metropolis" },
+  ];
+  const jobs = (name, model, samplers, rest = { data }) =>
+    samplers
+      .map((sampler) => (sampler.type ? sampler : { type: sampler }))
+      .map((sampler) => ({ name: `${name} by ${sampler.type}`, model, sampler, ...rest }));
+  const validation = { folds: 2, baselines: ["lasso", "stepwise"] };
+  return [
+    ...jobs("gaussian", gaussian, ["auto", "tempered", "adaptive-ims"]),
+    ...jobs("logistic", logistic, ["auto", "tempered", "adaptive-ims", "adaptive-gvs", ...piloted]),
+    ...jobs("poisson", poisson, ["auto"]),
+    ...jobs("g-prior", zellner, ["auto"]),
+    ...jobs("cross-validated", logistic, ["auto"], { data, validation }),
+    ...jobs("mixture", mixture, ["auto", ...thesis]),
+    ...jobs("custom", custom, ["auto", ...thesis]),
+    ...jobs("density", density, ["auto"], {}),
+  ];
+}
+
 /** A job that no machine finishes while a test looks on. */
 export const endlessJob = (run, rest) => sampleJob({ iterations: 900_000_000, ...run }, rest);
 
