@@ -1,4 +1,5 @@
 /** The default samplers for mixtures and custom models: a ladder from the posterior all the way to the prior. */
+import { clamp } from "../../math/special.js";
 import { CustomDensity } from "../../models/custom/density.js";
 import type { MixtureModel } from "../../models/mixture/model.js";
 import type { Outline } from "../../models/outline.js";
@@ -22,7 +23,8 @@ export const autoMixture: SamplerKind<Outline, MixtureModel, SamplerSettings<"au
 };
 
 export const autoCustom: SamplerKind<Outline, CustomDensity, SamplerSettings<"auto">> = {
-  warmup: () => 1000,
+  // A cheap model can afford a longer search for its modes.
+  warmup: ({ parameters, rows }) => Math.round(clamp(2e5 / (parameters.length * (20 + rows.length)), 1000, 3000)),
   // Each rung holds its axes and a covariance.
   bytesPerChain: ({ parameters }) => 16 * parameters.length ** 2 * TO_THE_PRIOR.mostRungs,
   create({ model, anchor }, context) {

@@ -5,6 +5,7 @@ import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogD
 import type { Observation } from "../../models/observation.js";
 import { type Context, type Explorer, type Report, Tuned } from "../sampler.js";
 import { Axes } from "./axes.js";
+import { Landmarks } from "./landmarks.js";
 
 /** Widths are tuned so that the first point tried lies in the slice this often. */
 const FIRST_TRY_RATE = 0.4;
@@ -14,11 +15,15 @@ const WIDTH_RANGE = [1e-100, 1e100] as const;
 /** Each miss about halves the interval, so this many cover any scale that rounding can tell apart. */
 const MOST_MISSES = 200;
 const MOST_PRIOR_DRAWS = 50;
+const JUMPS = 2;
+/** In more dimensions a kernel density of so few points is too rough to propose from. */
+const MOST_JUMPING_DIMENSIONS = 12;
 
 export class SliceExplorer implements Explorer {
   readonly state: {
     point: Point;
     axes: Axes;
+    landmarks?: Landmarks;
     coordinateWidths: Tuned[];
     axisWidths: Tuned[];
     sweeps: number;
@@ -39,6 +44,7 @@ export class SliceExplorer implements Explorer {
     this.state = {
       point: newPoint(dimension),
       axes,
+      ...(dimension <= MOST_JUMPING_DIMENSIONS && { landmarks: new Landmarks(dimension) }),
       coordinateWidths: widths(),
       axisWidths: widths(),
       sweeps: 0,
@@ -61,6 +67,7 @@ export class SliceExplorer implements Explorer {
   explore(inverseTemperature: number, learning: boolean): void {
     if (inverseTemperature === 0 && this.redraw()) return;
     const { state } = this;
+    if (state.landmarks?.isReady) this.jump(state.landmarks, inverseTemperature);
     const onAxes = state.sweeps++ % 2 === 1;
     const directions = onAxes ? state.axes.state.directions : this.units;
     const widths = onAxes ? state.axisWidths : state.coordinateWidths;
@@ -68,11 +75,14 @@ export class SliceExplorer implements Explorer {
       const misses = this.slide(directions[j], widths[j].value, inverseTemperature);
       if (learning) widths[j].learn(Number(misses === 0) - FIRST_TRY_RATE);
     }
-    if (learning) state.axes.add(state.point.coordinates);
+    if (!learning) return;
+    state.axes.add(state.point.coordinates);
+    state.landmarks?.offer(state.point.coordinates);
   }
 
   retune(): void {
-    const { axes, axisWidths, coordinateWidths } = this.state;
+    const { axes, landmarks, axisWidths, coordinateWidths } = this.state;
+    landmarks?.retune();
     if (axes.retune()) for (const width of axisWidths) width.state.value = AXIS_WIDTH;
     for (const width of [...axisWidths, ...coordinateWidths]) width.reopen();
   }
@@ -102,6 +112,22 @@ export class SliceExplorer implements Explorer {
     }
     if (priorSearch.found) copyPoint(this.state.point, trial);
     return priorSearch.found > 0;
+  }
+
+  /** Independence proposals, judged by the ratio of the target to the proposal's density. */
+  private jump(landmarks: Landmarks, inverseTemperature: number): void {
+    const { random, trial } = this;
+    const { point } = this.state;
+    let logWeight = temperedLogDensity(point, inverseTemperature) - landmarks.logDensity(point.coordinates);
+    for (let jumps = 0; jumps < JUMPS; jumps++) {
+      landmarks.draw(trial.coordinates, random);
+      this.density.evaluate(trial);
+      if (!isPossible(trial)) this.state.nonFiniteProposals++;
+      const proposed = temperedLogDensity(trial, inverseTemperature) - landmarks.logDensity(trial.coordinates);
+      if (!random.accepts(proposed - logWeight)) continue;
+      copyPoint(point, trial);
+      logWeight = proposed;
+    }
   }
 
   /** Places an interval at random about the point, and shrinks it at each miss. Returns the number of misses. */
