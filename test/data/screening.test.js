@@ -71,6 +71,12 @@ test("copies are named in sets, in the table's order", async () => {
   expect(warnings.twin_columns).toContain(': "a", "a2", "a3"; "b", "b2".');
 });
 
+test("factors are copies if most of their levels coincide, and not for one", async () => {
+  const levels = (period) => range(ROWS).map((row) => (row === 7 ? "rare" : "abcde"[row % period]));
+  expect((await outlineOf({ f: levels(4), g: levels(5) })).warnings).toEqual({});
+  expect((await outlineOf({ f: levels(4), g: levels(4) })).warnings.twin_columns).toContain('"f[b]", "g[b]"');
+});
+
 test("a factor's baseline is given with its rows", async () => {
   const roof = range(ROWS).map((row) => (row === 7 ? "clay" : row % 2 ? "tin" : "slate"));
   expect((await outlineOf({ roof })).baselines).toEqual([{ name: "roof", level: "clay", rows: 1 }]);

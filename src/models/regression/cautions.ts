@@ -1,7 +1,7 @@
 /** What a statistician would remark on in a regression's design, before any fitting. */
 import { writeDesign } from "../../data/encoding.js";
 import type { Table } from "../../data/table.js";
-import { parameterNames } from "../../data/term.js";
+import { parameterNames, type Term, widthOf } from "../../data/term.js";
 import { Random } from "../../math/random.js";
 import { mean, range, variance } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
@@ -13,6 +13,7 @@ import { outcomesOn } from "./response.js";
 interface Fingerprint {
   name: string;
   place: number;
+  term: Term;
   sd: number;
   /** Two projections of the standardised column on random directions. Twin columns agree in both, up to sign. */
   marks: [number, number];
@@ -21,7 +22,7 @@ interface Fingerprint {
 function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table): Fingerprint[] {
   const random = new Random("fingerprint");
   const [first, second] = range(2).map(() => new Float64Array(rows.length).map(() => random.normal()));
-  const names = encoding.terms.flatMap(parameterNames);
+  const columns = encoding.terms.flatMap((term) => parameterNames(term).map((name) => ({ name, term })));
   const column = new Float64Array(rows.length);
   const prints: Fingerprint[] = [];
   const takePrint = (): void => {
@@ -32,7 +33,7 @@ function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table): Fi
       for (let i = 0; i < column.length; i++) total += (column[i] - centre) * direction[i];
       return Math.abs(total) / sd / Math.sqrt(column.length);
     };
-    prints.push({ name: names[prints.length], place: prints.length, sd, marks: [mark(first), mark(second)] });
+    prints.push({ ...columns[prints.length], place: prints.length, sd, marks: [mark(first), mark(second)] });
   };
   writeDesign(encoding, table, rows, () => column, takePrint);
   return prints;
@@ -47,8 +48,13 @@ function twinColumns(prints: Fingerprint[]): Warning[] {
     if (i > 0 && areTwins(sorted[i - 1], print)) runs[runs.length - 1].push(print);
     else runs.push([print]);
   });
-  const sets = runs
-    .filter(({ length }) => length > 1)
+  const twins = runs.filter(({ length }) => length > 1);
+  const copied = new Map<Term, number>();
+  for (const { term } of twins.flat()) copied.set(term, (copied.get(term) ?? 0) + 1);
+  // Rare levels of different factors often coincide, which makes neither factor a copy.
+  const isCopy = ({ term }: Fingerprint): boolean => 2 * (copied.get(term) ?? 0) >= widthOf(term);
+  const sets = twins
+    .filter((set) => set.some(isCopy))
     .map((set) => set.toSorted((a, b) => a.place - b.place))
     .sort(([a], [b]) => a.place - b.place)
     .map((set) => quoteSome(set.map(({ name }) => name)));
