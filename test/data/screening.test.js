@@ -77,6 +77,13 @@ test("factors are copies if most of their levels coincide, and not for one", asy
   expect((await outlineOf({ f: levels(4), g: levels(4) })).warnings.twin_columns).toContain('"f[b]", "g[b]"');
 });
 
+test("invisible differences make no level, and one of letter case gets a warning", async () => {
+  const spellings = ["New York", "New\u00a0York", "New York\u200b", "New York\0", "Oslo", "oslo"];
+  const { baselines, warnings } = await outlineOf({ city: range(ROWS).map((row) => spellings[row % 6]) });
+  expect(baselines).toEqual([{ name: "city", level: "New York", rows: 68 }]);
+  expect(warnings.similar_levels).toContain('"Oslo" and "oslo" in "city"');
+});
+
 test("a factor's baseline is given with its rows", async () => {
   const roof = range(ROWS).map((row) => (row === 7 ? "clay" : row % 2 ? "tin" : "slate"));
   expect((await outlineOf({ roof })).baselines).toEqual([{ name: "roof", level: "clay", rows: 1 }]);

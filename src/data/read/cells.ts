@@ -38,8 +38,10 @@ export function isBlank(cell: Cell): boolean {
   return typeof cell === "string" && cell.trim() === "";
 }
 
-/** One spelling for texts that differ only in padding, line ends or how their accents are stored. */
+/** One spelling for texts that differ only in padding, line ends, invisible marks or how accents and spaces are stored. */
 export function tidyText(cell: Cell): string {
   const text = String(cell).trim();
-  return /[^ -~]/.test(text) ? text.replaceAll("\r\n", "\n").normalize("NFC") : text;
+  if (!/[^ -~]/.test(text)) return text;
+  const visible = text.replace(/[\0\u200b\ufeff]/g, "").replace(/\p{Zs}/gu, " ");
+  return visible.trim().replaceAll("\r\n", "\n").normalize("NFC");
 }

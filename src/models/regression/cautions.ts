@@ -64,6 +64,22 @@ function twinColumns(prints: Fingerprint[]): Warning[] {
   return [{ code: "twin_columns", message }];
 }
 
+function similarLevels({ encoding }: RegressionOutline): Warning[] {
+  const pairs = encoding.terms.flatMap(({ name, levels = [] }) => {
+    const seen = new Map<string, string>();
+    for (const level of levels) {
+      const folded = level.toLowerCase().replace(/\s+/g, " ");
+      const other = seen.get(folded);
+      if (other !== undefined) return [`${quote(other)} and ${quote(level)} in ${quote(name)}`];
+      seen.set(folded, level);
+    }
+    return [];
+  });
+  if (pairs.length === 0) return [];
+  const message = `Some levels differ only in letter case or spacing, such as ${pairs.slice(0, 3).join("; ")}. They were fitted as different levels. If they mean the same, spell them alike.`;
+  return [{ code: "similar_levels", message }];
+}
+
 function unequalScales(prints: Fingerprint[], { spec }: RegressionOutline): Warning[] {
   const sorted = prints.toSorted((a, b) => a.sd - b.sd);
   const ends = [sorted[0], sorted[sorted.length - 1]];
@@ -92,6 +108,7 @@ export function cautionsAboutDesign(outline: RegressionOutline, table: Table, as
   return [
     ...wideDesign(outline),
     ...twinColumns(prints),
+    ...similarLevels(outline),
     ...unequalScales(prints, outline),
     ...countResponse(outline, table, asked),
   ];
