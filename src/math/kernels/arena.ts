@@ -42,23 +42,28 @@ function giveBack(blocks: Block[]): void {
   unused = merged;
 }
 
+/** Every kernel call reads several addresses. The built-in getter takes 8 ns, and a property of the array's own none. */
+function addressed<View extends ArrayBufferView>(view: View): View {
+  return Object.defineProperty(view, "byteOffset", { value: view.byteOffset });
+}
+
 /** Every array starts as zeros, and is followed by zeros up to a whole cache line, which kernels may read. */
 export class Arena {
   private blocks: Block[] = [];
 
   doubles(length: number): Float64Array {
     const start = this.reserve(8 * length);
-    return new Float64Array(memory.buffer, start, length);
+    return addressed(new Float64Array(memory.buffer, start, length));
   }
 
   singles(length: number): Float32Array {
     const start = this.reserve(4 * length);
-    return new Float32Array(memory.buffer, start, length);
+    return addressed(new Float32Array(memory.buffer, start, length));
   }
 
   integers(length: number): Int32Array {
     const start = this.reserve(4 * length);
-    return new Int32Array(memory.buffer, start, length);
+    return addressed(new Int32Array(memory.buffer, start, length));
   }
 
   release(): void {

@@ -28,7 +28,13 @@ type Project = (
   rows: number,
 ) => void;
 export type LogLikelihoodKernel = (eta: Address, y: Address, rows: number) => number;
-export type DerivativesKernel = (residuals: Address, weights: Address, eta: Address, y: Address, rows: number) => void;
+export type DerivativesKernel = (
+  residuals: Address,
+  weights: Address,
+  eta: Address,
+  y: Address,
+  rows: number,
+) => number;
 export type ResidualsKernel = (residuals: Address, eta: Address, y: Address, rows: number) => void;
 
 interface Kernels {
@@ -40,6 +46,8 @@ interface Kernels {
   combineSingle: Combine;
   project: Project;
   projectSingle: Project;
+  combineTriangle(out: Address, matrix: Address, stride: number, values: Address, size: number): void;
+  projectTriangle(out: Address, matrix: Address, stride: number, vector: Address, size: number): void;
   gather(out: Address, source: Address, list: Address, count: number, scale: number): number;
   cholesky(matrix: Address, size: number): 0 | 1;
   subtractOuter(
@@ -61,6 +69,7 @@ interface Kernels {
     bySpread: number,
     count: number,
   ): number;
+  quadraticGain(slopes: Address, weights: Address, from: Address, to: Address, rows: number): number;
   logisticLogLikelihood: LogLikelihoodKernel;
   logisticDerivatives: DerivativesKernel;
   logisticResidualsSingle: ResidualsKernel;

@@ -9,9 +9,15 @@ export class Fit {
   /** The linear predictor of the latest trial. */
   trialEta: Float64Array;
   /** y - μ and dμ/dη at the current state, valid after `differentiate`. */
-  readonly residuals: Float64Array;
-  readonly weights: Float64Array;
-  private trialLogLikelihood: number = 0;
+  residuals: Float64Array;
+  weights: Float64Array;
+  /** Most flips that get as far as a trial are accepted, so theirs work out the derivatives on the way. */
+  private readonly trial: {
+    logLikelihood: number;
+    residuals: Float64Array;
+    weights: Float64Array;
+    isDifferentiated: boolean;
+  };
   private isDifferentiated: boolean = false;
   private readonly columns: Int32Array;
   private readonly values: Float64Array;
@@ -25,6 +31,12 @@ export class Fit {
     this.trialEta = arena.doubles(paddedRows);
     this.residuals = arena.doubles(paddedRows);
     this.weights = arena.doubles(paddedRows);
+    this.trial = {
+      logLikelihood: 0,
+      residuals: arena.doubles(paddedRows),
+      weights: arena.doubles(paddedRows),
+      isDifferentiated: false,
+    };
     this.columns = arena.integers(width);
     this.values = arena.doubles(width);
   }
@@ -48,14 +60,7 @@ export class Fit {
 
   differentiate(): void {
     if (this.isDifferentiated) return;
-    const { design, family } = this.model;
-    family.derivatives(
-      this.residuals.byteOffset,
-      this.weights.byteOffset,
-      this.state.eta.byteOffset,
-      design.y.byteOffset,
-      design.paddedRows,
-    );
+    this.derive(this.state.eta, this);
     this.isDifferentiated = true;
   }
 
@@ -72,7 +77,7 @@ export class Fit {
       count,
       paddedRows,
     );
-    return this.evaluateTrial();
+    return this.evaluateTrial(false);
   }
 
   /** Whether adding `steps` to a term's coefficients would gain more than `needed`. */
@@ -91,22 +96,41 @@ export class Fit {
         design.paddedRows,
       );
     }
-    return this.evaluateTrial() > needed;
+    return this.evaluateTrial(true) > needed;
   }
 
   /** Makes the latest trial current. The caller changes the selection to match. */
   acceptTrial(): void {
-    const { state, trialEta } = this;
+    const { state, trial, trialEta, residuals, weights } = this;
     this.trialEta = state.eta;
     state.eta = trialEta;
-    state.selection.state.kernelLogLikelihood = this.trialLogLikelihood;
-    this.isDifferentiated = false;
+    state.selection.state.kernelLogLikelihood = trial.logLikelihood;
+    this.residuals = trial.residuals;
+    this.weights = trial.weights;
+    this.isDifferentiated = trial.isDifferentiated;
+    trial.residuals = residuals;
+    trial.weights = weights;
   }
 
-  private evaluateTrial(): number {
+  private evaluateTrial(differentiates: boolean): number {
+    const { trial, trialEta } = this;
     const { design, family } = this.model;
-    this.trialLogLikelihood = family.logLikelihood(this.trialEta.byteOffset, design.y.byteOffset, design.paddedRows);
-    return this.trialLogLikelihood - this.selection.state.kernelLogLikelihood;
+    trial.isDifferentiated = differentiates;
+    trial.logLikelihood = differentiates
+      ? this.derive(trialEta, trial)
+      : family.logLikelihood(trialEta.byteOffset, design.y.byteOffset, design.paddedRows);
+    return trial.logLikelihood - this.selection.state.kernelLogLikelihood;
+  }
+
+  private derive(eta: Float64Array, { residuals, weights }: Pick<Fit, "residuals" | "weights">): number {
+    const { y, paddedRows } = this.model.design;
+    return this.model.family.derivatives(
+      residuals.byteOffset,
+      weights.byteOffset,
+      eta.byteOffset,
+      y.byteOffset,
+      paddedRows,
+    );
   }
 
   /**

@@ -32,6 +32,7 @@ export class AutoSelection implements Sampler {
     const { warmup } = this.context;
     this.state.explorer.explore(1, iteration < warmup);
     if (iteration < warmup) this.learn(iteration);
+    else if (warmup > 0) this.refine((iteration + 1) / warmup);
   }
 
   observe(out: Observation): void {
@@ -40,6 +41,16 @@ export class AutoSelection implements Sampler {
 
   report(): Report {
     return { ...this.state.explorer.report(), contested: this.state.contested };
+  }
+
+  /**
+   * A hard problem shows its slow variables only in a long run, so where visits go is relearnt each time the run doubles.
+   * Adaptation this rare leaves the estimates consistent (Chimisov, Łatuszyński and Roberts 2018).
+   */
+  private refine(warmups: number): void {
+    const { explorer } = this.state;
+    explorer.watch();
+    if (Number.isInteger(warmups) && Number.isInteger(Math.log2(warmups))) explorer.refine(1);
   }
 
   private learn(iteration: number): void {

@@ -11,7 +11,7 @@ import { ModelSearch } from "./model-search.js";
 const FEWEST_VISITS = 0.1;
 
 export class CollapsedExplorer implements SelectionExplorer {
-  readonly state: { selection: Selection; search: ModelSearch; smoothed: number[]; lessons: number };
+  readonly state: { selection: Selection; search: ModelSearch; smoothed: number[] };
   readonly conditionals: GaussianConditionals;
 
   constructor(
@@ -20,7 +20,7 @@ export class CollapsedExplorer implements SelectionExplorer {
   ) {
     this.conditionals = new GaussianConditionals(model, context);
     const search = new ModelSearch(model, this.conditionals.posterior, context);
-    this.state = { selection: new Selection(model), search, smoothed: [], lessons: 0 };
+    this.state = { selection: new Selection(model), search, smoothed: [] };
   }
 
   get selection(): Selection {
@@ -55,18 +55,27 @@ export class CollapsedExplorer implements SelectionExplorer {
     const { visits } = search.state;
     this.integrateCoefficients(inverseTemperature);
     for (let steps = visits.steps; steps > 0; steps--) search.step();
-    if (learning && ++this.state.lessons % visits.surveyInterval === 0) search.survey();
     search.copyTo(selection);
     this.conditionals.draw(selection);
+    if (!learning) return;
+    this.watch();
+    if (visits.isSurveyDue) search.survey();
+  }
+
+  watch(): void {
+    this.search.state.visits.state.effort.watch(this.selection.state.terms);
   }
 
   retune(inverseTemperature: number): void {
-    const { search, selection } = this.state;
-    const { visits, conditionals } = search.state;
     this.integrateCoefficients(inverseTemperature);
-    search.survey();
-    search.retune();
-    conditionals.set(selection.state.isIn);
+    this.search.survey();
+    this.search.state.conditionals.set(this.selection.state.isIn);
+    this.refine();
+  }
+
+  refine(): void {
+    const { visits } = this.search.state;
+    this.search.retune();
     this.state.smoothed = this.model.free.filter((term) => visits.probabilities[term] * visits.steps >= FEWEST_VISITS);
   }
 

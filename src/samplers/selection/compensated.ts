@@ -12,16 +12,15 @@ import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import { acceptanceOf, type Context, type Report, Tuned } from "../sampler.js";
 import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
-import { Flip, type PseudoPrior } from "./flip.js";
 import { HamiltonianMove } from "./hamiltonian.js";
+import { type Mix, mixFor } from "./mix.js";
 import { ModelSearch } from "./model-search.js";
 import { NormalPosterior } from "./normal-posterior.js";
+import { PlainFlips } from "./plain-flips.js";
+import { PseudoPriors } from "./pseudo-priors.js";
 import { Surrogate } from "./surrogate.js";
 
-const E = (k: string, d: number): number => Number(process.env[k] ?? d);
-const BLOCK_ACCEPTANCE = E("BA", 0.6);
-const FLIPS = E("FL", 0.1);
-const JUMPS = E("JU", 1);
+const BLOCK_ACCEPTANCE = 0.6;
 /** The posterior is rebuilt this often, which bounds its rounding drift. */
 const REBUILD_INTERVAL = 32;
 const SETTLING_ROUNDS = 3;
@@ -34,12 +33,13 @@ export class CompensatedExplorer implements SelectionExplorer {
     search: ModelSearch;
     hamiltonian: HamiltonianMove;
     blockLength: Tuned;
-    pseudoPrior: PseudoPrior;
+    pseudoPriors: PseudoPriors;
     /** The inverse temperature at which the posterior was built. */
     builtAt: number;
+    usualColumns: number;
     iterations: number;
   };
-  private readonly flip: Flip;
+  private readonly flips: PlainFlips;
   private readonly carried: Float64Array;
   private readonly values: Float64Array;
 
@@ -51,18 +51,21 @@ export class CompensatedExplorer implements SelectionExplorer {
     const { width } = model.design;
     const surrogate = new Surrogate(model.design, arena);
     const posterior = new NormalPosterior(arena, surrogate.quadratic, model.precisions);
+    const search = new ModelSearch(model, posterior, context);
+    const pseudoPriors = new PseudoPriors(model);
+    this.flips = new PlainFlips(model, search.state.visits, pseudoPriors, random);
     this.state = {
       fit: new Fit(model, arena),
       surrogate,
       posterior,
-      search: new ModelSearch(model, posterior, context),
+      search,
       hamiltonian: new HamiltonianMove(model, posterior, context),
       blockLength: new Tuned(4, 1, 10_000),
-      pseudoPrior: { means: new Float64Array(width), variances: new Float64Array(width) },
+      pseudoPriors,
       builtAt: 1,
+      usualColumns: 0,
       iterations: 0,
     };
-    this.flip = new Flip(model, random);
     this.carried = new Float64Array(width);
     this.values = arena.doubles(width);
   }
@@ -107,28 +110,26 @@ export class CompensatedExplorer implements SelectionExplorer {
     if (++state.iterations % REBUILD_INTERVAL === 0 || state.builtAt !== inverseTemperature) posterior.clear();
     state.builtAt = inverseTemperature;
 
-    const { random } = this.context;
-    for (let flips = Math.ceil(FLIPS * visits.steps); flips > 0; flips--) {
-      this.flip.attempt(
-        fit,
-        visits.state.table.draw(random),
-        state.pseudoPrior,
-        Math.log(random.uniform()),
-        inverseTemperature,
-      );
-    }
+    const { plain, compensated } = this.mix;
+    for (let flips = plain; flips > 0; flips--) this.flips.step(fit, inverseTemperature);
     search.moveTo(fit.selection);
-    const steps = JUMPS * visits.steps;
-    const blocks = Math.ceil(steps / state.blockLength.value);
-    for (let block = 0; block < blocks; block++) this.jump(Math.ceil(steps / blocks), inverseTemperature, learning);
+    const blocks = Math.ceil(compensated / state.blockLength.value);
+    for (let block = 0; block < blocks; block++)
+      this.jump(Math.ceil(compensated / blocks), inverseTemperature, learning);
     hamiltonian.move(fit, inverseTemperature, learning);
     if (!learning) return;
     state.surrogate.learn(fit);
-    if (state.iterations % visits.surveyInterval === 0) search.survey();
+    this.watch();
+    if (visits.isSurveyDue) search.survey();
+  }
+
+  watch(): void {
+    this.search.state.visits.state.effort.watch(this.selection.state.terms);
+    this.state.pseudoPriors.watch(this.selection);
   }
 
   retune(inverseTemperature: number): void {
-    const { fit, surrogate, posterior, search, hamiltonian, blockLength, pseudoPrior } = this.state;
+    const { fit, surrogate, posterior, search, hamiltonian, blockLength } = this.state;
     surrogate.learn(fit);
     surrogate.retune();
     posterior.curvatureWeight = inverseTemperature;
@@ -136,13 +137,17 @@ export class CompensatedExplorer implements SelectionExplorer {
     posterior.clear();
     this.state.builtAt = inverseTemperature;
     search.moveTo(fit.selection);
+    this.state.usualColumns = posterior.state.size;
     search.survey();
-    search.retune();
     hamiltonian.state.stepSize.reopen();
     blockLength.reopen();
-    this.model.precisions.forEach((precision, column) => {
-      pseudoPrior.variances[column] = 2 / (precision + inverseTemperature * surrogate.quadratic.diagonal(column));
-    });
+    this.refine(inverseTemperature);
+  }
+
+  refine(inverseTemperature: number): void {
+    const { search, pseudoPriors, surrogate } = this.state;
+    search.retune();
+    pseudoPriors.retune(surrogate.quadratic, inverseTemperature);
   }
 
   exchange(other: this): void {
@@ -154,15 +159,21 @@ export class CompensatedExplorer implements SelectionExplorer {
   }
 
   report(): Report {
-    const { hamiltonian, blockLength, search } = this.state;
-    const { steps } = search.state.visits;
+    const { hamiltonian, blockLength } = this.state;
+    const { plain, compensated } = this.mix;
     const adaptation = {
-      visitsPerIteration: steps,
-      visitsPerExactCheck: Math.min(steps, Math.round(blockLength.value)),
+      plainFlips: plain,
+      compensatedFlips: compensated,
+      flipsPerExactCheck: Math.min(compensated, Math.round(blockLength.value)),
       stepSize: hamiltonian.state.stepSize.value,
       leapfrogSteps: hamiltonian.steps,
     };
     return { acceptance: hamiltonian.state.acceptance.value, adaptation };
+  }
+
+  private get mix(): Mix {
+    const { search, blockLength, usualColumns } = this.state;
+    return mixFor(this.model.design.rows, usualColumns, search.state.visits.steps, blockLength.value);
   }
 
   /** The steps are reversible for the surrogate, so only its error at the two ends decides on the whole block. */
@@ -180,7 +191,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     const { size } = posterior.state;
     for (let i = 0; i < size; i++) values[i] = carried[columns[i]];
     const gain = fit.tryCoefficients(columns, values, size);
-    const expectedGain = surrogate.logLikelihood(fit.trialEta) - surrogate.logLikelihood(fit.state.eta);
+    const expectedGain = surrogate.gain(fit.state.eta, fit.trialEta);
     const acceptance = acceptanceOf(inverseTemperature * (gain - expectedGain));
     if (learning) blockLength.learn(acceptance - BLOCK_ACCEPTANCE);
     if (this.context.random.uniform() >= acceptance) {

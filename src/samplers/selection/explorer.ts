@@ -10,6 +10,10 @@ export interface SelectionExplorer extends Explorer {
   readonly search: ModelSearch;
   /** Jumps to the model with just these free terms, at plausible coefficients. */
   restart(terms: number[]): void;
+  /** The cheap part of learning: it notes the current state. */
+  watch(): void;
+  /** The part of `retune` that needs only what `watch` noted. */
+  refine(inverseTemperature: number): void;
 }
 
 const MOST_CROWDED_COLUMNS = 60;

@@ -10,13 +10,15 @@ import { acceptanceOf, type Context, Rate, Tuned } from "../sampler.js";
 import type { NormalPosterior } from "./normal-posterior.js";
 
 const TARGET_ACCEPTANCE = 0.75;
-/** A quarter turn makes a draw independent of the last if the surrogate is exact. */
-const DURATION = Math.PI / 2;
+/** Two such steps make a quarter turn, after which a draw is independent of the last if the surrogate is exact. */
+const LONGEST_STEP = 0.8;
+/** Short steps show a poor mass matrix, under which some directions are wider than they seem, so the path is lengthened. */
+const STRETCH = 1.3;
 const MOST_STEPS = 32;
 
 export class HamiltonianMove {
   readonly state: { stepSize: Tuned; acceptance: Rate } = {
-    stepSize: new Tuned(0.5, 1e-8, 1.4),
+    stepSize: new Tuned(0.5, 1e-8, LONGEST_STEP),
     acceptance: new Rate(),
   };
   private readonly random: Random;
@@ -41,7 +43,7 @@ export class HamiltonianMove {
   }
 
   get steps(): number {
-    return Math.min(MOST_STEPS, Math.max(1, Math.round(DURATION / this.state.stepSize.value)));
+    return Math.min(MOST_STEPS, Math.round(2 * (LONGEST_STEP / this.state.stepSize.value) ** STRETCH));
   }
 
   /** The posterior must hold the fit's columns. */

@@ -15,6 +15,9 @@ import type { Context } from "../sampler.js";
 import type { NormalPosterior } from "./normal-posterior.js";
 import { Visits } from "./visits.js";
 
+/** Taking one column out and another in costs as much as entering this many in a rebuild. */
+const REBUILD_RATIO = 10;
+
 export class ModelSearch {
   readonly state: {
     visits: Visits;
@@ -58,6 +61,9 @@ export class ModelSearch {
   moveTo(selection: Selection): void {
     const { posterior, model } = this;
     const { columns } = posterior.state;
+    let leavers = 0;
+    for (let i = 0; i < posterior.state.size; i++) leavers += Number(!selection.has(model.termOf[columns[i]]));
+    if (leavers * REBUILD_RATIO > posterior.state.size) posterior.clear();
     for (let i = posterior.state.size - 1; i >= 0; i--) {
       if (!selection.has(model.termOf[columns[i]])) posterior.leave(columns[i], undefined);
     }
@@ -90,7 +96,14 @@ export class ModelSearch {
   }
 
   survey(): void {
-    this.state.visits.survey((term) => this.promiseOf(term));
+    const { posterior, model, weights } = this;
+    const { size, columns } = posterior.state;
+    // An included variable's seat is contested by all that could enter once it left, who are about as many as are in.
+    const rivals = ((1 + this.size) * this.occamFactor) / model.entryOdds[Math.max(0, this.size - 1)];
+    kernels.gather(weights.byteOffset, this.canLeave.byteOffset, columns.byteOffset, size, rivals);
+    this.weighExits(size, true);
+    const contests = weights.slice(0, size);
+    this.state.visits.survey((term) => this.promiseOf(term, contests));
   }
 
   retune(): void {
@@ -257,16 +270,22 @@ export class ModelSearch {
     );
   }
 
-  /** The chance that a term is in after one even-handed step that visits it. */
-  private promiseOf(term: number): number {
+  /** Roughly the chance that a term is in: by joining the model, or by winning the seat of a variable that is in. */
+  private promiseOf(term: number, contests: Float64Array): number {
     const { posterior, weights } = this;
+    const width = this.model.widthOf(term);
+    // A visit to a factor is costly, and moves nothing else, so it is worth only its own chance of a change.
+    if (width > 1)
+      return Math.max(Math.min(1, 2 * inverseLogit(this.logRatioOf([term]))), Number(this.has(term)) / width);
     if (this.has(term)) return 1;
-    if (this.model.widthOf(term) > 1) return inverseLogit(this.logRatioOf([term]));
     const column = this.model.firstColumn[term];
     if (!posterior.probe(column)) return 0.5;
     const count = this.stageEntrant(column);
     kernels.gather(weights.byteOffset, this.canLeave.byteOffset, posterior.state.columns.byteOffset, count, 1);
-    const total = this.weighExits(count, false) + this.model.entryOdds[this.size] / this.occamFactor;
-    return 1 - weights[count - 1] / total || 0;
+    this.weighExits(count, false);
+    const ofCurrent = weights[count - 1];
+    let odds = this.model.entryOdds[this.size] / this.occamFactor / ofCurrent;
+    for (let i = 0; i < count - 1; i++) odds += weights[i] / ofCurrent / (1 + contests[i]);
+    return 1 - 1 / (1 + odds) || 0;
   }
 }

@@ -16,6 +16,8 @@ interface State {
   size: number;
   capacity: number;
   root: Float64Array;
+  /** True until a column leaves. It halves the work of a product with the root. */
+  isTriangular: boolean;
   /** The design column at each position, and the position of each design column or -1. */
   columns: Int32Array;
   positions: Int32Array;
@@ -48,6 +50,7 @@ export class NormalPosterior {
       size: 0,
       capacity: FIRST_CAPACITY,
       root: arena.doubles(FIRST_CAPACITY ** 2),
+      isTriangular: true,
       columns: arena.integers(room),
       positions: new Int32Array(ridge.length).fill(-1),
       means: arena.doubles(room),
@@ -70,6 +73,7 @@ export class NormalPosterior {
     const { state } = this;
     for (let i = 0; i < state.size; i++) state.positions[state.columns[i]] = -1;
     state.size = 0;
+    state.isTriangular = true;
   }
 
   /** Works out what would happen if the column entered. False if it is collinear, so that it cannot. */
@@ -153,6 +157,7 @@ export class NormalPosterior {
     positions[columns[at]] = at;
     positions[column] = -1;
     state.size = last;
+    state.isTriangular = false;
     if (coefficients) coefficients[column] = 0;
   }
 
@@ -167,16 +172,18 @@ export class NormalPosterior {
 
   /** out = R × vector */
   whiten(vector: Float64Array, out: Float64Array): void {
-    const { root, capacity, size } = this.state;
-    kernels.combine(out.byteOffset, NONE, root.byteOffset, 8 * capacity, NONE, vector.byteOffset, size, size);
+    const { root, capacity, size, isTriangular } = this.state;
+    if (isTriangular) kernels.combineTriangle(out.byteOffset, root.byteOffset, 8 * capacity, vector.byteOffset, size);
+    else kernels.combine(out.byteOffset, NONE, root.byteOffset, 8 * capacity, NONE, vector.byteOffset, size, size);
   }
 
   /** out = Rᵀ × vector, which gives standard normals the posterior's covariance. */
   colour(vector: Float64Array, out: Float64Array): void {
-    const { root, capacity, size } = this.state;
+    const { root, capacity, size, isTriangular } = this.state;
     // A stale infinity past the end would turn the zero that it meets into NaN.
     vector[size] = 0;
-    kernels.project(out.byteOffset, root.byteOffset, 8 * capacity, NONE, size, vector.byteOffset, size);
+    if (isTriangular) kernels.projectTriangle(out.byteOffset, root.byteOffset, 8 * capacity, vector.byteOffset, size);
+    else kernels.project(out.byteOffset, root.byteOffset, 8 * capacity, NONE, size, vector.byteOffset, size);
   }
 
   private grow(): void {

@@ -34,12 +34,10 @@ export class Surrogate {
     this.quadratic.forget();
   }
 
-  logLikelihood(eta: Float64Array): number {
+  /** The rise in the surrogate's log-likelihood from one linear predictor to another. */
+  gain(from: Float64Array, to: Float64Array): number {
     const { slopes, weights } = this.state;
-    const at = eta.byteOffset;
-    return (
-      kernels.dot(slopes.byteOffset, at, eta.length) - kernels.weightedDot(at, at, weights.byteOffset, eta.length) / 2
-    );
+    return kernels.quadraticGain(slopes.byteOffset, weights.byteOffset, from.byteOffset, to.byteOffset, to.length);
   }
 
   learn(fit: Fit): void {

@@ -1,20 +1,33 @@
 /**
  * Learns which variables are worth proposing, and how many proposals make an iteration. Visits go mostly to variables
- * that surveys found likely to enter (as in Griffin, Łatuszyński and Steel 2021), and a fixed share goes to all alike.
+ * that surveys found likely to enter (as in Griffin, Łatuszyński and Steel 2021), more so to the slow ones, and a fixed
+ * share goes to all alike.
  */
 import { Categorical } from "../../math/categorical.js";
 import { sum } from "../../math/statistics.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import { Effort } from "./effort.js";
 
 const UNIFORM_SHARE = 0.25;
 /** However wide the data, an iteration makes a proposal for every so many variables. */
 const VARIABLES_PER_STEP = 100;
 
 export class Visits {
-  readonly state: { table: Categorical; promise: Float64Array; surveys: number; steps: number };
+  readonly state: {
+    table: Categorical;
+    effort: Effort;
+    /** By term: its chance of being in, as surveys found it. */
+    promise: Float64Array;
+    surveys: number;
+    steps: number;
+    /** The share of visits that find their variable in. */
+    includedShare: number;
+  };
 
   constructor(private readonly model: RegressionModel) {
-    this.state = { table: new Categorical(model.terms), promise: new Float64Array(model.terms), surveys: 0, steps: 0 };
+    const { terms } = model;
+    const [table, effort, promise] = [new Categorical(terms), new Effort(terms), new Float64Array(terms)];
+    this.state = { table, effort, promise, surveys: 0, steps: 0, includedShare: 0 };
   }
 
   get steps(): number {
@@ -25,29 +38,29 @@ export class Visits {
     return this.state.table.state.probabilities;
   }
 
-  /** How many iterations should pass between surveys, for surveys to take about a third of warm-up. */
-  get surveyInterval(): number {
-    return Math.max(2, Math.ceil((2 * this.model.free.length) / this.steps));
+  /** Surveys come so often that they take about a third of warm-up. */
+  get isSurveyDue(): boolean {
+    return this.state.effort.state.seen % Math.max(2, Math.ceil((2 * this.model.free.length) / this.steps)) === 0;
   }
 
-  /** Takes in each free term's probability of being in after one visit. */
-  survey(probabilityOf: (term: number) => number): void {
-    const { state } = this;
-    for (const term of this.model.free) state.promise[term] += probabilityOf(term);
-    state.surveys++;
+  survey(promiseOf: (term: number) => number): void {
+    const { promise } = this.state;
+    const weight = 1 / ++this.state.surveys;
+    for (const term of this.model.free) promise[term] += weight * (promiseOf(term) - promise[term]);
   }
 
   retune(): void {
     const { state } = this;
+    const { table, effort, promise } = state;
     const { free, isFree } = this.model;
     if (free.length === 0) return;
-    const promise = state.promise.map((total) => total / state.surveys);
-    const expected = sum(promise);
-    const floor = (Math.max(expected, 1) * UNIFORM_SHARE) / (1 - UNIFORM_SHARE) / free.length;
-    state.table.setWeights(promise.map((value, term) => isFree[term] * (value + floor)));
-    state.steps = Math.ceil(Math.max(4, 1.5 * expected) + free.length / VARIABLES_PER_STEP);
+    const chances = promise.map((value, term) => isFree[term] * Math.max(value, effort.frequency(term)));
+    const floor = (Math.max(sum(chances), 1) * UNIFORM_SHARE) / (1 - UNIFORM_SHARE) / free.length;
+    effort.retune();
+    table.setWeights(chances.map((chance, term) => isFree[term] * (chance + floor) * effort.state.factors[term]));
+    state.steps = Math.ceil(Math.max(4, 1.5 * sum(chances)) + free.length / VARIABLES_PER_STEP);
+    state.includedShare = sum(chances.map((chance, term) => chance * this.probabilities[term]));
     // Earlier surveys fade rather than vanish: in wide data each is costly, and may be the only one to see a variable.
-    state.promise.set(state.promise.map((total) => total / 2));
     state.surveys /= 2;
   }
 }

@@ -61,3 +61,19 @@ export function weighExits(
   }
   return sumLanes<f64>(sum);
 }
+
+/** The change in Σ (slope η - weight η² / 2) as η goes from one vector to another, of even length. */
+export function quadraticGain(slopes: usize, weights: usize, from: usize, to: usize, rows: i32): f64 {
+  let sum = f64x2.splat(0);
+  for (let i: usize = 0, end = (rows as usize) << 3; i < end; i += 16) {
+    const a = v128.load(from + i);
+    const b = v128.load(to + i);
+    const midpoint = f64x2.mul(f64x2.add(a, b), f64x2.splat(-0.5));
+    sum = plusProduct<f64>(
+      sum,
+      f64x2.sub(b, a),
+      plusProduct<f64>(v128.load(slopes + i), v128.load(weights + i), midpoint),
+    );
+  }
+  return sumLanes<f64>(sum);
+}

@@ -69,6 +69,7 @@ function combineAs<T>(
   values: usize,
   count: i32,
   rows: i32,
+  isTriangle: bool = false,
 ): void {
   const end = (rows as usize) * sizeof<T>();
   for (let i: usize = 0; i < end; i += 16) v128.store(out + i, base ? v128.load(base + i) : f64x2.splat(0));
@@ -81,7 +82,7 @@ function combineAs<T>(
     const ofB = inline.always(coefficientAt<T>(values, j + 1, count));
     const ofC = inline.always(coefficientAt<T>(values, j + 2, count));
     const ofD = inline.always(coefficientAt<T>(values, j + 3, count));
-    for (let i: usize = 0; i < end; i += 16) {
+    for (let i: usize = isTriangle ? (j as usize) * sizeof<T>() : 0; i < end; i += 16) {
       const left = plusProduct<T>(v128.mul<T>(ofA, v128.load(a + i)), ofB, v128.load(b + i));
       const right = plusProduct<T>(v128.mul<T>(ofC, v128.load(c + i)), ofD, v128.load(d + i));
       v128.store(out + i, v128.add<T>(v128.load(out + i), v128.add<T>(left, right)));
@@ -97,6 +98,7 @@ function projectAs<T>(
   count: i32,
   vector: usize,
   rows: i32,
+  isTriangle: bool = false,
 ): void {
   const end = (rows as usize) * sizeof<T>();
   for (let j = 0; j < count; j += 4) {
@@ -108,7 +110,7 @@ function projectAs<T>(
     let onB = onA;
     let onC = onA;
     let onD = onA;
-    for (let i: usize = 0; i < end; i += 16) {
+    for (let i: usize = isTriangle ? (j as usize) * sizeof<T>() : 0; i < end; i += 16) {
       const v = v128.load(vector + i);
       onA = plusProduct<T>(onA, v, v128.load(a + i));
       onB = plusProduct<T>(onB, v, v128.load(b + i));
@@ -175,6 +177,16 @@ export function projectSingle(
   rows: i32,
 ): void {
   projectAs<f32>(out, matrix, stride, list, count, vector, rows);
+}
+
+/** As `combine`, for all of a square matrix that is zero above its diagonal. */
+export function combineTriangle(out: usize, matrix: usize, stride: usize, values: usize, size: i32): void {
+  combineAs<f64>(out, 0, matrix, stride, 0, values, size, size, true);
+}
+
+/** As `project`, for all of a square matrix that is zero above its diagonal. */
+export function projectTriangle(out: usize, matrix: usize, stride: usize, vector: usize, size: i32): void {
+  projectAs<f64>(out, matrix, stride, 0, size, vector, size, true);
 }
 
 /** out = scale × source[list]. Returns the sum, so that one NaN among them shows. */
