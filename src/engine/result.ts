@@ -1,5 +1,6 @@
 /** Puts a run's result together. */
 import { mean, sum } from "../math/statistics.js";
+import type { Draws } from "../posterior/draws.js";
 import { precisionOf, showParameters, showVariables } from "../posterior/estimates.js";
 import type { Report } from "../samplers/sampler.js";
 import { quoteSome } from "../spec/errors.js";
@@ -24,7 +25,7 @@ function poolEvidence(reports: Report[]): Estimate | null {
   if (estimate === null) return null;
   const claimed = mean(all.map(({ se }) => se ** 2));
   const observed = sum(all.map((each) => (each.estimate - estimate) ** 2)) / (all.length - 1);
-  return { estimate, se: figureOf(Math.sqrt((observed > 3 * claimed ? observed : claimed) / all.length)) };
+  return { estimate, se: figureOf(Math.sqrt(Math.max(observed || 0, claimed) / all.length)) };
 }
 
 function diagnosticsOf({ sample, estimates, convergence }: Assessment, converged: boolean): Result["diagnostics"] {
@@ -66,6 +67,15 @@ function temperingWarning({ outline }: Problem, contested: number[]): Warning {
   return { code: "tempering_turned_on", message };
 }
 
+/** The 2.5% tail of fewer draws than this rests on less than ten of them. */
+const FEWEST_DRAWS = 400;
+
+function thinningWarnings({ spec }: Problem, { count }: Draws): Warning[] {
+  if ((spec.run.thin ?? 1) === 1 || count >= FEWEST_DRAWS) return [];
+  const message = `With thin at ${spec.run.thin}, the draws stored number only ${count}, so intervals, models and predictions are rough or missing. Use a smaller thin, or extend the run.`;
+  return [{ code: "few_draws", message }];
+}
+
 export function resultOf(
   problem: Problem,
   standing: Standing & { assessment: Assessment },
@@ -90,6 +100,7 @@ export function resultOf(
     data: outline.data,
     warnings: [
       ...(converged ? [] : [shortfallWarning(problem, shortfallOf(standing), ending)]),
+      ...(converged ? thinningWarnings(problem, sample.draws) : []),
       ...(round.contested ? [temperingWarning(problem, round.contested)] : []),
       ...(samplerKindOf(spec.model, sample.sampler).warnings ?? []),
       ...outline.warnings,

@@ -12,6 +12,20 @@ export interface Mixing {
   varianceOfMeans: number;
 }
 
+/**
+ * Autocovariances about a series' own mean are too low by a share of order 1 / length. For shorter series than this the
+ * variogram, which needs no mean, takes their place (Gelman and others 2013, Bayesian Data Analysis, Section 11.5).
+ */
+const SHORT = 64;
+
+function semivariogram(series: Float64Array[], lag: number): number {
+  let total = 0;
+  for (const values of series) {
+    for (let i = lag; i < values.length; i++) total += (values[i] - values[i - lag]) ** 2;
+  }
+  return total / (2 * series.length * (series[0].length - lag));
+}
+
 function autocovariance(centred: Float64Array[], lag: number): number {
   let total = 0;
   for (const values of centred) {
@@ -35,7 +49,9 @@ export function mixingOf(series: Float64Array[]): Mixing {
   if (length < 3 || !(overall > 0)) return { ess: Number.NaN, variance: overall, varianceOfMeans };
 
   const within = (spread * length) / (length - 1);
-  const correlation = (lag: number): number => 1 - (within - autocovariance(series, lag)) / (spread + varianceOfMeans);
+  const drift = (lag: number): number =>
+    length < SHORT ? semivariogram(series, lag) : within - autocovariance(series, lag);
+  const correlation = (lag: number): number => 1 - drift(lag) / (spread + varianceOfMeans);
   let time = -1;
   let lag = 0;
   let even = 1;

@@ -11,9 +11,9 @@ function heading(name: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** A user's column may have the name of one of ours, and readers need names to differ. */
+/** A user's column may have the name of one of ours, or the one that posterior takes for weights, and readers need names to differ. */
 function distinct(names: string[]): string[] {
-  const taken = new Set<string>();
+  const taken = new Set([".log_weight"]);
   return names.map((name) => {
     let free = name;
     while (taken.has(free)) free += "_";
@@ -27,12 +27,15 @@ export function* csvOf(outline: Outline, draws: Draws): Iterable<string> {
   const names = [".chain", ".iteration", ".draw", "logLikelihood", ...outline.parameters, ...indicators];
   let text = `${distinct(names).map(heading).join(",")}\n`;
   const row = new Float64Array(quantityCount(outline));
-  const numbers = new Int32Array(draws.chains.length);
+  // posterior needs every chain to have the same number of draws, so only the iterations that all have stored are written.
+  const stride = Math.max(...draws.chains.map((each) => each.stride));
+  const last = Math.min(...draws.chains.map((each) => each.count * each.stride));
   let number = 0;
-  for (const { chain, indices, values } of draws) {
+  for (const { chain, iteration, indices, values } of draws) {
+    if (iteration % stride !== 0 || iteration > last) continue;
     row.fill(0);
     for (let i = 0; i < indices.length; i++) row[indices[i]] = values[i];
-    text += `${chain + 1},${++numbers[chain]},${++number},${row.join(",")}\n`;
+    text += `${chain + 1},${iteration / stride},${++number},${row.join(",")}\n`;
     if (text.length < CHUNK) continue;
     yield text;
     text = "";

@@ -1,6 +1,6 @@
 /**
  * Pools the chains' tallies into means, Monte Carlo errors and split R-hat. The errors come from the autocorrelation of
- * batch means; while batches hold one draw, they equal `mcse_mean`, `ess_basic` and `rhat_basic` of R's posterior.
+ * batch means; for chains of 128 to 512 draws they equal `mcse_mean`, `ess_basic` and `rhat_basic` of R's posterior.
  */
 import { mixingOf } from "../math/autocorrelation.js";
 import { batchMeans, totalOf } from "../math/batches.js";
@@ -56,8 +56,8 @@ export class Pool {
     const { tallies, count } = this;
     const probability = clamp(sum(tallies.map(({ batches }) => totalOf(batches, quantity))) / count, 0, 1);
     const estimated = this.estimate(quantity, probability, probability * (1 - probability));
-    const isUnresolved = estimated.sd === 0 || estimated.mcse < 1 / count;
-    return isUnresolved ? { ...estimated, ...UNMEASURED, mcse: 1 / count } : estimated;
+    if (estimated.sd === 0) return { ...estimated, mcse: 1 / count };
+    return estimated.mcse < 1 / count ? { ...estimated, mcse: 1 / count, ess: (estimated.sd * count) ** 2 } : estimated;
   }
 
   private estimate(quantity: number, mean: number, variance: number): Estimated {

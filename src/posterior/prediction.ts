@@ -5,8 +5,7 @@ import { cellText, readTerm, type Term, UNKNOWN } from "../data/term.js";
 import { mean } from "../math/statistics.js";
 import { FAMILIES, type Family } from "../models/regression/families.js";
 import type { RegressionOutline } from "../models/regression/outline.js";
-import { quote, quoteSome } from "../spec/errors.js";
-import { checkLimit, STANDARD_LIMITS } from "../spec/limits.js";
+import { quote, quoteSome, TemperaError } from "../spec/errors.js";
 import { figureOf, type Prediction } from "../spec/result.js";
 import type { Draws } from "./draws.js";
 import { intervalOf, TAILS } from "./estimates.js";
@@ -14,6 +13,7 @@ import { forEachRow } from "./linear-predictors.js";
 
 /** The predictive distribution function is smooth in the draws, so fewer of them serve for it. */
 const PREDICTIVE_DRAWS = 512;
+const MOST_CELLS = 20_000_000;
 
 /** For each row that cannot be answered, the first reason. */
 function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<number, string> {
@@ -53,8 +53,8 @@ function invert(
   return upper;
 }
 
-/** `eta` is in the order of the draws. */
-function predictiveInterval({ noise }: Family, eta: Float64Array, sigmas: Float64Array, centre: number): number[] {
+/** `eta` is in the order of the draws. Each end is sought from that end of the mean's `interval`. */
+function predictiveInterval({ noise }: Family, eta: Float64Array, sigmas: Float64Array, interval: number[]): number[] {
   if (!noise) return [];
   const stride = Math.ceil(eta.length / PREDICTIVE_DRAWS);
   const cumulative = (y: number): number => {
@@ -62,14 +62,18 @@ function predictiveInterval({ noise }: Family, eta: Float64Array, sigmas: Float6
     for (let draw = 0; draw < eta.length; draw += stride) total += noise.cumulative(y, eta[draw], sigmas[draw]);
     return total / Math.ceil(eta.length / stride);
   };
-  const [from, step] = noise.isCount ? [Math.round(centre), Math.ceil(Math.sqrt(centre + 1))] : [centre, 2 * sigmas[0]];
-  return TAILS.map((tail) => invert(cumulative, tail, from, step, noise.isCount));
+  return interval.map((end, side) => {
+    const [from, step] = noise.isCount ? [Math.round(end), Math.ceil(Math.sqrt(end + 1))] : [end, 2 * sigmas[0]];
+    return invert(cumulative, TAILS[side], from, step, noise.isCount);
+  });
 }
 
 export function predictRegression(outline: RegressionOutline, draws: Draws, table: Table): Prediction[] {
   const family = FAMILIES[outline.spec.family];
-  const cells = table.rows * outline.encoding.scales.length;
-  checkLimit(STANDARD_LIMITS, "cells", cells, `The design of these ${table.rows} rows`);
+  const most = Math.floor(MOST_CELLS / outline.encoding.scales.length);
+  if (table.rows > most) {
+    throw new TemperaError("too_large", `This model predicts at most ${most} rows at once. Send the rows in parts.`);
+  }
   const faults = faultsOf(outline, table);
   const rows = allRows(table.rows).filter((row) => !faults.has(row));
   const predictions = new Array<Prediction>(table.rows);
@@ -81,10 +85,11 @@ export function predictRegression(outline: RegressionOutline, draws: Draws, tabl
       predictions[rows[place]] = { error: "The row is so far from the fitted data that its mean overflows." };
       return;
     }
-    const predictive = predictiveInterval(family, eta, sigmas, centre).map(figureOf);
+    const interval = intervalOf(means);
+    const predictive = predictiveInterval(family, eta, sigmas, interval).map(figureOf);
     predictions[rows[place]] = {
       mean: centre,
-      interval: intervalOf(means).map(figureOf),
+      interval: interval.map(figureOf),
       ...(family.noise && { predictiveInterval: predictive }),
     };
   });

@@ -66,6 +66,8 @@ export class Job {
     for (;;) {
       const { result, next } = this.round(pauses);
       if (!next) return result;
+      // No clock ends these runs.
+      if (next.tasks[0].iterations > 50_000) throw new Error(result.warnings[0].message);
     }
   }
 

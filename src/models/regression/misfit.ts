@@ -1,14 +1,16 @@
-/** What a statistician would remark on once a regression is fitted, judged on its median model. */
+/** What a statistician would remark on once a regression is fitted, judged on a maximum-likelihood fit of what it chose. */
 import { withArena } from "../../math/kernels/arena.js";
-import { range, variance } from "../../math/statistics.js";
+import { range, sum, variance } from "../../math/statistics.js";
 import { quoteSome } from "../../spec/errors.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { Fit } from "./fit.js";
-import { findMode } from "./mode.js";
+import { maximiseLikelihood, unpenalisedMode } from "./likelihood.js";
+import { neutralIntercept } from "./mode.js";
 import type { RegressionModel } from "./model.js";
 
-const NEARLY_FLAT = 1e-6;
 const WIDEST_JUDGED = 300;
+/** With fewer rows to spare, a close fit may be luck. */
+const LEAST_FREEDOM = 3;
 
 function separation({ design }: RegressionModel, { state }: Fit, chosen: string[]): Warning[] {
   if (!range(design.rows).every((i) => state.eta[i] > 0 === (design.y[i] === 1))) return [];
@@ -24,24 +26,56 @@ function overdispersion({ design }: RegressionModel, { residuals, weights }: Fit
   return [{ code: "overdispersion", message }];
 }
 
-function closeFit({ design, outline }: RegressionModel, { parameters }: Result, chosen: string[]): Warning[] {
-  const y = design.y.subarray(0, design.rows);
-  const sigma = (parameters.at(-1)?.mean ?? Number.NaN) / outline.response.scale;
-  if (!(sigma ** 2 < 0.001 * variance(y))) return [];
-  const message = `Over 99.9% of the response's variance is explained by ${quoteSome(chosen)}. Check that no column is computed from the response. If none is, note that so little noise is sensitive to prior.noise.`;
+/** The posterior's sigma would not do, since the g-prior keeps that large however close the fit. */
+function closeFit(model: RegressionModel, columns: number[], chosen: string[]): Warning[] {
+  const { y, rows } = model.design;
+  if (rows - columns.length < LEAST_FREEDOM) return [];
+  if (!(maximiseLikelihood(model, columns).sigma ** 2 < 0.001 * variance(y.subarray(0, rows)))) return [];
+  const setting = model.g > 0 ? "prior.coefficient.g" : "prior.noise";
+  const message = `Over 99.9% of the response's variance is explained by ${quoteSome(chosen)}. Check that no column is computed from the response. If none is, note that with so little noise, sigma and the intervals depend on ${setting}.`;
   return [{ code: "near_perfect_fit", message }];
 }
 
-export function cautionsAboutFit(model: RegressionModel, result: Result): Warning[] {
-  const chosen = result.medianModel ?? [];
-  if (model.isGaussian) return closeFit(model, result, chosen);
+/** The prior that, on the data's own scale, leaves the data no say. */
+function misplacedPrior(model: RegressionModel): string | undefined {
+  const { design, priors, isGaussian, firstVariable } = model;
+  if (model.outline.spec.standardize || priors.coefficient.type === "g") return undefined;
+  if (firstVariable > 0 && Math.abs(neutralIntercept(model)) > 4 * priors.intercept.sd) {
+    return "prior.intercept.sd is far too small for the level of the response";
+  }
+  const y = design.y.subarray(0, design.rows);
+  if (isGaussian && 20 * priors.noise.rate > sum(y.map((value) => value * value))) {
+    return "prior.noise.rate is far too large for the size of the response";
+  }
+  const least = (0.05 * (isGaussian ? Math.sqrt(variance(y)) : 1)) / priors.coefficient.sd;
+  const canMatter = (column: number): boolean =>
+    column >= firstVariable && variance(design.column(column)) > least ** 2;
+  return range(design.width).some(canMatter) ? undefined : "prior.coefficient.sd is too small for any column to matter";
+}
+
+function priorScale(model: RegressionModel): Warning[] {
+  const clause = misplacedPrior(model);
+  if (!clause) return [];
+  const message = `Without standardize, priors hold in the data's own units, and ${clause}. Change it, or set standardize to true.`;
+  return [{ code: "prior_scale", message }];
+}
+
+function misfit(model: RegressionModel, { medianModel = [], models = [] }: Result): Warning[] {
+  // Variables that share their evidence may all miss the median model, but the best model holds one of them.
+  const names = new Set([...medianModel, ...(models[0]?.variables ?? [])]);
+  const { variables, spec } = model.outline;
+  const chosen = variables.filter((name) => names.has(name));
   const isChosen = (term: number): boolean =>
-    term < model.firstVariable || result.variables[term - model.firstVariable].inclusion.probability >= 0.5;
+    term < model.firstVariable || names.has(variables[term - model.firstVariable]);
   const columns = range(model.design.width).filter((column) => isChosen(model.termOf[column]));
   if (columns.length > WIDEST_JUDGED) return [];
+  if (model.isGaussian) return closeFit(model, columns, chosen);
   return withArena((arena) => {
-    const { fit } = findMode(model, arena, columns, () => NEARLY_FLAT);
-    const isLogistic = model.outline.spec.family === "logistic";
-    return isLogistic ? separation(model, fit, chosen) : overdispersion(model, fit, columns.length);
+    const { fit } = unpenalisedMode(model, arena, columns);
+    return spec.family === "logistic" ? separation(model, fit, chosen) : overdispersion(model, fit, columns.length);
   });
+}
+
+export function cautionsAboutFit(model: RegressionModel, result: Result): Warning[] {
+  return [...misfit(model, result), ...priorScale(model)];
 }

@@ -15,6 +15,3 @@ export interface Baseline extends Stateful {
   step(): void;
   answer(): PointFit;
 }
-
-/** A residual sum of squares below this share of the total is rounding error. */
-export const LEAST_RESIDUAL = 1e-13;

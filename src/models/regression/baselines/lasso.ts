@@ -3,9 +3,10 @@ import type { Arena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import { dealFolds } from "../folds.js";
+import { LEAST_RESIDUAL } from "../likelihood.js";
 import { neutralIntercept } from "../mode.js";
 import type { RegressionModel } from "../model.js";
-import { type Baseline, LEAST_RESIDUAL, type PointFit } from "./baseline.js";
+import type { Baseline, PointFit } from "./baseline.js";
 import { Descent } from "./descent.js";
 
 const INNER_FOLDS = 10;

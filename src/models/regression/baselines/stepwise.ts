@@ -3,9 +3,9 @@
  * dropping every free variable, and makes the best change.
  */
 import { range } from "../../../math/statistics.js";
+import { maximiseLikelihood } from "../likelihood.js";
 import type { RegressionModel } from "../model.js";
 import type { Baseline, PointFit } from "./baseline.js";
-import { maximiseLikelihood } from "./likelihood.js";
 
 const NO_CHANGE = -1;
 /** A smaller gain is rounding error, so of twin columns the first is taken. */

@@ -1,10 +1,9 @@
 /** The maximum-likelihood fit of a regression on given columns. */
-import { Cholesky } from "../../../math/cholesky.js";
-import { type Arena, withArena } from "../../../math/kernels/arena.js";
-import { kernels } from "../../../math/kernels/kernels.js";
-import { findMode } from "../mode.js";
-import type { RegressionModel } from "../model.js";
-import { LEAST_RESIDUAL } from "./baseline.js";
+import { Cholesky } from "../../math/cholesky.js";
+import { type Arena, withArena } from "../../math/kernels/arena.js";
+import { kernels } from "../../math/kernels/kernels.js";
+import { findMode, type Mode } from "./mode.js";
+import type { RegressionModel } from "./model.js";
 
 export interface Maximum {
   /** In the order of the columns given. */
@@ -16,6 +15,8 @@ export interface Maximum {
 
 /** Shares of a column's squared length, which keep the fit finite under collinearity and separation. */
 const RIDGE = { gaussian: 1e-13, other: 1e-10 };
+/** A residual sum of squares below this share of the total may be the work of rounding and the ridge. */
+export const LEAST_RESIDUAL = 1e-11;
 
 function leastSquares({ design, sufficientStatistics }: RegressionModel, columns: number[], arena: Arena): Maximum {
   const count = columns.length;
@@ -33,8 +34,7 @@ function leastSquares({ design, sufficientStatistics }: RegressionModel, columns
   gram.solve(coefficients);
   const total = kernels.dot(design.y.byteOffset, design.y.byteOffset, design.paddedRows);
   const explained = slopes.reduce((sum, slope, i) => sum + slope * coefficients[i], 0);
-  // The ridge alone leaves a residual of about its own size, which is no reason to add a variable.
-  const squares = Math.max(total - explained, 100 * LEAST_RESIDUAL * total);
+  const squares = Math.max(total - explained, LEAST_RESIDUAL * total);
   return {
     coefficients: coefficients.slice(),
     sigma: Math.sqrt(squares / Math.max(1, design.rows - count)),
@@ -42,11 +42,14 @@ function leastSquares({ design, sufficientStatistics }: RegressionModel, columns
   };
 }
 
+export function unpenalisedMode(model: RegressionModel, arena: Arena, columns: number[]): Mode {
+  return findMode(model, arena, columns, (column) => RIDGE.other * model.sufficientStatistics.diagonal(column));
+}
+
 export function maximiseLikelihood(model: RegressionModel, columns: number[]): Maximum {
   return withArena((arena) => {
     if (model.isGaussian) return leastSquares(model, columns, arena);
-    const ridge = (column: number): number => RIDGE.other * model.sufficientStatistics.diagonal(column);
-    const { coefficients, fit } = findMode(model, arena, columns, ridge);
+    const { coefficients, fit } = unpenalisedMode(model, arena, columns);
     return { coefficients: coefficients.slice(), sigma: 1, deviance: -2 * fit.selection.state.kernelLogLikelihood };
   });
 }
