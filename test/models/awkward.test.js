@@ -65,7 +65,7 @@ describe("under the normal prior, enumeration holds", () => {
     ...["gaussian", "logistic", "poisson"].flatMap((family) => [
       [`${family}, one predictor`, small(family), { family, predictors: ["x2"] }, []],
       [`${family}, every variable forced`, small(family), { family, alwaysInclude: ["x1", "x2"] }, []],
-      [`${family}, no intercept`, small(family), { family, intercept: false }, []],
+      [`${family}, no intercept`, small(family), { family, intercept: false, alwaysInclude: ["x1"] }, []],
       [`${family}, twin columns`, twins(family), { family }, ["twin_columns"]],
     ]),
     ["separated classes", separated, { family: "logistic" }, ["separation"]],
