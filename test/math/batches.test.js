@@ -17,7 +17,9 @@ test("batches hold the means of consecutive stretches, in bounded room, however 
     for (const stretch of [state.size, 2 * state.size]) {
       const means = new Float64Array(Math.max(0, Math.floor(values.length / stretch) - 1));
       batchMeans(state, 1, stretch, 1, means);
-      expect([...means]).toEqual(range(means.length).map((i) => mean(values.slice((i + 1) * stretch, (i + 2) * stretch))));
+      expect([...means]).toEqual(
+        range(means.length).map((i) => mean(values.slice((i + 1) * stretch, (i + 2) * stretch))),
+      );
     }
   };
   const small = fc.integer({ min: 1, max: 8 });

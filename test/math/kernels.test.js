@@ -37,11 +37,17 @@ describe("a kernel equals a plain loop", () => {
     atManySizes(70, (n, { vector, filled, random }) => {
       const [a, b, out] = range(3).map(() => vector(n + 3));
       const rest = out.slice(n);
-      expectClose(call("dot", a, b, n), over(n, (i) => a[i] * b[i]));
+      expectClose(
+        call("dot", a, b, n),
+        over(n, (i) => a[i] * b[i]),
+      );
       call("addScaled", out, a, b, -0.7, n);
       expect([...out]).toEqual([...range(n).map((i) => a[i] - 0.7 * b[i]), ...rest]);
       const list = filled("integers", n, () => random.below(n));
-      expectClose(call("gather", out, a, list, n, 3), over(n, (i) => 3 * a[list[i]]));
+      expectClose(
+        call("gather", out, a, list, n, 3),
+        over(n, (i) => 3 * a[list[i]]),
+      );
       expect([...out]).toEqual([...range(n).map((i) => 3 * a[list[i]]), ...rest]);
     });
   });
@@ -50,7 +56,10 @@ describe("a kernel equals a plain loop", () => {
     atManySizes(20, (quads, { vector }) => {
       const n = 4 * quads;
       const [a, b, w] = range(3).map(() => vector(n));
-      expectClose(call("weightedDot", a, b, w, n), over(n, (i) => a[i] * b[i] * w[i]));
+      expectClose(
+        call("weightedDot", a, b, w, n),
+        over(n, (i) => a[i] * b[i] * w[i]),
+      );
       expect(call("weightedDot", a, b, w, n)).toBe(call("weightedDot", b, a, w, n));
       call("multiply", w, a, b, n);
       expect(w).toEqual(a.map((value, i) => value * b[i]));
@@ -68,7 +77,11 @@ describe("a kernel equals a plain loop", () => {
       for (const list of [filled("integers", count, () => random.below(12)), NONE]) {
         const entry = (i, j) => matrix[(list ? list[j] : j) * rows + i];
         call(`combine${suffix}`, out, list ? base : NONE, matrix, stride, list, values, count, rows);
-        expectClose(out, range(rows).map((i) => (list ? base[i] : 0) + over(count, (j) => values[j] * entry(i, j))), tolerance);
+        expectClose(
+          out,
+          range(rows).map((i) => (list ? base[i] : 0) + over(count, (j) => values[j] * entry(i, j))),
+          tolerance,
+        );
         call(`project${suffix}`, products, matrix, stride, list, count, base, rows);
         expectClose(products, [...range(count).map((j) => over(rows, (i) => base[i] * entry(i, j))), 5], tolerance);
       }
@@ -78,21 +91,37 @@ describe("a kernel equals a plain loop", () => {
   const logistic = (eta) => 1 / (1 + Math.exp(-eta));
   test.each([
     ["gaussian", 30, (y, eta) => -((y - eta) ** 2) / 2, (eta) => eta, () => 1],
-    ["logistic", 900, (y, eta) => y * eta - Math.max(eta, 0) - Math.log1p(Math.exp(-Math.abs(eta))), logistic, (mu) => mu * (1 - mu)],
+    [
+      "logistic",
+      900,
+      (y, eta) => y * eta - Math.max(eta, 0) - Math.log1p(Math.exp(-Math.abs(eta))),
+      logistic,
+      (mu) => mu * (1 - mu),
+    ],
     ["poisson", 20, (y, eta) => y * eta - Math.exp(eta), Math.exp, (mu) => mu],
   ])("the %s log-likelihood and its derivatives", (family, reach, logDensity, meanOf, weightOf) => {
     atManySizes(270, (eights, { vector, filled, random }) => {
       const n = 8 * eights;
       const eta = vector(n, () => reach * (2 * random.uniform() - 1) ** 9);
       const y = vector(n, () => random.below(family === "logistic" ? 2 : 9));
-      expectClose(call(`${family}LogLikelihood`, eta, y, n), over(n, (i) => logDensity(y[i], eta[i])));
+      expectClose(
+        call(`${family}LogLikelihood`, eta, y, n),
+        over(n, (i) => logDensity(y[i], eta[i])),
+      );
       const [residuals, weights] = [vector(n), vector(n)];
       call(`${family}Derivatives`, residuals, weights, eta, y, n);
-      expectClose(residuals.map((r, i) => y[i] - r), eta.map(meanOf));
+      expectClose(
+        residuals.map((r, i) => y[i] - r),
+        eta.map(meanOf),
+      );
       expectClose(weights, eta.map(meanOf).map(weightOf));
       const [rough, roughEta, roughY] = [eta, eta, y].map((source) => filled("singles", n, (i) => source[i]));
       call(`${family}ResidualsSingle`, rough, roughEta, roughY, n);
-      expectClose(rough.map((r, i) => y[i] - r), eta.map(meanOf), 1e-4);
+      expectClose(
+        rough.map((r, i) => y[i] - r),
+        eta.map(meanOf),
+        1e-4,
+      );
     });
   });
 
@@ -103,7 +132,10 @@ describe("a kernel equals a plain loop", () => {
       const expected = matrix.map((value, at) => value - multiples[Math.floor(at / rows)] * x[at % rows]);
       call("subtractOuter", matrix, 8 * rows, x, multiples, count, rows, lengths);
       expectClose(matrix, expected);
-      expectClose(lengths, range(count).map((j) => over(rows, (i) => expected[j * rows + i] ** 2)));
+      expectClose(
+        lengths,
+        range(count).map((j) => over(rows, (i) => expected[j * rows + i] ** 2)),
+      );
     });
   });
 
@@ -120,19 +152,24 @@ describe("a kernel equals a plain loop", () => {
     });
   });
 
-  test("a mixture's log-likelihood and allocation", () => {
+  test("a mixture's log-likelihood and tallies", () => {
     atManySizes(150, (rows, { vector, random }) => {
       const count = 1 + random.below(5);
       const terms = vector(3 * count, (at) => (at % 3 === 1 ? -random.uniform() : random.normal()));
-      const [y, uniforms, scratch] = [vector(rows), vector(rows, () => random.uniform()), vector(2 * count)];
+      const [y, scratch] = [vector(rows), vector(10 * count)];
       const density = (i, k) => Math.exp(terms[3 * k + 2] + terms[3 * k + 1] * (y[i] - terms[3 * k]) ** 2);
-      const upTo = (i, end) => over(end, (k) => density(i, k));
-      expectClose(call("mixtureLogLikelihood", y, rows, terms, count, scratch), over(rows, (i) => Math.log(upTo(i, count))));
-      const chosen = range(rows).map((i) => range(count).find((k) => upTo(i, k + 1) >= uniforms[i] * upTo(i, count)));
-      const tallies = vector(3 * count);
-      call("mixtureAllocate", tallies, y, uniforms, rows, terms, count, scratch);
-      const moment = (k, power) => over(rows, (i) => (chosen[i] === k ? (y[i] - terms[3 * k]) ** power : 0));
-      expectClose(tallies, range(count).flatMap((k) => range(3).map((power) => moment(k, power))));
+      const total = (i) => over(count, (k) => density(i, k));
+      expectClose(
+        call("mixtureLogLikelihood", y, rows, terms, count, scratch),
+        over(rows, (i) => Math.log(total(i))),
+      );
+      const tallies = vector(4 * count);
+      const logLikelihood = call("mixtureTally", tallies, y, rows, terms, count, scratch);
+      expect(logLikelihood).toBe(call("mixtureLogLikelihood", y, rows, terms, count, scratch));
+      const share = (i, k) => density(i, k) / total(i);
+      const moment = (k, power) => over(rows, (i) => share(i, k) * (y[i] - terms[3 * k]) ** power);
+      const talliesOf = (k) => [...range(3).map((power) => moment(k, power)), over(rows, (i) => share(i, k) ** 2)];
+      expectClose(tallies, range(count).flatMap(talliesOf));
     });
   });
 });

@@ -10,7 +10,9 @@ const CRITICAL = 1.95;
 
 function kolmogorov(draw, cumulative) {
   const levels = new Float64Array(DRAWS).map(() => cumulative(draw())).sort();
-  return Math.sqrt(DRAWS) * levels.reduce((most, level, i) => Math.max(most, level - i / DRAWS, (i + 1) / DRAWS - level), 0);
+  return (
+    Math.sqrt(DRAWS) * levels.reduce((most, level, i) => Math.max(most, level - i / DRAWS, (i + 1) / DRAWS - level), 0)
+  );
 }
 
 function expectShares(draw, shares) {
@@ -30,7 +32,13 @@ test("the bits are those of xoshiro128**", () => {
   for (let i = 0; i < 200; i++) {
     expect(random.uniform() * 2 ** 32 - 0.5).toBe(Number(word(rotated(word(s[1] * 5n), 7n) * 9n)));
     const shifted = word(s[1] << 9n);
-    for (const [to, from] of [[2, 0], [3, 1], [1, 2], [0, 3]]) s[to] ^= s[from];
+    for (const [to, from] of [
+      [2, 0],
+      [3, 1],
+      [1, 2],
+      [0, 3],
+    ])
+      s[to] ^= s[from];
     s[2] ^= shifted;
     s[3] = rotated(s[3], 11n);
   }
@@ -74,7 +82,10 @@ describe("draws follow their distribution", () => {
     const weights = Float64Array.of(0, 5, 0.1, 2, 0, 1);
     const table = new Categorical(weights.length);
     table.setWeights(weights);
-    expectShares(() => table.draw(random), [...weights].map((weight) => weight / sum(weights)));
+    expectShares(
+      () => table.draw(random),
+      [...weights].map((weight) => weight / sum(weights)),
+    );
   });
 });
 
