@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { hashOf } from "#src/jobs/keys.js";
 import { isListening } from "#src/jobs/local/folder.js";
 import { bitsOf, clientOf } from "../http/client.js";
 import { endlessJob, jobLasting, sampleCsv, sampleJob } from "../http/samples.js";
@@ -92,12 +93,16 @@ describe("a job ends with the bits of an undisturbed run", () => {
     await freezeInMidRun(sleeper, id);
     const other = await start("worker");
     await expectCalmEnd(id);
-    const stored = await redis.client.hgetallBuffer(`tempera:job:${id}`);
+    const digests = async () =>
+      Object.values(await redis.client.hgetallBuffer(`tempera:job:${id}`))
+        .map(hashOf)
+        .sort();
+    const stored = await digests();
     await other.stop();
     sleeper.signal("SIGCONT");
     // Its one thread takes this job only after it has tried to store the stale step.
     await api.run(sampleJob());
-    expect(await redis.client.hgetallBuffer(`tempera:job:${id}`)).toEqual(stored);
+    expect(await digests()).toEqual(stored);
   });
 
   test("when Redis is killed, during which the API answers 503 and streams wait", async () => {
