@@ -1,5 +1,4 @@
 # docker compose up --build --scale worker=3
-name: tempera
 
 x-tempera: &tempera
   build: .
