@@ -141,6 +141,14 @@ describe("with the default priors", () => {
     expect([codesOf(result), result.medianModel]).toEqual([["more_columns_than_rows"], ["x1", "x2", "x3"]]);
   });
 
+  test("separation is not imagined from one of the many models that fit wide noise", () => {
+    const data = generate({ family: "logistic", rows: 12, slopes: new Array(200).fill(0) });
+    const prior = { inclusion: { type: "bernoulli", probability: 0.04 } };
+    expect(codesOf(fitted(data, { prior }, { run: { targetEss: 100, chains: 1 } }))).toEqual([
+      "more_columns_than_rows",
+    ]);
+  });
+
   test("overdispersion is noticed, but not imagined when copies keep a strong predictor out of the median model", () => {
     const { x1, x2, y } = generate({ family: "poisson", rows: 150, slopes: [0.8, 0], level: 1 });
     const sparse = { family: "poisson", prior: { inclusion: { type: "bernoulli", probability: 0.01 } } };

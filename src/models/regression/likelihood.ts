@@ -42,14 +42,16 @@ function leastSquares({ design, sufficientStatistics }: RegressionModel, columns
   };
 }
 
-export function unpenalisedMode(model: RegressionModel, arena: Arena, columns: number[]): Mode {
-  return findMode(model, arena, columns, (column) => RIDGE.other * model.sufficientStatistics.diagonal(column));
+export function unpenalisedMode(model: RegressionModel, arena: Arena, columns: number[], start?: Float64Array): Mode {
+  const ridge = (column: number): number => RIDGE.other * model.sufficientStatistics.diagonal(column);
+  return findMode(model, arena, columns, ridge, start);
 }
 
-export function maximiseLikelihood(model: RegressionModel, columns: number[]): Maximum {
+/** `start` holds good values for the first of the coefficients. */
+export function maximiseLikelihood(model: RegressionModel, columns: number[], start?: Float64Array): Maximum {
   return withArena((arena) => {
     if (model.isGaussian) return leastSquares(model, columns, arena);
-    const { coefficients, fit } = unpenalisedMode(model, arena, columns);
+    const { coefficients, fit } = unpenalisedMode(model, arena, columns, start);
     return { coefficients: coefficients.slice(), sigma: 1, deviance: -2 * fit.selection.state.kernelLogLikelihood };
   });
 }

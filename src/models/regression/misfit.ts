@@ -11,6 +11,8 @@ import type { RegressionModel } from "./model.js";
 const WIDEST_JUDGED = 300;
 /** With fewer rows to spare, a close fit may be luck. */
 const LEAST_FREEDOM = 3;
+/** On wide data the best model is one of very many, and its rarer variables are there by chance. */
+const LEAST_SHARE = 0.1;
 
 function separation({ design }: RegressionModel, { state }: Fit, chosen: string[]): Warning[] {
   if (!range(design.rows).every((i) => state.eta[i] > 0 === (design.y[i] === 1))) return [];
@@ -60,11 +62,12 @@ function priorScale(model: RegressionModel): Warning[] {
   return [{ code: "prior_scale", message }];
 }
 
-function misfit(model: RegressionModel, { medianModel = [], models = [] }: Result): Warning[] {
+function misfit(model: RegressionModel, { variables: found, models = [] }: Result): Warning[] {
   // Variables that share their evidence may all miss the median model, but the best model holds one of them.
-  const names = new Set([...medianModel, ...(models[0]?.variables ?? [])]);
+  const best = new Set(models[0]?.variables);
   const { variables, spec } = model.outline;
-  const chosen = variables.filter((name) => names.has(name));
+  const chosen = variables.filter((name, i) => found[i].inclusion.probability >= (best.has(name) ? LEAST_SHARE : 0.5));
+  const names = new Set(chosen);
   const isChosen = (term: number): boolean =>
     term < model.firstVariable || names.has(variables[term - model.firstVariable]);
   const columns = range(model.design.width).filter((column) => isChosen(model.termOf[column]));

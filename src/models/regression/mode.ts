@@ -30,6 +30,7 @@ export function findMode(
   arena: Arena,
   listed: readonly number[],
   ridge: (column: number) => number,
+  start?: Float64Array,
 ): Mode {
   const { design } = model;
   const count = listed.length;
@@ -38,7 +39,8 @@ export function findMode(
   const columns = arena.integers(count);
   const [coefficients, trial, step] = [arena.doubles(count), arena.doubles(count), arena.doubles(count)];
   columns.set(listed);
-  if (model.firstVariable > 0 && listed[0] === 0) coefficients[0] = neutralIntercept(model);
+  if (start) coefficients.set(start);
+  else if (model.firstVariable > 0 && listed[0] === 0) coefficients[0] = neutralIntercept(model);
   const penalty = (values: Float64Array): number =>
     values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
   const hessian = (i: number, j: number): number =>

@@ -34,10 +34,12 @@ function stepwiseOn(problem) {
     const stepwise = new Stepwise(model);
     const changes = [];
     while (!stepwise.isDone) {
-      const { terms, change } = stepwise.state;
+      const before = stepwise.state.current.terms;
       stepwise.step();
-      const name = model.outline.variables[change - model.firstVariable];
-      if (stepwise.state.terms !== terms) changes.push(`${terms.includes(change) ? "-" : "+"} ${name}`);
+      const { terms } = stepwise.state.current;
+      const changed = model.free.find((term) => terms.includes(term) !== before.includes(term));
+      const name = model.outline.variables[changed - model.firstVariable];
+      if (name) changes.push(`${terms.includes(changed) ? "+" : "-"} ${name}`);
     }
     return { ...stepwise.answer(), changes };
   });

@@ -3,20 +3,26 @@
  * dropping every free variable, and makes the best change.
  */
 import { range } from "../../../math/statistics.js";
-import { maximiseLikelihood } from "../likelihood.js";
+import { type Maximum, maximiseLikelihood } from "../likelihood.js";
 import type { RegressionModel } from "../model.js";
 import type { Baseline, PointFit } from "./baseline.js";
 
-const NO_CHANGE = -1;
+const UNSTARTED = -1;
 /** A smaller gain is rounding error, so of twin columns the first is taken. */
 const LEAST_GAIN = 1e-7;
 
+interface Candidate extends Maximum {
+  terms: number[];
+  aic: number;
+}
+
 export class Stepwise implements Baseline {
-  /** `next` is the place among the free terms of the one to try; `aic` is that of the model after the best `change`. */
-  readonly state: { terms: number[]; next: number; change: number; aic: number; isDone: boolean };
+  /** `next` is the place among the free terms of the one to try, and `best` is the best model of this pass so far. */
+  readonly state: { current: Candidate; best: Candidate; next: number; isDone: boolean };
 
   constructor(private readonly model: RegressionModel) {
-    this.state = { terms: [...model.forced], next: 0, change: NO_CHANGE, aic: Number.NaN, isDone: false };
+    const unfitted = (): Candidate => ({ terms: [], coefficients: new Float64Array(0), sigma: 1, deviance: 0, aic: 0 });
+    this.state = { current: unfitted(), best: unfitted(), next: UNSTARTED, isDone: false };
   }
 
   get isDone(): boolean {
@@ -25,41 +31,42 @@ export class Stepwise implements Baseline {
 
   step(): void {
     const { state } = this;
-    const { free } = this.model;
-    if (Number.isNaN(state.aic)) state.aic = this.aicOf(this.columnsOf(state.terms));
-    if (state.next < free.length) this.tryChanging(free[state.next++]);
-    else if (state.change === NO_CHANGE) state.isDone = true;
-    else Object.assign(state, { terms: this.toggled(state.change), next: 0, change: NO_CHANGE });
+    const { free, forced } = this.model;
+    if (state.next === UNSTARTED) this.moveTo(this.fit([...forced]));
+    else if (state.next < free.length) this.tryChanging(free[state.next++]);
+    else if (state.best.aic < state.current.aic) this.moveTo(state.best);
+    else state.isDone = true;
   }
 
   answer(): PointFit {
-    const columns = this.columnsOf(this.state.terms);
-    const maximum = maximiseLikelihood(this.model, columns);
+    const { current } = this.state;
     const coefficients = new Float64Array(this.model.design.width);
-    columns.forEach((column, i) => {
-      coefficients[column] = maximum.coefficients[i];
+    this.columnsOf(current.terms).forEach((column, i) => {
+      coefficients[column] = current.coefficients[i];
     });
-    return { coefficients, sigma: maximum.sigma };
+    return { coefficients, sigma: current.sigma };
+  }
+
+  private moveTo(best: Candidate): void {
+    Object.assign(this.state, { current: best, best, next: 0 });
   }
 
   /** On wide data AIC would go on adding until it fitted every row, so a model may have one column for two rows. */
   private tryChanging(term: number): void {
-    const columns = this.columnsOf(this.toggled(term));
-    if (2 * columns.length > this.model.design.rows) return;
-    const aic = this.aicOf(columns);
-    if (aic < this.state.aic - LEAST_GAIN) Object.assign(this.state, { change: term, aic });
+    const { state, model } = this;
+    const { terms, coefficients } = state.current;
+    const isIn = terms.includes(term);
+    if (!isIn && 2 * (coefficients.length + model.widthOf(term)) > model.design.rows) return;
+    const candidate = isIn ? this.fit(terms.filter((each) => each !== term)) : this.fit([...terms, term], coefficients);
+    if (candidate.aic < state.best.aic - LEAST_GAIN) state.best = candidate;
   }
 
-  private toggled(term: number): number[] {
-    const { terms } = this.state;
-    return terms.includes(term) ? terms.filter((each) => each !== term) : [...terms, term];
+  private fit(terms: number[], start?: Float64Array): Candidate {
+    const maximum = maximiseLikelihood(this.model, this.columnsOf(terms), start);
+    return { ...maximum, terms, aic: maximum.deviance + 2 * maximum.coefficients.length };
   }
 
   private columnsOf(terms: number[]): number[] {
     return terms.flatMap((term) => range(this.model.widthOf(term)).map((i) => this.model.firstColumn[term] + i));
-  }
-
-  private aicOf(columns: number[]): number {
-    return maximiseLikelihood(this.model, columns).deviance + 2 * columns.length;
   }
 }
