@@ -22,7 +22,8 @@ export function sparseColumns(family, rows, width) {
     const effect = EFFECTS[(j * EFFECTS.length) / width] ?? 0;
     for (let i = 0; i < rows; i++) eta[i] += effect * column[i];
   }
-  const draw = (value) => (family === "gaussian" ? value + random.normal() : Number(random.uniform() < inverseLogit(value)));
+  const draw = (value) =>
+    family === "gaussian" ? value + random.normal() : Number(random.uniform() < inverseLogit(value));
   return { columns: { ...columns, y: [...eta].map(draw) } };
 }
 
@@ -34,7 +35,10 @@ export async function costOf(data, model) {
     if (!diagnostics.converged) throw new Error(`A run with seed ${seed} did not converge.`);
     seconds.push(cpuSeconds);
   }
-  return quantileOfSorted(seconds.sort((a, b) => a - b), 0.5);
+  return quantileOfSorted(
+    seconds.sort((a, b) => a - b),
+    0.5,
+  );
 }
 
 const PAIRS = [

@@ -63,6 +63,6 @@ export class AutoSelection implements Sampler {
 }
 
 export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {
-  warmup: ({ spec, parameters }) => (spec.family === "gaussian" ? 128 : clamp(2 * parameters.length, 256, 1024)),
+  warmup: ({ spec, parameters }) => (spec.family === "gaussian" ? 128 : clamp(2 * parameters.length, 256, 512)),
   create: (model, context) => new AutoSelection(model, context),
 };

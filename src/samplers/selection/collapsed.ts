@@ -54,7 +54,7 @@ export class CollapsedExplorer implements SelectionExplorer {
     const { search, selection } = this.state;
     const { visits } = search.state;
     this.integrateCoefficients(inverseTemperature);
-    for (let steps = visits.steps; steps > 0; steps--) search.step();
+    search.walk(visits.steps, undefined);
     search.copyTo(selection);
     this.conditionals.draw(selection);
     if (!learning) return;

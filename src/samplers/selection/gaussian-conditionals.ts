@@ -43,9 +43,7 @@ export class GaussianConditionals {
     const { posterior, model } = this;
     const ofPrior = model.g > 0 ? 1 / (model.g * noiseVariance) : 0;
     this.inverseTemperature = inverseTemperature;
-    posterior.clear();
-    posterior.slopeWeight = inverseTemperature / noiseVariance;
-    posterior.curvatureWeight = posterior.slopeWeight + ofPrior;
+    posterior.reset(inverseTemperature / noiseVariance + ofPrior, inverseTemperature / noiseVariance);
     // The g-prior leaves the intercept flat, so the intercept gives back its share of the prior's precision.
     if (model.g > 0 && model.firstVariable > 0) this.ridge[0] = -model.design.rows * ofPrior;
   }
@@ -53,7 +51,7 @@ export class GaussianConditionals {
   /** Draws the coefficients of the posterior's columns, which must be the selection's, and then the noise variance. */
   draw({ state }: Selection): void {
     const { posterior, model, noise, values, random } = this;
-    const { size, columns, means } = posterior.state;
+    const { size, columns, means, curvatureWeight, slopeWeight } = posterior.state;
     for (let i = 0; i < size; i++) noise[i] = random.normal();
     posterior.colour(noise, values);
 
@@ -64,14 +62,12 @@ export class GaussianConditionals {
       const value = values[i] + means[i];
       const slope = posterior.quadratic.slope(columns[i]);
       precisionForm +=
-        (2 * value - means[i]) * posterior.slopeWeight * slope +
-        noise[i] * noise[i] -
-        this.ridge[columns[i]] * value * value;
+        (2 * value - means[i]) * slopeWeight * slope + noise[i] * noise[i] - this.ridge[columns[i]] * value * value;
       withResponse += value * slope;
       values[i] = value;
       state.coefficients[columns[i]] = value;
     }
-    const fittedSquares = precisionForm / posterior.curvatureWeight;
+    const fittedSquares = precisionForm / curvatureWeight;
     const shortcut = this.totalSquares - 2 * withResponse + fittedSquares;
     const residualSquares = shortcut > CLOSE_FIT * this.totalSquares ? shortcut : this.residualSquaresByRow();
     state.kernelLogLikelihood = -residualSquares / 2;

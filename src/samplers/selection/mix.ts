@@ -7,6 +7,8 @@ import { clamp } from "../../math/special.js";
 export interface Mix {
   compensated: number;
   plain: number;
+  /** The steps in a fresh jump. */
+  fresh: number;
 }
 
 const MOST_EXACT_CHECKS = 3;
@@ -24,5 +26,5 @@ export function mixFor(rows: number, columns: number, visits: number, blockLengt
   const wanted = clamp(ofRows / ofVisit, visits, 4 * visits);
   const compensated = Math.ceil(Math.min(wanted, MOST_EXACT_CHECKS * blockLength));
   const plain = Math.ceil(Math.max(PLAIN_PER_COMPENSATED * (visits - compensated), LEAST_PLAIN_SHARE * visits));
-  return { compensated, plain };
+  return { compensated, plain, fresh: Math.ceil(wanted) };
 }

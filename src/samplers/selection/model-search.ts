@@ -28,8 +28,7 @@ export class ModelSearch {
   };
   /** The odds against a column that explains nothing, apart from its spread: the prior sd, or √(1 + g). */
   occamFactor: number;
-  /** If set, these coefficients (by column) are carried along, so that each move leaves the fit almost unchanged. */
-  carried: Float64Array | undefined;
+  private carried: Float64Array | undefined;
   /** The number of free variables in the posterior. */
   private size: number = 0;
   private readonly random: Random;
@@ -89,10 +88,19 @@ export class ModelSearch {
       if (!selection.has(model.termOf[columns[i]])) selection.add(model.termOf[columns[i]]);
   }
 
-  /** Returns whether the model changed. */
-  step(): boolean {
-    const term = this.state.visits.state.table.draw(this.random);
-    return this.model.widthOf(term) === 1 ? this.visitColumn(term) : this.visitFactor(term);
+  /**
+   * Returns whether the model changed. Any `carried` coefficients, which are by column, are shifted so that each step
+   * leaves the fit almost as it was.
+   */
+  walk(steps: number, carried: Float64Array | undefined): boolean {
+    const { table } = this.state.visits.state;
+    this.carried = carried;
+    let hasMoved = false;
+    for (let step = 0; step < steps; step++) {
+      const term = table.draw(this.random);
+      if (this.model.widthOf(term) === 1 ? this.visitColumn(term) : this.visitFactor(term)) hasMoved = true;
+    }
+    return hasMoved;
   }
 
   survey(): void {

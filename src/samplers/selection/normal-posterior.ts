@@ -13,6 +13,9 @@ const COLLINEAR = 1e-10;
 const FIRST_CAPACITY = 16;
 
 interface State {
+  /** The precision is `curvatureWeight` XᵀWX + diag(`ridge`), and its product with the mean is `slopeWeight` Xᵀz. */
+  curvatureWeight: number;
+  slopeWeight: number;
   size: number;
   capacity: number;
   root: Float64Array;
@@ -28,9 +31,6 @@ interface State {
 
 export class NormalPosterior {
   readonly state: State;
-  /** The precision is `curvatureWeight` XᵀWX + diag(`ridge`), and its product with the mean is `slopeWeight` Xᵀz. */
-  curvatureWeight: number = 1;
-  slopeWeight: number = 1;
 
   /** What `probe` found: the entrant's posterior precision and mean, and its regression on the included columns. */
   entrantPrecision: number = 0;
@@ -47,6 +47,8 @@ export class NormalPosterior {
   ) {
     const room = ridge.length + 2;
     this.state = {
+      curvatureWeight: 1,
+      slopeWeight: 1,
       size: 0,
       capacity: FIRST_CAPACITY,
       root: arena.doubles(FIRST_CAPACITY ** 2),
@@ -69,6 +71,12 @@ export class NormalPosterior {
     return this.state.positions[column] >= 0;
   }
 
+  reset(curvatureWeight: number, slopeWeight: number): void {
+    this.state.curvatureWeight = curvatureWeight;
+    this.state.slopeWeight = slopeWeight;
+    this.clear();
+  }
+
   clear(): void {
     const { state } = this;
     for (let i = 0; i < state.size; i++) state.positions[state.columns[i]] = -1;
@@ -79,16 +87,16 @@ export class NormalPosterior {
   /** Works out what would happen if the column entered. False if it is collinear, so that it cannot. */
   probe(column: number): boolean {
     const { quadratic, cross, work, loadings } = this;
-    const { size, columns, means } = this.state;
-    quadratic.cross(column, columns, size, this.curvatureWeight, cross);
+    const { size, columns, means, curvatureWeight, slopeWeight } = this.state;
+    quadratic.cross(column, columns, size, curvatureWeight, cross);
     this.whiten(cross, work);
     this.colour(work, loadings);
-    const curvature = this.curvatureWeight * quadratic.diagonal(column);
+    const curvature = curvatureWeight * quadratic.diagonal(column);
     const unexplained = curvature - kernels.dot(work.byteOffset, work.byteOffset, size);
     const ridge = this.ridge[column];
     // Rounding hides anything below a few ulps of the curvature, so the precision is never taken to be less.
     this.entrantPrecision = Math.max(unexplained, 1e-15 * curvature) + ridge;
-    const pull = this.slopeWeight * quadratic.slope(column) - kernels.dot(cross.byteOffset, means.byteOffset, size);
+    const pull = slopeWeight * quadratic.slope(column) - kernels.dot(cross.byteOffset, means.byteOffset, size);
     this.entrantMean = pull / this.entrantPrecision;
     return ridge > 0 || unexplained > COLLINEAR * curvature;
   }
