@@ -1,5 +1,6 @@
 /** Normal mixtures, and the samplers that they take. */
 import { requireTable } from "../../data/rows.js";
+import { cautionsAboutMixture } from "../../models/mixture/cautions.js";
 import { MixtureDensity } from "../../models/mixture/density.js";
 import { MixtureModel } from "../../models/mixture/model.js";
 import { type MixtureOutline, outlineMixture, responseOn } from "../../models/mixture/outline.js";
@@ -21,6 +22,7 @@ export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
     ),
   },
   describe: describeComponents,
+  cautions: cautionsAboutMixture,
   predict: predictMixture,
   exhibit: exhibitMixture,
 };

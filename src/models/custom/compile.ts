@@ -8,6 +8,8 @@ import type { Step, Tape } from "./tape.js";
 export interface Scope {
   readonly names: string[];
   find(name: Name): Step | undefined;
+  /** If given, remembers the step of each call, so that the parts of a tree can be looked at again cheaply. */
+  readonly compiled?: Map<Call, Step>;
 }
 
 /** A distribution applied to its arguments. */
@@ -29,7 +31,11 @@ const FUNCTIONS = [
 
 export function compile(tree: Tree, scope: Scope, tape: Tape): Step {
   if (tree.type === "number") return tape.constant(tree.value);
-  if (tree.type === "call") return compileCall(tree, scope, tape);
+  if (tree.type === "call") {
+    const step = scope.compiled?.get(tree) ?? compileCall(tree, scope, tape);
+    scope.compiled?.set(tree, step);
+    return step;
+  }
   const found = scope.find(tree);
   if (found) return found;
   const constant = tree.quoted ? undefined : CONSTANTS.get(tree.name);

@@ -49,6 +49,7 @@ export class CustomModel {
     const columns = table?.columns.map(({ name }) => name) ?? [];
     this.scope = {
       names: [...Object.keys(spec.parameters), ...columns],
+      compiled: new Map(),
       find: (use: Name): Step | undefined => {
         if (namesParameter(use, spec)) return tape.parameter(use.name);
         return table && columns.includes(use.name) ? tape.column(use.name, () => this.read(table, use)) : undefined;

@@ -6,7 +6,7 @@ import { Random } from "#src/math/random.js";
 import { normalLogDensity } from "#src/math/special.js";
 import { range, sum } from "#src/math/statistics.js";
 import { MixtureModel, newComponents, TALLIES } from "#src/models/mixture/model.js";
-import { Job, refusalOf } from "../../engine/drive.js";
+import { codesOf, Job, refusalOf } from "../../engine/drive.js";
 import { tableOf } from "../../support/tables.js";
 
 const mixture = (components, rest = {}, run = {}) => ({
@@ -118,4 +118,11 @@ test("tied values cannot collapse a component", () => {
   expect(components.map(({ mean }) => mean.mean)).toEqual([0, 1, 2].map((value) => expect.closeTo(value, 1)));
   for (const { variance } of components) expect(variance.interval[0]).toBeGreaterThan(1e-3);
   expect(logEvidence.se).toBeLessThan(1);
+});
+
+test("a vague prior overflows nothing but its own averages, and is named as the cause", () => {
+  const prior = { variance: { shape: 0.001, rate: 0.001 }, concentration: 0.01 };
+  const job = new Job({ y: [1, 2, 2.5, 4] }, mixture(3, { prior }, { chains: 1, warmup: 200, iterations: 300 }));
+  expect(codesOf(job.finish())).toEqual(["not_converged", "heavy_tailed_prior"]);
+  expect(predict(job.problem, job.checkpoints, tableOf({ y: [2] }))[0].density).toBeGreaterThan(0.1);
 });
