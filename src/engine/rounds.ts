@@ -76,6 +76,8 @@ export async function runRounds(
     const work = async (): Promise<void> => {
       for (let task = waiting.shift(); task; task = waiting.shift()) {
         signal?.throwIfAborted();
+        // Only the main chains are needed for a result, so only they start late.
+        if (task.fold !== undefined && elapsed() >= maxSeconds) continue;
         const { checkpoint, finished, cpu } = await crew.run(task, checkpoints[task.slot], seconds);
         checkpoints[task.slot] = checkpoint;
         crewCpu += cpu;

@@ -133,6 +133,11 @@ describe("a run that is cut short", () => {
     }
   });
 
+  test("by the library's clock still has a result", async () => {
+    const result = await fit({ columns: data }, regression({}, { validation: {}, run: { maxSeconds: 1e-9 } }));
+    expect(codesOf(resultSchema.parse(result))).toEqual(["not_converged", "validation_incomplete"]);
+  });
+
   test("before any chain has run has no result", () => {
     const job = jobOf({});
     for (const ask of [() => job.merge("interim"), () => predict(job.problem, {}, job.table)]) {
