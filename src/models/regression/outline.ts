@@ -75,7 +75,10 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   }
   if (kept.size === 0) {
     const reasons = leftOut.slice(0, 5).map(({ name, reason }) => ` ${quote(name)}: ${reason}`);
-    const way = "Name columns in predictors to keep them, or fit a single column with a normal-mixture model.";
+    const way =
+      leftOut.length > 0
+        ? "Name a column in predictors to keep it."
+        : 'To find groups in the response alone, fit a model of type "normal-mixture" with a number of components.';
     throw faultAt("invalid_data", "data", `There is no column to use as a predictor.${reasons.join("")} ${way}`);
   }
   checkFeasible(outline, table);
