@@ -38,6 +38,10 @@ test("each set of stand-ins is a group, with the chance that at least one is in"
   ]);
 });
 
+test("stand-ins that are often in together, but never both out, are a group", () => {
+  expect(describeDraws(repeated({ a: 45, b: 28, ab: 27 })).groups).toEqual([{ variables: ["a", "b"], probability: 1 }]);
+});
+
 test("independent variables, and stand-ins with little evidence between them, make no group", () => {
   const random = new Random(1);
   const independent = range(2000).map(() => variables.filter((_, i) => random.uniform() < 0.1 * (i + 1)));

@@ -9,6 +9,7 @@ import { neutralIntercept } from "./mode.js";
 import type { RegressionModel } from "./model.js";
 
 const WIDEST_JUDGED = 300;
+const MOST_NAMED = 5;
 /** With fewer rows to spare, a close fit may be luck. */
 const LEAST_FREEDOM = 3;
 /** On wide data the best model is one of very many, and its rarer variables are there by chance. */
@@ -16,7 +17,9 @@ const LEAST_SHARE = 0.1;
 
 function separation({ design }: RegressionModel, { state }: Fit, chosen: string[]): Warning[] {
   if (!range(design.rows).every((i) => state.eta[i] > 0 === (design.y[i] === 1))) return [];
-  const message = `The two classes are told apart without error by ${quoteSome(chosen)}, so the size of the coefficients is set by the prior. Check that no column gives the answer away, and try another prior.coefficient.sd.`;
+  // In wide data many large models separate the classes, and the members of any one of them are no finding.
+  const cause = chosen.length > MOST_NAMED ? `a model of ${chosen.length} variables` : quoteSome(chosen);
+  const message = `The two classes are told apart without error by ${cause}, so the size of the coefficients is set by the prior. Check that no column gives the answer away, and try another prior.coefficient.sd.`;
   return [{ code: "separation", message }];
 }
 
