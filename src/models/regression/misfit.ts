@@ -13,7 +13,7 @@ const MOST_NAMED = 5;
 /** With fewer rows to spare, a close fit may be luck. */
 const LEAST_FREEDOM = 3;
 /** On wide data the best model is one of very many, and its rarer variables are there by chance. */
-const LEAST_SHARE = 0.1;
+const LEAST_SHARE = 0.25;
 
 function separation({ design }: RegressionModel, { state }: Fit, chosen: string[]): Warning[] {
   if (!range(design.rows).every((i) => state.eta[i] > 0 === (design.y[i] === 1))) return [];
@@ -65,11 +65,18 @@ function priorScale(model: RegressionModel): Warning[] {
   return [{ code: "prior_scale", message }];
 }
 
-function misfit(model: RegressionModel, { variables: found, models = [] }: Result): Warning[] {
-  // Variables that share their evidence may all miss the median model, but the best model holds one of them.
+/** Variables that share their evidence may all miss the median model, so their group or the best model speaks for them. */
+function chosenIn({ variables, models = [], groups = [] }: Result): string[] {
   const best = new Set(models[0]?.variables);
+  const leaders = new Set(groups.map((group) => group.variables[0]));
+  return variables
+    .filter(({ name, inclusion }) => leaders.has(name) || inclusion.probability >= (best.has(name) ? LEAST_SHARE : 0.5))
+    .map(({ name }) => name);
+}
+
+function misfit(model: RegressionModel, result: Result): Warning[] {
   const { variables, spec } = model.outline;
-  const chosen = variables.filter((name, i) => found[i].inclusion.probability >= (best.has(name) ? LEAST_SHARE : 0.5));
+  const chosen = chosenIn(result);
   const names = new Set(chosen);
   const isChosen = (term: number): boolean =>
     term < model.firstVariable || names.has(variables[term - model.firstVariable]);
