@@ -36,7 +36,7 @@ async function measure({ logistic: size }) {
     synthetic("logistic", SYNTHETIC_ROWS.logistic, "train 0"),
     synthetic("logistic", TEST_ROWS, "test 0"),
   ];
-  const reference = await referencePosterior(train, size.referenceEss);
+  const reference = await referencePosterior(train, size.reference);
   const methods = contestants(size.pilots).map((method) => ({
     ...method,
     runs: range(size.runs).map((seed) => traceRun(train, test, reference, method, seed, size)),

@@ -69,7 +69,7 @@ let reference;
 for (const name of chosen) {
   const { measure, render, needsArrhythmia } = EXPERIMENTS[name];
   if (needsArrhythmia)
-    reference ??= await measured("reference", () => referencePosterior(data, FORMS[form].arrhythmia.referenceEss));
+    reference ??= await measured("reference", () => referencePosterior(data, FORMS[form].arrhythmia.reference));
   const value = await measured(name, () => measure(FORMS[form], { data, reference, form, plotFolder }));
   sections.push(await render(value, plotFolder));
 }

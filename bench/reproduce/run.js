@@ -5,6 +5,7 @@ import { regression } from "#src/engine/kinds/regression.js";
 import { prepare } from "#src/engine/problem.js";
 import { Arena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
+import { mean } from "#src/math/statistics.js";
 import { FIRST_PARAMETER, firstIndicator, Observation, quantityCount } from "#src/models/observation.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
@@ -88,12 +89,13 @@ export function runMethod(data, method, seed, { sweeps, burnIn }, visit) {
   return run.end();
 }
 
-/** The posterior by `auto`: each variable's inclusion probability, and its coefficient's moments when it is in. */
-export async function referencePosterior(data, targetEss) {
-  const run = { seed: 1, targetEss, maxSeconds: STANDARD_LIMITS.seconds };
+/** The posterior by `auto`: inclusion probabilities, their typical error, and each coefficient's moments when it is in. */
+export async function referencePosterior(data, length) {
+  const run = { seed: 1, maxSeconds: STANDARD_LIMITS.seconds, ...length };
   const { variables, parameters } = await fit(inline(data), { model: data.model, run });
   const inclusions = variables.map(({ inclusion }) => inclusion.probability);
-  const means = parameters.map(({ mean }, j) => mean / inclusions[j]);
-  const variances = parameters.map(({ mean, sd }, j) => (sd ** 2 + mean ** 2) / inclusions[j] - means[j] ** 2);
-  return { inclusions, means, variances };
+  const means = parameters.map((each, j) => each.mean / inclusions[j]);
+  const variances = parameters.map((each, j) => (each.sd ** 2 + each.mean ** 2) / inclusions[j] - means[j] ** 2);
+  const error = Math.sqrt(mean(variables.map(({ inclusion }) => (inclusion.mcse ?? 0) ** 2)));
+  return { inclusions, error, means, variances };
 }

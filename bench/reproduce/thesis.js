@@ -36,7 +36,7 @@ async function measureSynthetic({ thesisSynthetic: size }) {
     });
     return errors;
   };
-  const { inclusions } = await referencePosterior(data, size.referenceEss);
+  const { inclusions } = await referencePosterior(data, size.reference);
   return {
     size,
     exact: inclusions.length * selectionError(inclusions),

@@ -17,16 +17,16 @@ function matchPrecision(data, errorOf, wanted, mostSeconds, seed) {
   return { seconds: run.end().seconds, error: errorOf(inclusions) };
 }
 
-function measure({ arrhythmia: size }, { data, reference }) {
+function measure(_form, { data, reference }) {
   const errorOf = (inclusions) => rootMeanSquareDistance(inclusions.value, reference.inclusions);
   const inclusions = new Average();
   const { seconds } = runMethod(data, ADAPTIVE_IMS, 0, PUBLISHED, (sample) => inclusions.add(sample.indicators));
   const error = errorOf(inclusions);
   const auto = range(AUTO_RUNS).map((seed) => matchPrecision(data, errorOf, error, seconds, seed));
-  return { seconds, error, auto, referenceEss: size.referenceEss };
+  return { seconds, error, auto, referenceError: reference.error };
 }
 
-function render({ seconds, error, auto, referenceEss }) {
+function render({ seconds, error, auto, referenceError: ownError }) {
   const times = auto.map((run) => run.seconds);
   const extremes = [Math.min(...times), Math.max(...times)].map((time) => rounded(time, 2));
   const rows = [
@@ -40,7 +40,7 @@ function render({ seconds, error, auto, referenceEss }) {
   ];
   return `## Time on the arrhythmia data (Table 6)
 
-Each run is one chain, with its start and warm-up counted. The error is the root mean square distance of the inclusion probabilities from those of a separate run of \`auto\` with a \`targetEss\` of ${count(referenceEss)}.
+Each run is one chain, with its start and warm-up counted. The error is the root mean square distance of the inclusion probabilities from those of a separate run of \`auto\`, whose own Monte Carlo error is ${ownError.toFixed(3)}.
 
 ${table(["Run", "CPU seconds", "Error"], rows)}
 
