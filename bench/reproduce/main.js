@@ -13,6 +13,7 @@ import { FORMS } from "./forms.js";
 import { inefficiency } from "./inefficiency.js";
 import { introduction } from "./introduction.js";
 import { referencePosterior } from "./run.js";
+import { reproduceTempering } from "./tempering.js";
 import { thesisArrhythmia, thesisSynthetic } from "./thesis.js";
 import { timing } from "./timing.js";
 
@@ -23,6 +24,7 @@ const EXPERIMENTS = {
   inefficiency,
   "cross-validation": crossValidation,
   timing,
+  tempering: { measure: (_sizes, options) => reproduceTempering(options), render: (markdown) => markdown.trim() },
   "thesis-synthetic": thesisSynthetic,
   "thesis-arrhythmia": thesisArrhythmia,
 };
