@@ -94,6 +94,29 @@ for (const type of Object.keys(regressionKind.samplers)) {
   }
 }
 
+// In the mix, a sound move could hide the bias of another.
+describe("auto with one kind of move between models", { timeout: EFFORT * 120_000 }, () => {
+  const MOVES = {
+    "plain flips": { mix: { plain: 6, compensated: 0, fresh: 0 }, isNearlyNormal: false },
+    "compensated jumps": { mix: { plain: 0, compensated: 6, fresh: 0 }, isNearlyNormal: false },
+    "fresh jumps": { mix: { plain: 0, compensated: 0, fresh: 6 }, isNearlyNormal: true },
+  };
+  describe.each(Object.entries(MOVES))("%s", (_, fixed) => {
+    const kind = regressionKind.samplers.auto;
+    const create = (...given) => {
+      const sampler = kind.create(...given);
+      for (const [key, value] of Object.entries(fixed)) {
+        expect(key in sampler.state.explorer).toBe(true);
+        Object.defineProperty(sampler.state.explorer, key, { value });
+      }
+      return sampler;
+    };
+    const checks = (name) => checksOf("auto", name, { ...kind, create });
+    test("agree with enumeration", () => expectAgreement(checks("poisson").enumeration(), 0.015));
+    test("keep the joint distribution", () => expectAgreement(checks("logistic").joint(), 0.05));
+  });
+});
+
 describe("a biased move is caught", () => {
   const scale = (values, factor) => values.set(values.map((value) => factor * value));
   const FAULTS = [

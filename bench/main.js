@@ -1,0 +1,21 @@
+// The speed of variable selection, as Markdown. Usage: npm run bench -- [--data FOLDER] [section ...]
+// The folder may hold arrhythmia.data, datafls.csv and colon.csv; what needs a missing file or R package is skipped.
+import { availableParallelism, cpus, loadavg } from "node:os";
+import { parseArgs } from "node:util";
+import { growth } from "./selection/growth.js";
+import { samplers } from "./selection/samplers.js";
+import { colon, scaling } from "./selection/scaling.js";
+
+const SECTIONS = { samplers, growth, colon, scaling };
+
+const options = { data: { type: "string", default: "." } };
+const { values, positionals } = parseArgs({ allowPositionals: true, options });
+if (positionals.some((name) => !Object.hasOwn(SECTIONS, name))) {
+  throw new Error(`The sections are ${Object.keys(SECTIONS).join(", ")}.`);
+}
+
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+console.log(`${machine}; load ${loadavg()[0].toFixed(1)} at the start.`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+  console.log(`\n## ${name}\n\n${await SECTIONS[name](values.data)}`);
+}
