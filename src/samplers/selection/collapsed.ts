@@ -5,6 +5,7 @@ import { Selection } from "../../models/regression/selection.js";
 import type { Context, Report } from "../sampler.js";
 import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
 import { GaussianConditionals } from "./gaussian-conditionals.js";
+import { IntegratedModel } from "./integrated-model.js";
 import { ModelSearch } from "./model-search.js";
 
 /** A variable that is visited less often than this in an iteration is counted, as its conditional would be stale. */
@@ -19,7 +20,7 @@ export class CollapsedExplorer implements SelectionExplorer {
     private readonly context: Context,
   ) {
     this.conditionals = new GaussianConditionals(model, context);
-    const search = new ModelSearch(model, this.conditionals.posterior, context);
+    const search = new ModelSearch(new IntegratedModel(model, this.conditionals.posterior, context), context);
     this.state = { selection: new Selection(model), search, smoothed: [] };
   }
 
@@ -55,7 +56,7 @@ export class CollapsedExplorer implements SelectionExplorer {
     const { visits } = search.state;
     this.integrateCoefficients(inverseTemperature);
     search.walk(visits.steps, undefined);
-    search.copyTo(selection);
+    search.model.copyTo(selection);
     this.conditionals.draw(selection);
     if (!learning) return;
     this.watch();
@@ -99,7 +100,7 @@ export class CollapsedExplorer implements SelectionExplorer {
   private integrateCoefficients(inverseTemperature: number): void {
     const { search, selection } = this.state;
     this.conditionals.reset(selection.state.noiseVariance, inverseTemperature);
-    if (this.model.g > 0) search.occamFactor = Math.sqrt(1 + inverseTemperature * this.model.g);
-    search.moveTo(selection);
+    if (this.model.g > 0) search.model.occamFactor = Math.sqrt(1 + inverseTemperature * this.model.g);
+    search.model.moveTo(selection);
   }
 }

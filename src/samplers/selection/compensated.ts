@@ -11,6 +11,7 @@ import type { Selection } from "../../models/regression/selection.js";
 import type { Context, Report } from "../sampler.js";
 import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
 import { HamiltonianMove } from "./hamiltonian.js";
+import { IntegratedModel } from "./integrated-model.js";
 import { Jumps } from "./jumps.js";
 import { type Mix, mixFor } from "./mix.js";
 import { ModelSearch } from "./model-search.js";
@@ -47,7 +48,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     const { arena, random } = context;
     const surrogate = new Surrogate(model.design, arena);
     const posterior = new NormalPosterior(arena, surrogate.quadratic, model.precisions);
-    const search = new ModelSearch(model, posterior, context);
+    const search = new ModelSearch(new IntegratedModel(model, posterior, context), context);
     const pseudoPriors = new PseudoPriors(model);
     this.flips = new PlainFlips(model, search.state.visits, pseudoPriors, random);
     this.state = {
@@ -56,7 +57,7 @@ export class CompensatedExplorer implements SelectionExplorer {
       posterior,
       search,
       hamiltonian: new HamiltonianMove(model, posterior, context),
-      jumps: new Jumps(model, surrogate, posterior, search, context),
+      jumps: new Jumps(surrogate, search, context),
       pseudoPriors,
       usualColumns: 0,
       iterations: 0,
@@ -82,7 +83,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     for (let round = 0; round < SETTLING_ROUNDS; round++) {
       this.retune(1);
       search.walk(search.state.visits.steps, undefined);
-      search.copyTo(selection);
+      search.model.copyTo(selection);
       this.moveToMode();
     }
     this.retune(1);
@@ -102,12 +103,13 @@ export class CompensatedExplorer implements SelectionExplorer {
       posterior.reset(inverseTemperature, inverseTemperature);
     }
 
-    if (phase > 0 && (this.isNearlyNormal || (learning && phase === 1))) {
-      search.moveTo(fit.selection);
+    const isWorthTrying = learning && phase === 1 && compensated >= fresh;
+    if (phase > 0 && (this.isNearlyNormal || isWorthTrying)) {
+      search.model.moveTo(fit.selection);
       jumps.fresh(fit, fresh, inverseTemperature, learning);
     } else {
       for (let flips = plain; flips > 0; flips--) this.flips.step(fit, inverseTemperature);
-      search.moveTo(fit.selection);
+      search.model.moveTo(fit.selection);
       jumps.compensated(fit, compensated, inverseTemperature, learning);
       hamiltonian.move(fit, inverseTemperature, learning);
       if (learning) state.surrogate.learn(fit);
@@ -127,7 +129,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     surrogate.learn(fit);
     surrogate.retune();
     posterior.reset(inverseTemperature, inverseTemperature);
-    search.moveTo(fit.selection);
+    search.model.moveTo(fit.selection);
     this.state.usualColumns = posterior.state.size;
     search.survey();
     hamiltonian.state.stepSize.reopen();

@@ -4,7 +4,6 @@
  */
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
-import type { RegressionModel } from "../../models/regression/model.js";
 import { acceptanceOf, type Context, Tuned } from "../sampler.js";
 import type { ModelSearch } from "./model-search.js";
 import type { NormalPosterior } from "./normal-posterior.js";
@@ -19,6 +18,7 @@ export class Jumps {
     blockLength: new Tuned(4, 1, 10_000),
     freshAcceptance: 0.5,
   };
+  private readonly posterior: NormalPosterior;
   private readonly random: Random;
   /** By column. */
   private readonly carried: Float64Array;
@@ -27,12 +27,12 @@ export class Jumps {
   private readonly noise: Float64Array;
 
   constructor(
-    { design }: RegressionModel,
     private readonly surrogate: Surrogate,
-    private readonly posterior: NormalPosterior,
     private readonly search: ModelSearch,
     { arena, random }: Context,
   ) {
+    const { design } = search.model.regression;
+    this.posterior = search.model.posterior;
     this.random = random;
     this.carried = new Float64Array(design.width);
     this.values = arena.doubles(design.width + 1);
@@ -75,10 +75,10 @@ export class Jumps {
     const acceptance = acceptanceOf(inverseTemperature * (gain - this.surrogate.gain(fit.state.eta, fit.trialEta)));
     if (this.random.uniform() < acceptance) {
       fit.acceptTrial();
-      search.copyTo(fit.selection);
+      search.model.copyTo(fit.selection);
       for (let i = 0; i < size; i++) fit.selection.state.coefficients[columns[i]] = values[i];
     } else {
-      search.moveTo(fit.selection);
+      search.model.moveTo(fit.selection);
     }
     return acceptance;
   }

@@ -38,9 +38,9 @@ export class Visits {
     return this.state.table.state.probabilities;
   }
 
-  /** Surveys come so often that they take about a third of warm-up. */
+  /** Surveys come so often that they take about a fifth of warm-up. */
   get isSurveyDue(): boolean {
-    return this.state.effort.state.seen % Math.max(2, Math.ceil((2 * this.model.free.length) / this.steps)) === 0;
+    return this.state.effort.state.seen % Math.max(4, Math.ceil((3 * this.model.free.length) / this.steps)) === 0;
   }
 
   survey(promiseOf: (term: number) => number): void {
