@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
+import { keys } from "#src/jobs/keys.js";
 import { bitsOf, clientOf } from "../http/client.js";
 import { jobsOfEveryKind, MODEL, sampleCsv, uniforms } from "../http/samples.js";
 import { keysLeft, launchPart, startRedis, until } from "../support/service.js";
@@ -10,6 +11,7 @@ import { keysLeft, launchPart, startRedis, until } from "../support/service.js";
 const { values } = parseArgs({ options: { short: { type: "boolean" }, seed: { type: "string", default: "1" } } });
 const [JOBS, FAULTS] = values.short ? [39, 10] : [200, 50];
 const BETWEEN_FAULTS = 1500;
+const STUCK_SECONDS = 180;
 
 const uniform = uniforms(Number(values.seed));
 const pick = (choices) => choices[Math.floor(uniform() * choices.length)];
@@ -122,11 +124,16 @@ function persist(send) {
 const submit = async (request, key) =>
   (await persist((api) => api.post("/v1/jobs", request, { "idempotency-key": key }))).body.id;
 
+/** Jobs take turns, so one may wait long. They count as stuck when none at all has ended for minutes. */
+async function allEnded() {
+  const unfinished = () => redis.client.zcard(keys.jobsOf("anonymous", "active"));
+  for (let left = await unfinished(); left > 0; left = await unfinished()) {
+    await until(async () => (await unfinished()) < left, STUCK_SECONDS);
+  }
+}
+
 async function bitsAtEnd(id) {
-  const job = await until(async () => {
-    const { body } = await persist((api) => api.get(`/v1/jobs/${id}`, { prefer: "wait=10" }));
-    return !["queued", "running"].includes(body.status) && body;
-  }, 300);
+  const { body: job } = await persist((api) => api.get(`/v1/jobs/${id}`, { prefer: "wait=1" }));
   assert.equal(job.status, "succeeded", `${job.name}: ${JSON.stringify(job.error)}`);
   return bitsOf(job.result);
 }
@@ -142,6 +149,7 @@ async function main() {
   const schedule = faultSchedule();
   await allReady();
   const calmIds = await inTurn(requests, (request, index) => submit(request, `calm ${index}`));
+  await allEnded();
   const calm = await inTurn(calmIds, bitsAtEnd);
   console.log(`${JOBS} jobs have had their calm run.`);
 
@@ -164,6 +172,7 @@ async function main() {
   }
   await Promise.all(disturbances);
   const ids = await Promise.all(submissions);
+  await allEnded();
   await inTurn(ids, async (id, index) =>
     assert.deepEqual(await bitsAtEnd(id), calm[index], `Job ${index}, ${requests[index].name}, differs.`),
   );
