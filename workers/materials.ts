@@ -1,35 +1,58 @@
-/** What a job's steps work on, loaded once by a process into memory that all its threads share. */
+/** What a job's steps work on, loaded by a process into memory that all its threads share. */
 import type { JobRecord } from "../src/jobs/record.js";
 import type { JobStore } from "../src/jobs/store.js";
 import { loadTable } from "../src/jobs/tables.js";
 import { TemperaError } from "../src/spec/errors.js";
+import { MEGABYTE } from "../src/spec/limits.js";
 import { noteDropped } from "./garbage.js";
 import { Recent } from "./recent.js";
 
 export interface Materials {
   /** Names the job and the revision of its spec. */
   key: string;
+  bytes: number;
+  /** Left out in the hope that the thread has the job's model built already. */
+  contents?: Contents;
+}
+
+export interface Contents {
   spec: string;
   problem: Uint8Array;
   table?: Uint8Array;
 }
 
+/** What a thread answers when it has done its work. It answers nothing if it lacked the contents. */
+export interface Used {
+  holdsTable: boolean;
+}
+
+/** Above this, a job's table is not kept without need, and its threads end when idle, as their memory never shrinks. */
+export const LARGE_JOB_BYTES = 16 * MEGABYTE;
+
 export class MaterialsCache {
-  private readonly recent: Recent<Promise<Materials>> = new Recent((_, bytes) => noteDropped(bytes));
+  private readonly recent: Recent<Promise<Contents>> = new Recent((_, bytes) => noteDropped(bytes));
 
   constructor(private readonly jobs: JobStore) {}
 
-  of(record: JobRecord): Promise<Materials> {
-    const key = `${record.id}-${record.revision}`;
-    return this.recent.get(key, record.bytes, () =>
-      this.load(key, record).catch((error): never => {
+  /** A large table is kept only until a model has been built from it, and is loaded again for a thread that lacks one. */
+  async lend<Report extends Used>(
+    record: JobRecord,
+    use: (materials: Materials) => Promise<Report | undefined>,
+  ): Promise<Report> {
+    const [key, bytes] = [`${record.id}-${record.revision}`, record.bytes];
+    const isLarge = bytes > LARGE_JOB_BYTES;
+    const load = (): Promise<Contents> =>
+      this.load(record).catch((error): never => {
         this.recent.evict(key);
         throw error;
-      }),
-    );
+      });
+    let report = isLarge && !this.recent.find(key) ? await use({ key, bytes }) : undefined;
+    while (!report) report = await use({ key, bytes, contents: await this.recent.get(key, bytes, load) });
+    if (isLarge && !report.holdsTable) this.recent.evict(key);
+    return report;
   }
 
-  private async load(key: string, record: JobRecord): Promise<Materials> {
+  private async load(record: JobRecord): Promise<Contents> {
     const [[spec, stored], table] = await Promise.all([
       this.jobs.fields(record.id, "spec", "problem"),
       record.table ? loadTable(this.jobs.redis, record.table, SharedArrayBuffer) : undefined,
@@ -39,6 +62,6 @@ export class MaterialsCache {
     }
     const problem = new Uint8Array(new SharedArrayBuffer(stored.length));
     problem.set(stored);
-    return { key, spec: spec.toString(), problem, table };
+    return { spec: spec.toString(), problem, table };
   }
 }

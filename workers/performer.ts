@@ -7,7 +7,7 @@ import { Threads } from "../src/jobs/threads.js";
 import { type Cost, merged, sliced } from "../src/jobs/transitions.js";
 import { type Limits, MEGABYTE } from "../src/spec/limits.js";
 import { noteDropped } from "./garbage.js";
-import { MaterialsCache } from "./materials.js";
+import { LARGE_JOB_BYTES, MaterialsCache } from "./materials.js";
 import type { Sampling } from "./thread.js";
 import { Watch } from "./watch.js";
 
@@ -18,8 +18,6 @@ export interface Outcome {
   iterations: number;
 }
 
-/** WebAssembly memory never shrinks, so larger jobs get threads that end when they are idle. */
-const LARGE_JOB_BYTES = 16 * MEGABYTE;
 /** A cautious rate at which checkpoints go to and from Redis and its disk. */
 const BYTES_PER_SECOND = 50 * MEGABYTE;
 
@@ -36,7 +34,7 @@ export class Performer {
   ) {
     const module = new URL("./thread.js", import.meta.url);
     this.standing = new Threads(module, { standing: threads, most: threads }, limits);
-    this.large = new Threads(module, { standing: 0, most: threads, idleSeconds: 15 }, limits);
+    this.large = new Threads(module, { standing: 0, most: threads, idleSeconds: 30, youngMegabytes: 12 }, limits);
     this.materials = new MaterialsCache(jobs);
   }
 
@@ -65,12 +63,11 @@ export class Performer {
   private async slice(record: JobRecord, step: Slice, { pause, signal }: Watch): Promise<Outcome> {
     const { task } = step;
     const costOf = meter(record);
-    const [materials, saved] = await Promise.all([
-      this.materials.of(record),
-      this.jobs.checkpoints(record.id, [task.slot]),
-    ]);
-    const order = { materials, task, saved: saved[task.slot], seconds: lengthOf(record, step).seconds, pause };
-    const report = await this.threadsFor(record).run("slice", order, signal);
+    const { seconds } = lengthOf(record, step);
+    const report = await this.materials.lend(record, async (materials) => {
+      const { [task.slot]: saved } = await this.jobs.checkpoints(record.id, [task.slot]);
+      return this.threadsFor(record).run("slice", { materials, task, saved, seconds, pause }, signal);
+    });
     const { checkpoint, finished, iterations } = report;
     noteDropped(2 * checkpoint.length);
     const saveSeconds = 2 * report.packingSeconds + checkpoint.length / BYTES_PER_SECOND;
@@ -85,18 +82,11 @@ export class Performer {
   private async merge(record: JobRecord, step: Merge, { signal }: Watch): Promise<Outcome> {
     const { id, plan, slots, cpuSeconds, runningSeconds } = record;
     const costOf = meter(record);
-    const [materials, checkpoints] = await Promise.all([
-      this.materials.of(record),
-      this.jobs.checkpoints(id, Object.keys(slots)),
-    ]);
-    const order = {
-      materials,
-      plan,
-      checkpoints,
-      occasion: step.kind,
-      clock: { cpuSeconds, wallSeconds: runningSeconds },
-    };
-    const report = await this.threadsFor(record).run("merge", order, signal);
+    const order = { plan, occasion: step.kind, clock: { cpuSeconds, wallSeconds: runningSeconds } };
+    const report = await this.materials.lend(record, async (materials) => {
+      const checkpoints = await this.jobs.checkpoints(id, Object.keys(slots));
+      return this.threadsFor(record).run("merge", { ...order, materials, checkpoints }, signal);
+    });
     const cost = costOf(report);
     return {
       transition: (current) => merged(current, step, report, cost),

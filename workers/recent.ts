@@ -3,7 +3,7 @@ import { MEGABYTE } from "../src/spec/limits.js";
 
 const MOST_ENTRIES = 8;
 const MOST_BYTES = 128 * MEGABYTE;
-const IDLE_MILLISECONDS = 10_000;
+const IDLE_MILLISECONDS = 30_000;
 
 interface Entry<Value> {
   value: Value;
@@ -19,11 +19,18 @@ export class Recent<Value> {
 
   /** Room is made before `make` is called. An entry that is too large for the cache is kept alone. */
   get(key: string, bytes: number, make: () => Value): Value {
-    let entry = this.entries.get(key);
-    if (!entry) {
-      for (const oldest of this.entries.keys()) if (!this.hasRoomFor(bytes)) this.evict(oldest);
-      entry = { value: make(), bytes, timer: setTimeout(() => this.evict(key), IDLE_MILLISECONDS).unref() };
-    }
+    const known = this.find(key);
+    if (known !== undefined) return known;
+    for (const oldest of this.entries.keys()) if (!this.hasRoomFor(bytes)) this.evict(oldest);
+    const value = make();
+    this.entries.set(key, { value, bytes, timer: setTimeout(() => this.evict(key), IDLE_MILLISECONDS).unref() });
+    return value;
+  }
+
+  /** Finding counts as use. */
+  find(key: string): Value | undefined {
+    const entry = this.entries.get(key);
+    if (!entry) return undefined;
     this.entries.delete(key);
     this.entries.set(key, entry);
     entry.timer.refresh();

@@ -9,7 +9,7 @@ import type { MergeOutcome } from "../src/jobs/transitions.js";
 import { decode } from "../src/math/bytes.js";
 import { sum } from "../src/math/statistics.js";
 import { noteDropped } from "./garbage.js";
-import type { Materials } from "./materials.js";
+import { type Contents, LARGE_JOB_BYTES, type Materials, type Used } from "./materials.js";
 import { Recent } from "./recent.js";
 import { warmUp } from "./warm-up.js";
 
@@ -48,22 +48,27 @@ const sessions = new Recent<Session>((session, bytes): void => {
   noteDropped(bytes);
 });
 
-function withSession<T>({ key, spec, problem, table }: Materials, work: (session: Session) => T): T {
-  const open = (): Session =>
-    new Session({ ...decode<Problem>(problem), spec: JSON.parse(spec) }, table && decode<Table>(table));
-  const size = problem.length + (table?.length ?? 0);
+/** Undefined if the thread has neither a session for the job nor the means to open one. */
+function withSession<T>({ key, bytes, contents }: Materials, work: (session: Session) => T): (T & Used) | undefined {
+  const session = contents ? sessions.get(key, bytes, () => open(contents)) : sessions.find(key);
+  if (!session) return undefined;
   try {
-    const outcome = work(sessions.get(key, size, open));
+    const outcome = work(session);
     // Idle time counts from the end of the work.
-    sessions.get(key, size, open);
-    return outcome;
+    sessions.find(key);
+    if (contents && !session.holdsTable && bytes > LARGE_JOB_BYTES) noteDropped(bytes);
+    return { ...outcome, holdsTable: session.holdsTable };
   } catch (error) {
     sessions.evict(key);
     throw error;
   }
 }
 
-function slice({ materials, task, saved, seconds, pause }: SliceOrder): SliceReport {
+function open({ spec, problem, table }: Contents): Session {
+  return new Session({ ...decode<Problem>(problem), spec: JSON.parse(spec) }, table && decode<Table>(table));
+}
+
+function slice({ materials, task, saved, seconds, pause }: SliceOrder): (SliceReport & Used) | undefined {
   const spent = stopwatch();
   let deadline: number | undefined;
   let pausedAt: number | undefined;
@@ -73,22 +78,24 @@ function slice({ materials, task, saved, seconds, pause }: SliceOrder): SliceRep
     if (now >= deadline || Atomics.load(pause, 0) !== 0) pausedAt ??= now;
     return pausedAt !== undefined;
   };
-  const outcome = withSession(materials, (session) => session.run(task, saved, shouldPause));
-  noteDropped(2 * outcome.checkpoint.length);
-  return { ...outcome, ...spent(), packingSeconds: pausedAt ? (performance.now() - pausedAt) / 1000 : 0 };
+  return withSession(materials, (session): SliceReport => {
+    const outcome = session.run(task, saved, shouldPause);
+    noteDropped(2 * outcome.checkpoint.length);
+    return { ...outcome, ...spent(), packingSeconds: pausedAt ? (performance.now() - pausedAt) / 1000 : 0 };
+  });
 }
 
-function merge({ materials, plan, checkpoints, occasion, clock }: MergeOrder): MergeReport {
+function merge({ materials, plan, checkpoints, occasion, clock }: MergeOrder): (MergeReport & Used) | undefined {
   const spent = stopwatch();
-  const { result, progress, next } = withSession(materials, (session) =>
-    session.merge(plan, checkpoints, occasion, clock),
-  );
-  const { cpuSeconds, seconds } = spent();
-  const totals = { cpuSeconds: clock.cpuSeconds + cpuSeconds, wallSeconds: clock.wallSeconds + seconds };
-  // Whether a result is partial follows from the job's status when it is read, since a job may be extended.
-  const json = JSON.stringify({ ...result, ...totals, partial: undefined });
-  noteDropped(sum(Object.values(checkpoints).map(({ length }) => length)));
-  return { result: new TextEncoder().encode(json), progress, next, ...spent() };
+  return withSession(materials, (session): MergeReport => {
+    const { result, progress, next } = session.merge(plan, checkpoints, occasion, clock);
+    const { cpuSeconds, seconds } = spent();
+    const totals = { cpuSeconds: clock.cpuSeconds + cpuSeconds, wallSeconds: clock.wallSeconds + seconds };
+    // Whether a result is partial follows from the job's status when it is read, since a job may be extended.
+    const json = JSON.stringify({ ...result, ...totals, partial: undefined });
+    noteDropped(sum(Object.values(checkpoints).map(({ length }) => length)));
+    return { result: new TextEncoder().encode(json), progress, next, ...spent() };
+  });
 }
 
 const functions = { slice, merge, warmUp };

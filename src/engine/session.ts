@@ -40,8 +40,13 @@ export class Session {
 
   constructor(
     private readonly problem: Problem,
-    private readonly table: Table | undefined,
+    private table: Table | undefined,
   ) {}
+
+  /** Once the model is built only folds need the table, so a session without them lets it go. */
+  get holdsTable(): boolean {
+    return this.table !== undefined;
+  }
 
   /** Runs until the task is done or `shouldPause` says so. Where it pauses makes no difference to the result. */
   run(task: Task, saved: Uint8Array | undefined, shouldPause: () => boolean): Slice {
@@ -112,6 +117,7 @@ export class Session {
     if (this.built?.problem !== problem) {
       this.release();
       this.built = { problem, model: kindOf(problem.spec.model).build(problem.outline, this.table, this.arena) };
+      if (!this.problem.spec.validation) this.table = undefined;
     }
     return this.built.model;
   }

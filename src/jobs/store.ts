@@ -108,9 +108,14 @@ export class JobStore {
     return this.redis.hmgetBuffer(keys.job(id), ...names);
   }
 
+  /** One at a time, since each may be large and other requests must pass between them. */
   async checkpoints(id: string, slots: string[]): Promise<Record<string, Uint8Array>> {
-    const saved = await this.fields(id, ...slots.map((slot): JobField => `checkpoint:${slot}`));
-    return Object.fromEntries(slots.flatMap((slot, i) => (saved[i] ? [[slot, saved[i]]] : [])));
+    const checkpoints: Record<string, Uint8Array> = {};
+    for (const slot of slots) {
+      const [saved] = await this.fields(id, `checkpoint:${slot}`);
+      if (saved) checkpoints[slot] = saved;
+    }
+    return checkpoints;
   }
 
   async withIdempotencyKey(owner: string, key: string): Promise<StoredJob | undefined> {

@@ -15,6 +15,8 @@ export interface PoolSize {
   most: number;
   callsPerThread?: number;
   idleSeconds?: number;
+  /** The part of a thread's heap that holds new objects. Node's default is 48. */
+  youngMegabytes?: number;
 }
 
 const BASE_HEAP_MEGABYTES = 256;
@@ -24,7 +26,7 @@ export class Threads<Module extends Functions> {
 
   constructor(
     module: URL,
-    { standing, most, callsPerThread = 1, idleSeconds = 5 }: PoolSize,
+    { standing, most, callsPerThread = 1, idleSeconds = 5, youngMegabytes }: PoolSize,
     private readonly limits: Limits,
   ) {
     this.pool = new Piscina({
@@ -36,7 +38,10 @@ export class Threads<Module extends Functions> {
       // An idle thread must keep its event loop, for timers and for the garbage collector.
       atomics: "disabled",
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: BASE_HEAP_MEGABYTES + limits.memoryMegabytes },
+      resourceLimits: {
+        maxOldGenerationSizeMb: BASE_HEAP_MEGABYTES + limits.memoryMegabytes,
+        maxYoungGenerationSizeMb: youngMegabytes,
+      },
     });
     // A thread that dies while idle is replaced, and one that dies at work rejects its call.
     this.pool.on("error", () => {});

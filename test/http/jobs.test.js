@@ -82,11 +82,11 @@ describe("submitting", () => {
     },
   );
 
-  test("takes a table of several megabytes, which is stored in pieces", async () => {
-    const csv = sampleCsv({ rows: 30_000, columns: 12 });
-    const spec = { model: MODEL, run: { seed: 1, iterations: 20, warmup: 20 } };
+  test("takes a large table, which is stored in pieces and let go once its model is built", async () => {
+    const csv = sampleCsv({ rows: 1100, columns: 2000, digits: 0 });
+    const spec = { model: MODEL, run: { seed: 1, chains: 2, iterations: 5, warmup: 5 } };
     const { result } = await api.run(form({ data: file(csv), spec: JSON.stringify(spec) }));
-    expect(result.data.rowsUsed).toBe(30_000);
+    expect(result.data.rowsUsed).toBe(1100);
     expect(bitsOf(result)).toEqual(bitsOf(await fit({ csv }, spec)));
   });
 

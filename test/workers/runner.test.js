@@ -6,6 +6,7 @@ import { JobStore } from "#src/jobs/store.js";
 import { sliced, started } from "#src/jobs/transitions.js";
 import { TemperaError } from "#src/spec/errors.js";
 import { Gate } from "#workers/gate.js";
+import { MaterialsCache } from "#workers/materials.js";
 import { Recent } from "#workers/recent.js";
 import { MOST_STARTS, Runner } from "#workers/runner.js";
 import { cost, newJob, outcome, SPEC } from "../jobs/records.js";
@@ -97,6 +98,23 @@ test("a suspect step waits for the others to leave, and they wait for it, even i
     });
   await Promise.allSettled([step("a", false), step("b", false), step("X", true), step("c", false), step("d", false)]);
   expect(story.join()).toBe("a in,b in,a out,b out,X in,X out,c in,d in,c out,d out");
+});
+
+test("a large job's materials are loaded only for a thread that lacks them, and kept while one holds the table", async () => {
+  const record = { ...(await create()), bytes: 2 ** 30 };
+  const cache = new MaterialsCache(jobs);
+  const offersTo = async ({ hasModel, holdsTable }) => {
+    const offers = [];
+    await cache.lend(record, async ({ contents }) => {
+      offers.push(contents ? "full" : "bare");
+      return contents || hasModel ? { holdsTable } : undefined;
+    });
+    return offers;
+  };
+  expect(await offersTo({ hasModel: false, holdsTable: false })).toEqual(["bare", "full"]);
+  expect(await offersTo({ hasModel: true, holdsTable: false })).toEqual(["bare"]);
+  expect(await offersTo({ hasModel: false, holdsTable: true })).toEqual(["bare", "full"]);
+  expect(await offersTo({ hasModel: false, holdsTable: true })).toEqual(["full"]);
 });
 
 test("the cache drops what was used longest ago, by count and by size", () => {
