@@ -82,14 +82,15 @@ export async function startPart(role, settings) {
 /** The whole service with a Redis of its own. `stop()` removes its files too. */
 export async function startService(settings = {}) {
   const dataDir = temporaryFolder();
-  const service = await startPart("serve", { DATA_DIR: dataDir, ...settings });
+  const service = launchPart("serve", { DATA_DIR: dataDir, ...settings });
   const stop = async () => {
     const status = await service.stop();
     killRedisIn(dataDir);
     rmSync(dataDir, { recursive: true, force: true, maxRetries: 5 });
     return status;
   };
-  return Object.assign(Object.create(service), { dataDir, socket: join(dataDir, "redis.sock"), stop });
+  const url = await service.ready.catch((error) => stop().then(() => Promise.reject(error)));
+  return Object.assign(Object.create(service), { url, dataDir, socket: join(dataDir, "redis.sock"), stop });
 }
 
 /** The process id of the Redis that a service started in a folder, while that runs. */
