@@ -1,7 +1,8 @@
 /** Judges a run's chains, and decides how it goes on. */
 import { type Convergence, judge } from "../posterior/convergence.js";
 import { type Estimates, estimate } from "../posterior/estimates.js";
-import { quoteSome } from "../spec/errors.js";
+import { disputedSpread } from "../posterior/spread.js";
+import { quote, quoteSome } from "../spec/errors.js";
 import { kindOf } from "./kinds/index.js";
 import { firstRound, nextRound, type Round } from "./plan.js";
 import type { Problem } from "./problem.js";
@@ -24,6 +25,10 @@ export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
   const estimates = estimate(outline, sample.tallies);
   const roundTrips = sample.reports.flatMap(({ tempering }) => (tempering ? [tempering.roundTrips] : []));
   const convergence = judge(outline, estimates, spec.run.targetEss, roundTrips);
+  const uneven = convergence.shortfall <= 1 && disputedSpread(outline, sample.draws);
+  if (uneven) {
+    Object.assign(convergence, { shortfall: Infinity, cause: `the chains disagree on the spread of ${quote(uneven)}` });
+  }
   const contested = contestedIn(sample).map((variable) => outline.variables[variable]);
   if (contested.length > 0) {
     Object.assign(convergence, { shortfall: Infinity, cause: `a rival model does without ${quoteSome(contested)}` });

@@ -87,6 +87,14 @@ describe("four distant normals", () => {
     expect(codesOf(result)).toEqual(["not_converged", "single_mode_sampler"]);
   });
 
+  test("nor has it once each chain hops between two mirrored modes, which gives them all the same mean", () => {
+    const apart = startingAt([0, 44, 0, -44], [44, 0, -44, 0]);
+    const run = { warmup: 100_000, iterations: 50_000, targetEss: 400 };
+    const { diagnostics, warnings } = jobOn(apart, { type: "adaptive-metropolis" }, run).finish();
+    expect(diagnostics.maxRhat).toBeLessThan(1.01);
+    expect(warnings[0].message).toMatch(/not converged: the chains disagree on the spread of "x"/);
+  });
+
   test("a ladder that no state crosses has not converged, although its chains agree", () => {
     const broken = { type: "pt", inverseTemperatures: [1, 1e-9], proposalVariances: [[2, 100], 1e9] };
     const { diagnostics, warnings } = jobOn(startingAt(0, 44), broken, { iterations: 20_000 }).finish();
