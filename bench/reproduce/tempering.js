@@ -174,7 +174,7 @@ async function convergence(plotFolder) {
     savePlot(plotFolder, file, `${label} against the iteration`, {
       series: starts.map(({ name }) => name),
       x: { type: "log", label: "Iteration" },
-      y: { type: "log", label },
+      y: { type: "log", label, tickFormat: ",~g" },
       marks: [...marks, line(points, { x: "iteration", y, stroke: "name" })],
     });
   const ends = starts.map(({ name }) => points.findLast((point) => point.name === name));
