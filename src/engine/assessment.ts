@@ -23,8 +23,8 @@ function contestedIn({ reports }: Sample): number[] {
 
 export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
   const estimates = estimate(outline, sample.tallies);
-  const roundTrips = sample.reports.flatMap(({ tempering }) => (tempering ? [tempering.roundTrips] : []));
-  const convergence = judge(outline, estimates, spec.run.targetEss, roundTrips);
+  const ladders = sample.reports.flatMap(({ tempering }) => tempering ?? []);
+  const convergence = judge(outline, estimates, spec.run.targetEss, ladders);
   const uneven = convergence.shortfall <= 1 && disputedSpread(outline, sample.draws);
   if (uneven) {
     Object.assign(convergence, { shortfall: Infinity, cause: `the chains disagree on the spread of ${quote(uneven)}` });

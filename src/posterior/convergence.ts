@@ -1,5 +1,6 @@
 /** The stop rule: how far each monitored quantity is from the precision asked for. */
 import type { Outline } from "../models/outline.js";
+import type { Report } from "../samplers/sampler.js";
 import { quote } from "../spec/errors.js";
 import type { Estimates } from "./estimates.js";
 import type { Estimated } from "./pool.js";
@@ -19,9 +20,12 @@ const RHAT_LIMIT = 1.01;
 /** P(1 - P) at P = 0.05. Probabilities nearer to 0 or 1 need only the absolute error that is asked of that one. */
 const LEAST_VARIANCE = 0.0475;
 const ROUND_TRIPS_PER_CHAIN = 10;
+const TURNOVERS_PER_CHAIN = 5;
 
-/** `roundTrips` has one count for each tempered chain. */
-export function judge(outline: Outline, estimates: Estimates, targetEss: number, roundTrips: number[]): Convergence {
+type Ladder = Pick<NonNullable<Report["tempering"]>, "roundTrips" | "turnovers">;
+
+/** There is one of the `ladders` for each tempered chain. */
+export function judge(outline: Outline, estimates: Estimates, targetEss: number, ladders: Ladder[]): Convergence {
   const disputed = { variable: -1, rhat: 1 };
   const verdict: Convergence = { shortfall: 0, cause: "", minEss: Infinity, maxRhat: -Infinity, disputed };
   const demand = (shortfall: number, cause: () => string): void => {
@@ -63,9 +67,10 @@ export function judge(outline: Outline, estimates: Estimates, targetEss: number,
   });
   demandBoth(() => "the log-likelihood", logLikelihood);
   if (inclusions.length === 0 && parameters.every(({ sd }) => sd === 0)) demand(Infinity, () => "no chain has moved");
-  for (const trips of roundTrips) {
+  for (const { roundTrips: trips, turnovers } of ladders) {
     const needed = ROUND_TRIPS_PER_CHAIN;
     demand(needed / trips, () => `a chain has made ${trips} of the ${needed} round trips that its ladder needs`);
+    demand(TURNOVERS_PER_CHAIN / turnovers, () => "some states are slow to make round trips of the ladder");
   }
   return verdict;
 }

@@ -18,7 +18,7 @@ export interface Report {
   acceptance: number;
   adaptation: Record<string, number>;
   nonFiniteProposals?: number;
-  tempering?: { inverseTemperatures: number[]; swapRates: number[]; roundTrips: number };
+  tempering?: { inverseTemperatures: number[]; swapRates: number[]; roundTrips: number; turnovers: number };
   /** From this chain alone. */
   logEvidence?: { estimate: number; se: number };
   /** Variables that the chain always held in warm-up, though another mode that rivals its own does without them. */

@@ -4,13 +4,27 @@ import { judge } from "#src/posterior/convergence.js";
 const outline = { variables: ["x"], parameters: ["(Intercept)", "x"], variableOf: [-1, 0] };
 const good = { mean: 1, sd: 1, mcse: 0.01, ess: 1000, rhat: 1.009 };
 
-function verdictOn({ p = 0.6, mcse = 0.001, rhat = 1, intercept, slope, logLikelihood, roundTrips = [] }) {
+function verdictOn({
+  p = 0.6,
+  mcse = 0.001,
+  rhat = 1,
+  intercept,
+  slope,
+  logLikelihood,
+  roundTrips = [],
+  turnovers = 5,
+}) {
   const estimates = {
     inclusions: [{ mean: p, sd: Math.sqrt(p * (1 - p)), mcse, rhat }],
     parameters: [intercept, slope].map((change) => ({ ...good, ...change })),
     logLikelihood: { ...good, ...logLikelihood },
   };
-  return judge(outline, estimates, 1000, roundTrips);
+  return judge(
+    outline,
+    estimates,
+    1000,
+    roundTrips.map((trips) => ({ roundTrips: trips, turnovers })),
+  );
 }
 
 test.each([
@@ -36,6 +50,7 @@ test.each([
   [{ logLikelihood: { ess: 999 } }, "the log-likelihood has 999"],
   [{ logLikelihood: { rhat: 1.011 } }, "disagree on the log-likelihood"],
   [{ logLikelihood: { sd: Number.NaN, ess: Number.NaN } }, "too few draws"],
+  [{ roundTrips: [400], turnovers: 4 }, "slow to make round trips"],
   [{ roundTrips: [0, 40] }, "0 of the 10 round trips"],
 ])("the stop rule refuses %j", (state, clause) => {
   const { shortfall, cause } = verdictOn(state);

@@ -70,7 +70,12 @@ export class Ladder<Rung extends Explorer> implements Sampler {
     return {
       ...cold,
       adaptation: { ...cold.adaptation, rungs: rungs.length },
-      tempering: { inverseTemperatures, swapRates: spacing.swapRates, roundTrips: trips.count },
+      tempering: {
+        inverseTemperatures,
+        swapRates: spacing.swapRates,
+        roundTrips: trips.count,
+        turnovers: trips.turnovers,
+      },
       ...(cold.nonFiniteProposals !== undefined && {
         nonFiniteProposals: sum(rungs.map((explorer) => explorer.report().nonFiniteProposals ?? 0)),
       }),

@@ -104,6 +104,7 @@ export class ParallelTempering implements Sampler {
         inverseTemperatures: rungs.map(({ inverseTemperature }) => inverseTemperature),
         swapRates: swaps.map(({ value }) => value),
         roundTrips: trips.count,
+        turnovers: trips.turnovers,
       },
     };
   }

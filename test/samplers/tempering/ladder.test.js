@@ -4,6 +4,17 @@ import { range } from "#src/math/statistics.js";
 import { Ladder } from "#src/samplers/tempering/ladder.js";
 import { RoundTrips } from "#src/samplers/tempering/round-trips.js";
 
+test("a state that never reaches the hot end shows, however many trips the others make", () => {
+  const turnoversOf = (gaps) => {
+    const trips = new RoundTrips();
+    trips.restart(3);
+    for (let lap = 0; lap < 100; lap++) for (const gap of gaps) trips.swap(gap);
+    return trips.turnovers;
+  };
+  expect(turnoversOf([0, 1])).toBe(50);
+  expect(turnoversOf([0, 0, 1])).toBe(1);
+});
+
 test("a round trip is from the cold end to the hot end and back, and no less", () => {
   const countAfter = (gaps) => {
     const trips = new RoundTrips();
