@@ -6,13 +6,17 @@ import type { Run } from "../spec/spec.js";
 import type { Assessment } from "./assessment.js";
 import type { Standing } from "./standing.js";
 
+/** With nothing to project from, the run is taken to be this many times the round, so that progress seldom falls back. */
+const CAUTION = 10;
+
 /** The steps that all of a fit's chains are expected to take, and whether that is more than a guess. */
 function workOf(run: Run, { assessment, wanted }: Standing): { steps: number; isForeseen: boolean } {
   const { iterations = 0, warmup = run.warmup, steps = 0 } = assessment?.sample ?? {};
   if (!wanted) return { steps, isForeseen: true };
   const projected = iterations * (assessment?.convergence.shortfall ?? Number.NaN);
   const isProjected = Number.isFinite(projected);
-  const goal = run.iterations ?? Math.max(wanted.tasks[0].iterations, isProjected ? projected : 4 * iterations);
+  const planned = wanted.tasks[0].iterations;
+  const goal = run.iterations ?? Math.max(planned, isProjected ? projected : CAUTION * planned);
   return { steps: run.chains * (warmup + goal), isForeseen: run.iterations !== undefined || isProjected };
 }
 
