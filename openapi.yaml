@@ -3,8 +3,7 @@ openapi: 3.1.0
 info:
   title: Tempera
   version: 0.1.0
-  description:
-    Bayesian variable selection and tempering that tune themselves. Errors are RFC 9457 problem documents with
+  description: Bayesian variable selection and tempering that tune themselves. Errors are RFC 9457 problem documents with
     a stable code. If the service has API_KEYS, send one as a bearer token.
   license:
     name: MIT
@@ -190,8 +189,7 @@ paths:
       tags:
         - Jobs
       summary: Follow a job
-      description:
-        Server-Sent Events, each with an id. status and done carry {status}, and progress carries a Progress. done
+      description: Server-Sent Events, each with an id. status and done carry {status}, and progress carries a Progress. done
         is last, and a client that comes late still gets it. Comments are heartbeats.
       parameters:
         - name: id
@@ -598,8 +596,7 @@ webhooks:
     post:
       operationId: jobEnded
       summary: A job has ended
-      description:
-        Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. Any
+      description: Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. Any
         answer but a 2xx is retried with back-off.
       security: []
       requestBody:
