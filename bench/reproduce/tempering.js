@@ -75,7 +75,8 @@ function fixedAt(rungs) {
   };
 }
 
-const extremes = (values, show = rounded) => `${show(Math.min(...values))} to ${show(Math.max(...values))}`;
+const extremes = (values, show = rounded) =>
+  [...new Set([show(Math.min(...values)), show(Math.max(...values))])].join(" to ");
 const centred = (values, digits = 3) => `${rounded(mean(values), digits)} (${rounded(Math.sqrt(variance(values)), 2)})`;
 
 async function fourNormals({ fourNormalsRuns }, plotFolder) {
@@ -283,7 +284,7 @@ function costs() {
   ]);
   return `### The cost of adapting (Table 3.1)
 
-The time of an adaptive run over that of a fixed one, both with 25 rungs, summed over ten runs.
+The time of an adaptive run over that of a fixed one, both with 25 rungs, summed over ten runs. The cheaper the density, the more the learning steps show.
 
 ${table(["Target", "Thesis", "Ours"], rows)}`;
 }
@@ -292,7 +293,7 @@ ${table(["Target", "Thesis", "Ours"], rows)}`;
 export async function reproduceTempering({ form, plotFolder }) {
   return [
     "## Adaptive parallel tempering (thesis, chapter 3)",
-    "[Tempering](tempering.md) lists where `adaptive-pt` departs from the text.",
+    "[Tempering](tempering.md) lists where `adaptive-pt` departs from the text. The galaxy densities of section 4.3 are not repeated here; that page times the samplers on the same posterior.",
     await fourNormals(SIZES[form], plotFolder),
     await convergence(plotFolder),
     await sixComponents(SIZES[form], plotFolder),
