@@ -100,7 +100,9 @@ ${[
     among(methods, ...CONVENTIONAL),
     "error",
   ),
-].join("\n")}`;
+].join("\n")}
+
+Some indicators change only a few times in a run, so their IFs are noisy, and a sampler that is better on the whole can lose on many single variables. The fewer and shorter the runs, the harder the claim about every IF is to meet.`;
 }
 
 export const inefficiency = { measure, render, needsArrhythmia: true };

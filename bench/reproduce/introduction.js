@@ -28,5 +28,5 @@ The synthetic data follow the publications' recipes but are not their data. The 
 
 ## The scale of the conventional samplers
 
-The paper gives its conventional samplers the proposal covariance cΣ, with c = 2.38²/p. Set up so, they accept far fewer proposals here than it reports, on both data sets. The published rates come back if c multiplies the proposal's standard deviations instead, which makes the covariance c²Σ and the steps 4 to 7 times shorter. The likeliest explanation is that the published code did that, though we have not seen it. The tables give the samplers as the text describes them, and add the row "GVS with c²".`;
+The paper gives its conventional samplers the proposal covariance cΣ, with c = 2.38²/p. Set up so, they accept far fewer proposals here than it reports, on both data sets. Rates near the published ones appear if c multiplies the proposal's standard deviations instead, which makes the covariance c²Σ and the steps 4 to 7 times shorter. The likeliest explanation is that the published code did that, though we have not seen it. The tables give the samplers as the text describes them, and add the row "GVS with c²".`;
 }
