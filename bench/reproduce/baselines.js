@@ -87,4 +87,7 @@ ${table(["Method", "Published EP", "EP", "Published CE", "CE"], rows)}
 ${verdicts.join("\n")}`;
 }
 
-export const baselines = { measure, render: (tables) => tables.map(renderTable).join("\n\n") };
+const REMARK =
+  "Where the lasso predicts as well or better, the likely cause is the paper's wide prior. With an sd of 10 or 3 against true coefficients of at most 1, it hardly shrinks what it includes, and the lasso does.";
+
+export const baselines = { measure, render: (tables) => [...tables.map(renderTable), REMARK].join("\n\n") };

@@ -48,7 +48,7 @@ ${[
   ),
 ].join("\n")}
 
-The paper's error rewards overconfidence: it is least for probabilities of 0 and 1. Log loss does not. Paired by row, the lasso's log loss less that of adaptive IMS is ${shown(scores.Lasso.logLossDifference)}.`;
+The paper's error rewards overconfidence: it is least for probabilities of 0 and 1. Log loss does not. Paired by row, the lasso's log loss less that of adaptive IMS is ${shown(scores.Lasso.logLossDifference)}, so the ${scores.Lasso.logLossDifference.estimate < 0 ? "lasso" : "sampler"} predicts better. With 257 variables the classes are nearly separable. The paper's prior (sd 3, half the variables in) then makes confident mistakes, and stepwise selection can reach a perfect fit with unbounded coefficients. Neither sampler's chain is known to have converged.`;
 }
 
 export const crossValidation = { measure, render, needsArrhythmia: true };

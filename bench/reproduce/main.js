@@ -31,7 +31,9 @@ const EXPERIMENTS = {
 
 const command = new Command("npm run reproduce --")
   .addOption(
-    new Option("--form <form>", "quick takes minutes, and full hours").choices(Object.keys(FORMS)).default("quick"),
+    new Option("--form <form>", "quick takes about half an hour, and full about a day")
+      .choices(Object.keys(FORMS))
+      .default("quick"),
   )
   .option("--arrhythmia <path>", "the UCI file arrhythmia.data; without it, its experiments are left out")
   .option("--out <folder>", "where the page and its plots go", fileURLToPath(new URL("../../docs", import.meta.url)))

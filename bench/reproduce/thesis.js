@@ -84,7 +84,9 @@ ${figure}
 ${[
   verdict("the mean error of adaptive GVS is lower than that of GVS.", isLower(finals[0], finals[1])),
   verdict("its standard deviation is much smaller: at most half.", adaptive.sd < conventional.sd / 2),
-].join("\n")}`;
+].join("\n")}
+
+All three sample one posterior, so their errors tend to the same value, and a lower one is not a sign of better mixing. The spread over runs is the fairer measure.`;
 }
 
 function measureArrhythmia({ thesisArrhythmia: size }, { data, reference }) {
