@@ -86,11 +86,12 @@ function statusLatency({ small }) {
 /** The memory of the API and the worker, in one process, over jobs that each bring their own table. */
 function memoryOverJobs({ small }) {
   const batch = small ? 20 : 250;
+  const run = { chains: 2, iterations: 100, warmup: 100 };
   return withService(2, async (api, service) => {
     const readings = [];
     let seed = 0;
     const client = async (last) => {
-      while (seed < last) await api.run(sampleJob({}, { data: { csv: sampleCsv({ seed: seed++ }) } }));
+      while (seed < last) await api.run(sampleJob(run, { data: { csv: sampleCsv({ seed: seed++ }) } }));
     };
     const seconds = await secondsOf(async () => {
       while (readings.length < 8) {
