@@ -7,12 +7,20 @@ import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.
 import { GaussianConditionals } from "./gaussian-conditionals.js";
 import { IntegratedModel } from "./integrated-model.js";
 import { ModelSearch } from "./model-search.js";
+import { NoiseLeaps } from "./noise-leaps.js";
 
 /** A variable that is visited less often than this in an iteration is counted, as its conditional would be stale. */
 const FEWEST_VISITS = 0.1;
+const LEAP_INTERVAL = { learning: 2, sampling: 16 };
 
 export class CollapsedExplorer implements SelectionExplorer {
-  readonly state: { selection: Selection; search: ModelSearch; smoothed: number[] };
+  readonly state: {
+    selection: Selection;
+    search: ModelSearch;
+    leaps: NoiseLeaps;
+    smoothed: number[];
+    iterations: number;
+  };
   readonly conditionals: GaussianConditionals;
 
   constructor(
@@ -21,7 +29,8 @@ export class CollapsedExplorer implements SelectionExplorer {
   ) {
     this.conditionals = new GaussianConditionals(model, context);
     const search = new ModelSearch(new IntegratedModel(model, this.conditionals.posterior, context), context);
-    this.state = { selection: new Selection(model), search, smoothed: [] };
+    const leaps = new NoiseLeaps(search.model, this.conditionals, context.random);
+    this.state = { selection: new Selection(model), search, leaps, smoothed: [], iterations: 0 };
   }
 
   get selection(): Selection {
@@ -37,23 +46,22 @@ export class CollapsedExplorer implements SelectionExplorer {
   }
 
   start(): void {
-    this.selection.state.noiseVariance = this.conditionals.totalSquares / this.model.design.rows;
     this.restart(startingTerms(this.model, this.context.random, this.context.chain));
     this.retune(1);
   }
 
   restart(terms: number[]): void {
     setFreeTerms(this.model, this.selection, terms);
-    // The second draw is made at a noise variance that suits the new model.
-    for (let draws = 0; draws < 2; draws++) {
-      this.integrateCoefficients(1);
-      this.conditionals.draw(this.selection);
-    }
+    this.selection.state.noiseVariance = this.state.leaps.leastVariance(this.selection.state.terms);
+    this.integrateCoefficients(1);
+    this.conditionals.draw(this.selection);
   }
 
   explore(inverseTemperature: number, learning: boolean): void {
     const { search, selection } = this.state;
     const { visits } = search.state;
+    const isLeapDue = this.state.iterations++ % (learning ? LEAP_INTERVAL.learning : LEAP_INTERVAL.sampling) === 0;
+    if (isLeapDue && inverseTemperature === 1) this.state.leaps.attempt(selection);
     this.integrateCoefficients(inverseTemperature);
     search.walk(visits.steps, undefined);
     search.model.copyTo(selection);

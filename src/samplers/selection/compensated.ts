@@ -25,7 +25,8 @@ const NEARLY_NORMAL = 0.65;
 const CYCLE = 4;
 /** The posterior is rebuilt this often, which bounds its rounding drift. */
 const REBUILD_INTERVAL = 32;
-const SETTLING_ROUNDS = 3;
+/** A start is settled when a round of this many iterations' visits gains little log-likelihood. */
+const SETTLING = { fewestRounds: 3, mostRounds: 20, iterations: 5, gain: 50 };
 
 export class CompensatedExplorer implements SelectionExplorer {
   readonly state: {
@@ -76,15 +77,23 @@ export class CompensatedExplorer implements SelectionExplorer {
     return this.model.logLikelihoodOf(this.selection);
   }
 
-  /** Takes turns at fitting the model and searching its surrogate unchecked, which brings the chain near the posterior. */
+  /**
+   * Takes turns at fitting the model and searching its surrogate unchecked, which brings the chain near the posterior. The
+   * surrogate undervalues a factor with nearly separated levels, so only a checked move may drop one that starts in.
+   */
   start(): void {
-    const { search, selection } = this;
-    this.restart(startingTerms(this.model, this.context.random, this.context.chain));
-    for (let round = 0; round < SETTLING_ROUNDS; round++) {
+    const { model, search, selection } = this;
+    const starting = startingTerms(model, this.context.random, this.context.chain);
+    const factors = starting.filter((term) => model.widthOf(term) > 1);
+    this.restart(starting);
+    for (let round = 1; round <= SETTLING.mostRounds; round++) {
+      const before = this.logLikelihood;
       this.retune(1);
-      search.walk(search.state.visits.steps, undefined);
+      search.walk(SETTLING.iterations * search.state.visits.steps, undefined);
       search.model.copyTo(selection);
+      for (const term of factors) if (!selection.has(term)) selection.add(term);
       this.moveToMode();
+      if (round >= SETTLING.fewestRounds && this.logLikelihood < before + SETTLING.gain) break;
     }
     this.retune(1);
   }

@@ -16,11 +16,9 @@ export interface SelectionExplorer extends Explorer {
   refine(inverseTemperature: number): void;
 }
 
-const MOST_CROWDED_COLUMNS = 60;
-
-/** As many of the offered terms, in order, as make a crowded model that the data can still pin down. */
-export function crowd(model: RegressionModel, offered: Iterable<number>): number[] {
-  let room = Math.min(MOST_CROWDED_COLUMNS, model.design.rows / 3);
+/** The offered terms, in order, that fit in so many columns. */
+function fitting(model: RegressionModel, offered: Iterable<number>, columns: number): number[] {
+  let room = columns;
   const terms: number[] = [];
   for (const term of offered) {
     if (model.widthOf(term) > room) continue;
@@ -30,9 +28,23 @@ export function crowd(model: RegressionModel, offered: Iterable<number>): number
   return terms;
 }
 
-/** Chains start by turns from the empty model and from a crowded one, so that their agreement means something. */
+/** As many of the offered terms as make a crowded model that the data can still pin down. */
+export function crowd(model: RegressionModel, offered: Iterable<number>): number[] {
+  return fitting(model, offered, Math.min(60, model.design.rows / 3));
+}
+
+/**
+ * Chains start by turns from the empty model and from a large one, so that their agreement means something. The large one
+ * is full if it can be, and otherwise has the factors first, since they find it hardest to enter.
+ */
 export function startingTerms(model: RegressionModel, random: Random, chain: number): number[] {
-  return chain % 2 === 0 ? [] : crowd(model, random.shuffle(model.free.filter(() => random.uniform() < 0.7)));
+  if (chain % 2 === 0) return [];
+  const offered = random.shuffle(model.free.filter(() => chain % 4 === 1 || random.uniform() < 0.7));
+  const room = Math.min(300, 0.8 * model.design.rows);
+  if (model.design.width <= room) return offered;
+  const factors = offered.filter((term) => model.widthOf(term) > 1);
+  const columns = offered.filter((term) => model.widthOf(term) === 1);
+  return [...fitting(model, factors, room), ...crowd(model, columns)];
 }
 
 export function setFreeTerms(model: RegressionModel, selection: Selection, terms: number[]): void {

@@ -48,6 +48,14 @@ export class GaussianConditionals {
     if (model.g > 0 && model.firstVariable > 0) this.ridge[0] = -model.design.rows * ofPrior;
   }
 
+  /** yᵀXβ at the posterior's mean. */
+  get explainedSquares(): number {
+    const { size, columns, means } = this.posterior.state;
+    let total = 0;
+    for (let i = 0; i < size; i++) total += means[i] * this.posterior.quadratic.slope(columns[i]);
+    return total;
+  }
+
   /** Draws the coefficients of the posterior's columns, which must be the selection's, and then the noise variance. */
   draw({ state }: Selection): void {
     const { posterior, model, noise, values, random } = this;

@@ -64,6 +64,11 @@ export class IntegratedModel {
     this.size = selection.size;
   }
 
+  /** Enters the terms in an empty posterior. Returns their log Bayes factor, which is -∞ if they are collinear. */
+  rebuild(terms: number[]): number {
+    return terms.reduce((total, term) => total + this.enterColumns(term, undefined), 0);
+  }
+
   copyTo(selection: Selection): void {
     const { termOf } = this.regression;
     const { terms } = selection.state;
