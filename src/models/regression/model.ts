@@ -98,6 +98,12 @@ export class RegressionModel {
     return this.firstColumn[term + 1] - this.firstColumn[term];
   }
 
+  /** In ascending order. */
+  columnsOf(terms: readonly number[]): number[] {
+    const columns = terms.flatMap((term) => range(this.widthOf(term)).map((i) => this.firstColumn[term] + i));
+    return columns.sort((a, b) => a - b);
+  }
+
   /** The number of the monitored quantity that is a term's indicator. */
   indicatorOf(term: number): number {
     return this.indicatorShift + term;

@@ -10,6 +10,7 @@ import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import type { Context, Report } from "../sampler.js";
 import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
+import { FactorLeaps } from "./factor-leaps.js";
 import { HamiltonianMove } from "./hamiltonian.js";
 import { IntegratedModel } from "./integrated-model.js";
 import { Jumps } from "./jumps.js";
@@ -36,6 +37,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     search: ModelSearch;
     hamiltonian: HamiltonianMove;
     jumps: Jumps;
+    leaps: FactorLeaps;
     pseudoPriors: PseudoPriors;
     usualColumns: number;
     iterations: number;
@@ -59,6 +61,7 @@ export class CompensatedExplorer implements SelectionExplorer {
       search,
       hamiltonian: new HamiltonianMove(model, posterior, context),
       jumps: new Jumps(surrogate, search, context),
+      leaps: new FactorLeaps(model, context),
       pseudoPriors,
       usualColumns: 0,
       iterations: 0,
@@ -111,6 +114,8 @@ export class CompensatedExplorer implements SelectionExplorer {
     if (state.iterations % REBUILD_INTERVAL === 0 || posterior.state.slopeWeight !== inverseTemperature) {
       posterior.reset(inverseTemperature, inverseTemperature);
     }
+
+    if (inverseTemperature === 1) state.leaps.step(fit, state.iterations, learning);
 
     const isWorthTrying = learning && phase === 1 && compensated >= fresh;
     if (phase > 0 && (this.isNearlyNormal || isWorthTrying)) {
@@ -186,8 +191,7 @@ export class CompensatedExplorer implements SelectionExplorer {
   private moveToMode(): void {
     const { model, selection } = this;
     withArena((arena) => {
-      const listed = arena.integers(model.design.width);
-      const columns = [...listed.subarray(0, selection.listColumns(listed))].sort((a, b) => a - b);
+      const columns = model.columnsOf(selection.state.terms);
       const { coefficients } = findMode(model, arena, columns, (column) => model.precisions[column]);
       columns.forEach((column, i) => {
         selection.state.coefficients[column] = coefficients[i];

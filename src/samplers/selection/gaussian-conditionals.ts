@@ -20,7 +20,6 @@ export class GaussianConditionals {
   usualSquares: number | undefined;
   private inverseTemperature: number = 1;
   private readonly random: Random;
-  private readonly noise: Float64Array;
   private readonly values: Float64Array;
   private readonly eta: Float64Array;
 
@@ -33,7 +32,6 @@ export class GaussianConditionals {
     this.ridge = model.precisions.slice();
     this.posterior = new NormalPosterior(arena, model.sufficientStatistics, this.ridge);
     this.totalSquares = sum(design.y.map((y) => y * y));
-    this.noise = arena.doubles(design.width + 1);
     this.values = arena.doubles(design.width + 1);
     this.eta = arena.doubles(design.paddedRows);
   }
@@ -58,21 +56,16 @@ export class GaussianConditionals {
 
   /** Draws the coefficients of the posterior's columns, which must be the selection's, and then the noise variance. */
   draw({ state }: Selection): void {
-    const { posterior, model, noise, values, random } = this;
+    const { posterior, model, values, random } = this;
     const { size, columns, means, curvatureWeight, slopeWeight } = posterior.state;
-    for (let i = 0; i < size; i++) noise[i] = random.normal();
-    posterior.colour(noise, values);
-
     // With precision P and mean m, βᵀPβ = (2β - m)ᵀPm + |noise|², which gives |Xβ|² in O(k).
-    let precisionForm = 0;
+    let precisionForm = posterior.draw(random, values);
     let withResponse = 0;
     for (let i = 0; i < size; i++) {
-      const value = values[i] + means[i];
+      const value = values[i];
       const slope = posterior.quadratic.slope(columns[i]);
-      precisionForm +=
-        (2 * value - means[i]) * slopeWeight * slope + noise[i] * noise[i] - this.ridge[columns[i]] * value * value;
+      precisionForm += (2 * value - means[i]) * slopeWeight * slope - this.ridge[columns[i]] * value * value;
       withResponse += value * slope;
-      values[i] = value;
       state.coefficients[columns[i]] = value;
     }
     const fittedSquares = precisionForm / curvatureWeight;

@@ -1,6 +1,7 @@
 /** A model with its coefficients integrated out of a quadratic log-likelihood, and its odds against its neighbours. */
 import { kernels } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
+import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import type { Context } from "../sampler.js";
@@ -75,6 +76,14 @@ export class IntegratedModel {
     const { columns, size } = this.posterior.state;
     for (let i = terms.length - 1; i >= 0; i--) if (!this.has(terms[i])) selection.remove(terms[i]);
     for (let i = 0; i < size; i++) if (!selection.has(termOf[columns[i]])) selection.add(termOf[columns[i]]);
+  }
+
+  /** Accepts the fit's latest trial, which was of this model's columns at these `values`. */
+  moveFit(fit: Fit, values: Float64Array): void {
+    const { size, columns } = this.posterior.state;
+    fit.acceptTrial();
+    this.copyTo(fit.selection);
+    for (let i = 0; i < size; i++) fit.selection.state.coefficients[columns[i]] = values[i];
   }
 
   /** Lets the column just probed enter. */

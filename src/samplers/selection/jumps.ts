@@ -24,7 +24,6 @@ export class Jumps {
   private readonly carried: Float64Array;
   /** By position in the posterior. */
   private readonly values: Float64Array;
-  private readonly noise: Float64Array;
 
   constructor(
     private readonly surrogate: Surrogate,
@@ -36,7 +35,6 @@ export class Jumps {
     this.random = random;
     this.carried = new Float64Array(design.width);
     this.values = arena.doubles(design.width + 1);
-    this.noise = arena.doubles(design.width + 1);
   }
 
   /** Carries the coefficients along, each step shifting them to keep the fit, in blocks short enough to be accepted. */
@@ -57,12 +55,9 @@ export class Jumps {
 
   /** Draws the coefficients afresh at the end. If the posterior is nearly normal, that is a whole iteration in one pass. */
   fresh(fit: Fit, steps: number, inverseTemperature: number, learning: boolean): void {
-    const { posterior, values, noise, state } = this;
+    const { posterior, values, state } = this;
     this.search.walk(steps, undefined);
-    const { size, means } = posterior.state;
-    for (let i = 0; i < size; i++) noise[i] = this.random.normal();
-    posterior.colour(noise, values);
-    for (let i = 0; i < size; i++) values[i] += means[i];
+    posterior.draw(this.random, values);
     const acceptance = this.judge(fit, inverseTemperature);
     if (learning) state.freshAcceptance += RECENCY * (acceptance - state.freshAcceptance);
   }
@@ -73,13 +68,8 @@ export class Jumps {
     const { size, columns } = this.posterior.state;
     const gain = fit.tryCoefficients(columns, values, size);
     const acceptance = acceptanceOf(inverseTemperature * (gain - this.surrogate.gain(fit.state.eta, fit.trialEta)));
-    if (this.random.uniform() < acceptance) {
-      fit.acceptTrial();
-      search.model.copyTo(fit.selection);
-      for (let i = 0; i < size; i++) fit.selection.state.coefficients[columns[i]] = values[i];
-    } else {
-      search.model.moveTo(fit.selection);
-    }
+    if (this.random.uniform() < acceptance) search.model.moveFit(fit, values);
+    else search.model.moveTo(fit.selection);
     return acceptance;
   }
 }

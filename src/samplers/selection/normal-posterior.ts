@@ -178,6 +178,16 @@ export class NormalPosterior {
     coefficients[column] = value;
   }
 
+  /** Fills `out`, by position, with a draw of the coefficients. Returns its squared distance from the mean, in sds. */
+  draw(random: Random, out: Float64Array): number {
+    const { work: noise } = this;
+    const { size, means } = this.state;
+    for (let i = 0; i < size; i++) noise[i] = random.normal();
+    this.colour(noise, out);
+    for (let i = 0; i < size; i++) out[i] += means[i];
+    return kernels.dot(noise.byteOffset, noise.byteOffset, size);
+  }
+
   /** out = R × vector */
   whiten(vector: Float64Array, out: Float64Array): void {
     const { root, capacity, size, isTriangular } = this.state;

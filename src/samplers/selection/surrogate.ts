@@ -51,12 +51,15 @@ export class Surrogate {
     this.state.lessons++;
   }
 
-  retune(): void {
+  /** Adopts what was learnt since the last call, but for a `kept` share of what it had. */
+  retune(kept: number = 0): void {
     const { slopes, weights, response, sums, lessons } = this.state;
     const { rows, offset } = this.design;
     for (let i = 0; i < rows; i++) {
-      weights[i] = sums.weights[i] / lessons;
-      slopes[i] = (sums.residuals[i] + weights[i] * sums.eta[i]) / lessons;
+      const weight = sums.weights[i] / lessons;
+      const slope = (sums.residuals[i] + weight * sums.eta[i]) / lessons;
+      weights[i] = kept > 0 ? weight + kept * (weights[i] - weight) : weight;
+      slopes[i] = kept > 0 ? slope + kept * (slopes[i] - slope) : slope;
       response[i] = slopes[i] - weights[i] * offset[i];
     }
     for (const total of Object.values(sums)) total.fill(0);

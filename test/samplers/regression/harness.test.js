@@ -35,8 +35,8 @@ function once(key, work) {
 }
 
 /** The checks of one sampler on one problem. Each returns what it `found` and what it `expected`. */
-function checksOf(type, name, kind = regressionKind.samplers[type]) {
-  const { settings, iterations, draws, steps } = { ...USUAL, ...PARTICULARS[type] };
+function checksOf(type, name, kind = regressionKind.samplers[type], lengths = {}) {
+  const { settings, iterations, draws, steps } = { ...USUAL, ...PARTICULARS[type], ...lengths };
   const chainOn = (problem) => new RegressionChain(planChain(kind, { type, ...settings }, problem), SEED);
   const setUp = (rows) => {
     const problem = problemOf(name, rows);
@@ -96,24 +96,49 @@ for (const type of Object.keys(regressionKind.samplers)) {
 
 // In the mix, a sound move could hide the bias of another.
 describe("auto with one kind of move between models", { timeout: EFFORT * 120_000 }, () => {
-  const MOVES = {
-    "plain flips": { mix: { plain: 6, compensated: 0, fresh: 0 }, isNearlyNormal: false },
-    "compensated jumps": { mix: { plain: 0, compensated: 6, fresh: 0 }, isNearlyNormal: false },
-    "fresh jumps": { mix: { plain: 0, compensated: 0, fresh: 6 }, isNearlyNormal: true },
+  const replace = (target, members) => {
+    for (const [key, value] of Object.entries(members)) {
+      expect(key in target).toBe(true);
+      Object.defineProperty(target, key, { value });
+    }
   };
-  describe.each(Object.entries(MOVES))("%s", (_, fixed) => {
+  const only = (counts) => (explorer) =>
+    replace(explorer, { mix: { plain: 0, compensated: 0, fresh: 0, ...counts }, isNearlyNormal: counts.fresh > 0 });
+  const factorLeaps = (explorer, { free }) => {
+    const { leaps } = explorer.state;
+    only({})(explorer);
+    replace(leaps, { step: (fit, iteration) => leaps.attempt(fit, free[iteration % free.length]) });
+  };
+  const noiseLeaps = (explorer, { free }) => {
+    const { leaps, search } = explorer.state;
+    const explore = explorer.explore.bind(explorer);
+    replace(leaps, { flipped: [...leaps.flipped, ...free] });
+    replace(search, { walk: () => false });
+    replace(explorer, {
+      refine: () => search.retune(),
+      explore(...given) {
+        explorer.state.iterations = 0;
+        explore(...given);
+      },
+    });
+  };
+  const MOVES = [
+    ["plain flips", only({ plain: 6 }), "poisson", "logistic"],
+    ["compensated jumps", only({ compensated: 6 }), "poisson", "logistic"],
+    ["fresh jumps", only({ fresh: 6 }), "poisson", "logistic"],
+    ["factor leaps", factorLeaps, "poisson", "logistic", { iterations: 8000, draws: 1000 }],
+    ["noise leaps", noiseLeaps, "gaussian", "gaussian with the g-prior"],
+  ];
+  describe.each(MOVES)("%s", (_, isolate, enumerated, simulated, lengths) => {
     const kind = regressionKind.samplers.auto;
-    const create = (...given) => {
-      const sampler = kind.create(...given);
-      for (const [key, value] of Object.entries(fixed)) {
-        expect(key in sampler.state.explorer).toBe(true);
-        Object.defineProperty(sampler.state.explorer, key, { value });
-      }
+    const create = (model, ...rest) => {
+      const sampler = kind.create(model, ...rest);
+      isolate(sampler.state.explorer, model);
       return sampler;
     };
-    const checks = (name) => checksOf("auto", name, { ...kind, create });
-    test("agree with enumeration", () => expectAgreement(checks("poisson").enumeration(), 0.015));
-    test("keep the joint distribution", () => expectAgreement(checks("logistic").joint(), 0.05));
+    const checks = (name) => checksOf("auto", name, { ...kind, create }, lengths);
+    test("agree with enumeration", () => expectAgreement(checks(enumerated).enumeration(), 0.015));
+    test("keep the joint distribution", () => expectAgreement(checks(simulated).joint(), 0.05));
   });
 });
 
