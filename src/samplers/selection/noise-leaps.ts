@@ -3,7 +3,7 @@
  *
  * Moves that hold the variance still can be trapped. A factor with many levels may be worth its columns only at the small
  * variance that it would leave, and so may coefficients far out in their prior. A leap flips such a factor, or nothing,
- * and proposes a log variance from a Cauchy distribution about that of the new model's closest fit.
+ * and proposes a log variance from a Cauchy distribution about that of the new model's closest fit, or of no fit at all.
  */
 import type { Random } from "../../math/random.js";
 import type { Selection } from "../../models/regression/selection.js";
@@ -16,6 +16,7 @@ const NEGLIGIBLE_NOISE = 1e-9;
 /** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
 const SHARPEST_FIT = 1e13;
 const LONGEST_LEAP = 100;
+const NO_FIT_SHARE = 0.25;
 
 interface Proposal {
   centre: number;
@@ -50,7 +51,8 @@ export class NoiseLeaps {
 
     const forward = this.proposalFor(proposed);
     const backward = change === 0 ? forward : this.proposalFor(terms);
-    const logVariance = forward.centre + forward.scale * random.cauchy();
+    const centre = random.uniform() < NO_FIT_SHARE ? this.centreOfNoFit : forward.centre;
+    const logVariance = centre + forward.scale * random.cauchy();
     const logPriorOdds =
       change && change * Math.log(this.model.regression.entryOdds[selection.size - Number(change < 0)]);
     const after = this.logWeight(proposed, logVariance, forward);
@@ -64,6 +66,10 @@ export class NoiseLeaps {
   /** The variance that the terms' closest fit leaves. */
   leastVariance(terms: number[]): number {
     return Math.exp(this.proposalFor(terms).centre);
+  }
+
+  private get centreOfNoFit(): number {
+    return Math.log(this.conditionals.totalSquares / this.model.regression.design.rows);
   }
 
   private proposalFor(terms: number[]): Proposal {
@@ -83,13 +89,15 @@ export class NoiseLeaps {
     const { conditionals, model } = this;
     const { design, g, priors, firstVariable } = model.regression;
     const variance = Math.exp(logVariance);
-    const gap = logVariance - centre;
-    if (!(Math.abs(gap) < LONGEST_LEAP && conditionals.totalSquares < SHARPEST_FIT * variance)) return Number.NaN;
+    if (!(Math.abs(logVariance - centre) < LONGEST_LEAP && conditionals.totalSquares < SHARPEST_FIT * variance))
+      return Number.NaN;
     conditionals.reset(variance, 1);
     if (g > 0) model.occamFactor = Math.sqrt(1 + g);
     // The g-prior's flat intercept takes one degree of freedom.
     const { shape, rate } = g > 0 ? { shape: -firstVariable / 2, rate: 0 } : priors.noise;
     const ofNoise = -(design.rows / 2 + shape) * logVariance - (conditionals.totalSquares / 2 + rate) / variance;
-    return model.rebuild(terms) + ofNoise + Math.log(scale + (gap * gap) / scale);
+    const cauchy = (about: number): number => scale / (scale ** 2 + (logVariance - about) ** 2);
+    const ofProposal = (1 - NO_FIT_SHARE) * cauchy(centre) + NO_FIT_SHARE * cauchy(this.centreOfNoFit);
+    return model.rebuild(terms) + ofNoise - Math.log(ofProposal);
   }
 }

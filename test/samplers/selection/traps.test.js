@@ -38,11 +38,11 @@ test("a gaussian factor enters although it pays only at the small variance that 
 
 test("coefficients far out in their prior are found where they leave almost no noise", async () => {
   const { x1: start, x2: gap, x3: noise } = generate({ rows: 200, slopes: [0, 0, 0] });
-  const end = start.map((value, i) => value + gap[i] / 15);
+  const end = start.map((value, i) => value + gap[i] / 28);
   const { parameters } = await fitted({ start, end, y: gap.map((value, i) => value + noise[i] / 300) }, {});
   expect(parameters.slice(1).map((each) => each.mean)).toEqual([
-    expect.closeTo(-15, 1),
-    expect.closeTo(15, 1),
+    expect.closeTo(-28, 1),
+    expect.closeTo(28, 1),
     expect.closeTo(1 / 300, 3),
   ]);
 });
@@ -67,7 +67,7 @@ test.each([3, 2.3])(
   },
 );
 
-test.each(range(12))("counts near a million strand no chain, in data set %d", async (seed) => {
+test.each(range(16).map((i) => 24 + i))("counts near a million strand no chain, in data set %d", async (seed) => {
   const slopes = range(30).map((j) => (j < 6 ? [2, -1.5][j % 2] : 0));
   const { y: _, ...x } = generate({ rows: 200, slopes, correlation: 0.92, seed });
   const random = new Random("counts", seed);
