@@ -1,6 +1,6 @@
 /** Adaptive Gibbs variable selection (Araki 2013, chapter 4): adaptive IMS, started with every variable in. */
-import { AdaptiveIms } from "./adaptive-ims.js";
-import { burnIn, bytesOfMatrices, type IndicatorKind, refuseWide } from "./problem.js";
+import { AdaptiveIms, adaptive } from "./adaptive-ims.js";
+import type { IndicatorKind } from "./problem.js";
 
 class AdaptiveGvs extends AdaptiveIms {
   protected override startingTerms(): number[] {
@@ -9,11 +9,6 @@ class AdaptiveGvs extends AdaptiveIms {
 }
 
 export const adaptiveGvs: IndicatorKind<"adaptive-gvs"> = {
-  complete(settings, outline) {
-    refuseWide(settings.type, outline);
-    return settings;
-  },
-  warmup: burnIn,
-  bytesPerChain: (outline) => bytesOfMatrices(outline, 3),
+  ...adaptive,
   create: (model, context) => new AdaptiveGvs(model, context),
 };

@@ -1,6 +1,8 @@
 /** Adaptive indicator model selection: Algorithm 1 of Araki, Ikeda and Akaho (2015). It never stops learning. */
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import type { RegressionOutline } from "../../models/regression/outline.js";
+import type { SamplerSpec } from "../../spec/sampler.js";
 import { type Context, Rate, type Report, type Sampler } from "../sampler.js";
 import { Adaptation } from "./adaptation.js";
 import { approximateFullModel } from "./full-model.js";
@@ -53,12 +55,17 @@ export class AdaptiveIms implements Sampler {
   }
 }
 
-export const adaptiveIms: IndicatorKind<"adaptive-ims"> = {
-  complete(settings, outline) {
+/** The parts of a `SamplerKind` that the adaptive samplers share. */
+export const adaptive = {
+  complete<Settings extends SamplerSpec>(settings: Settings, outline: RegressionOutline): Settings {
     refuseWide(settings.type, outline);
     return settings;
   },
   warmup: burnIn,
-  bytesPerChain: (outline) => bytesOfMatrices(outline, 3),
+  bytesPerChain: (outline: RegressionOutline): number => bytesOfMatrices(outline, 3),
+};
+
+export const adaptiveIms: IndicatorKind<"adaptive-ims"> = {
+  ...adaptive,
   create: (model, context) => new AdaptiveIms(model, context),
 };
