@@ -3,11 +3,12 @@ import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import { Selection } from "../../models/regression/selection.js";
 import type { Context, Report } from "../sampler.js";
-import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
+import type { SelectionExplorer } from "./explorer.js";
 import { GaussianConditionals } from "./gaussian-conditionals.js";
 import { IntegratedModel } from "./integrated-model.js";
 import { ModelSearch } from "./model-search.js";
 import { NoiseLeaps } from "./noise-leaps.js";
+import { setFreeTerms, startingTerms } from "./starts.js";
 
 /** A variable that is visited less often than this in an iteration is counted, as its conditional would be stale. */
 const FEWEST_VISITS = 0.1;

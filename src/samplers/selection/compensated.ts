@@ -9,7 +9,7 @@ import { findMode } from "../../models/regression/mode.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import type { Context, Report } from "../sampler.js";
-import { type SelectionExplorer, setFreeTerms, startingTerms } from "./explorer.js";
+import type { SelectionExplorer } from "./explorer.js";
 import { FactorLeaps } from "./factor-leaps.js";
 import { HamiltonianMove } from "./hamiltonian.js";
 import { IntegratedModel } from "./integrated-model.js";
@@ -19,6 +19,7 @@ import { ModelSearch } from "./model-search.js";
 import { NormalPosterior } from "./normal-posterior.js";
 import { PlainFlips } from "./plain-flips.js";
 import { PseudoPriors } from "./pseudo-priors.js";
+import { setFreeTerms, startingTerms } from "./starts.js";
 import { Surrogate } from "./surrogate.js";
 
 /** Fresh jumps that are accepted this often make all but one iteration in each cycle. */

@@ -6,7 +6,8 @@ import { kernels } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
-import { acceptanceOf, type Context, Rate, Tuned } from "../sampler.js";
+import type { Context } from "../sampler.js";
+import { acceptanceOf, Rate, Tuned } from "../tuning.js";
 import type { NormalPosterior } from "./normal-posterior.js";
 
 const TARGET_ACCEPTANCE = 0.75;

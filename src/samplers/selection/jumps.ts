@@ -4,7 +4,8 @@
  */
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
-import { acceptanceOf, type Context, Tuned } from "../sampler.js";
+import type { Context } from "../sampler.js";
+import { acceptanceOf, Tuned } from "../tuning.js";
 import type { ModelSearch } from "./model-search.js";
 import type { NormalPosterior } from "./normal-posterior.js";
 import type { Surrogate } from "./surrogate.js";

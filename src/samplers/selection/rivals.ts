@@ -7,7 +7,8 @@ import { copy, restore } from "../../math/state.js";
 import { range } from "../../math/statistics.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Context } from "../sampler.js";
-import { crowd, type SelectionExplorer } from "./explorer.js";
+import type { SelectionExplorer } from "./explorer.js";
+import { crowd } from "./starts.js";
 
 const SCOUTS_PER_RUN = 16;
 const PATIENCE = 100;

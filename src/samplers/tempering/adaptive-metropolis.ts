@@ -2,7 +2,8 @@
 import { range } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";
-import { acceptanceOf, type Context, Rate, type Report, type Sampler, Tuned } from "../sampler.js";
+import type { Context, Report, Sampler } from "../sampler.js";
+import { acceptanceOf, Rate, Tuned } from "../tuning.js";
 
 const TARGET_ACCEPTANCE = 0.234;
 /** The first covariance, the identity, counts as this many draws. */

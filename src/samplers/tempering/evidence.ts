@@ -5,7 +5,7 @@
 import { mixingOf } from "../../math/autocorrelation.js";
 import { BatchSums, batchMeans, totalOf } from "../../math/batches.js";
 import { inverseLogit } from "../../math/special.js";
-import type { Explorer } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
 
 const BATCHES = 128;
 

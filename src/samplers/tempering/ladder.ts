@@ -2,7 +2,9 @@
 import { copy, restore } from "../../math/state.js";
 import { sum } from "../../math/statistics.js";
 import type { Observation } from "../../models/observation.js";
-import { type Context, closesWindow, type Explorer, type Report, type Sampler } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
+import type { Context, Report, Sampler } from "../sampler.js";
+import { closesWindow } from "../tuning.js";
 import { Evidence } from "./evidence.js";
 import { RoundTrips } from "./round-trips.js";
 import { Spacing } from "./spacing.js";

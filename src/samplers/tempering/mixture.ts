@@ -2,7 +2,9 @@
 import type { Random } from "../../math/random.js";
 import { type MixtureModel, newComponents, TALLIES } from "../../models/mixture/model.js";
 import type { Observation } from "../../models/observation.js";
-import { acceptanceOf, type Context, type Explorer, Rate, type Report, Tuned } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
+import type { Context, Report } from "../sampler.js";
+import { acceptanceOf, Rate, Tuned } from "../tuning.js";
 import { ConjugateProposal, type Position } from "./conjugate.js";
 import { ReplacementProposal } from "./replacement.js";
 

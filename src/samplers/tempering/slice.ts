@@ -3,7 +3,9 @@ import type { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";
-import { type Context, type Explorer, type Report, Tuned } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
+import type { Context, Report } from "../sampler.js";
+import { Tuned } from "../tuning.js";
 import { Axes } from "./axes.js";
 import { Landmarks } from "./landmarks.js";
 

@@ -1,7 +1,7 @@
 /** Learns how many rungs a ladder needs and where, so that every swap is refused about as often (Syed and others 2022). */
 import { clamp } from "../../math/special.js";
 import { range } from "../../math/statistics.js";
-import { acceptanceOf } from "../sampler.js";
+import { acceptanceOf } from "../tuning.js";
 
 /** A rejection rate of a half, which gives the most round trips for the work. */
 const BARRIER_PER_GAP = Math.atanh(0.5);

@@ -8,8 +8,10 @@
 import { clamp } from "../../math/special.js";
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
-import { type Context, type Explorer, Rate, type Report } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
+import type { Context, Report } from "../sampler.js";
 import { CollapsedExplorer } from "../selection/collapsed.js";
+import { Rate } from "../tuning.js";
 
 /** A perfect fit leaves only rounding error, which is no guide to how hot a ladder must be. */
 const LEAST_UNEXPLAINED = 1e-12;
