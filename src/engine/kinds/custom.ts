@@ -3,8 +3,8 @@ import { CustomDensity } from "../../models/custom/density.js";
 import { CustomModel } from "../../models/custom/model.js";
 import { type CustomOutline, outlineCustom } from "../../models/custom/outline.js";
 import { Tape } from "../../models/custom/tape.js";
+import { metropolisSamplers } from "../../samplers/metropolis/kinds.js";
 import { autoCustom } from "../../samplers/tempering/auto.js";
-import { thesisSamplers } from "../../samplers/tempering/thesis.js";
 import type { CustomSpec } from "../../spec/model.js";
 import type { ModelKind } from "./kind.js";
 
@@ -13,7 +13,7 @@ export const custom: ModelKind<CustomOutline, CustomDensity> = {
   build: ({ spec, rows, anchor }, table) => new CustomDensity(new CustomModel(spec, table, rows, new Tape()), anchor),
   samplers: {
     auto: autoCustom,
-    ...thesisSamplers(
+    ...metropolisSamplers(
       (density: CustomDensity) => density,
       ({ parameters }: CustomOutline) => parameters.length,
     ),

@@ -5,8 +5,8 @@ import { MixtureDensity } from "../../models/mixture/density.js";
 import { MixtureModel } from "../../models/mixture/model.js";
 import { type MixtureOutline, outlineMixture, responseOn } from "../../models/mixture/outline.js";
 import { describeComponents, exhibitMixture, predictMixture } from "../../posterior/mixture.js";
+import { metropolisSamplers } from "../../samplers/metropolis/kinds.js";
 import { autoMixture } from "../../samplers/tempering/auto.js";
-import { thesisSamplers } from "../../samplers/tempering/thesis.js";
 import type { MixtureSpec } from "../../spec/model.js";
 import type { ModelKind } from "./kind.js";
 
@@ -16,7 +16,7 @@ export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
     new MixtureModel(outline, responseOn(outline.spec.response, requireTable(table), outline.rows), arena),
   samplers: {
     auto: autoMixture,
-    ...thesisSamplers(
+    ...metropolisSamplers(
       (model: MixtureModel) => new MixtureDensity(model),
       ({ parameters }: MixtureOutline) => parameters.length - 1,
     ),

@@ -3,8 +3,8 @@ import { Cholesky } from "../../math/cholesky.js";
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import { GaussianConditionals } from "../regression/gaussian-conditionals.js";
 import type { Context } from "../sampler.js";
-import { GaussianConditionals } from "../selection/gaussian-conditionals.js";
 import type { Moments } from "./moments.js";
 
 export interface CoefficientMove {

@@ -1,5 +1,5 @@
 /** The method of Kuo and Mallick (1998): the pseudo-priors are the coefficients' own priors. */
-import type { PseudoPrior } from "../selection/flip.js";
+import type { PseudoPrior } from "../regression/flip.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import type { IndicatorKind } from "./problem.js";
 

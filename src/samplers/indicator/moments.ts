@@ -1,5 +1,5 @@
 /** An estimate of the coefficients' means and covariances, from which pseudo-priors and proposals are made. */
-import type { PseudoPrior } from "../selection/flip.js";
+import type { PseudoPrior } from "../regression/flip.js";
 
 /** Where a row starts in a packed lower triangle that leaves out the diagonal. */
 export function rowStart(row: number): number {

@@ -2,9 +2,9 @@
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import { Selection } from "../../models/regression/selection.js";
+import { GaussianConditionals } from "../regression/gaussian-conditionals.js";
 import type { Context, Report } from "../sampler.js";
 import type { SelectionExplorer } from "./explorer.js";
-import { GaussianConditionals } from "./gaussian-conditionals.js";
 import { IntegratedModel } from "./integrated-model.js";
 import { ModelSearch } from "./model-search.js";
 import { NoiseLeaps } from "./noise-leaps.js";

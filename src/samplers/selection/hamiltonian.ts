@@ -6,9 +6,9 @@ import { kernels } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import type { NormalPosterior } from "../regression/normal-posterior.js";
 import type { Context } from "../sampler.js";
 import { acceptanceOf, Rate, Tuned } from "../tuning.js";
-import type { NormalPosterior } from "./normal-posterior.js";
 
 const TARGET_ACCEPTANCE = 0.75;
 /** Two such steps make a quarter turn, after which a draw is independent of the last if the surrogate is exact. */

@@ -4,8 +4,8 @@ import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
+import type { NormalPosterior } from "../regression/normal-posterior.js";
 import type { Context } from "../sampler.js";
-import type { NormalPosterior } from "./normal-posterior.js";
 
 /** Coefficients, by column, that are shifted as columns come and go so that the fit stays almost as it was. */
 export type Carried = Float64Array | undefined;

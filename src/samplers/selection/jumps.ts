@@ -4,10 +4,10 @@
  */
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
+import type { NormalPosterior } from "../regression/normal-posterior.js";
 import type { Context } from "../sampler.js";
 import { acceptanceOf, Tuned } from "../tuning.js";
 import type { ModelSearch } from "./model-search.js";
-import type { NormalPosterior } from "./normal-posterior.js";
 import type { Surrogate } from "./surrogate.js";
 
 const BLOCK_ACCEPTANCE = 0.6;

@@ -7,7 +7,7 @@
  */
 import type { Random } from "../../math/random.js";
 import type { Selection } from "../../models/regression/selection.js";
-import type { GaussianConditionals } from "./gaussian-conditionals.js";
+import type { GaussianConditionals } from "../regression/gaussian-conditionals.js";
 import type { IntegratedModel } from "./integrated-model.js";
 
 const NO_TERM = -1;

@@ -5,7 +5,7 @@
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";
 import type { RegressionModel } from "../../models/regression/model.js";
-import { Flip } from "./flip.js";
+import { Flip } from "../regression/flip.js";
 import type { PseudoPriors } from "./pseudo-priors.js";
 import type { Visits } from "./visits.js";
 

@@ -8,7 +8,7 @@ import { clamp } from "../../math/special.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Quadratic } from "../../models/regression/quadratic.js";
 import type { Selection } from "../../models/regression/selection.js";
-import type { PseudoPrior } from "./flip.js";
+import type { PseudoPrior } from "../regression/flip.js";
 
 const LEAST_SHARE = 0.05;
 /** The narrow variance, over that of the coefficient given all the others. */

@@ -4,9 +4,9 @@ import { kernels } from "../../math/kernels/kernels.js";
 import { Fit } from "../../models/regression/fit.js";
 import { findMode } from "../../models/regression/mode.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import { NormalPosterior } from "../regression/normal-posterior.js";
 import type { Context } from "../sampler.js";
 import { IntegratedModel } from "./integrated-model.js";
-import { NormalPosterior } from "./normal-posterior.js";
 import { Surrogate } from "./surrogate.js";
 
 const FITTING_ROUNDS = 4;

@@ -1,13 +1,13 @@
-/** Sets up the thesis's three samplers, which take any model that can be seen as a density. */
+/** Sets up the random-walk samplers of Araki (2013), which take any model that can be seen as a density. */
 import type { Density } from "../../models/density.js";
 import { faultAt } from "../../spec/errors.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
 import type { Context, Sampler, SamplerKind } from "../sampler.js";
-import { CHECK_INTERVAL, firstLadder, LadderAdaptation } from "./adaptation.js";
 import { AdaptiveMetropolis } from "./adaptive-metropolis.js";
-import { ParallelTempering } from "./parallel.js";
+import { CHECK_INTERVAL, firstLadder, LadderAdaptation } from "./ladder-adaptation.js";
+import { ParallelTempering } from "./parallel-tempering.js";
 
-type ThesisName = "adaptive-pt" | "pt" | "adaptive-metropolis";
+type MetropolisName = "adaptive-pt" | "pt" | "adaptive-metropolis";
 
 export function adaptiveTempering(
   density: Density,
@@ -51,10 +51,10 @@ function checkVariances(settings: SamplerSettings<"pt">, dimension: number): Sam
   );
 }
 
-export function thesisSamplers<ItsOutline, Model>(
+export function metropolisSamplers<ItsOutline, Model>(
   densityOf: (model: Model) => Density,
   dimensionOf: (outline: ItsOutline) => number,
-): { [Name in ThesisName]: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> } {
+): { [Name in MetropolisName]: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> } {
   return {
     "adaptive-pt": {
       warmup: () => 10 * CHECK_INTERVAL,

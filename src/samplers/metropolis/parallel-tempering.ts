@@ -3,8 +3,8 @@ import { range, sum } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";
 import type { Context, Report, Sampler } from "../sampler.js";
+import { RoundTrips } from "../tempering/round-trips.js";
 import { Rate } from "../tuning.js";
-import { RoundTrips } from "./round-trips.js";
 
 /** The thesis's α_r: the chance that an iteration moves every rung, and does not try a swap. */
 const PARALLEL_SHARE = 0.5;

@@ -2,7 +2,7 @@
 import { clamp, softplus } from "../../math/special.js";
 import { range, sum, variance } from "../../math/statistics.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
-import type { Learner, Rung } from "./parallel.js";
+import type { Learner, Rung } from "./parallel-tempering.js";
 
 /** The thesis's m and d. */
 export const CHECK_INTERVAL = 10_000;
