@@ -100,7 +100,7 @@ export function learnEncoding(candidates: Candidate[], rows: Int32Array): Encodi
 }
 
 /** Each factor's baseline, with the rows that have it: on few rows, it makes every other level's coefficient vague. */
-export function baselinesOf({ terms }: Encoding, table: Table, rows: Int32Array): DataSummary["baselines"] {
+export function baselineLevelsOf({ terms }: Encoding, table: Table, rows: Int32Array): DataSummary["baselines"] {
   const find = columnFinder(table);
   return terms.flatMap((term) => {
     if (!term.levels) return [];

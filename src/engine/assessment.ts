@@ -1,5 +1,5 @@
 /** Judges a run's chains, and decides how it goes on. */
-import { type Convergence, judge } from "../posterior/convergence.js";
+import { type Convergence, judgeConvergence } from "../posterior/convergence.js";
 import { type Estimates, estimate } from "../posterior/estimates.js";
 import { disputedSpread } from "../posterior/spread.js";
 import { quote, quoteSome } from "../spec/errors.js";
@@ -24,7 +24,7 @@ function contestedIn({ reports }: Sample): number[] {
 export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
   const estimates = estimate(outline, sample.tallies);
   const ladders = sample.reports.flatMap(({ tempering }) => tempering ?? []);
-  const convergence = judge(outline, estimates, spec.run.targetEss, ladders);
+  const convergence = judgeConvergence(outline, estimates, spec.run.targetEss, ladders);
   const uneven = convergence.shortfall <= 1 && disputedSpread(outline, sample.draws);
   if (uneven) {
     Object.assign(convergence, { shortfall: Infinity, cause: `the chains disagree on the spread of ${quote(uneven)}` });

@@ -25,7 +25,12 @@ const TURNOVERS_PER_CHAIN = 5;
 type Ladder = Pick<NonNullable<Report["tempering"]>, "roundTrips" | "turnovers">;
 
 /** There is one of the `ladders` for each tempered chain. */
-export function judge(outline: Outline, estimates: Estimates, targetEss: number, ladders: Ladder[]): Convergence {
+export function judgeConvergence(
+  outline: Outline,
+  estimates: Estimates,
+  targetEss: number,
+  ladders: Ladder[],
+): Convergence {
   const disputed = { variable: -1, rhat: 1 };
   const verdict: Convergence = { shortfall: 0, cause: "", minEss: Infinity, maxRhat: -Infinity, disputed };
   const demand = (shortfall: number, cause: () => string): void => {

@@ -8,8 +8,8 @@ import type { RegressionOutline } from "../models/regression/outline.js";
 import { offsetsOn } from "../models/regression/response.js";
 import type { Draw, Draws } from "./draws.js";
 
-/** One draw, for centred columns on their original scale. */
-interface Line {
+/** One draw's regression equation, for centred columns on their original scale. */
+interface Equation {
   level: number;
   columns: Int32Array;
   slopes: Float64Array;
@@ -19,7 +19,11 @@ interface Line {
 const MOST_DRAWS = 4096;
 const BLOCK = 64;
 
-function lineOf({ spec, encoding, response }: RegressionOutline, { indices, values }: Draw, arena: Arena): Line {
+function equationOf(
+  { spec, encoding, response }: RegressionOutline,
+  { indices, values }: Draw,
+  arena: Arena,
+): Equation {
   const firstSlope = FIRST_PARAMETER + Number(spec.intercept);
   const width = encoding.centres.length;
   const drawn = (quantity: number): number => values[indices.indexOf(quantity)];
@@ -46,25 +50,25 @@ export function forEachRow(
   withArena((arena) => {
     const { encoding, spec } = outline;
     const stride = Math.ceil(draws.count / MOST_DRAWS);
-    const lines = [...draws].filter((_, i) => i % stride === 0).map((draw) => lineOf(outline, draw, arena));
-    const sigmas = Float64Array.from(lines, ({ sigma }) => sigma);
+    const equations = [...draws].filter((_, i) => i % stride === 0).map((draw) => equationOf(outline, draw, arena));
+    const sigmas = Float64Array.from(equations, ({ sigma }) => sigma);
     const offsets = offsetsOn(spec, table, rows);
     const height = Math.ceil(rows.length / 8) * 8;
     const design = arena.doubles(height * encoding.scales.length);
     const unscaled = { ...encoding, scales: encoding.scales.map(() => 1) };
     writeDesign(unscaled, table, rows, (column) => design.subarray(column * height, (column + 1) * height));
 
-    const block = arena.doubles(BLOCK * lines.length);
-    const eta = new Float64Array(lines.length);
+    const block = arena.doubles(BLOCK * equations.length);
+    const eta = new Float64Array(equations.length);
     for (let first = 0; first < rows.length; first += BLOCK) {
       const [matrix, count] = [design.byteOffset + 8 * first, Math.min(BLOCK, height - first)];
-      lines.forEach(({ columns, slopes }, draw) => {
+      equations.forEach(({ columns, slopes }, draw) => {
         const out = block.byteOffset + 8 * BLOCK * draw;
         kernels.combine(out, NONE, matrix, 8 * height, columns.byteOffset, slopes.byteOffset, slopes.length, count);
       });
       for (let place = first; place < Math.min(first + BLOCK, rows.length); place++) {
         for (let draw = 0; draw < eta.length; draw++) {
-          eta[draw] = lines[draw].level + offsets[place] + block[BLOCK * draw + place - first];
+          eta[draw] = equations[draw].level + offsets[place] + block[BLOCK * draw + place - first];
         }
         visit(place, eta, sigmas);
       }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { judge } from "#src/posterior/convergence.js";
+import { judgeConvergence } from "#src/posterior/convergence.js";
 
 const outline = { variables: ["x"], parameters: ["(Intercept)", "x"], variableOf: [-1, 0] };
 const good = { mean: 1, sd: 1, mcse: 0.01, ess: 1000, rhat: 1.009 };
@@ -19,7 +19,7 @@ function verdictOn({
     parameters: [intercept, slope].map((change) => ({ ...good, ...change })),
     logLikelihood: { ...good, ...logLikelihood },
   };
-  return judge(
+  return judgeConvergence(
     outline,
     estimates,
     1000,

@@ -4,7 +4,7 @@ import type { Warning } from "../../spec/result.js";
 import { checkWidth, rowsAllowed } from "./bounds.js";
 import { type Cell, type Frame, isMissingText, tidyText } from "./cells.js";
 import { type DecimalMark, readPlainNumber } from "./numbers.js";
-import { judgeSummary } from "./summary.js";
+import { judgeSummary } from "./totals.js";
 
 export class Gatherer {
   /** The numbers, or the codes of the texts; NaN where missing. */

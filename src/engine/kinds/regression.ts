@@ -1,6 +1,6 @@
 /** Regression with variable selection, and the samplers that it takes. */
 import { requireTable } from "../../data/rows.js";
-import { cautionsAboutFit } from "../../models/regression/misfit.js";
+import { cautionsAboutFit } from "../../models/regression/fit-cautions.js";
 import { RegressionModel } from "../../models/regression/model.js";
 import { outlineRegression, type RegressionOutline } from "../../models/regression/outline.js";
 import { describeModels } from "../../posterior/models.js";

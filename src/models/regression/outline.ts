@@ -1,5 +1,5 @@
 /** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
-import { baselinesOf, type Candidate, type Encoding, learnEncoding, locationOf } from "../../data/encoding.js";
+import { baselineLevelsOf, type Candidate, type Encoding, learnEncoding, locationOf } from "../../data/encoding.js";
 import { completeRows, refuseGaps } from "../../data/rows.js";
 import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
 import { levelsOn, parameterNames, type Term } from "../../data/term.js";
@@ -9,7 +9,7 @@ import { checkLimit, type Limits } from "../../spec/limits.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
 import type { Outline } from "../outline.js";
-import { cautionsAboutDesign } from "./cautions.js";
+import { cautionsAboutDesign } from "./design-cautions.js";
 import { checkFeasible } from "./feasibility.js";
 import { choosePredictors } from "./predictors.js";
 import { completePriors, type Priors, priorInclusion } from "./priors.js";
@@ -83,7 +83,7 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   }
   checkFeasible(outline, table);
   outline.data.leftOut = leftOut;
-  outline.data.baselines = baselinesOf(outline.encoding, table, rows);
+  outline.data.baselines = baselineLevelsOf(outline.encoding, table, rows);
   if (term.levels)
     outline.data.positiveClass = responseColumn.type === "number" ? Number(term.levels[1]) : term.levels[1];
   outline.warnings = [...warnings, ...chosen.warnings, ...cautionsAboutDesign(outline, table, asked)];

@@ -9,7 +9,7 @@ import { Rate } from "../tuning.js";
 import type { Moments } from "./moments.js";
 import { IndicatorMoves, randomHalf } from "./moves.js";
 import { Pilot, warmupWithPilot } from "./pilot.js";
-import { burnIn, bytesOfMatrices, refuseWide, standardScale, widthOf } from "./problem.js";
+import { burnIn, bytesOfMatrices, designWidth, refuseWide, standardScale } from "./problem.js";
 
 export type PilotedSettings = SamplerSettings<"gvs" | "kuo-mallick" | "rjmcmc" | "ssvs">;
 
@@ -23,7 +23,7 @@ function completePiloted<Settings extends PilotedSettings>(settings: Settings, o
   }
   if (outline.spec.family === "gaussian")
     return type === "gvs" || type === "rjmcmc" ? { pilotIterations: 100, ...settings } : settings;
-  return { pilotIterations: 10_000, proposalScale: standardScale(widthOf(outline)), ...settings };
+  return { pilotIterations: 10_000, proposalScale: standardScale(designWidth(outline)), ...settings };
 }
 
 /** The parts of a `SamplerKind` that do not differ between these samplers. */

@@ -13,7 +13,7 @@ export type IndicatorKind<Name extends SamplerName> = SamplerKind<
 
 const MOST_COLUMNS = 2000;
 
-export function widthOf({ spec, encoding }: RegressionOutline): number {
+export function designWidth({ spec, encoding }: RegressionOutline): number {
   return Number(spec.intercept) + encoding.scales.length;
 }
 
@@ -24,11 +24,11 @@ export function standardScale(width: number): number {
 
 /** In sweeps. A random walk needs a number of steps in proportion to its dimension. */
 export function burnIn(outline: RegressionOutline): number {
-  return outline.spec.family === "gaussian" ? 500 : Math.max(1000, 20 * widthOf(outline));
+  return outline.spec.family === "gaussian" ? 500 : Math.max(1000, 20 * designWidth(outline));
 }
 
 export function bytesOfMatrices(outline: RegressionOutline, matrices: number): number {
-  return 8 * matrices * widthOf(outline) ** 2;
+  return 8 * matrices * designWidth(outline) ** 2;
 }
 
 export function refuseWide(name: SamplerName, { encoding }: RegressionOutline): void {

@@ -66,12 +66,12 @@ export class FactorLeaps {
     this.variational ??= new VariationalFit(model, context);
     const { surrogate, integrated } = this.variational;
     const before = this.variational.approximate(terms) - surrogate.gain(offset, fit.state.eta);
-    const logEvidence = this.variational.approximate(proposed);
+    const logBayesFactor = this.variational.approximate(proposed);
     integrated.posterior.draw(context.random, values);
     const { size, columns } = integrated.posterior.state;
     const gain = fit.tryCoefficients(columns, values, size);
     const logPriorOdds = (isIn ? -1 : 1) * Math.log(model.entryOdds[selection.size - Number(isIn)]);
-    const logOdds = logPriorOdds + gain + logEvidence - surrogate.gain(offset, fit.trialEta) - before;
+    const logOdds = logPriorOdds + gain + logBayesFactor - surrogate.gain(offset, fit.trialEta) - before;
     if (Number.isFinite(logOdds) && context.random.accepts(logOdds)) integrated.moveFit(fit, values);
     return logOdds;
   }

@@ -44,8 +44,8 @@ export class VariationalFit {
     for (let round = 0; ; round++) {
       surrogate.retune(round > 0 ? DAMPING : 0);
       integrated.posterior.clear();
-      const logEvidence = integrated.rebuild(terms);
-      if (round === FITTING_ROUNDS) return logEvidence;
+      const logBayesFactor = integrated.rebuild(terms);
+      if (round === FITTING_ROUNDS) return logBayesFactor;
       this.learnFromApproximation();
     }
   }

@@ -3,11 +3,11 @@ import type { Arena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import { dealFolds } from "../folds.js";
-import { LEAST_RESIDUAL } from "../likelihood.js";
+import { LEAST_RESIDUAL } from "../maximum-likelihood.js";
 import { neutralIntercept } from "../mode.js";
 import type { RegressionModel } from "../model.js";
 import type { Baseline, PointFit } from "./baseline.js";
-import { Descent } from "./descent.js";
+import { CoordinateDescent } from "./coordinate-descent.js";
 
 const INNER_FOLDS = 10;
 const PENALTIES = 100;
@@ -29,7 +29,7 @@ interface LassoState {
 export class Lasso implements Baseline {
   readonly state: LassoState;
   readonly foldOf: Uint8Array;
-  private readonly descent: Descent;
+  private readonly descent: CoordinateDescent;
 
   constructor(
     private readonly model: RegressionModel,
@@ -40,7 +40,7 @@ export class Lasso implements Baseline {
     const folds = Math.min(INNER_FOLDS, rows);
     const zeros = (): Float64Array => new Float64Array(width);
     this.foldOf = dealFolds(y.subarray(0, rows), model.outline.spec.family, folds, random);
-    this.descent = new Descent(model, arena);
+    this.descent = new CoordinateDescent(model, arena);
     const best = { place: 0, heldOutGain: Number.NEGATIVE_INFINITY, coefficients: zeros() };
     this.state = { fits: range(folds + 1).map(zeros), turn: 0, largestPenalty: 0, heldOutGain: 0, best };
   }

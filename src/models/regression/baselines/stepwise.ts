@@ -3,7 +3,7 @@
  * dropping every free variable, and makes the best change.
  */
 import { range } from "../../../math/statistics.js";
-import { type Maximum, maximiseLikelihood } from "../likelihood.js";
+import { type MaximumLikelihoodFit, maximiseLikelihood } from "../maximum-likelihood.js";
 import type { RegressionModel } from "../model.js";
 import type { Baseline, PointFit } from "./baseline.js";
 
@@ -11,7 +11,7 @@ const UNSTARTED = -1;
 /** A smaller gain is rounding error, so of twin columns the first is taken. */
 const LEAST_GAIN = 1e-7;
 
-interface Candidate extends Maximum {
+interface Candidate extends MaximumLikelihoodFit {
   terms: number[];
   aic: number;
 }

@@ -13,7 +13,7 @@ const MOST_SWEEPS = 1000;
 const MOST_APPROXIMATIONS = 30;
 const MOST_HALVINGS = 30;
 
-export class Descent {
+export class CoordinateDescent {
   /** 1 for the rows that are fitted, and 0 for the others. */
   private readonly mask: Float64Array;
   private readonly eta: Float64Array;

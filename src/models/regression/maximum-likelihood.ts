@@ -5,7 +5,7 @@ import { kernels } from "../../math/kernels/kernels.js";
 import { findMode, type Mode } from "./mode.js";
 import type { RegressionModel } from "./model.js";
 
-export interface Maximum {
+export interface MaximumLikelihoodFit {
   /** In the order of the columns given. */
   coefficients: Float64Array;
   sigma: number;
@@ -18,7 +18,11 @@ const RIDGE = { gaussian: 1e-13, other: 1e-10 };
 /** A residual sum of squares below this share of the total may be the work of rounding and the ridge. */
 export const LEAST_RESIDUAL = 1e-11;
 
-function leastSquares({ design, sufficientStatistics }: RegressionModel, columns: number[], arena: Arena): Maximum {
+function leastSquares(
+  { design, sufficientStatistics }: RegressionModel,
+  columns: number[],
+  arena: Arena,
+): MaximumLikelihoodFit {
   const count = columns.length;
   const [listed, row, coefficients] = [arena.integers(count), arena.doubles(count), arena.doubles(count)];
   listed.set(columns);
@@ -48,7 +52,11 @@ export function unpenalisedMode(model: RegressionModel, arena: Arena, columns: n
 }
 
 /** `start` holds good values for the first of the coefficients. */
-export function maximiseLikelihood(model: RegressionModel, columns: number[], start?: Float64Array): Maximum {
+export function maximiseLikelihood(
+  model: RegressionModel,
+  columns: number[],
+  start?: Float64Array,
+): MaximumLikelihoodFit {
   return withArena((arena) => {
     if (model.isGaussian) return leastSquares(model, columns, arena);
     const { coefficients, fit } = unpenalisedMode(model, arena, columns, start);

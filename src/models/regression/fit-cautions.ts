@@ -4,7 +4,7 @@ import { range, sum, variance } from "../../math/statistics.js";
 import { quoteSome } from "../../spec/errors.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { Fit } from "./fit.js";
-import { maximiseLikelihood, unpenalisedMode } from "./likelihood.js";
+import { maximiseLikelihood, unpenalisedMode } from "./maximum-likelihood.js";
 import { neutralIntercept } from "./mode.js";
 import type { RegressionModel } from "./model.js";
 
