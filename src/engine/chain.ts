@@ -4,7 +4,7 @@ import type { Arena } from "../math/kernels/arena.js";
 import { Random } from "../math/random.js";
 import { restore, type Saved, save } from "../math/state.js";
 import { Observation, quantityCount } from "../models/observation.js";
-import { DrawStore, type StoredDraws } from "../posterior/draws.js";
+import { DrawStore, type StoredDraws } from "../posterior/draw-store.js";
 import { type StoredTally, Tally } from "../posterior/tally.js";
 import type { Report, Sampler } from "../samplers/sampler.js";
 import type { SamplerName, SamplerSpec } from "../spec/sampler.js";

@@ -5,7 +5,7 @@ import type { Table } from "../data/table.js";
 import { clamp } from "../math/special.js";
 import { quantityCount } from "../models/observation.js";
 import type { Outline } from "../models/outline.js";
-import type { DrawBudget } from "../posterior/draws.js";
+import type { DrawBudget } from "../posterior/draw-store.js";
 import { batchCapacity } from "../posterior/tally.js";
 import { faultAt } from "../spec/errors.js";
 import { checkLimit, type Limits, MEGABYTE } from "../spec/limits.js";

@@ -101,3 +101,10 @@ export class Random {
     return Math.imul((scrambled << 7) | (scrambled >>> 25), 9);
   }
 }
+
+/** The logarithm of a gamma draw with unit rate, which does not underflow at a small shape. */
+export function drawLogGamma(random: Random, shape: number): number {
+  return shape >= 1
+    ? Math.log(random.gamma(shape))
+    : Math.log(random.gamma(shape + 1)) + Math.log(random.uniform()) / shape;
+}

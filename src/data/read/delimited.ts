@@ -4,8 +4,9 @@ import type { Limits } from "../../spec/limits.js";
 import type { Format } from "../../spec/spec.js";
 import { countMarks } from "./bounds.js";
 import type { Cell, Grid, Row } from "./cells.js";
+import { commonest } from "./commonest.js";
 import { NO_DELIMITER, splitRecords } from "./records.js";
-import { commonest, isValue, isWord, sampleRows } from "./sample.js";
+import { isValue, isWord, sampleRows } from "./sample.js";
 
 /** The earlier wins a tie, since it is less likely to occur inside cells. */
 const DELIMITERS = ["\t", ";", "|", ","];

@@ -1,5 +1,5 @@
 /** Puts a text column's distinct values in order, with one spelling each for yes and no. */
-import { commonest } from "./sample.js";
+import { commonest } from "./commonest.js";
 
 export interface Levels {
   levels: string[];

@@ -1,8 +1,9 @@
 /** Reads a column's texts under both decimal marks or both date orders, and says which one its cells favour. */
+
+import { commonest } from "./commonest.js";
 import { type DateOrder, readDate } from "./dates.js";
 import type { Levels } from "./levels.js";
 import { type DecimalMark, readNumber, unitOf } from "./numbers.js";
-import { commonest } from "./sample.js";
 
 const DIGIT = /\p{Nd}/u;
 

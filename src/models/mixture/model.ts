@@ -1,7 +1,9 @@
 /** A normal mixture on standardised data: its prior, and its likelihood on the SIMD kernels. */
+
 import type { Arena } from "../../math/kernels/arena.js";
 import { kernels } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
+import { drawLogGamma } from "../../math/random.js";
 import { LOG_TWO_PI } from "../../math/special.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation } from "../observation.js";
 import type { MixtureOutline, MixturePrior } from "./outline.js";
@@ -15,13 +17,6 @@ export interface Components {
 
 export function newComponents(count: number): Components {
   return { means: new Float64Array(count), logVariances: new Float64Array(count), logWeights: new Float64Array(count) };
-}
-
-/** The logarithm of a gamma draw with unit rate, which does not underflow at a small shape. */
-export function drawLogGamma(random: Random, shape: number): number {
-  return shape >= 1
-    ? Math.log(random.gamma(shape))
-    : Math.log(random.gamma(shape + 1)) + Math.log(random.uniform()) / shape;
 }
 
 export function normalise(logWeights: Float64Array): void {
