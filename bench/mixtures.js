@@ -4,7 +4,6 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { readFile } from "#src/data/read/index.js";
 import { firstPlan, mainSlotsOf, prepare, Session, threadCpuSeconds } from "#src/engine/index.js";
 import { sampleOf } from "#src/engine/sample.js";
@@ -173,7 +172,7 @@ function compare(name, problem) {
 }
 
 /** Resolves to Markdown. Without a `folder` that holds galaxy_rg.csv, the galaxies are left out. */
-export async function mixtures(folder) {
+async function mixtures(folder) {
   const file = folder && join(folder, "galaxy_rg.csv");
   const rows = [];
   if (file && existsSync(file)) {
@@ -189,4 +188,4 @@ export async function mixtures(folder) {
 ESS is that of the slowest component mean over ${CHAINS} chains. As labelled, it counts crossings between modes, and an ESS of about ${CHAINS} or less means that there were none. The last column first sorts each draw's means, which needs no crossing. Tempera's warm-up is not timed. The scalar row has the ESS of the row above, with the time per iteration of ${rounded(SCALAR_ITERATIONS)} iterations of the same chains on a plain JavaScript likelihood.${missing}`;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.log(await mixtures(process.argv[2]));
+console.log(await mixtures(process.argv[2]));

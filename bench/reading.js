@@ -1,4 +1,5 @@
 // Shows that the time and the memory of reading a CSV file grow in step with its size.
+// Usage: node bench/reading.js
 import { execFile } from "node:child_process";
 import { appendFile, mkdtemp, readFile as readBytes, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -35,7 +36,7 @@ async function measure(path) {
   return { rows, seconds, megabytes: (1024 * process.resourceUsage().maxRSS - idle) / MEGABYTE };
 }
 
-export async function reading() {
+async function reading() {
   const folder = await mkdtemp(join(tmpdir(), "tempera-reading-"));
   const runs = [];
   try {
@@ -56,7 +57,5 @@ export async function reading() {
   console.log(`| Ratio | ${ratio("rows")} | ${ratio("seconds")} | ${ratio("megabytes")} |`);
 }
 
-if (process.argv[1] === SCRIPT) {
-  if (process.argv[2] === "--measure") console.log(JSON.stringify(await measure(process.argv[3])));
-  else await reading();
-}
+if (process.argv[2] === "--measure") console.log(JSON.stringify(await measure(process.argv[3])));
+else await reading();

@@ -1,5 +1,7 @@
 /** A term is one column of the table as a model sees it: a number, or a factor with known levels. */
+
 import { quote } from "../spec/errors.js";
+import { DAY } from "./read/dates.js";
 import type { Column, TextColumn } from "./table.js";
 
 export interface Term {
@@ -10,8 +12,6 @@ export interface Term {
 
 /** Marks a cell that is not missing, yet is no number or no known level. */
 export const UNKNOWN: number = Number.NEGATIVE_INFINITY;
-
-const DAY = 86_400_000;
 
 /** How many columns of the design a term takes. */
 export function widthOf(term: Term): number {
@@ -70,4 +70,12 @@ export function readTerm(term: Term, column: Column): Float64Array {
   }
   const ofLevel = column.levels.map((level, i) => (find ? find(level) : numberOfLevel(column, i)));
   return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : ofLevel[code]));
+}
+
+/** As `readTerm`, on the given rows. */
+export function valuesOn(term: Term, column: Column, rows: Int32Array): Float64Array {
+  const cells = readTerm(term, column);
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = cells[rows[i]];
+  return values;
 }

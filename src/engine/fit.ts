@@ -2,7 +2,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Result } from "../spec/result.js";
 import type { SpecInput } from "../spec/spec.js";
-import { type Crew, type Data, type FitOptions, pauseAfter, runRounds } from "./rounds.js";
+import { pauseAfter } from "./clock.js";
+import { type Crew, type Data, type FitOptions, runRounds } from "./rounds.js";
 import type { Session } from "./session.js";
 
 export function onThisThread(session: Session): Crew {

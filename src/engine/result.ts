@@ -1,4 +1,5 @@
 /** Puts a run's result together. */
+
 import { mean, sum } from "../math/statistics.js";
 import type { Draws } from "../posterior/draws.js";
 import { precisionOf, showParameters, showVariables } from "../posterior/estimates.js";
@@ -6,14 +7,10 @@ import type { Report } from "../samplers/sampler.js";
 import { quoteSome } from "../spec/errors.js";
 import { type Estimate, figureOf, type Result, type Warning } from "../spec/result.js";
 import type { Assessment } from "./assessment.js";
+import type { Clock } from "./clock.js";
 import { kindOf, samplerKindOf } from "./kinds/index.js";
 import type { Problem } from "./problem.js";
 import { hasConverged, type Standing, shortfallOf } from "./standing.js";
-
-export interface Clock {
-  cpuSeconds: number;
-  wallSeconds: number;
-}
 
 /** Why there is a result now: the run has more to do, has done all it was asked, or has no time left. */
 type Ending = "unfinished" | "finished" | "timeout";

@@ -1,4 +1,5 @@
 /** Drives a run from its first round to its result, in this process. */
+
 import { readFile, readInline } from "../data/read/index.js";
 import type { Table } from "../data/table.js";
 import type { Progress } from "../spec/job.js";
@@ -6,7 +7,7 @@ import { limitsFrom } from "../spec/limits.js";
 import { parseWith } from "../spec/parse.js";
 import type { Result } from "../spec/result.js";
 import { type InlineData, type SpecInput, specSchema } from "../spec/spec.js";
-import { threadCpuSeconds } from "./clock.js";
+import { type Clock, threadCpuSeconds } from "./clock.js";
 import { firstPlan, type Plan, type Task } from "./plan.js";
 import { type Problem, prepare } from "./problem.js";
 import type { Checkpoints } from "./sample.js";
@@ -36,16 +37,6 @@ export interface Fitted {
 
 const SLICE_SECONDS = 1;
 
-/** Runs for `seconds` from the end of the first iteration, so that slow set-up cannot crowd sampling out. */
-export function pauseAfter(seconds: number): () => boolean {
-  let deadline: number | undefined;
-  return (): boolean => {
-    const now = performance.now();
-    deadline ??= now + 1000 * seconds;
-    return now >= deadline;
-  };
-}
-
 export async function runRounds(
   data: Data,
   input: SpecInput,
@@ -63,7 +54,7 @@ export async function runRounds(
   const checkpoints: Checkpoints = {};
   let crewCpu = 0;
   const elapsed = (): number => (performance.now() - start) / 1000;
-  const clock = (): Pick<Result, "cpuSeconds" | "wallSeconds"> => ({
+  const clock = (): Clock => ({
     cpuSeconds: crewCpu + threadCpuSeconds() - startCpu,
     wallSeconds: elapsed(),
   });

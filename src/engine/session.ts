@@ -5,11 +5,12 @@ import { Arena, withArena } from "../math/kernels/arena.js";
 import type { Progress } from "../spec/job.js";
 import type { Result } from "../spec/result.js";
 import { Chain } from "./chain.js";
+import type { Clock } from "./clock.js";
 import { kindOf } from "./kinds/index.js";
 import { foldsOf, isChain, type Plan, type Task } from "./plan.js";
 import type { Problem } from "./problem.js";
 import { progressOf } from "./progress.js";
-import { type Clock, resultOf } from "./result.js";
+import { resultOf } from "./result.js";
 import { type Checkpoints, noChainYet } from "./sample.js";
 import { planAfter, type Standing, standingOf } from "./standing.js";
 import { runBaseline } from "./validation/baseline.js";
@@ -25,7 +26,7 @@ export interface Slice {
 /** Only the end of a round has any bearing on what the chains do next. */
 export type Occasion = "round" | "interim" | "timeout";
 
-export interface Merged {
+interface Merged {
   /** Worked out when it is first read. */
   readonly result: Result;
   progress: Progress;

@@ -2,10 +2,9 @@
 import { workerData } from "piscina";
 import type { Table } from "../data/table.js";
 import { decode } from "../math/bytes.js";
-import { threadCpuSeconds } from "./clock.js";
+import { pauseAfter, threadCpuSeconds } from "./clock.js";
 import type { Task } from "./plan.js";
 import type { Problem } from "./problem.js";
-import { pauseAfter } from "./rounds.js";
 import { Session, type Slice } from "./session.js";
 
 const { problem, table } = decode<{ problem: Problem; table?: Table }>(workerData);

@@ -10,7 +10,7 @@ export interface Stateful {
   reshape?(saved: never): void;
 }
 
-export type TypedArray = Float64Array | Int32Array | Uint8Array;
+type TypedArray = Float64Array | Int32Array | Uint8Array;
 export type Saved = number | boolean | string | TypedArray | Saved[] | { [key: string]: Saved };
 
 function isStateful(value: object): value is Stateful {

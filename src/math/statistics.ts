@@ -8,6 +8,12 @@ export function sum(values: Numbers): number {
   return total;
 }
 
+export function sumOfSquares(values: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i] * values[i];
+  return total;
+}
+
 export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }

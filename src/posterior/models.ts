@@ -1,11 +1,10 @@
 /** What the draws say of variables taken together: the best models, and groups that stand in for each other. */
 import { Random } from "../math/random.js";
-import { range } from "../math/statistics.js";
 import { firstIndicator } from "../models/observation.js";
 import type { Outline } from "../models/outline.js";
 import type { Draws } from "./draws.js";
 
-export interface WeightedSet {
+interface WeightedSet {
   variables: string[];
   probability: number;
 }
@@ -93,7 +92,7 @@ function groupsOf(names: string[], presence: Presence, count: number): WeightedS
     const { members, covered } = growGroup(candidates[0], candidates, count);
     const taken = covered >= STANDS_OUT * count ? members : members.slice(0, 1);
     if (taken.length > 1) {
-      const variables = range(taken.length).map((i) => nameOf.get(taken[i]) as string);
+      const variables = taken.map((list) => nameOf.get(list) as string);
       groups.push({ variables, probability: covered / count });
     }
     candidates = candidates.filter((list) => !taken.includes(list));

@@ -18,7 +18,7 @@ export interface Law {
   inputs: Step[];
 }
 
-export const CONSTANTS: ReadonlyMap<string, number> = new Map([
+const CONSTANTS: ReadonlyMap<string, number> = new Map([
   ["pi", Math.PI],
   ["inf", Number.POSITIVE_INFINITY],
 ]);

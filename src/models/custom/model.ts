@@ -1,6 +1,6 @@
 /** A custom model, compiled against its data. */
 import { columnFinder, type Table } from "../../data/table.js";
-import { readTerm } from "../../data/term.js";
+import { valuesOn } from "../../data/term.js";
 import type { CustomSpec } from "../../spec/model.js";
 import { compile, compileLaw, type Scope } from "./compile.js";
 import { compileParameters, type Parameter } from "./parameters.js";
@@ -74,7 +74,6 @@ export class CustomModel {
   /** Text is 0 for its first level and 1 for its second. */
   private read(table: Table, { name, source }: Name): Float64Array {
     const column = columnFinder(table)(name, source.path);
-    const cells = readTerm(column.type === "text" ? { name, levels: column.levels } : { name }, column);
-    return Float64Array.from(this.rows, (row) => cells[row]);
+    return valuesOn(column.type === "text" ? { name, levels: column.levels } : { name }, column, this.rows);
   }
 }

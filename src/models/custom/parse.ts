@@ -8,7 +8,7 @@ export interface Source {
   path: string;
 }
 
-export interface Span {
+interface Span {
   source: Source;
   start: number;
   end: number;
@@ -19,7 +19,7 @@ export type Call = Span & { type: "call"; name: string; inputs: Tree[] };
 export type Name = Span & { type: "name"; name: string; quoted: boolean };
 export type Tree = Call | Name | (Span & { type: "number"; value: number });
 
-export const DEEPEST = 500;
+const DEEPEST = 500;
 const TOO_DEEP = `The expression is more than ${DEEPEST} operations deep.`;
 const OPERATORS = new Set(["+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "&&", "||"]);
 const MEANT: Record<string, string> = { "**": "^", "&": "&&", "|": "||", "===": "==", "!==": "!=" };

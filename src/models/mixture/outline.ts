@@ -2,7 +2,7 @@
 import { locationOf } from "../../data/encoding.js";
 import { completeRows, requireReadable } from "../../data/rows.js";
 import { columnFinder, type Table } from "../../data/table.js";
-import { readTerm } from "../../data/term.js";
+import { valuesOn } from "../../data/term.js";
 import { range } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { MixtureSpec } from "../../spec/model.js";
@@ -31,8 +31,7 @@ const VARIANCE_SHAPE = 3;
 const LARGEST_MISMATCH = 1e30;
 
 export function responseOn(name: string, table: Table, rows: Int32Array): Float64Array {
-  const cells = readTerm({ name }, columnFinder(table)(name, "model.response"));
-  return Float64Array.from(rows, (row) => cells[row]);
+  return valuesOn({ name }, columnFinder(table)(name, "model.response"), rows);
 }
 
 function completePrior({ prior, components }: MixtureSpec, centre: number, scale: number): MixturePrior {

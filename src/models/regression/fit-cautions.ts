@@ -1,6 +1,7 @@
 /** What a statistician would remark on once a regression is fitted, judged on a maximum-likelihood fit of what it chose. */
+
 import { withArena } from "../../math/kernels/arena.js";
-import { range, sum, variance } from "../../math/statistics.js";
+import { range, sumOfSquares, variance } from "../../math/statistics.js";
 import { quoteSome } from "../../spec/errors.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { Fit } from "./fit.js";
@@ -49,7 +50,7 @@ function misplacedPrior(model: RegressionModel): string | undefined {
     return "prior.intercept.sd is far too small for the level of the response";
   }
   const y = design.y.subarray(0, design.rows);
-  if (isGaussian && 20 * priors.noise.rate > sum(y.map((value) => value * value))) {
+  if (isGaussian && 20 * priors.noise.rate > sumOfSquares(y)) {
     return "prior.noise.rate is far too large for the size of the response";
   }
   const least = (0.05 * (isGaussian ? Math.sqrt(variance(y)) : 1)) / priors.coefficient.sd;

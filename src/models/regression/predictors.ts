@@ -7,7 +7,7 @@ import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
 
-export interface Choice {
+interface Choice {
   candidates: Candidate[];
   leftOut: DataSummary["leftOut"];
   warnings: Warning[];

@@ -2,7 +2,7 @@
 import type { RegressionSpec } from "../../spec/model.js";
 
 type Asked = RegressionSpec["prior"];
-export type InclusionPrior = Required<Asked["inclusion"]>;
+type InclusionPrior = Required<Asked["inclusion"]>;
 export type Priors = Omit<Asked, "coefficient" | "inclusion"> & {
   coefficient: Required<Asked["coefficient"]>;
   inclusion: InclusionPrior;

@@ -67,7 +67,7 @@ export class Quadratic {
     }
   }
 
-  entry(a: number, b: number): number {
+  private entry(a: number, b: number): number {
     const { design, weights } = this;
     return weights
       ? kernels.weightedDot(design.address(a), design.address(b), weights.byteOffset, design.paddedRows)

@@ -1,7 +1,8 @@
 /** Reads a regression's response and offset, and checks them against the family. */
+
 import { requireReadable } from "../../data/rows.js";
 import { type Column, columnFinder, type Table } from "../../data/table.js";
-import { cellText, levelsOn, readTerm, type Term } from "../../data/term.js";
+import { cellText, levelsOn, readTerm, type Term, valuesOn } from "../../data/term.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 
@@ -47,13 +48,6 @@ export function checkOffset(column: Column, rows: Int32Array, family: FamilyName
   const values = readTerm({ name: column.name }, column);
   const row = family === "gaussian" ? undefined : rows.find((i) => Math.abs(values[i]) > LARGEST_LOG_OFFSET);
   if (row !== undefined) refuse(`is ${values[row]} in row ${row + 1}. It is on the link's scale: give its logarithm.`);
-}
-
-export function valuesOn(term: Term, column: Column, rows: Int32Array): Float64Array {
-  const cells = readTerm(term, column);
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = cells[rows[i]];
-  return values;
 }
 
 /** The response and the offset on the given rows, on their original scale. */

@@ -1,7 +1,7 @@
 /** One state of a regression: the terms that are in, their coefficients and the noise variance. */
 import type { RegressionModel } from "./model.js";
 
-export interface SelectionState {
+interface SelectionState {
   /** The included terms, in no particular order. */
   terms: number[];
   isIn: Uint8Array;

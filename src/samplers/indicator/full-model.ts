@@ -1,6 +1,7 @@
 /** The normal approximation to the posterior of the model with every variable in: μ⁽⁰⁾ and Σ⁽⁰⁾ of Araki and others (2015). */
+
 import { withArena } from "../../math/kernels/arena.js";
-import { range } from "../../math/statistics.js";
+import { range, sumOfSquares } from "../../math/statistics.js";
 import { findMode } from "../../models/regression/mode.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Moments } from "./moments.js";
@@ -17,7 +18,7 @@ function ridgeAt(model: RegressionModel, noiseVariance: number): (column: number
 /** The full model's residual variance, or the response's where too few rows are left over to estimate that. */
 function estimateNoise(model: RegressionModel): number {
   const { rows, width, y } = model.design;
-  const totalSquares = y.reduce((total, value) => total + value * value, 0);
+  const totalSquares = sumOfSquares(y);
   const ofPrior = model.g > 0 ? totalSquares / model.g : 2 * model.priors.noise.rate;
   let noiseVariance = totalSquares / rows;
   for (let round = 0; round < NOISE_ROUNDS && rows > width + 2; round++) {

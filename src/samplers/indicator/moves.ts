@@ -2,7 +2,6 @@
 import { withArena } from "../../math/kernels/arena.js";
 import type { Random } from "../../math/random.js";
 import { logit } from "../../math/special.js";
-import { range } from "../../math/statistics.js";
 import { Fit } from "../../models/regression/fit.js";
 import { findMode } from "../../models/regression/mode.js";
 import type { RegressionModel } from "../../models/regression/model.js";
@@ -55,7 +54,7 @@ export class IndicatorMoves {
       this.renewCoefficients(1);
       return;
     }
-    const columns = range(model.design.width).filter((column) => selection.has(model.termOf[column]));
+    const columns = model.columnsOf(selection.state.terms);
     withArena((arena) => {
       const { coefficients } = findMode(model, arena, columns, (column) => model.precisions[column]);
       for (const [i, column] of columns.entries()) selection.state.coefficients[column] = coefficients[i];

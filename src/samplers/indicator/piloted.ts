@@ -11,7 +11,7 @@ import { IndicatorMoves, randomHalf } from "./moves.js";
 import { Pilot, warmupWithPilot } from "./pilot.js";
 import { burnIn, bytesOfMatrices, designWidth, refuseWide, standardScale } from "./problem.js";
 
-export type PilotedSettings = SamplerSettings<"gvs" | "kuo-mallick" | "rjmcmc" | "ssvs">;
+type PilotedSettings = SamplerSettings<"gvs" | "kuo-mallick" | "rjmcmc" | "ssvs">;
 
 /** The gaussian family needs no random walk, so there only a sampler that draws entrants from the pilot runs one. */
 function completePiloted<Settings extends PilotedSettings>(settings: Settings, outline: RegressionOutline): Settings {

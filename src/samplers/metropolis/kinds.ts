@@ -9,11 +9,7 @@ import { ParallelTempering } from "./parallel-tempering.js";
 
 type MetropolisName = "adaptive-pt" | "pt" | "adaptive-metropolis";
 
-export function adaptiveTempering(
-  density: Density,
-  context: Context,
-  settings: SamplerSettings<"adaptive-pt">,
-): Sampler {
+function adaptiveTempering(density: Density, context: Context, settings: SamplerSettings<"adaptive-pt">): Sampler {
   const ladder = firstLadder(settings, density.dimension);
   return new ParallelTempering(
     density,
@@ -24,7 +20,7 @@ export function adaptiveTempering(
   );
 }
 
-export function fixedTempering(density: Density, context: Context, settings: SamplerSettings<"pt">): Sampler {
+function fixedTempering(density: Density, context: Context, settings: SamplerSettings<"pt">): Sampler {
   const ladder = settings.inverseTemperatures.map((inverseTemperature, rung) => {
     const given = settings.proposalVariances[rung];
     const proposalVariances = Array.isArray(given)

@@ -1,4 +1,5 @@
 /** Parallel tempering as in chapter 3 of Araki (2013): Metropolis steps in blocks, and swaps of random neighbours. */
+import type { Stateful } from "../../math/state.js";
 import { range, sum } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";
@@ -16,8 +17,7 @@ export interface Rung {
 }
 
 /** Hears of each move, and may change the rungs or drop the hottest. */
-export interface Learner {
-  readonly state: object;
+export interface Learner extends Stateful {
   start(rungs: Rung[]): void;
   afterMoves(rungs: Rung[], iteration: number): void;
   afterSwap(rungs: Rung[], iteration: number, gap: number, accepted: boolean): void;

@@ -12,7 +12,7 @@ export interface PseudoPrior {
 /** The log prior density of the fit with the term in at these values, less that without it, leaving out the 2π. */
 export type Slab = (term: number, values: Float64Array) => number;
 
-export function normalSlab({ firstColumn, precisions }: RegressionModel): Slab {
+function normalSlab({ firstColumn, precisions }: RegressionModel): Slab {
   return (term: number, values: Float64Array): number => {
     const precision = precisions[firstColumn[term]];
     const width = firstColumn[term + 1] - firstColumn[term];

@@ -1,7 +1,8 @@
 /** Exact draws of a gaussian regression's coefficients and noise variance, from its sufficient statistics. */
+
 import { kernels, NONE } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
-import { sum } from "../../math/statistics.js";
+import { sumOfSquares } from "../../math/statistics.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import type { Context } from "../sampler.js";
@@ -31,7 +32,7 @@ export class GaussianConditionals {
     this.random = random;
     this.ridge = model.precisions.slice();
     this.posterior = new NormalPosterior(arena, model.sufficientStatistics, this.ridge);
-    this.totalSquares = sum(design.y.map((y) => y * y));
+    this.totalSquares = sumOfSquares(design.y);
     this.values = arena.doubles(design.width + 1);
     this.eta = arena.doubles(design.paddedRows);
   }

@@ -15,7 +15,7 @@ export function selectionExplorer(model: RegressionModel, context: Context): Sel
   return model.isGaussian ? new CollapsedExplorer(model, context) : new CompensatedExplorer(model, context);
 }
 
-export class AutoSelection implements Sampler {
+class AutoSelection implements Sampler {
   readonly state: { explorer: SelectionExplorer; home: Stay; contested: number[] };
 
   constructor(

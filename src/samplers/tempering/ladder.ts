@@ -9,7 +9,7 @@ import { Evidence } from "./evidence.js";
 import { RoundTrips } from "./round-trips.js";
 import { Spacing } from "./spacing.js";
 
-export interface LadderPlan<Rung> {
+interface LadderPlan<Rung> {
   createRung(): Rung;
   /** The inverse temperature of the last rung, from what the posterior's rung has learnt. It is always 0, or never. */
   hottest(coldest: Rung): number;

@@ -1,7 +1,8 @@
 /** The lasso, with the penalty that has the least deviance in an inner cross-validation. The grid is that of R's glmnet. */
+
 import type { Arena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
-import { range, sum } from "../../../math/statistics.js";
+import { range, sumOfSquares } from "../../../math/statistics.js";
 import { dealFolds } from "../folds.js";
 import { LEAST_RESIDUAL } from "../maximum-likelihood.js";
 import { neutralIntercept } from "../mode.js";
@@ -66,7 +67,7 @@ export class Lasso implements Baseline {
   answer(): PointFit {
     const { design, isGaussian } = this.model;
     const { coefficients, heldOutGain } = this.state.best;
-    const total = sum(design.y.map((y) => y * y));
+    const total = sumOfSquares(design.y);
     const squares = Math.max(total - 2 * heldOutGain, LEAST_RESIDUAL * total);
     return { coefficients, sigma: isGaussian ? Math.sqrt(squares / design.rows) : 1 };
   }
