@@ -5,14 +5,22 @@ import { isRecord } from "../../spec/parse.js";
 import { checkWidth, countMarks, rowsAllowed } from "./bounds.js";
 import { type Cell, type Frame, type Grid, type Row, tidyText } from "./cells.js";
 
+const LEADING_COMMENTS = /^(?:\s*(?:\/\/.*|\/\*[\s\S]*?\*\/)){1,1000}/;
+const START = /^\s*(?:\{\s*["}]|[[{]\s*\/[/*]|\[\s*(?:[[{"\]]|(?:[-\d.eE+]+|null|true|false)\s*(?:,|\]\s*$)))/;
+
+/** Lines keep their numbers. */
+function withoutLeadingComments(text: string): string {
+  return text.replace(LEADING_COMMENTS, (comments) => comments.replace(/[^\r\n]+/g, ""));
+}
+
 export function looksLikeJson(text: string): boolean {
-  return /^\s*(?:\{\s*["}]|\[\s*(?:[[{"\]]|(?:[-\d.eE+]+|null|true|false)\s*(?:,|\]\s*$)))/.test(text);
+  return START.test(withoutLeadingComments(text));
 }
 
 /** A frame if the JSON names its columns, and a grid if it is bare lists of cells. */
 export function jsonTable(text: string, limits: Limits): Frame | Grid {
   countMarks(text, ",[{", limits);
-  return tableIn(parseDocument(text), limits);
+  return tableIn(parseDocument(withoutLeadingComments(text)), limits);
 }
 
 function tableIn(value: unknown, limits: Limits): Frame | Grid {

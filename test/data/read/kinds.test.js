@@ -32,6 +32,8 @@ describe("JSON", () => {
     '{"x":{"0":1,"1":null},"y":{"0":"a","1":"b"}}',
     '{"columns":["x","y"],"index":[0,1],"data":[[1,"a"],[null,"b"]]}',
     '[["x","y"],[1,"a"],[null,"b"]]',
+    '// From https://example.org, "as is"\r\n\r\n// 2 rows\r\n[{"x":1,"y":"a"},{"y":"b"}]',
+    '/* Two\n   rows */ {"x":1,"y":"a"}\n{"y":"b"}',
   ])("%j", async (text) => {
     expect(await readPlain(text)).toEqual({ x: [1, null], y: ["a", "b"] });
   });
@@ -66,6 +68,14 @@ describe("JSON", () => {
 
   test("a broken line is named", async () => {
     await expectRefusal(read('{"x":1}\n{"x":2}\n{"x":\n'), "invalid_data", /Line 3 is not valid JSON/);
+    await expectRefusal(read('/* a\nb */\n{"x":1}\n{"x":\n'), "invalid_data", /Line 4 is not valid JSON/);
+  });
+
+  test("a comment within JSON is refused as bad JSON, and one above delimited text is a title", async () => {
+    for (const text of ['[\n  // first\n  {"x":1}]', '{ /* x */ "x":[1]}', '[{"x":1}] // end']) {
+      await expectRefusal(read(text), "invalid_data", /not valid JSON/);
+    }
+    expect(await readPlain("// a note\nx,y,z\n1,2,3\n4,5,6\n")).toEqual({ x: [1, 4], y: [2, 5], z: [3, 6] });
   });
 });
 
