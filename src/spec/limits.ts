@@ -5,6 +5,7 @@ export const LIMITS = {
   uploadMegabytes: { setting: "MAX_UPLOAD_MB", standard: 256, counts: "megabytes of data" },
   cells: { setting: "MAX_CELLS", standard: 20_000_000, counts: "cells" },
   columns: { setting: "MAX_COLUMNS", standard: 50_000, counts: "columns" },
+  predictionRows: { setting: "MAX_PREDICTION_ROWS", standard: 25_000, counts: "rows" },
   chains: { setting: "MAX_CHAINS", standard: 64, counts: "chains" },
   iterations: { setting: "MAX_ITERATIONS", standard: 1_000_000_000, counts: "iterations" },
   seconds: { setting: "MAX_SECONDS", standard: 604_800, counts: "seconds" },
@@ -13,6 +14,9 @@ export const LIMITS = {
 } as const;
 
 export type Limits = Record<keyof typeof LIMITS, number>;
+
+/** The limits on how much is sent, as against what is asked for. */
+const SIZES: (keyof Limits)[] = ["uploadMegabytes", "cells", "columns", "predictionRows"];
 
 export const MEGABYTE = 2 ** 20;
 
@@ -30,7 +34,7 @@ export const STANDARD_LIMITS: Limits = limitsFrom({});
 /** The refusal of `subject` for passing a limit. */
 export function pastLimit(limits: Limits, name: keyof Limits, subject: string): TemperaError {
   const { setting, counts } = LIMITS[name];
-  const code = name === "uploadMegabytes" || name === "cells" || name === "columns" ? "too_large" : "limit_exceeded";
+  const code = SIZES.includes(name) ? "too_large" : "limit_exceeded";
   const bound = limits[name].toLocaleString("en-US");
   return new TemperaError(code, `${subject} exceeds the limit of ${bound} ${counts}. Reduce it, or raise ${setting}.`);
 }

@@ -7,7 +7,7 @@ import { CSV, MODEL, sampleJob } from "./samples.js";
 let service;
 let api;
 beforeAll(async () => {
-  service = await startService();
+  service = await startService({ MAX_PREDICTION_ROWS: "3" });
   api = clientOf(service.url);
 });
 afterAll(() => service.stop());
@@ -73,6 +73,15 @@ describe("a finished job", () => {
     expect((await api.post(path, form({ data: file(csv) }))).body).toEqual({ predictions });
     expect((await api.post(path, { data: { dataset } })).body).toEqual({ predictions });
     expect((await api.post(path, {})).body.errors[0].path).toBe("data");
+  });
+
+  test("refuses to predict more rows than the limit, however they are sent", async () => {
+    const csv = `x1,x2,x3,x4,x5\n${"0,0,0,0,1\n".repeat(4)}`;
+    const dataset = (await api.post("/v1/datasets", { data: { csv } })).body.id;
+    for (const request of [{ data: { csv } }, form({ data: file(csv) }), { data: { dataset } }]) {
+      const { body } = await api.post(`/v1/jobs/${job.id}/predict`, request);
+      expect(body).toMatchObject({ status: 413, detail: expect.stringMatching(/3 rows.*MAX_PREDICTION_ROWS/) });
+    }
   });
 
   test("streams every stored draw, also after a reader has walked away", async () => {

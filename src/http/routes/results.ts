@@ -43,7 +43,8 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     const fitted = await fittedOf(jobs, await findJob(context, request));
     const json = await withBody(request, limits, async (body) => {
       const source = await desks.forBytes(body.size).run("readRows", { body, limits });
-      return desks.results.run("predictions", { fitted, table: await findTable(context, request.owner, source) });
+      const table = await findTable(context, request.owner, source);
+      return desks.results.run("predictions", { fitted, table, limits });
     });
     return reply.type("application/json").send(asBuffer(json));
   });

@@ -4,6 +4,7 @@ import type { Table } from "../../data/table.js";
 import { drawsCsv, exhibits, type Problem, predict } from "../../engine/index.js";
 import type { StoredTable } from "../../jobs/tables.js";
 import { decode } from "../../math/bytes.js";
+import { checkLimit, type Limits } from "../../spec/limits.js";
 import type { Spec } from "../../spec/spec.js";
 import { upload } from "../download.js";
 
@@ -17,9 +18,12 @@ function problemOf({ problem, spec }: Fitted): Problem {
   return { ...decode<Problem>(problem), spec };
 }
 
-/** As JSON. */
-export function predictions({ fitted, table }: { fitted: Fitted; table: StoredTable }): Uint8Array {
-  const answer = { predictions: predict(problemOf(fitted), fitted.checkpoints, decode<Table>(table.bytes)) };
+/** As JSON. A row can take a millisecond, and holds a thread that others wait for, so the rows are bounded. */
+export function predictions(request: { fitted: Fitted; table: StoredTable; limits: Limits }): Uint8Array {
+  const { fitted, limits } = request;
+  const table = decode<Table>(request.table.bytes);
+  checkLimit(limits, "predictionRows", table.rows, "The table to predict");
+  const answer = { predictions: predict(problemOf(fitted), fitted.checkpoints, table) };
   return new TextEncoder().encode(JSON.stringify(answer));
 }
 
