@@ -106,7 +106,7 @@ export function roundOf(plan: Plan, fold: number | undefined): Round {
 /** The round after this one, if there is to be one. It aims a little past the goal, and at most quadruples the run. */
 export function nextRound(round: Round, run: Run, shortfall: number): Round | undefined {
   const done = round.tasks[0].iterations;
-  const iterations = run.iterations ?? (shortfall > 1 ? Math.ceil(done * clamp(1.05 * shortfall, 1.1, 4)) : done);
+  const iterations = run.iterations ?? (shortfall > 1 ? Math.ceil(done * clamp(1.15 * shortfall, 1.2, 4)) : done);
   return iterations > done ? { ...round, tasks: round.tasks.map((task) => ({ ...task, iterations })) } : undefined;
 }
 

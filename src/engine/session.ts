@@ -3,6 +3,7 @@ import { requireTable } from "../data/rows.js";
 import type { Table } from "../data/table.js";
 import { Arena, withArena } from "../math/kernels/arena.js";
 import type { Progress } from "../spec/job.js";
+import { MEGABYTE } from "../spec/limits.js";
 import type { Result } from "../spec/result.js";
 import { Chain } from "./chain.js";
 import type { Clock } from "./clock.js";
@@ -33,11 +34,20 @@ interface Merged {
   next?: Plan;
 }
 
+interface Built {
+  problem: Problem;
+  model: unknown;
+  /** Never read. If a collection finds no chain alive, V8 discards the samplers' compiled code with their classes. */
+  keepsake?: Chain;
+}
+
+const LARGEST_KEEPSAKE = 8 * MEGABYTE;
+
 export class Session {
   private readonly arena: Arena = new Arena();
   private readonly folds: Fold[] = [];
   /** One fit's model at a time, so that folds do not multiply the memory that a design takes. */
-  private built: { problem: Problem; model: unknown } | undefined;
+  private built: Built | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -53,13 +63,15 @@ export class Session {
   run(task: Task, saved: Uint8Array | undefined, shouldPause: () => boolean): Slice {
     if (!isChain(task)) return runBaseline(this.fold(task.fold), requireTable(this.table), task, saved, shouldPause);
     const problem = this.problemOf(task.fold);
-    const model = this.modelOf(problem);
+    const built = this.build(problem);
     return withArena((arena) => {
-      const chain = new Chain(problem, model, task, arena);
+      const chain = new Chain(problem, built.model, task, arena);
       chain.resume(saved);
       chain.run(shouldPause);
       const { iterations } = chain;
-      return { checkpoint: chain.checkpoint(), finished: iterations >= task.iterations, iterations };
+      const checkpoint = chain.checkpoint();
+      if (checkpoint.length < LARGEST_KEEPSAKE) built.keepsake = chain;
+      return { checkpoint, finished: iterations >= task.iterations, iterations };
     });
   }
 
@@ -98,7 +110,7 @@ export class Session {
   /** Adds what is too costly to work out at every merge. */
   private conclude(result: Result, standings: Standing[], checkpoints: Checkpoints): Result {
     const { problem } = this;
-    result.warnings.push(...(kindOf(problem.spec.model).cautions?.(this.modelOf(problem), result) ?? []));
+    result.warnings.push(...(kindOf(problem.spec.model).cautions?.(this.build(problem).model, result) ?? []));
     if (standings.length === 0) return result;
     const folds = standings.map((_, fold) => this.fold(fold));
     const { warnings, ...scores } = validationOf(folds, standings, requireTable(this.table), checkpoints);
@@ -114,12 +126,12 @@ export class Session {
     return fold === undefined ? this.problem : this.fold(fold);
   }
 
-  private modelOf(problem: Problem): unknown {
+  private build(problem: Problem): Built {
     if (this.built?.problem !== problem) {
       this.release();
       this.built = { problem, model: kindOf(problem.spec.model).build(problem.outline, this.table, this.arena) };
       if (!this.problem.spec.validation) this.table = undefined;
     }
-    return this.built.model;
+    return this.built;
   }
 }

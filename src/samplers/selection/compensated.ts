@@ -23,7 +23,7 @@ import { setFreeTerms, startingTerms } from "./starts.js";
 import { Surrogate } from "./surrogate.js";
 
 /** Fresh jumps that are accepted this often make all but one iteration in each cycle. */
-const NEARLY_NORMAL = 0.65;
+const NEARLY_NORMAL = 0.6;
 const CYCLE = 4;
 /** The posterior is rebuilt this often, which bounds its rounding drift. */
 const REBUILD_INTERVAL = 32;

@@ -12,7 +12,7 @@ import type { Surrogate } from "./surrogate.js";
 
 const BLOCK_ACCEPTANCE = 0.6;
 /** The weight of the latest fresh jump in their running acceptance. */
-const RECENCY = 0.1;
+const RECENCY = 0.06;
 
 export class Jumps {
   readonly state: { blockLength: Tuned; freshAcceptance: number } = {
