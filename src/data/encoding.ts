@@ -1,4 +1,4 @@
-/** How terms become columns of numbers on the working scale. It is learnt from training rows, and prediction reuses it. */
+/** How terms become columns of numbers on the working scale. Prediction reuses what training rows gave. */
 import { mean, variance } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { DataSummary } from "../spec/result.js";

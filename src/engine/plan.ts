@@ -1,6 +1,6 @@
 /**
- * A run goes in rounds, whose lengths follow from the draws and never from the clock. A plan is one round's work: that of
- * the main fit and, under cross-validation, of each fold's fit and baselines.
+ * A run goes in rounds, whose lengths follow from the draws and never from the clock. A plan is one round's work: that
+ * of the main fit and, under cross-validation, of each fold's fit and baselines.
  */
 import { clamp } from "../math/special.js";
 import { range } from "../math/statistics.js";

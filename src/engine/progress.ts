@@ -6,7 +6,7 @@ import type { Run } from "../spec/spec.js";
 import type { Assessment } from "./assessment.js";
 import type { Standing } from "./standing.js";
 
-/** With nothing to project from, the run is taken to be this many times the round, so that progress seldom falls back. */
+/** With nothing to project from, the run counts as this many times the round, so that progress seldom falls back. */
 const CAUTION = 10;
 
 /** The steps that all of a fit's chains are expected to take, and whether that is more than a guess. */

@@ -1,4 +1,4 @@
-/** Sums of several series over consecutive batches. When the room is used up, neighbours merge and the batches double. */
+/** Sums of several series over consecutive batches. When room runs out, neighbours merge and the batches double. */
 
 /** Batch b of series s is at `sums[b * width + s]`. The last batch may be unfinished. */
 export interface Batches {

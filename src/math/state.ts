@@ -1,6 +1,6 @@
 /**
- * Saves and restores anything that keeps all it needs to continue under `state`: numbers, typed arrays, lists, and other
- * such objects. This one pair of functions checkpoints every sampler.
+ * Saves and restores anything that keeps all it needs to continue under `state`: numbers, typed arrays, lists, and
+ * other such objects. This one pair of functions checkpoints every sampler.
  */
 import { decode, encode } from "./bytes.js";
 

@@ -11,7 +11,7 @@ function heading(name: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** A user's column may have the name of one of ours, or the one that posterior takes for weights, and readers need names to differ. */
+/** Readers need names to differ, yet a user's column may be named like one of ours, or like posterior's weights. */
 function distinct(names: string[]): string[] {
   const taken = new Set([".log_weight"]);
   return names.map((name) => {
@@ -27,7 +27,7 @@ export function* csvOf(outline: Outline, draws: Draws): Iterable<string> {
   const names = [".chain", ".iteration", ".draw", "logLikelihood", ...outline.parameters, ...indicators];
   let text = `${distinct(names).map(heading).join(",")}\n`;
   const row = new Float64Array(quantityCount(outline));
-  // posterior needs every chain to have the same number of draws, so only the iterations that all have stored are written.
+  // posterior needs the same number of draws from every chain, so only the iterations that all have stored are written.
   const stride = Math.max(...draws.chains.map((each) => each.stride));
   const last = Math.min(...draws.chains.map((each) => each.count * each.stride));
   let number = 0;

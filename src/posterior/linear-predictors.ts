@@ -39,7 +39,7 @@ function equationOf(
   return { level: spec.intercept ? atCentre : response.centre, columns, slopes, sigma };
 }
 
-/** `visit` gets a row's place in `rows`, and its linear predictor and the noise's sd in each draw. It may change `eta`. */
+/** `visit` gets a row's place in `rows`, and each draw's linear predictor and noise sd. It may change `eta`. */
 export function forEachRow(
   outline: RegressionOutline,
   draws: Draws,

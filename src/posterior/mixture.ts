@@ -49,7 +49,7 @@ export function describeComponents(outline: MixtureOutline, draws: Draws): Parti
   return { components };
 }
 
-/** The log of a component's part in the predictive density, Equation 3.7 of Araki (2013). It holds far into the tails. */
+/** The log of a component's part in the predictive density (Araki 2013, Equation 3.7), even far into the tails. */
 function logShareOf({ means, variances, weights }: Component): (y: number) => number {
   const { length } = means;
   const heights = weights.map(

@@ -36,7 +36,7 @@ function presenceOf(outline: Outline, draws: Draws): Presence {
 }
 
 function bestModels(names: string[], presence: Presence, count: number): WeightedSet[] {
-  // A model is known by the sum of its variables' random marks, which is the same in every draw since they add in order.
+  // A model is known by the sum of its variables' random marks. They add in order, so the sum rounds alike.
   const random = new Random("models");
   const marks = new Float64Array(count);
   for (const list of presence.values()) {

@@ -3,7 +3,7 @@ import type { Stateful } from "../math/state.js";
 import type { Observation } from "../models/observation.js";
 import type { Report } from "./sampler.js";
 
-/** A Markov kernel for prior × likelihood^t at any inverse temperature t, which can run alone or as a rung of a ladder. */
+/** A Markov kernel for prior × likelihood^t at any inverse temperature t, to run alone or as a ladder's rung. */
 export interface Explorer extends Stateful {
   readonly logLikelihood: number;
   start(): void;

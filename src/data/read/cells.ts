@@ -38,7 +38,7 @@ export function isBlank(cell: Cell): boolean {
   return typeof cell === "string" && cell.trim() === "";
 }
 
-/** One spelling for texts that differ only in padding, line ends, invisible marks or how accents and spaces are stored. */
+/** One spelling for texts that differ only in padding, line ends, invisible marks or forms of accent and space. */
 export function tidyText(cell: Cell): string {
   const text = String(cell).trim();
   if (!/[^ -~]/.test(text)) return text;

@@ -1,4 +1,4 @@
-/** Recognises a last row that sums up the others, as people add to a sheet. Fitted as data, it would be a wild outlier. */
+/** Recognises a last row that sums up the others, as people add to a sheet. As data, it would be a wild outlier. */
 import { quote } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { type Cell, isBlank, tidyText } from "./cells.js";

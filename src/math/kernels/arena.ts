@@ -42,7 +42,7 @@ function giveBack(blocks: Block[]): void {
   unused = merged;
 }
 
-/** Every kernel call reads several addresses. The built-in getter takes 8 ns, and a property of the array's own none. */
+/** Every kernel call reads several addresses, and an array's own property is far quicker than the built-in getter. */
 function addressed<View extends ArrayBufferView>(view: View): View {
   return Object.defineProperty(view, "byteOffset", { value: view.byteOffset });
 }

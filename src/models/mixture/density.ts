@@ -1,4 +1,4 @@
-/** A normal mixture over unbounded coordinates: the means, the log variances, and each weight's log ratio to the last. */
+/** A normal mixture over unbounded coordinates: means, log variances, and each weight's log ratio to the last. */
 import type { Random } from "../../math/random.js";
 import { type Density, type Point, setDensities } from "../density.js";
 import type { Observation } from "../observation.js";

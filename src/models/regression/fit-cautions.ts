@@ -1,4 +1,4 @@
-/** What a statistician would remark on once a regression is fitted, judged on a maximum-likelihood fit of what it chose. */
+/** What a statistician would remark on in a fitted regression, judged on a maximum-likelihood fit of what it chose. */
 
 import { withArena } from "../../math/kernels/arena.js";
 import { range, sumOfSquares, variance } from "../../math/statistics.js";
@@ -66,7 +66,7 @@ function priorScale(model: RegressionModel): Warning[] {
   return [{ code: "prior_scale", message }];
 }
 
-/** Variables that share their evidence may all miss the median model, so their group or the best model speaks for them. */
+/** Variables that share evidence may all miss the median model, so their group or the best model speaks for them. */
 function chosenIn({ variables, models = [], groups = [] }: Result): string[] {
   const best = new Set(models[0]?.variables);
   const leaders = new Set(groups.map((group) => group.variables[0]));

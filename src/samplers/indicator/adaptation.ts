@@ -1,4 +1,4 @@
-/** What adaptive indicator model selection learns as it runs: Equations 3 and 4 and Table 1 of Araki and others (2015). */
+/** What adaptive indicator model selection learns: Equations 3 and 4 and Table 1 of Araki and others (2015). */
 import { clamp } from "../../math/special.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";

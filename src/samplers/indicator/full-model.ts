@@ -1,4 +1,4 @@
-/** The normal approximation to the posterior of the model with every variable in: μ⁽⁰⁾ and Σ⁽⁰⁾ of Araki and others (2015). */
+/** The normal approximation to the full model's posterior: μ⁽⁰⁾ and Σ⁽⁰⁾ of Araki and others (2015). */
 
 import { withArena } from "../../math/kernels/arena.js";
 import { range, sumOfSquares } from "../../math/statistics.js";

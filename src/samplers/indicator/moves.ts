@@ -62,7 +62,7 @@ export class IndicatorMoves {
     fit.recompute();
   }
 
-  /** A Gibbs update of each indicator in turn. An excluded coefficient is drawn from its pseudo-prior when it is needed. */
+  /** A Gibbs update of each indicator in turn. An excluded coefficient is drawn from its pseudo-prior on demand. */
   sweep(pseudoPrior: PseudoPrior): void {
     const { flip, fit, random } = this;
     this.gSlab?.reset();

@@ -1,4 +1,4 @@
-/** What the conventional samplers of Araki and others (2015) share: a pilot run in warm-up, and fixed tuning after it. */
+/** What the conventional samplers of Araki and others (2015) share: a pilot run in warm-up, then fixed tuning. */
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { RegressionOutline } from "../../models/regression/outline.js";

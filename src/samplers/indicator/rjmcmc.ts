@@ -1,4 +1,4 @@
-/** Reversible jump (Green 1995): each iteration tries one birth or death, with births drawn from the pilot's marginals. */
+/** Reversible jump (Green 1995): each iteration tries one birth or death, with births from the pilot's marginals. */
 import { warmupWithPilot } from "./pilot.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import { burnIn, type IndicatorKind } from "./problem.js";

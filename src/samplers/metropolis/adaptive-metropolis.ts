@@ -1,4 +1,4 @@
-/** One Metropolis chain that learns its proposal's covariance (Haario, Saksman and Tamminen 2001; Araki 2013, ch. 2). */
+/** One Metropolis chain that learns its proposal's covariance (Haario and others 2001; Araki 2013, chapter 2). */
 import { range } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";

@@ -34,8 +34,8 @@ export class Flip {
   }
 
   /**
-   * Flips the term if the log odds of doing so exceed the threshold: log u for a Metropolis step, or logit u for a Gibbs
-   * step. Drawing it first is what lets most flips be refused without evaluating the likelihood.
+   * Flips the term if the log odds of doing so exceed the threshold: log u for a Metropolis step, or logit u for a
+   * Gibbs step. Drawing it first is what lets most flips be refused without evaluating the likelihood.
    */
   attempt(fit: Fit, term: number, pseudoPrior: PseudoPrior, threshold: number, inverseTemperature: number): boolean {
     const { model, values, random } = this;

@@ -37,7 +37,7 @@ export class GaussianConditionals {
     this.eta = arena.doubles(design.paddedRows);
   }
 
-  /** Empties the posterior and sets it for a noise variance. Starting afresh each time leaves rounding no room to drift. */
+  /** Empties the posterior and sets it for a noise variance. Starting afresh keeps rounding from drifting. */
   reset(noiseVariance: number, inverseTemperature: number): void {
     const { posterior, model } = this;
     const ofPrior = model.g > 0 ? 1 / (model.g * noiseVariance) : 0;

@@ -1,7 +1,7 @@
 /**
- * The normal posterior of the included coefficients under a quadratic log-likelihood, kept up to date in O(k²) as columns
- * come and go. It holds a square root R of the covariance, C = RᵀR, with one column for each coefficient. R need not be
- * triangular: a column enters by bordering, and leaves by one Householder reflection.
+ * The normal posterior of the included coefficients under a quadratic log-likelihood, kept up to date in O(k²) as
+ * columns come and go. It holds a square root R of the covariance, C = RᵀR, with one column for each coefficient. R
+ * need not be triangular: a column enters by bordering, and leaves by one Householder reflection.
  */
 import type { Arena } from "../../math/kernels/arena.js";
 import { kernels, NONE } from "../../math/kernels/kernels.js";

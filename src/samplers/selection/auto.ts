@@ -45,8 +45,8 @@ class AutoSelection implements Sampler {
   }
 
   /**
-   * A hard problem shows its slow variables only in a long run, so where visits go is relearnt each time the run doubles.
-   * Adaptation this rare leaves the estimates consistent (Chimisov, Łatuszyński and Roberts 2018).
+   * A hard problem shows its slow variables only in a long run, so where visits go is relearnt each time the run
+   * doubles. Adaptation this rare leaves the estimates consistent (Chimisov, Łatuszyński and Roberts 2018).
    */
   private refine(warmups: number): void {
     const { explorer } = this.state;

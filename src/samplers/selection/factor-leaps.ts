@@ -1,7 +1,7 @@
 /**
  * Flips a factor that has many small levels. Such levels are often nearly separated, so that no one surrogate suits the
- * model both with and without the factor, and the errors add up over the levels. A leap fits a normal distribution to each
- * of the two posteriors, and proposes a draw from the other one.
+ * model both with and without the factor, and the errors add up over the levels. A leap fits a normal distribution to
+ * each of the two posteriors, and proposes a draw from the other one.
  */
 import { clamp } from "../../math/special.js";
 import type { Fit } from "../../models/regression/fit.js";

@@ -54,7 +54,7 @@ export class Jumps {
     }
   }
 
-  /** Draws the coefficients afresh at the end. If the posterior is nearly normal, that is a whole iteration in one pass. */
+  /** Draws the coefficients afresh at the end. For a nearly normal posterior, that is an iteration in one pass. */
   fresh(fit: Fit, steps: number, inverseTemperature: number, learning: boolean): void {
     const { posterior, values, state } = this;
     this.search.walk(steps, undefined);
@@ -63,7 +63,7 @@ export class Jumps {
     if (learning) state.freshAcceptance += RECENCY * (acceptance - state.freshAcceptance);
   }
 
-  /** Moves the fit to the posterior's model at `values`, or moves the posterior back. Returns the chance of the first. */
+  /** Moves the fit to the posterior's model at `values`, or the posterior back. Returns the chance of the first. */
   private judge(fit: Fit, inverseTemperature: number): number {
     const { values, search } = this;
     const { size, columns } = this.posterior.state;

@@ -1,10 +1,10 @@
 /**
  * Moves between models with the coefficients integrated out of a quadratic log-likelihood.
  *
- * A step visits one variable and forms the model S that holds it and all that are in. It then chooses among S and S less
- * each one variable, by Metropolised Gibbs sampling (Liu 1996). So one step weighs adding the variable, swapping it for
- * any other, and dropping one, and finds by itself which variables stand in for each other. Each candidate's weight is its
- * posterior times the chance that a step from it would form S, which makes the step reversible.
+ * A step visits one variable and forms the model S that holds it and all that are in. It then chooses among S and S
+ * less each one variable, by Metropolised Gibbs sampling (Liu 1996). So one step weighs adding the variable, swapping
+ * it for any other, and dropping one, and finds by itself which variables stand in for each other. Each candidate's
+ * weight is its posterior times the chance that a step from it would form S, which makes the step reversible.
  */
 import type { Random } from "../../math/random.js";
 import { inverseLogit } from "../../math/special.js";
@@ -78,7 +78,7 @@ export class ModelSearch {
     const { oddsOfWhole, weightOfWhole } = model;
     conditionals[term] = oddsOfWhole / (oddsOfWhole + weights[isIn ? positions[column] : size] / exitRates[column]);
 
-    // Candidates sit at 0 to size - 1 (S less an included column) and at size (S, which is current if the column is in).
+    // Candidates sit at 0 to size - 1 (S less an included column) and at size (S, current if the column is in).
     const ofCurrent = isIn ? weightOfWhole : weights[size];
     weights[size] = isIn ? 0 : weightOfWhole;
     const ofOthers = total - ofCurrent;

@@ -1,9 +1,10 @@
 /**
  * Moves a gaussian regression's model and noise variance together, with the coefficients integrated out.
  *
- * Moves that hold the variance still can be trapped. A factor with many levels may be worth its columns only at the small
- * variance that it would leave, and so may coefficients far out in their prior. A leap flips such a factor, or nothing,
- * and proposes a log variance from a Cauchy distribution about that of the new model's closest fit, or of no fit at all.
+ * Moves that hold the variance still can be trapped. A factor with many levels may be worth its columns only at the
+ * small variance that it would leave, and so may coefficients far out in their prior. A leap flips such a factor, or
+ * nothing, and proposes a log variance from a Cauchy distribution about that of the new model's closest fit, or of no
+ * fit at all.
  */
 import type { Random } from "../../math/random.js";
 import type { Selection } from "../../models/regression/selection.js";
@@ -84,7 +85,10 @@ export class NoiseLeaps {
     return { centre: Math.log((left + 2 * rate) / (freedom + 2 * shape)), scale: Math.sqrt(2 / (freedom + 2 * shape)) };
   }
 
-  /** The log posterior density of the log variance and the terms, less their prior, over the proposal's. NaN if out of reach. */
+  /**
+   * The log posterior density of the log variance and the terms, less their prior, over the proposal's. NaN if out of
+   * reach.
+   */
   private logWeight(terms: number[], logVariance: number, { centre, scale }: Proposal): number {
     const { conditionals, model } = this;
     const { design, g, priors, firstVariable } = model.regression;

@@ -1,6 +1,7 @@
 /**
- * Flips that hold the other coefficients still, for posteriors that are far from normal. In wide data a visit seldom finds
- * its variable in, so some flips pick an included variable to drop, which keeps entries and exits about equal in number.
+ * Flips that hold the other coefficients still, for posteriors that are far from normal. In wide data a visit seldom
+ * finds its variable in, so some flips pick an included variable to drop, which keeps entries and exits about equal in
+ * number.
  */
 import type { Random } from "../../math/random.js";
 import type { Fit } from "../../models/regression/fit.js";

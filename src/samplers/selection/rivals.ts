@@ -1,6 +1,6 @@
 /**
- * Looks for a rival mode that a chain cannot reach. A few chains can all settle in one mode and agree on a wrong answer,
- * so scouts start without the variables that the chain is sure of, and should soon find their way back to them.
+ * Looks for a rival mode that a chain cannot reach. A few chains can all settle in one mode and agree on a wrong
+ * answer, so scouts start without the variables that the chain is sure of, and should soon find their way back to them.
  */
 import { withArena } from "../../math/kernels/arena.js";
 import { copy, restore } from "../../math/state.js";

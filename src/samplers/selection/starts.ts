@@ -21,8 +21,8 @@ export function crowd(model: RegressionModel, offered: Iterable<number>): number
 }
 
 /**
- * Chains start by turns from the empty model and from a large one, so that their agreement means something. The large one
- * is full if it can be, and otherwise has the factors first, since they find it hardest to enter.
+ * Chains start by turns from the empty model and from a large one, so that their agreement means something. The large
+ * one is full if it can be, and otherwise has the factors first, since they find it hardest to enter.
  */
 export function startingTerms(model: RegressionModel, random: Random, chain: number): number[] {
   if (chain % 2 === 0) return [];

@@ -1,6 +1,6 @@
 /**
- * Learns a quadratic stand-in for a family's log-likelihood. Each row's term has the slope and the curvature that the true
- * one has on average over the posterior, which suits the whole posterior better than an expansion at its mode.
+ * Learns a quadratic stand-in for a family's log-likelihood. Each row's term has the slope and the curvature that the
+ * true one has on average over the posterior, which suits the whole posterior better than an expansion at its mode.
  */
 import type { Arena } from "../../math/kernels/arena.js";
 import { kernels } from "../../math/kernels/kernels.js";

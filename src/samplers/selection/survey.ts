@@ -1,8 +1,8 @@
-/** Judges, from one model, roughly how likely each variable is to be in: by joining it, or by winning another's seat. */
+/** Judges, from one model, roughly how likely each variable is to be in: by joining it, or by replacing another. */
 import { inverseLogit } from "../../math/special.js";
 import { type IntegratedModel, NO_ENTRANT } from "./integrated-model.js";
 
-/** A visit to a factor is costly, and moves nothing else, so it is worth little more than its own chance of a change. */
+/** A visit to a factor is costly, and moves nothing else, so it is worth little more than its chance of a change. */
 function promiseOfFactor(model: IntegratedModel, term: number): number {
   const ofChange = Math.min(1, 2 * inverseLogit(model.logOddsOf([term])));
   return Math.max(ofChange, Number(model.has(term)) / model.regression.widthOf(term));
@@ -11,7 +11,7 @@ function promiseOfFactor(model: IntegratedModel, term: number): number {
 export function surveyFrom(model: IntegratedModel): (term: number) => number {
   const { regression, posterior, weights, canLeave } = model;
   const { size, columns } = posterior.state;
-  // A seat is contested by all that could enter once its holder left, who are about as many as are in.
+  // A variable could be replaced by any that could enter once it left, and those are about as many as are in.
   const contests = new Float64Array(regression.design.width);
   model.weighExits(NO_ENTRANT, canLeave);
   for (let i = 0; i < size; i++) contests[columns[i]] = ((1 + model.size) * weights[i]) / model.oddsOfWhole;

@@ -1,4 +1,4 @@
-/** Fits a normal distribution to one model's posterior, by the variational fixed point of Opper and Archambeau (2009). */
+/** Fits a normal distribution to one model's posterior, by Opper and Archambeau's (2009) variational fixed point. */
 import { withArena } from "../../math/kernels/arena.js";
 import { kernels } from "../../math/kernels/kernels.js";
 import { Fit } from "../../models/regression/fit.js";

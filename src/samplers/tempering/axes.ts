@@ -1,4 +1,4 @@
-/** Learns directions along which a distribution is uncorrelated, with unit variance: the columns of a Cholesky factor. */
+/** Learns directions that whiten a distribution: the columns of a Cholesky factor. */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { RunningCovariance } from "../../math/moments.js";
 import { range } from "../../math/statistics.js";

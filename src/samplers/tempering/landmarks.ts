@@ -1,6 +1,6 @@
 /**
- * Places that a rung has been in warm-up, as a kernel density from which to propose. A narrow mode that the ladder finds
- * only now and then is, once found, a single jump away.
+ * Places that a rung has been in warm-up, as a kernel density from which to propose. A narrow mode that the ladder
+ * finds only now and then is, once found, a single jump away.
  */
 import type { Random } from "../../math/random.js";
 import { range, sum, variance } from "../../math/statistics.js";

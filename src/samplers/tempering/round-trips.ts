@@ -6,8 +6,8 @@ const REACHED_HOT = 2;
 
 export class RoundTrips {
   /**
-   * For the state on each rung, `stages` says how far along its journey it is, and `lastHot` when it was last at the hot
-   * end. Time is counted in swaps.
+   * For the state on each rung, `stages` says how far along its journey it is, and `lastHot` when it was last at the
+   * hot end. Time is counted in swaps.
    */
   readonly state: { stages: number[]; lastHot: number[]; count: number; swaps: number; longestAbsence: number } = {
     stages: [],

@@ -103,7 +103,7 @@ export class SliceExplorer implements Explorer {
     return { acceptance: Number.NaN, adaptation: {}, nonFiniteProposals: this.state.nonFiniteProposals };
   }
 
-  /** As t falls to 0, the tempered posterior becomes the prior where the likelihood is positive, and nothing elsewhere. */
+  /** As t falls to 0, the tempered posterior becomes the prior cut to where the likelihood is positive. */
   private redraw(): boolean {
     const { trial, priorSearch } = this;
     priorSearch.found = 0;

@@ -1,4 +1,4 @@
-/** Learns how many rungs a ladder needs and where, so that every swap is refused about as often (Syed and others 2022). */
+/** Learns how many rungs a ladder needs and where, so that swaps are refused equally often (Syed and others 2022). */
 import { clamp } from "../../math/special.js";
 import { range } from "../../math/statistics.js";
 import { acceptanceOf } from "../tuning.js";
@@ -7,7 +7,7 @@ import { acceptanceOf } from "../tuning.js";
 const BARRIER_PER_GAP = Math.atanh(0.5);
 const FEWEST_RUNGS = 3;
 const HOTTEST_FIRST_GUESS = 1e-3;
-/** A gap that is never crossed says only that it is wide; one that is always crossed still takes up some of the ladder. */
+/** A gap that is never crossed says only that it is wide; one that is always crossed still has some width. */
 const REJECTION_RANGE = [0.001, 0.995] as const;
 const LARGEST_LOG_RATIO = 1e200;
 
@@ -79,7 +79,7 @@ export class Spacing {
     return [...placements.map(({ source }) => source), old.length - 1];
   }
 
-  /** The barrier is about linear in log(t + offset), where the offset is the t at which the likelihood starts to tell. */
+  /** The barrier is about linear in log(t + offset), the offset being the t at which the likelihood starts to tell. */
   private offset(): number {
     const { inverseTemperatures, attempts, hottestSurprise } = this.state;
     const gap = attempts.length - 1;

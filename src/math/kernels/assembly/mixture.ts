@@ -73,7 +73,7 @@ export function mixtureLogLikelihood(y: usize, rows: i32, terms: usize, componen
   return inline.always(sweep(y, rows, terms, scratch, scratch + SLOT * components, false));
 }
 
-/** The same, and with r a component's share of a row, four tallies for each: Σ r, Σ r (y - m), Σ r (y - m)² and Σ r². */
+/** The same, with four tallies of each component's share r of a row: Σ r, Σ r (y - m), Σ r (y - m)² and Σ r². */
 export function mixtureTally(tallies: usize, y: usize, rows: i32, terms: usize, components: i32, scratch: usize): f64 {
   const last = scratch + SLOT * components;
   for (let at = scratch; at < last; at += 16) v128.store(at, f64x2.splat(0));

@@ -1,4 +1,4 @@
-/** Vector and matrix kernels. Arguments of type usize are addresses; a matrix is a run of columns `stride` bytes apart. */
+/** Vector and matrix kernels. A usize is an address; a matrix is a run of columns `stride` bytes apart. */
 import { plusProduct, sumLanes } from "./lanes";
 
 export function dot(a: usize, b: usize, length: i32): f64 {
@@ -200,7 +200,7 @@ export function gather(out: usize, source: usize, list: usize, count: i32, scale
   return sum;
 }
 
-/** Overwrites the lower triangle of a row-major matrix with its Cholesky factor. False if it is not positive definite. */
+/** Overwrites a row-major matrix's lower triangle with its Cholesky factor. False if it is not positive definite. */
 export function cholesky(matrix: usize, size: i32): bool {
   const stride = (size as usize) << 3;
   for (let i = 0; i < size; i++) {

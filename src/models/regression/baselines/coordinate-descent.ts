@@ -1,6 +1,6 @@
 /**
- * The lasso at one penalty, by coordinate descent on successive quadratic approximations of the log-likelihood (Friedman,
- * Hastie and Tibshirani 2010).
+ * The lasso at one penalty, by coordinate descent on successive quadratic approximations of the log-likelihood
+ * (Friedman, Hastie and Tibshirani 2010).
  */
 import type { Arena } from "../../../math/kernels/arena.js";
 import { kernels } from "../../../math/kernels/kernels.js";

@@ -1,4 +1,4 @@
-/** The lasso, with the penalty that has the least deviance in an inner cross-validation. The grid is that of R's glmnet. */
+/** The lasso, at the penalty of least deviance in an inner cross-validation. The grid is that of R's glmnet. */
 
 import type { Arena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
@@ -63,7 +63,7 @@ export class Lasso implements Baseline {
     state.heldOutGain = 0;
   }
 
-  /** The noise variance is the inner folds' mean squared error, which the chosen fit's own residuals would understate. */
+  /** The noise variance is the inner folds' mean squared error, which the fit's own residuals would understate. */
   answer(): PointFit {
     const { design, isGaussian } = this.model;
     const { coefficients, heldOutGain } = this.state.best;

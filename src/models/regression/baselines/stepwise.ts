@@ -1,6 +1,6 @@
 /**
- * Stepwise selection by AIC, as R's `step` does it in both directions from the smallest model: each pass tries adding or
- * dropping every free variable, and makes the best change.
+ * Stepwise selection by AIC, as R's `step` does it in both directions from the smallest model: each pass tries adding
+ * or dropping every free variable, and makes the best change.
  */
 import { range } from "../../../math/statistics.js";
 import { type MaximumLikelihoodFit, maximiseLikelihood } from "../maximum-likelihood.js";
