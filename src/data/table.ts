@@ -57,7 +57,8 @@ export function columnFinder(table: Table): (name: string, path: string) => Colu
     const column = byName.get(name);
     if (column) return column;
     const advice = table.columns.every(({ unnamed }) => unnamed)
-      ? `No header was found, so the columns are named by position, up to ${table.columns.at(-1)?.name}. If the first row is a header, set format.header to true.`
+      ? `No header was found, so the columns are named by position, up to ${table.columns.at(-1)?.name}. ` +
+        "If the first row is a header, set format.header to true."
       : suggest(name, [...byName.keys()]);
     throw faultAt("unknown_column", path, `There is no column ${quote(name)}. ${advice}`);
   };

@@ -53,14 +53,18 @@ function shortfallWarning({ spec }: Problem, cause: string, ending: Ending): War
   const messages: Record<Ending, string> = {
     unfinished: `These are the estimates so far: ${cause}.`,
     finished: `The run has not converged: ${cause}. Do not rely on it; extend it with more iterations or a targetEss.`,
-    timeout: `The run reached maxSeconds (${spec.run.maxSeconds}) before it converged: ${cause}. Do not rely on it; extend it with a larger maxSeconds.`,
+    timeout:
+      `The run reached maxSeconds (${spec.run.maxSeconds}) before it converged: ${cause}. ` +
+      "Do not rely on it; extend it with a larger maxSeconds.",
   };
   return { code: "not_converged", message: messages[ending] };
 }
 
 function temperingWarning({ outline }: Problem, contested: number[]): Warning {
   const names = quoteSome(contested.map((variable) => outline.variables[variable]));
-  const message = `Plain chains could not pass between rival models, with and without ${names}, so tempering was turned on. Read models as well as the single probabilities.`;
+  const message =
+    `Plain chains could not pass between rival models, with and without ${names}, so tempering was turned on. ` +
+    "Read models as well as the single probabilities.";
   return { code: "tempering_turned_on", message };
 }
 
@@ -69,7 +73,9 @@ const FEWEST_DRAWS = 400;
 
 function thinningWarnings({ spec }: Problem, { count }: Draws): Warning[] {
   if ((spec.run.thin ?? 1) === 1 || count >= FEWEST_DRAWS) return [];
-  const message = `With thin at ${spec.run.thin}, the draws stored number only ${count}, so intervals, models and predictions are rough or missing. Use a smaller thin, or extend the run.`;
+  const message =
+    `With thin at ${spec.run.thin}, the draws stored number only ${count}, so intervals, ` +
+    "models and predictions are rough or missing. Use a smaller thin, or extend the run.";
   return [{ code: "few_draws", message }];
 }
 

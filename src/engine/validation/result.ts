@@ -51,7 +51,9 @@ function unconverged(standings: Standing[]): Warning[] {
   if (short.length === 0) return [];
   const way = short.some(({ wanted }) => wanted) ? "a larger maxSeconds" : "more iterations or a targetEss";
   const example = `In fold ${standings.indexOf(short[0]) + 1}, ${shortfallOf(short[0])}.`;
-  const message = `${short.length} of the ${standings.length} folds did not converge, so the held-out scores are provisional. ${example} Extend the run with ${way}.`;
+  const message =
+    `${short.length} of the ${standings.length} folds did not converge, so the held-out scores are provisional. ` +
+    `${example} Extend the run with ${way}.`;
   return [{ code: "validation_not_converged", message }];
 }
 

@@ -42,7 +42,10 @@ export function nowhereFinite(model: CustomModel, attempts: number): TemperaErro
   const { source } = unsound?.prior ?? model.targetTree;
   const cause = unsound
     ? `the prior ${quote(source.text)} of ${quote(unsound.name)} has no density. Check its arguments`
-    : `${trace(model, model.targetTree)}. Check the expression and the data, or give initial values at which it is finite`;
-  const message = `${source.path} is not finite at any of ${attempts.toLocaleString("en-US")} points tried. For example, ${cause}.`;
+    : `${trace(model, model.targetTree)}. ` +
+      "Check the expression and the data, or give initial values at which it is finite";
+  const message =
+    `${source.path} is not finite at any of ${attempts.toLocaleString("en-US")} points tried. ` +
+    `For example, ${cause}.`;
   return faultAt("no_finite_density", source.path, message);
 }

@@ -64,14 +64,17 @@ function checkBounds(parameter: Parameter, random: Random): void {
   if ((spec.lower ?? spec.upper) === undefined) return;
   const kept = range(TRUNCATION_DRAWS).filter(() => !parameter.isExcluded(parameter.drawFreely(random))).length;
   if (kept >= LEAST_KEPT_SHARE * TRUNCATION_DRAWS) return;
-  const message = `The bounds of ${quote(name)} keep less than 1% of its prior. Give a prior that lies more within them.`;
+  const way = "Give a prior that lies more within them.";
+  const message = `The bounds of ${quote(name)} keep less than 1% of its prior. ${way}`;
   throw faultAt("invalid_spec", path, message);
 }
 
 function checkColumn(column: Column): Column {
   requireReadable(column);
   if (column.type !== "text" || column.levels.length === 2) return column;
-  const message = `Column ${quote(column.name)} is text (${quoteSome(column.levels, 5)}). An expression takes numbers, or text with two values as 0 and 1.`;
+  const message =
+    `Column ${quote(column.name)} is text (${quoteSome(column.levels, 5)}). ` +
+    "An expression takes numbers, or text with two values as 0 and 1.";
   throw faultAt("invalid_data", "data", message);
 }
 
@@ -83,7 +86,8 @@ function chooseRows(spec: CustomSpec, table: Table | undefined): { rows: Int32Ar
   const { rows, warnings } = completeRows(used, table.rows, 1, () => "Such rows cannot be used.");
   const hidden = table.columns.map(({ name }) => name).filter((name) => Object.hasOwn(spec.parameters, name));
   if (hidden.length > 0) {
-    const message = `${quoteSome(hidden)} names both a parameter and a column. It means the parameter, unless it is in quotes.`;
+    const rule = "It means the parameter, unless it is in quotes.";
+    const message = `${quoteSome(hidden)} names both a parameter and a column. ${rule}`;
     warnings.push({ code: "name_shared", message });
   }
   if (used.length === 0) {

@@ -87,7 +87,9 @@ export function compileParameters(specs: CustomSpec["parameters"], tape: Tape): 
     const law = compileLaw(prior, scope, tape);
     if (!law.distribution.draw) throw faultIn(prior, "A parameter is continuous, and this distribution is discrete.");
     if ((spec.lower ?? spec.upper) !== undefined && !law.inputs.every((input) => input.isConstant)) {
-      const message = `The prior of ${quote(name)} uses other parameters, so it cannot be cut off by lower or upper. Choose a distribution with the support that you want.`;
+      const message =
+        `The prior of ${quote(name)} uses other parameters, so it cannot be cut off by lower or upper. ` +
+        "Choose a distribution with the support that you want.";
       throw faultAt("invalid_spec", path, message);
     }
     const parameter = new Parameter(name, names.indexOf(name), spec, prior, law, tape);

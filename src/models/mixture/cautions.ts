@@ -8,6 +8,8 @@ const HEAVY_TAILED_SHAPE = 2;
 export function cautionsAboutMixture({ count, prior }: MixtureModel, { diagnostics }: Result): Warning[] {
   const { shape } = prior.variance;
   if (diagnostics.converged || count === 1 || shape > HEAVY_TAILED_SHAPE) return [];
-  const message = `An empty component takes its variance from the prior, and with a shape of ${shape} the average of such draws may never settle. Use a shape above ${HEAVY_TAILED_SHAPE}, or fewer components.`;
+  const message =
+    `An empty component takes its variance from the prior, and with a shape of ${shape} the average of such draws ` +
+    `may never settle. Use a shape above ${HEAVY_TAILED_SHAPE}, or fewer components.`;
   return [{ code: "heavy_tailed_prior", message }];
 }

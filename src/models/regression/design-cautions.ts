@@ -60,7 +60,9 @@ function twinColumns(prints: Fingerprint[]): Warning[] {
     .map((set) => quoteSome(set.map(({ name }) => name)));
   if (sets.length === 0) return [];
   const listed = sets.slice(0, 5).join("; ") + (sets.length > 5 ? `; and ${sets.length - 5} more sets` : "");
-  const message = `In the rows used, some columns are copies of each other, up to their units: ${listed}. The data cannot tell copies apart, so they share their evidence. Keep one of each set, and exclude the rest.`;
+  const message =
+    `In the rows used, some columns are copies of each other, up to their units: ${listed}. ` +
+    "The data cannot tell copies apart, so they share their evidence. Keep one of each set, and exclude the rest.";
   return [{ code: "twin_columns", message }];
 }
 
@@ -76,7 +78,9 @@ function similarLevels({ encoding }: RegressionOutline): Warning[] {
     return [];
   });
   if (pairs.length === 0) return [];
-  const message = `Some levels differ only in letter case or spacing, such as ${pairs.slice(0, 3).join("; ")}. They were fitted as different levels. If they mean the same, spell them alike.`;
+  const message =
+    `Some levels differ only in letter case or spacing, such as ${pairs.slice(0, 3).join("; ")}. ` +
+    "They were fitted as different levels. If they mean the same, spell them alike.";
   return [{ code: "similar_levels", message }];
 }
 
@@ -84,13 +88,18 @@ function unequalScales(prints: Fingerprint[], { spec }: RegressionOutline): Warn
   const sorted = prints.toSorted((a, b) => a.sd - b.sd);
   const ends = [sorted[0], sorted[sorted.length - 1]];
   if (spec.prior.coefficient.type === "g" || ends[1].sd < 1e4 * ends[0].sd) return [];
-  const message = `${quoteSome(ends.map(({ name }) => name))} differ in spread by a factor of ${(ends[1].sd / ends[0].sd).toExponential(0)}, so one prior sd means very different things for them. Set standardize to true.`;
+  const message =
+    `${quoteSome(ends.map(({ name }) => name))} differ in spread by a factor of ` +
+    `${(ends[1].sd / ends[0].sd).toExponential(0)}, so one prior sd means very different things for them. ` +
+    "Set standardize to true.";
   return [{ code: "unequal_scales", message }];
 }
 
 function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
   if (encoding.scales.length < rows.length) return [];
-  const message = `There are ${encoding.scales.length} columns and only ${rows.length} rows. The answer is valid, but leans on the prior that few variables matter: check it under another prior.inclusion.`;
+  const message =
+    `There are ${encoding.scales.length} columns and only ${rows.length} rows. ` +
+    "The answer is valid, but leans on the prior that few variables matter: check it under another prior.inclusion.";
   return [{ code: "more_columns_than_rows", message }];
 }
 
@@ -99,7 +108,9 @@ function countResponse(outline: RegressionOutline, table: Table, asked: Regressi
   const { y } = outcomesOn(asked, outline.response, table, outline.rows);
   if (!y.every((value) => Number.isInteger(value) && value >= 0) || !y.includes(0) || variance(y) < mean(y) ** 2 / 4)
     return [];
-  const message = `The response ${quote(asked.response)} looks like a count, and was fitted as gaussian. If it is one, consider family "poisson".`;
+  const message =
+    `The response ${quote(asked.response)} looks like a count, and was fitted as gaussian. ` +
+    'If it is one, consider family "poisson".';
   return [{ code: "count_response", message }];
 }
 

@@ -54,6 +54,8 @@ export function checkFeasible(outline: RegressionOutline, table: Table): void {
   const { prior, alwaysInclude } = outline.spec;
   const name = prior.coefficient.type === "g" && alwaysInclude.length > 0 ? firstCollinear(outline, table) : undefined;
   if (name === undefined) return;
-  const message = `${quote(name)} is collinear with the other variables in alwaysInclude, and the g-prior gives no weight to such a model. Take it out of alwaysInclude, or use the normal coefficient prior.`;
+  const message =
+    `${quote(name)} is collinear with the other variables in alwaysInclude, and the g-prior gives no weight to such ` +
+    "a model. Take it out of alwaysInclude, or use the normal coefficient prior.";
   throw faultAt("invalid_spec", "model.alwaysInclude", message);
 }

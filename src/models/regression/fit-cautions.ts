@@ -20,7 +20,9 @@ function separation({ design }: RegressionModel, { state }: Fit, chosen: string[
   if (!range(design.rows).every((i) => state.eta[i] > 0 === (design.y[i] === 1))) return [];
   // In wide data many large models separate the classes, and the members of any one of them are no finding.
   const cause = chosen.length > MOST_NAMED ? `a model of ${chosen.length} variables` : quoteSome(chosen);
-  const message = `The two classes are told apart without error by ${cause}, so the size of the coefficients is set by the prior. Check that no column gives the answer away, and try another prior.coefficient.sd.`;
+  const message =
+    `The two classes are told apart without error by ${cause}, so the size of the coefficients is set by the prior. ` +
+    "Check that no column gives the answer away, and try another prior.coefficient.sd.";
   return [{ code: "separation", message }];
 }
 
@@ -28,7 +30,10 @@ function overdispersion({ design }: RegressionModel, { residuals, weights }: Fit
   const freedom = design.rows - columns;
   const dispersion = range(design.rows).reduce((total, i) => total + residuals[i] ** 2 / weights[i], 0) / freedom;
   if (!(freedom > 0 && dispersion > 1.2 + 3 * Math.sqrt(2 / freedom))) return [];
-  const message = `The counts vary ${dispersion.toFixed(1)} times as much as a Poisson model allows, so the intervals are too narrow and the inclusion probabilities too high. Look for a missing predictor or offset, or fit log(1 + count) as gaussian.`;
+  const message =
+    `The counts vary ${dispersion.toFixed(1)} times as much as a Poisson model allows, ` +
+    "so the intervals are too narrow and the inclusion probabilities too high. " +
+    "Look for a missing predictor or offset, or fit log(1 + count) as gaussian.";
   return [{ code: "overdispersion", message }];
 }
 
@@ -38,7 +43,9 @@ function closeFit(model: RegressionModel, columns: number[], chosen: string[]): 
   if (rows - columns.length < LEAST_FREEDOM) return [];
   if (!(maximiseLikelihood(model, columns).sigma ** 2 < 0.001 * variance(y.subarray(0, rows)))) return [];
   const setting = model.g > 0 ? "prior.coefficient.g" : "prior.noise";
-  const message = `Over 99.9% of the response's variance is explained by ${quoteSome(chosen)}. Check that no column is computed from the response. If none is, note that with so little noise, sigma and the intervals depend on ${setting}.`;
+  const message =
+    `Over 99.9% of the response's variance is explained by ${quoteSome(chosen)}. Check that no column is computed ` +
+    `from the response. If none is, note that with so little noise, sigma and the intervals depend on ${setting}.`;
   return [{ code: "near_perfect_fit", message }];
 }
 
@@ -62,7 +69,9 @@ function misplacedPrior(model: RegressionModel): string | undefined {
 function priorScale(model: RegressionModel): Warning[] {
   const clause = misplacedPrior(model);
   if (!clause) return [];
-  const message = `Without standardize, priors hold in the data's own units, and ${clause}. Change it, or set standardize to true.`;
+  const message =
+    `Without standardize, priors hold in the data's own units, and ${clause}. ` +
+    "Change it, or set standardize to true.";
   return [{ code: "prior_scale", message }];
 }
 

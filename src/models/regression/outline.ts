@@ -41,7 +41,9 @@ function chooseRows(
   );
   const filled = spec.missing === "impute" ? predictors.filter((column) => countMissing(column) > 0) : [];
   if (filled.length > 0) {
-    const message = `Gaps in ${quoteSome(filled.map(({ name }) => name))} were filled with the mean or the commonest level. The intervals do not allow for the doubt in those values.`;
+    const message =
+      `Gaps in ${quoteSome(filled.map(({ name }) => name))} were filled with the mean or the commonest level. ` +
+      "The intervals do not allow for the doubt in those values.";
     warnings.push({ code: "values_imputed", message });
   }
   return { rows, warnings };

@@ -66,6 +66,9 @@ export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
 
 function gapWarning(columns: Column[]): Warning {
   const names = quoteSome(columns.map(({ name }) => name));
-  const message = `Gaps in ${names} would cost most of the rows, so ${columns.length > 1 ? "these columns were" : "the column was"} left out. To use such a column, set missing to "impute" or name it in predictors. Where a gap means "none", write that in the cell.`;
+  const message =
+    `Gaps in ${names} would cost most of the rows, ` +
+    `so ${columns.length > 1 ? "these columns were" : "the column was"} left out. To use such a column, ` +
+    'set missing to "impute" or name it in predictors. Where a gap means "none", write that in the cell.';
   return { code: "mostly_missing", message };
 }

@@ -75,7 +75,8 @@ export const ssvs: IndicatorKind<"ssvs"> = {
     {
       code: "different_posterior",
       message:
-        "The ssvs sampler gives an excluded coefficient a narrow normal prior instead of zero, so it targets a different posterior from the other samplers. Use auto for the model as it is stated.",
+        "The ssvs sampler gives an excluded coefficient a narrow normal prior instead of zero, " +
+        "so it targets a different posterior from the other samplers. Use auto for the model as it is stated.",
     },
   ],
   create: (model, context, settings) => new Ssvs(model, context, settings),

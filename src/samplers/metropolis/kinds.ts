@@ -35,7 +35,8 @@ function checkVariances(settings: SamplerSettings<"pt">, dimension: number): Sam
   const { inverseTemperatures, proposalVariances } = settings;
   const path = "sampler.proposalVariances";
   if (proposalVariances.length !== inverseTemperatures.length) {
-    const message = `Give an entry for each of the ${inverseTemperatures.length} rungs, not ${proposalVariances.length}.`;
+    const message =
+      `Give an entry for each of the ${inverseTemperatures.length} rungs, ` + `not ${proposalVariances.length}.`;
     throw faultAt("invalid_spec", path, message);
   }
   const rung = proposalVariances.findIndex((given) => Array.isArray(given) && given.length !== dimension);
@@ -67,7 +68,8 @@ export function metropolisSamplers<ItsOutline, Model>(
         {
           code: "single_mode_sampler",
           message:
-            "adaptive-metropolis seldom leaves the mode that it starts in, so chains that agree may all have missed another. auto crosses between modes.",
+            "adaptive-metropolis seldom leaves the mode that it starts in, " +
+            "so chains that agree may all have missed another. auto crosses between modes.",
         },
       ],
       create: (model, context) => new AdaptiveMetropolis(densityOf(model), context),
