@@ -1,15 +1,17 @@
 /** The library call: the service's own engine, on the calling thread and with no Redis. */
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Result } from "../spec/result.js";
 import type { SpecInput } from "../spec/spec.js";
 import { pauseAfter } from "./clock.js";
-import { type Crew, type Data, type FitOptions, runRounds } from "./rounds.js";
+import type { Task } from "./plan.js";
+import { type Crew, type Data, type FitOptions, runRounds, type TimedSlice } from "./rounds.js";
 import type { Session } from "./session.js";
 
 export function onThisThread(session: Session): Crew {
   return {
     size: 1,
-    run: async (task, saved, seconds) => {
+    run: async (task: Task, saved: Uint8Array | undefined, seconds: number): Promise<TimedSlice> => {
       await nextTurn();
       return { ...session.run(task, saved, pauseAfter(seconds)), cpu: 0 };
     },

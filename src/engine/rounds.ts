@@ -20,13 +20,14 @@ export interface FitOptions {
   signal?: AbortSignal;
 }
 
-/** Runs a slice of a task somewhere, and says how much CPU time that took on other threads. */
-export type Runner = (task: Task, saved: Uint8Array | undefined, seconds: number) => Promise<Slice & { cpu: number }>;
+/** `cpu` is the CPU seconds that the slice took on other threads than the one that drives the run. */
+export type TimedSlice = Slice & { cpu: number };
 
+/** The threads on which slices run. */
 export interface Crew {
   /** How many slices may run at once. */
   size: number;
-  run: Runner;
+  run(task: Task, saved: Uint8Array | undefined, seconds: number): Promise<TimedSlice>;
 }
 
 export interface Fitted {

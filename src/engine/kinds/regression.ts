@@ -1,5 +1,8 @@
 /** Regression with variable selection, and the samplers that it takes. */
+
 import { requireTable } from "../../data/rows.js";
+import type { Table } from "../../data/table.js";
+import type { Arena } from "../../math/kernels/arena.js";
 import { cautionsAboutFit } from "../../models/regression/fit-cautions.js";
 import { RegressionModel } from "../../models/regression/model.js";
 import { outlineRegression, type RegressionOutline } from "../../models/regression/outline.js";
@@ -13,12 +16,16 @@ import { rjmcmc } from "../../samplers/indicator/rjmcmc.js";
 import { ssvs } from "../../samplers/indicator/ssvs.js";
 import { autoSelection } from "../../samplers/selection/auto.js";
 import { temperedSelection } from "../../samplers/tempering/regression.js";
+import type { Limits } from "../../spec/limits.js";
 import type { RegressionSpec } from "../../spec/model.js";
+import type { ParsedSpec } from "../../spec/spec.js";
 import type { ModelKind } from "./kind.js";
 
 export const regression: ModelKind<RegressionOutline, RegressionModel> = {
-  outline: ({ model }, table, limits) => outlineRegression(model as RegressionSpec, requireTable(table), limits),
-  build: (outline, table, arena) => new RegressionModel(outline, requireTable(table), arena),
+  outline: ({ model }: ParsedSpec, table: Table | undefined, limits: Limits): RegressionOutline =>
+    outlineRegression(model as RegressionSpec, requireTable(table), limits),
+  build: (outline: RegressionOutline, table: Table | undefined, arena: Arena): RegressionModel =>
+    new RegressionModel(outline, requireTable(table), arena),
   samplers: {
     auto: autoSelection,
     tempered: temperedSelection,

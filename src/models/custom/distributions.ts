@@ -30,30 +30,31 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
     normal: {
       parameters: ["mu", "sigma"],
       logDensity: "(x - mu)^2 * (-0.5 / sigma^2) - log(sigma * sqrt(2 * pi))",
-      draw: (random, mu, sigma) => mu + sigma * random.normal(),
+      draw: (random: Random, mu: number, sigma: number): number => mu + sigma * random.normal(),
     },
     halfnormal: {
       parameters: ["sigma"],
       logDensity: "log(2) + normal_lpdf(x, 0, sigma)",
       lower: "0",
-      draw: (random, sigma) => Math.abs(sigma * random.normal()),
+      draw: (random: Random, sigma: number): number => Math.abs(sigma * random.normal()),
     },
     lognormal: {
       parameters: ["mu", "sigma"],
       logDensity: "normal_lpdf(log(x), mu, sigma) - log(x)",
       lower: "0",
       where: "x > 0",
-      draw: (random, mu, sigma) => Math.exp(mu + sigma * random.normal()),
+      draw: (random: Random, mu: number, sigma: number): number => Math.exp(mu + sigma * random.normal()),
     },
     student_t: {
       parameters: ["nu", "mu", "sigma"],
       logDensity: "-(nu + 1) / 2 * log1p((x - mu)^2 / (nu * sigma^2)) - (lbeta(nu / 2, 0.5) + log(sigma * sqrt(nu)))",
-      draw: (random, nu, mu, sigma) => mu + sigma * random.normal() * Math.sqrt(nu / (2 * gamma(random, nu / 2))),
+      draw: (random: Random, nu: number, mu: number, sigma: number): number =>
+        mu + sigma * random.normal() * Math.sqrt(nu / (2 * gamma(random, nu / 2))),
     },
     cauchy: {
       parameters: ["mu", "sigma"],
       logDensity: "-log(pi * sigma) - log1p(((x - mu) / sigma)^2)",
-      draw: (random, mu, sigma) => mu + sigma * random.cauchy(),
+      draw: (random: Random, mu: number, sigma: number): number => mu + sigma * random.cauchy(),
     },
     uniform: {
       parameters: ["alpha", "beta"],
@@ -61,33 +62,34 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       lower: "alpha",
       upper: "beta",
       valid: "alpha < beta",
-      draw: (random, alpha, beta) => alpha + (beta - alpha) * random.uniform(),
+      draw: (random: Random, alpha: number, beta: number): number => alpha + (beta - alpha) * random.uniform(),
     },
     exponential: {
       parameters: ["beta"],
       logDensity: "log(beta) - beta * x",
       lower: "0",
-      draw: (random, beta) => -Math.log(random.uniform()) / beta,
+      draw: (random: Random, beta: number): number => -Math.log(random.uniform()) / beta,
     },
     gamma: {
       parameters: ["alpha", "beta"],
       logDensity: "alpha * log(beta) - lgamma(alpha) + lmultiply(alpha - 1, x) - beta * x",
       lower: "0",
-      draw: (random, alpha, beta) => gamma(random, alpha) / beta,
+      draw: (random: Random, alpha: number, beta: number): number => gamma(random, alpha) / beta,
     },
     inv_gamma: {
       parameters: ["alpha", "beta"],
       logDensity: "alpha * log(beta) - lgamma(alpha) - (alpha + 1) * log(x) - beta / x",
       lower: "0",
       where: "x > 0",
-      draw: (random, alpha, beta) => beta / gamma(random, alpha),
+      draw: (random: Random, alpha: number, beta: number): number => beta / gamma(random, alpha),
     },
     beta: {
       parameters: ["alpha", "beta"],
       logDensity: "lmultiply(alpha - 1, x) + lmultiply(beta - 1, 1 - x) - lbeta(alpha, beta)",
       lower: "0",
       upper: "1",
-      draw: (random, alpha, beta) => 1 / (1 + gamma(random, beta) / gamma(random, alpha)),
+      draw: (random: Random, alpha: number, beta: number): number =>
+        1 / (1 + gamma(random, beta) / gamma(random, alpha)),
     },
     bernoulli: {
       ...COUNT,

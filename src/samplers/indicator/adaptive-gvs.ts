@@ -1,4 +1,6 @@
 /** Adaptive Gibbs variable selection (Araki 2013, chapter 4): adaptive IMS, started with every variable in. */
+import type { RegressionModel } from "../../models/regression/model.js";
+import type { Context, Sampler } from "../sampler.js";
 import { AdaptiveIms, adaptive } from "./adaptive-ims.js";
 import type { IndicatorKind } from "./problem.js";
 
@@ -10,5 +12,5 @@ class AdaptiveGvs extends AdaptiveIms {
 
 export const adaptiveGvs: IndicatorKind<"adaptive-gvs"> = {
   ...adaptive,
-  create: (model, context) => new AdaptiveGvs(model, context),
+  create: (model: RegressionModel, context: Context): Sampler => new AdaptiveGvs(model, context),
 };

@@ -68,5 +68,5 @@ export const adaptive = {
 
 export const adaptiveIms: IndicatorKind<"adaptive-ims"> = {
   ...adaptive,
-  create: (model, context) => new AdaptiveIms(model, context),
+  create: (model: RegressionModel, context: Context): Sampler => new AdaptiveIms(model, context),
 };

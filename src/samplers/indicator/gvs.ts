@@ -1,4 +1,6 @@
-/** Gibbs variable selection (Dellaportas, Forster and Ntzoufras 2002): the pseudo-priors are the pilot's marginals. */
+import type { RegressionModel } from "../../models/regression/model.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
+import type { Context, Sampler } from "../sampler.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import type { IndicatorKind } from "./problem.js";
 
@@ -10,5 +12,6 @@ class Gvs extends PilotedSampler {
 
 export const gvs: IndicatorKind<"gvs"> = {
   ...piloted,
-  create: (model, context, settings) => new Gvs(model, context, settings),
+  create: (model: RegressionModel, context: Context, settings: SamplerSettings<"gvs">): Sampler =>
+    new Gvs(model, context, settings),
 };

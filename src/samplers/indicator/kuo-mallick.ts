@@ -1,5 +1,7 @@
-/** The method of Kuo and Mallick (1998): the pseudo-priors are the coefficients' own priors. */
+import type { RegressionModel } from "../../models/regression/model.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
 import type { PseudoPrior } from "../regression/flip.js";
+import type { Context, Sampler } from "../sampler.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import type { IndicatorKind } from "./problem.js";
 
@@ -16,5 +18,6 @@ class KuoMallick extends PilotedSampler {
 
 export const kuoMallick: IndicatorKind<"kuo-mallick"> = {
   ...piloted,
-  create: (model, context, settings) => new KuoMallick(model, context, settings),
+  create: (model: RegressionModel, context: Context, settings: SamplerSettings<"kuo-mallick">): Sampler =>
+    new KuoMallick(model, context, settings),
 };

@@ -1,4 +1,9 @@
 /** Reversible jump (Green 1995): each iteration tries one birth or death, with births from the pilot's marginals. */
+
+import type { RegressionModel } from "../../models/regression/model.js";
+import type { RegressionOutline } from "../../models/regression/outline.js";
+import type { SamplerSettings } from "../../spec/sampler.js";
+import type { Context, Sampler } from "../sampler.js";
 import { warmupWithPilot } from "./pilot.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import { burnIn, type IndicatorKind } from "./problem.js";
@@ -14,6 +19,8 @@ class ReversibleJump extends PilotedSampler {
 
 export const rjmcmc: IndicatorKind<"rjmcmc"> = {
   ...piloted,
-  warmup: (outline, { pilotIterations = 0 }) => warmupWithPilot(pilotIterations, JUMPS_PER_SWEEP * burnIn(outline)),
-  create: (model, context, settings) => new ReversibleJump(model, context, settings),
+  warmup: (outline: RegressionOutline, { pilotIterations = 0 }: SamplerSettings<"rjmcmc">): number =>
+    warmupWithPilot(pilotIterations, JUMPS_PER_SWEEP * burnIn(outline)),
+  create: (model: RegressionModel, context: Context, settings: SamplerSettings<"rjmcmc">): Sampler =>
+    new ReversibleJump(model, context, settings),
 };

@@ -2,13 +2,15 @@
  * Stochastic search variable selection (George and McCulloch 1993). Every coefficient stays in the likelihood, and an
  * indicator chooses between its prior and a narrow normal spike, so the posterior is not that of the other samplers.
  */
+
 import { logit } from "../../math/special.js";
 import type { Observation } from "../../models/observation.js";
 import type { RegressionModel } from "../../models/regression/model.js";
+import type { RegressionOutline } from "../../models/regression/outline.js";
 import { Selection } from "../../models/regression/selection.js";
 import { faultAt } from "../../spec/errors.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
-import type { Context } from "../sampler.js";
+import type { Context, Sampler } from "../sampler.js";
 import { randomHalf } from "./moves.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import type { IndicatorKind } from "./problem.js";
@@ -64,7 +66,7 @@ class Ssvs extends PilotedSampler {
 
 export const ssvs: IndicatorKind<"ssvs"> = {
   ...piloted,
-  complete(asked, outline) {
+  complete(asked: SamplerSettings<"ssvs">, outline: RegressionOutline): SamplerSettings<"ssvs"> {
     const settings = piloted.complete(asked, outline);
     const { sd } = outline.spec.prior.coefficient as { sd: number };
     const { spikeSd = sd / SLAB_TO_SPIKE } = settings;
@@ -79,5 +81,6 @@ export const ssvs: IndicatorKind<"ssvs"> = {
         "so it targets a different posterior from the other samplers. Use auto for the model as it is stated.",
     },
   ],
-  create: (model, context, settings) => new Ssvs(model, context, settings),
+  create: (model: RegressionModel, context: Context, settings: SamplerSettings<"ssvs">): Sampler =>
+    new Ssvs(model, context, settings),
 };

@@ -54,16 +54,19 @@ export function metropolisSamplers<ItsOutline, Model>(
 ): { [Name in MetropolisName]: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> } {
   return {
     "adaptive-pt": {
-      warmup: () => 10 * CHECK_INTERVAL,
-      create: (model, context, settings) => adaptiveTempering(densityOf(model), context, settings),
+      warmup: (): number => 10 * CHECK_INTERVAL,
+      create: (model: Model, context: Context, settings: SamplerSettings<"adaptive-pt">): Sampler =>
+        adaptiveTempering(densityOf(model), context, settings),
     },
     pt: {
-      complete: (settings, outline) => checkVariances(settings, dimensionOf(outline)),
-      warmup: () => 20_000,
-      create: (model, context, settings) => fixedTempering(densityOf(model), context, settings),
+      complete: (settings: SamplerSettings<"pt">, outline: ItsOutline): SamplerSettings<"pt"> =>
+        checkVariances(settings, dimensionOf(outline)),
+      warmup: (): number => 20_000,
+      create: (model: Model, context: Context, settings: SamplerSettings<"pt">): Sampler =>
+        fixedTempering(densityOf(model), context, settings),
     },
     "adaptive-metropolis": {
-      warmup: (outline) => 10_000 + 2000 * dimensionOf(outline),
+      warmup: (outline: ItsOutline): number => 10_000 + 2000 * dimensionOf(outline),
       warnings: [
         {
           code: "single_mode_sampler",
@@ -72,7 +75,7 @@ export function metropolisSamplers<ItsOutline, Model>(
             "so chains that agree may all have missed another. auto crosses between modes.",
         },
       ],
-      create: (model, context) => new AdaptiveMetropolis(densityOf(model), context),
+      create: (model: Model, context: Context): Sampler => new AdaptiveMetropolis(densityOf(model), context),
     },
   };
 }

@@ -64,6 +64,7 @@ class AutoSelection implements Sampler {
 }
 
 export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {
-  warmup: ({ spec, parameters }) => (spec.family === "gaussian" ? 128 : clamp(2 * parameters.length, 256, 512)),
-  create: (model, context) => new AutoSelection(model, context),
+  warmup: ({ spec, parameters }: RegressionOutline): number =>
+    spec.family === "gaussian" ? 128 : clamp(2 * parameters.length, 256, 512),
+  create: (model: RegressionModel, context: Context): Sampler => new AutoSelection(model, context),
 };

@@ -1,8 +1,10 @@
 /** Tempering around the regression explorers, for posteriors whose rival sets of variables no single move connects. */
+
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { RegressionOutline } from "../../models/regression/outline.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
-import type { SamplerKind } from "../sampler.js";
+import type { Explorer } from "../explorer.js";
+import type { Context, Sampler, SamplerKind } from "../sampler.js";
 import { autoSelection, selectionExplorer } from "../selection/auto.js";
 import { Ladder } from "./ladder.js";
 import { SteadyNoiseExplorer } from "./steady-noise.js";
@@ -14,21 +16,22 @@ const MOST_RUNGS = 32;
 const SHORTEST_WARMUP = 512;
 
 export const temperedSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"tempered">> = {
-  warmup: (outline) => Math.max(SHORTEST_WARMUP, autoSelection.warmup(outline, { type: "auto" })),
-  create(model, context) {
+  warmup: (outline: RegressionOutline): number =>
+    Math.max(SHORTEST_WARMUP, autoSelection.warmup(outline, { type: "auto" })),
+  create(model: RegressionModel, context: Context): Sampler {
     const hottest = Math.min(0.5, HOTTEST_ROWS / model.design.rows);
     const plan = { mostRungs: MOST_RUNGS, hasEvidence: false };
     if (!model.isGaussian) {
       return new Ladder(context, {
         ...plan,
-        createRung: () => selectionExplorer(model, context),
-        hottest: () => hottest,
+        createRung: (): Explorer => selectionExplorer(model, context),
+        hottest: (): number => hottest,
       });
     }
     return new Ladder(context, {
       ...plan,
-      createRung: () => new SteadyNoiseExplorer(model, context),
-      hottest: (coldest: SteadyNoiseExplorer) => hottest * coldest.unexplained,
+      createRung: (): SteadyNoiseExplorer => new SteadyNoiseExplorer(model, context),
+      hottest: (coldest: SteadyNoiseExplorer): number => hottest * coldest.unexplained,
     });
   },
 };
