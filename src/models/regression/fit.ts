@@ -46,6 +46,11 @@ export class Fit {
   }
 
   reshape(): void {
+    this.forgetDerivatives();
+  }
+
+  /** For a caller that has written to the linear predictor. */
+  forgetDerivatives(): void {
     this.isDifferentiated = false;
   }
 

@@ -3,7 +3,7 @@ import { clamp } from "../../math/special.js";
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Selection } from "../../models/regression/selection.js";
 import { Moments, rowStart } from "./moments.js";
-import { standardScale } from "./problem.js";
+import { standardScale } from "./sizing.js";
 
 const TARGET_ACCEPTANCE = 0.234;
 const MOMENT_DELAY = 50;

@@ -2,7 +2,7 @@
 import type { RegressionModel } from "../../models/regression/model.js";
 import type { Context, Sampler } from "../sampler.js";
 import { AdaptiveIms, adaptive } from "./adaptive-ims.js";
-import type { IndicatorKind } from "./problem.js";
+import type { IndicatorKind } from "./sizing.js";
 
 class AdaptiveGvs extends AdaptiveIms {
   protected override startingTerms(): number[] {

@@ -8,7 +8,7 @@ import { Rate } from "../tuning.js";
 import { Adaptation } from "./adaptation.js";
 import { approximateFullModel } from "./full-model.js";
 import { IndicatorMoves, randomHalf } from "./moves.js";
-import { burnIn, bytesOfMatrices, type IndicatorKind, refuseWide } from "./problem.js";
+import { burnIn, bytesOfMatrices, type IndicatorKind, refuseWide } from "./sizing.js";
 
 export class AdaptiveIms implements Sampler {
   readonly state: { moves: IndicatorMoves; adaptation: Adaptation; acceptance: Rate };

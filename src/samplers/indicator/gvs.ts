@@ -2,7 +2,7 @@ import type { RegressionModel } from "../../models/regression/model.js";
 import type { SamplerSettings } from "../../spec/sampler.js";
 import type { Context, Sampler } from "../sampler.js";
 import { PilotedSampler, piloted } from "./piloted.js";
-import type { IndicatorKind } from "./problem.js";
+import type { IndicatorKind } from "./sizing.js";
 
 class Gvs extends PilotedSampler {
   protected moveIndicators(): void {

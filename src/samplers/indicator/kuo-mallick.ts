@@ -3,7 +3,7 @@ import type { SamplerSettings } from "../../spec/sampler.js";
 import type { PseudoPrior } from "../regression/flip.js";
 import type { Context, Sampler } from "../sampler.js";
 import { PilotedSampler, piloted } from "./piloted.js";
-import type { IndicatorKind } from "./problem.js";
+import type { IndicatorKind } from "./sizing.js";
 
 class KuoMallick extends PilotedSampler {
   private readonly prior: PseudoPrior = {

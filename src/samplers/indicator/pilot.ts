@@ -5,7 +5,7 @@ import type { Context } from "../sampler.js";
 import { approximateFullModel } from "./full-model.js";
 import { Moments } from "./moments.js";
 import { IndicatorMoves } from "./moves.js";
-import { standardScale } from "./problem.js";
+import { standardScale } from "./sizing.js";
 
 /** A chain can pause only between iterations, so one iteration takes at most this many of the pilot's steps. */
 const FASTEST_PACE = 100;

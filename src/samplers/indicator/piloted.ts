@@ -9,7 +9,7 @@ import { Rate } from "../tuning.js";
 import type { Moments } from "./moments.js";
 import { IndicatorMoves, randomHalf } from "./moves.js";
 import { Pilot, warmupWithPilot } from "./pilot.js";
-import { burnIn, bytesOfMatrices, designWidth, refuseWide, standardScale } from "./problem.js";
+import { burnIn, bytesOfMatrices, designWidth, refuseWide, standardScale } from "./sizing.js";
 
 type PilotedSettings = SamplerSettings<"gvs" | "kuo-mallick" | "rjmcmc" | "ssvs">;
 

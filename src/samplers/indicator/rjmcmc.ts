@@ -6,7 +6,7 @@ import type { SamplerSettings } from "../../spec/sampler.js";
 import type { Context, Sampler } from "../sampler.js";
 import { warmupWithPilot } from "./pilot.js";
 import { PilotedSampler, piloted } from "./piloted.js";
-import { burnIn, type IndicatorKind } from "./problem.js";
+import { burnIn, type IndicatorKind } from "./sizing.js";
 
 /** Its burn-in is longer than a sweeping sampler's by the number of its iterations that cost about one sweep. */
 const JUMPS_PER_SWEEP = 10;

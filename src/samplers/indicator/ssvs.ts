@@ -13,7 +13,7 @@ import type { SamplerSettings } from "../../spec/sampler.js";
 import type { Context, Sampler } from "../sampler.js";
 import { randomHalf } from "./moves.js";
 import { PilotedSampler, piloted } from "./piloted.js";
-import type { IndicatorKind } from "./problem.js";
+import type { IndicatorKind } from "./sizing.js";
 
 const SLAB_TO_SPIKE = 100;
 

@@ -67,7 +67,7 @@ export class VariationalFit {
     const centres = scratch.trialEta.slice();
     for (const node of NODES) {
       scratch.state.eta.set(centres.map((centre, row) => centre + node * sds[row]));
-      scratch.reshape();
+      scratch.forgetDerivatives();
       this.surrogate.learn(scratch);
     }
   }
