@@ -84,8 +84,8 @@ function unreadable(error: unknown, choice: string | number): TemperaError {
   if (error instanceof SheetNotFoundError) {
     // The library's declarations leave this field out.
     const { sheets } = error as SheetNotFoundError & { sheets: string[] };
-    const message =
-      `The workbook has no sheet ${quote(String(choice))}. ` + `Set format.sheet to one of ${quoteSome(sheets)}.`;
+    const way = `Set format.sheet to one of ${quoteSome(sheets)}.`;
+    const message = `The workbook has no sheet ${quote(String(choice))}. ${way}`;
     return faultAt("invalid_data", "format.sheet", message);
   }
   const reason = messageOf(error).slice(0, 200);

@@ -35,8 +35,8 @@ function checkVariances(settings: SamplerSettings<"pt">, dimension: number): Sam
   const { inverseTemperatures, proposalVariances } = settings;
   const path = "sampler.proposalVariances";
   if (proposalVariances.length !== inverseTemperatures.length) {
-    const message =
-      `Give an entry for each of the ${inverseTemperatures.length} rungs, ` + `not ${proposalVariances.length}.`;
+    const rungs = inverseTemperatures.length;
+    const message = `Give an entry for each of the ${rungs} rungs, not ${proposalVariances.length}.`;
     throw faultAt("invalid_spec", path, message);
   }
   const rung = proposalVariances.findIndex((given) => Array.isArray(given) && given.length !== dimension);
