@@ -8,6 +8,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const STAMP = "dist/.built";
 const KERNELS = "dist/kernels.wasm";
+const SOURCES = ["src", "workers", "web"];
 const ASSEMBLY = "src/math/kernels/assembly";
 
 function isStale(output, folders) {
@@ -30,9 +31,9 @@ if (isStale(KERNELS, [ASSEMBLY])) {
   const flags = `-O3 --runtime stub --noAssert --disableWarning 112 --enable simd,threads ${memory}`;
   run("assemblyscript/bin/asc.js", `${ASSEMBLY}/index.ts`, "-o", KERNELS, ...flags.split(" "));
 }
-if (isStale(STAMP, ["src", "workers", "web"].filter(existsSync))) {
-  for (const folder of ["src", "workers", "web"]) rmSync(join("dist", folder), { recursive: true, force: true });
+if (isStale(STAMP, SOURCES)) {
+  for (const folder of SOURCES) rmSync(join("dist", folder), { recursive: true, force: true });
   run("typescript/bin/tsc");
-  if (existsSync("dist/src/cli/main.js")) chmodSync("dist/src/cli/main.js", 0o755);
+  chmodSync("dist/src/cli/main.js", 0o755);
   writeFileSync(STAMP, "");
 }

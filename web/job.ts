@@ -1,12 +1,11 @@
 /** Follows one job: its progress and estimates as they settle, and what can be done with it next. */
 import { TemperaError } from "../src/spec/errors.js";
-import type { Job } from "../src/spec/job.js";
 import type { Result } from "../src/spec/result.js";
-import type { Extension } from "../src/spec/spec.js";
 import { attempt, client } from "./connection.js";
 import { byId } from "./dom.js";
 import { showHistory } from "./history.js";
 import { clearJob, showEnding, showEstimates, showProgress, showReport, showStatus, showTitle } from "./job-view.js";
+import { longerRun } from "./longer-run.js";
 
 const REFRESH_MS = 500;
 
@@ -59,13 +58,4 @@ async function resultSoFar(id: string): Promise<Result | undefined> {
     if (error instanceof TemperaError && error.code === "no_result_yet") return undefined;
     throw error;
   }
-}
-
-/** A run that stopped short gets more time for the same goal. One that met its goal aims at half the error. */
-function longerRun({ status, spec: { run } }: Job, result: Result | undefined): Extension {
-  const maxSeconds = Math.max(run.maxSeconds, Math.ceil(4 * (result?.wallSeconds ?? 0)));
-  if (status === "cancelled" || !result) return { maxSeconds };
-  if (run.iterations !== undefined) return { maxSeconds, iterations: 4 * run.iterations };
-  if (!result.diagnostics.converged) return { maxSeconds };
-  return { maxSeconds, targetEss: Math.ceil(4 * Math.max(run.targetEss, result.diagnostics.minEss ?? 0)) };
 }

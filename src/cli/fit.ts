@@ -1,6 +1,7 @@
 /** `tempera fit`: fits a model to a file, shows its progress, and prints the result. */
 import { access, constants, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
+import { hasConverged } from "../report/verdict.js";
 import { messageOf, quote, TemperaError } from "../spec/errors.js";
 import { EXIT } from "./exit-codes.js";
 import { readInput, type SpecFlags, specFrom } from "./inputs.js";
@@ -25,7 +26,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     await writeFile(flags.report, await report());
     console.error(`Wrote the report to ${flags.report}.`);
   }
-  return result.diagnostics.converged && !result.partial ? EXIT.converged : EXIT.notConverged;
+  return hasConverged(result) ? EXIT.converged : EXIT.notConverged;
 }
 
 /** Answers with nothing if the user interrupts the run. */

@@ -24,7 +24,7 @@ export async function runHere(task: Task, threads: number = availableParallelism
   const { spec, result, exhibits } = await fitOnThreads(task.data, task.spec, { onProgress, signal, threads });
   const report = async (): Promise<string> => {
     const { renderReport } = await import("../report/index.js");
-    return renderReport({ name: spec.name ?? null, spec, result, exhibits });
+    return renderReport({ spec, result, exhibits });
   };
   return { spec, result, report };
 }

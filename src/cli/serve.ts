@@ -15,7 +15,7 @@ import { messageOf } from "../spec/errors.js";
 import { openLog } from "./log.js";
 import { readSettings, type Settings } from "./settings.js";
 
-export type Role = "serve" | "api" | "worker";
+type Role = "serve" | "api" | "worker";
 
 const GRACE_MILLISECONDS = 4000;
 

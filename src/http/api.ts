@@ -9,7 +9,7 @@ import type { JobStore } from "../jobs/store.js";
 import { startCourier } from "../jobs/webhooks.js";
 import { buildApp } from "./app.js";
 import type { ApiSettings } from "./context.js";
-import { Desks } from "./desks.js";
+import { Pools } from "./pools.js";
 
 /** Closing the app releases all but `jobs`. */
 export async function openApi(
@@ -20,14 +20,14 @@ export async function openApi(
   log: Logger,
 ): Promise<FastifyInstance> {
   const news = new News(connect(address, "patient", log.child({}, { level: "silent" })));
-  const desks = new Desks(settings.limits);
-  const app = buildApp({ settings, jobs, datasets: new DatasetStore(jobs.redis), news, desks, metrics }, log);
+  const pools = new Pools(settings.limits);
+  const app = buildApp({ settings, jobs, datasets: new DatasetStore(jobs.redis), news, pools, metrics }, log);
   const stopCourier = startCourier(jobs, settings.webhooks, metrics, log);
   app.addHook("preClose", async (): Promise<void> => {
     stopCourier();
     news.close();
   });
-  app.addHook("onClose", () => desks.close());
-  await Promise.all([app.ready(), desks.forBytes(0).run("warmUp", undefined)]);
+  app.addHook("onClose", () => pools.close());
+  await Promise.all([app.ready(), pools.forBytes(0).run("warmUp", undefined)]);
   return app;
 }

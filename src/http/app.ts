@@ -1,16 +1,16 @@
-/** Builds the HTTP app. Starting it is another's business. */
+/** Builds the HTTP app, without starting it. */
 import multipart from "@fastify/multipart";
 import { type FastifyBaseLogger, type FastifyInstance, fastify } from "fastify";
 import { TemperaError } from "../spec/errors.js";
 import { guard } from "./access.js";
 import type { Context } from "./context.js";
-import { servePage } from "./page.js";
 import { answerProblem } from "./problems.js";
 import { datasetRoutes } from "./routes/datasets.js";
 import { docsRoutes } from "./routes/docs.js";
 import { eventRoutes } from "./routes/events.js";
 import { healthRoutes } from "./routes/health.js";
 import { jobRoutes } from "./routes/jobs.js";
+import { pageRoutes } from "./routes/page.js";
 import { resultRoutes } from "./routes/results.js";
 
 /** A connection on which nothing moves for this long is dropped. It is above the longest wait and the heartbeat. */
@@ -47,7 +47,7 @@ export function buildMonitor(context: Pick<Context, "jobs" | "metrics">, log: Fa
 export function buildApp(context: Context, log: FastifyBaseLogger): FastifyInstance {
   const app = buildMonitor(context, log);
   docsRoutes(app);
-  servePage(app);
+  pageRoutes(app);
   app.register(async (api): Promise<void> => {
     await guard(api, context.settings);
     await api.register(multipart);

@@ -5,7 +5,7 @@ import type { News } from "../jobs/news.js";
 import type { JobStore } from "../jobs/store.js";
 import type { WebhookSettings } from "../jobs/webhooks.js";
 import type { Limits } from "../spec/limits.js";
-import type { Desks } from "./desks.js";
+import type { Pools } from "./pools.js";
 
 export interface ApiSettings {
   apiKeys: string[];
@@ -24,6 +24,6 @@ export interface Context {
   jobs: JobStore;
   datasets: DatasetStore;
   news: News;
-  desks: Desks;
+  pools: Pools;
   metrics: Metrics;
 }

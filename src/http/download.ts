@@ -4,7 +4,7 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 
 const CHUNK_CHARACTERS = 2 ** 18;
 
-/** `start` has a thread call `upload` with the port. */
+/** `start` has a thread call `feedDownload` with the port. */
 export function download(start: (port: MessagePort) => Promise<void>): Readable {
   const { port1: port, port2 } = new MessageChannel();
   const stream = new Readable({
@@ -20,7 +20,7 @@ export function download(start: (port: MessagePort) => Promise<void>): Readable 
 }
 
 /** The thread's side. It settles when the reader has closed the port, at the end or before it. */
-export function upload(pieces: Iterable<string>, port: MessagePort): Promise<void> {
+export function feedDownload(pieces: Iterable<string>, port: MessagePort): Promise<void> {
   const iterator = pieces[Symbol.iterator]();
   const nextChunk = (): Uint8Array | null => {
     let text = "";

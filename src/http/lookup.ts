@@ -6,7 +6,7 @@ import type { StoredJob } from "../jobs/store.js";
 import { loadTable, type StoredTable } from "../jobs/tables.js";
 import { quote, TemperaError } from "../spec/errors.js";
 import type { Context } from "./context.js";
-import type { Source } from "./thread/request.js";
+import type { Source } from "./thread/source.js";
 
 export type ById = { Params: { id: string } };
 

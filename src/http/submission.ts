@@ -15,9 +15,9 @@ export interface Submitted extends StoredJob {
 }
 
 export async function submit(context: Context, owner: string, body: Body, key: string | undefined): Promise<Submitted> {
-  const { settings, jobs, desks } = context;
+  const { settings, jobs, pools } = context;
   const { limits, keepMilliseconds, waitingJobs } = settings;
-  const request = await desks.forBytes(body.size).run("readJob", { body, limits });
+  const request = await pools.forBytes(body.size).run("readJob", { body, limits });
   const idempotency = key === undefined ? undefined : { key: hashOf(key), fingerprint: request.fingerprint };
   const earlier = await admit(context, owner, idempotency);
   if (earlier) return earlier;
@@ -25,7 +25,7 @@ export async function submit(context: Context, owner: string, body: Body, key: s
   const webhook = request.spec.webhook ? webhookOf(request.spec.webhook, settings.webhooks) : undefined;
   const table = request.source && (await findTable(context, owner, request.source));
   const order = { spec: { ...request.spec, webhook: webhook?.url }, table, limits };
-  const prepared = await desks.forBytes(table?.bytes.length ?? 0).run("prepareJob", order);
+  const prepared = await pools.forBytes(table?.bytes.length ?? 0).run("prepareJob", order);
   const { spec } = prepared;
   const job: NewJob = {
     id: newId(),

@@ -3,6 +3,7 @@ import type { Result, Variable } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { withInterval } from "./listings.js";
 import { isForced, rankedVariables } from "./ranking.js";
+import { hasConverged } from "./verdict.js";
 import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
 
 const STRONG = 0.95;
@@ -32,7 +33,7 @@ export function findingOf({ model }: ParsedSpec, result: Result): string[] {
       : model.type === "normal-mixture"
         ? mixtureFinding(result)
         : parameterFinding(result);
-  return [result.diagnostics.converged && !result.partial ? main : `Provisional: ${main}`, ...rest];
+  return [hasConverged(result) ? main : `Provisional: ${main}`, ...rest];
 }
 
 function selectionFinding(response: string, result: Result): string[] {

@@ -5,26 +5,28 @@ import type { Result } from "../spec/result.js";
 import type { Spec } from "../spec/spec.js";
 import { findingOf, modelTitle, rowsUsed } from "./finding.js";
 import { type Content, Html, html, paragraph } from "./html.js";
+import { adaptationSection } from "./sections/adaptation.js";
 import { inclusionSection } from "./sections/inclusion.js";
 import { mixtureSection } from "./sections/mixture.js";
 import { modelSection } from "./sections/models.js";
 import { coefficientSection, parameterSection } from "./sections/parameters.js";
 import { recordSection } from "./sections/record.js";
-import { adaptationSection, temperingSection, traceSection } from "./sections/sampling.js";
+import { temperingSection } from "./sections/tempering.js";
+import { traceSection } from "./sections/traces.js";
 import { validationSection } from "./sections/validation.js";
 import { STYLE, STYLE_SOURCE } from "./style.js";
 import { verdictOf } from "./verdict.js";
 import { printable } from "./wording.js";
 
-export interface ReportInput {
-  name: string | null;
+interface ReportInput {
   spec: Spec;
   result: Result;
   exhibits: Exhibits;
 }
 
 export function renderReport(input: ReportInput): string {
-  const { name, spec, result, exhibits } = input;
+  const { spec, result, exhibits } = input;
+  const { name } = spec;
   const title = printable(name || modelTitle(spec));
   const subtitle = [name && modelTitle(spec), result.data.rows > 0 && rowsUsed(result)].filter(Boolean).join(" · ");
   return html`<!doctype html>
@@ -43,8 +45,8 @@ ${opening(spec, result)}
 ${estimates(input)}
 ${result.validation && validationSection(result.validation)}
 ${traceSection(exhibits)}
-${adaptationSection(result.diagnostics)}
-${temperingSection(result.diagnostics)}
+${adaptationSection(result)}
+${temperingSection(result)}
 ${recordSection(spec, result)}
 </main>
 <footer>Made by Tempera ${VERSION}. Every probability here is conditional on the model and its priors.</footer>

@@ -4,10 +4,8 @@ import { parseHTML } from "linkedom";
 import { Html } from "./html.js";
 import { shorten, significant } from "./wording.js";
 
-export const FULL_WIDTH = 760;
-export const HALF_WIDTH = 370;
-export const ROW_HEIGHT = 21;
-
+const FULL_WIDTH = 760;
+const ROW_HEIGHT = 21;
 const LONGEST_LABEL = 28;
 const CHARACTER_WIDTH = 7.5;
 

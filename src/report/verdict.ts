@@ -5,15 +5,20 @@ import { errorBound } from "./listings.js";
 import { isForced } from "./ranking.js";
 import { counted, fixed, whole } from "./wording.js";
 
-export interface Verdict {
+interface Verdict {
   converged: boolean;
   headline: string;
   grounds: string;
 }
 
+/** An unfinished run has not, whatever its diagnostics say so far. */
+export function hasConverged({ diagnostics, partial }: Result): boolean {
+  return diagnostics.converged && !partial;
+}
+
 export function verdictOf({ run }: ParsedSpec, result: Result): Verdict {
   const { iterations, minEss, maxRhat } = result.diagnostics;
-  const converged = result.diagnostics.converged && !result.partial;
+  const converged = hasConverged(result);
   const doubt = result.partial ? "The run is unfinished" : "The run has not converged";
   const grounds = [
     `After ${counted(run.chains, "chain")} of ${counted(iterations, "iteration")},`,

@@ -1,6 +1,6 @@
 import { Writable } from "node:stream";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { streamEvents } from "#src/http/routes/events.js";
+import { streamEvents } from "#src/http/event-stream.js";
 import { Metrics } from "#src/jobs/metrics.js";
 import { News } from "#src/jobs/news.js";
 import { connect } from "#src/jobs/redis.js";

@@ -119,7 +119,8 @@ test("figures that could not be computed are shown as unknown", () => {
 test.each(["<b>x</b>", "=1+2", '"><i a="&amp;', "</svg></title><u>"])("the name %s stays text", (name) => {
   const data = { rows: 9, rowsUsed: 9, leftOut: [{ name, reason: name }], positiveClass: name };
   const changes = { variables: [variable(name, 0.99)], parameters: [parameter(name, 1, 0.1)], data };
-  const selection = read({ ...regression({ ...changes, warnings: [{ code: "w", message: name }] }, name), name });
+  const input = regression({ ...changes, warnings: [{ code: "w", message: name }] }, name);
+  const selection = read({ ...input, spec: { ...input.spec, name } });
   expect(selection.texts("h1")).toEqual([name]);
   for (const { document, texts } of [selection, read(mixture(name))]) {
     expect(document.querySelectorAll("b, i, u")).toHaveLength(0);

@@ -38,7 +38,7 @@ function reportInput(model, { diagnostics, ...rest }, exhibits = {}) {
   });
   const spec = specSchema.parse({ model, run: { seed: 7, warmup: 500 } });
   const traces = ["Log-likelihood", result.parameters[0].name].map(trace);
-  return { name: null, spec, result, exhibits: { traces, ...exhibits } };
+  return { spec, result, exhibits: { traces, ...exhibits } };
 }
 
 export function regression(changes = {}, response = "ill") {

@@ -1,68 +1,9 @@
 /** The OpenAPI 3.1 document, built from the zod schemas and the table of operations. */
-import { z } from "zod";
-import { jobQuerySchema } from "../../spec/job.js";
 import { VERSION } from "../../spec/package.js";
-import { OPERATIONS, type Operation, TAGS } from "./operations.js";
-import { type JsonSchema, namedSchemas, reference, type SchemaName } from "./schemas.js";
-
-export interface Parameter {
-  name: string;
-  in: "path" | "query" | "header";
-  required?: true;
-  description: string;
-  schema: JsonSchema;
-}
-
-export const SUMMARY =
-  "Bayesian variable selection and tempering that tune themselves. " +
-  "Errors are RFC 9457 problem documents with a stable code. If the service has API_KEYS, send one as a bearer token.";
-
-export const FAULTS: Record<number, { name: string; description: string }> = {
-  400: { name: "Malformed", description: "The request cannot be read." },
-  401: { name: "Unauthorized", description: "The key is missing or unknown." },
-  403: { name: "CrossSite", description: "The service has no keys, and the request comes from another site." },
-  404: { name: "NotFound", description: "The caller has no such job or data set." },
-  409: { name: "Conflict", description: "The job has no estimates yet, or has not ended." },
-  413: { name: "TooLarge", description: "The data is past a limit, whose setting is named." },
-  415: { name: "UnsupportedType", description: "The body is neither JSON nor a form." },
-  422: { name: "Invalid", description: "There is a fault in the spec, the data or the query." },
-  429: { name: "TooMany", description: "Too many requests or unfinished jobs. See Retry-After." },
-  503: { name: "Unavailable", description: "Redis is away or full. See Retry-After." },
-};
-
-export const WEBHOOK =
-  "Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. " +
-  "Any answer but a 2xx is retried with back-off.";
-
-const PARAMETERS = {
-  Prefer: "wait=N answers when the job ends or N seconds pass, 60 at most. An ended job carries its result.",
-  "Idempotency-Key": "A retry with the same key gets the same job. The same key with another spec or data is refused.",
-  "Last-Event-ID": "Resumes after this event.",
-  status: "Only jobs of this status.",
-  limit: "The most jobs on a page.",
-  cursor: "The value of next from the page before.",
-};
-
-export function parametersOf({ path, parameters = [] }: Operation): Parameter[] {
-  const query = z.toJSONSchema(jobQuerySchema).properties as Record<string, JsonSchema>;
-  const text: JsonSchema = { type: "string" };
-  const id: Parameter = { name: "id", in: "path", required: true, description: "As given at creation.", schema: text };
-  const others = parameters.map(
-    (name): Parameter => ({
-      name,
-      in: name in query ? "query" : "header",
-      description: PARAMETERS[name],
-      schema: query[name] ?? text,
-    }),
-  );
-  return path.includes("{id}") ? [id, ...others] : others;
-}
-
-export function faultsOf({ path, body, faults = [] }: Operation): number[] {
-  const keyed = path.startsWith("/v1/") ? [401, 403, 429, 503] : [];
-  const all = [...faults, ...keyed, ...(path.includes("{id}") ? [404] : []), ...(body ? [400, 413, 415, 422] : [])];
-  return all.sort((a, b) => a - b);
-}
+import { FAULTS, faultsOf } from "./faults.js";
+import { OPERATIONS, type Operation, SUMMARY, TAGS, WEBHOOK } from "./operations.js";
+import { parametersOf } from "./parameters.js";
+import { namedSchemas, reference, type SchemaName } from "./schemas.js";
 
 function content(mediaType: string, name: SchemaName | undefined): object {
   return name ? { [mediaType]: { schema: { $ref: reference(name) } } } : {};

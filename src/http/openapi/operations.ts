@@ -16,6 +16,14 @@ export interface Operation {
   faults?: number[];
 }
 
+export const SUMMARY =
+  "Bayesian variable selection and tempering that tune themselves. " +
+  "Errors are RFC 9457 problem documents with a stable code. If the service has API_KEYS, send one as a bearer token.";
+
+export const WEBHOOK =
+  "Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. " +
+  "Any answer but a 2xx is retried with back-off.";
+
 export const TAGS = {
   Jobs: "Submit, follow and control runs.",
   Results: "What a job has found.",

@@ -1,8 +1,9 @@
 /** The API's reference as one page without scripts, from the same operations and schemas as the OpenAPI document. */
 import { type Content, type Html, html } from "../../report/html.js";
 import { VERSION } from "../../spec/package.js";
-import { FAULTS, faultsOf, parametersOf, SUMMARY, WEBHOOK } from "./document.js";
-import { OPERATIONS, type Operation, TAGS } from "./operations.js";
+import { FAULTS, faultsOf } from "./faults.js";
+import { OPERATIONS, type Operation, SUMMARY, TAGS, WEBHOOK } from "./operations.js";
+import { parametersOf } from "./parameters.js";
 import { type JsonSchema, namedSchemas } from "./schemas.js";
 
 const STYLE = html`<style>

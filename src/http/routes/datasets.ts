@@ -6,12 +6,12 @@ import { type ById, findDataset } from "../lookup.js";
 import { datasetView } from "../views.js";
 
 export function datasetRoutes(app: FastifyInstance, context: Context): void {
-  const { datasets, desks } = context;
+  const { datasets, pools } = context;
   const { limits, keepMilliseconds } = context.settings;
 
   app.post("/v1/datasets", async (request, reply) => {
     const record = await withBody(request, limits, async (body) => {
-      const { table, rows, columns } = await desks.forBytes(body.size).run("readDataset", { body, limits });
+      const { table, rows, columns } = await pools.forBytes(body.size).run("readDataset", { body, limits });
       return datasets.create({ owner: request.owner, rows, columns }, table, keepMilliseconds);
     });
     return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));

@@ -2,12 +2,10 @@
 import type { FastifyInstance } from "fastify";
 import { openApiDocument } from "../openapi/document.js";
 import { referencePage } from "../openapi/page.js";
-import { STYLES_ONLY } from "./results.js";
+import { sendStaticPage } from "../static-page.js";
 
 export function docsRoutes(app: FastifyInstance): void {
   app.get("/openapi.json", async () => openApiDocument());
 
-  app.get("/docs", async (_, reply) =>
-    reply.type("text/html; charset=utf-8").header("content-security-policy", STYLES_ONLY).send(referencePage()),
-  );
+  app.get("/docs", async (_, reply) => sendStaticPage(reply, referencePage()));
 }

@@ -1,13 +1,7 @@
-/** A job's Server-Sent Events. A stream pulls what follows its last event, and only when its reader has caught up. */
-import { once } from "node:events";
-import type { ServerResponse } from "node:http";
+/** A job's events, as a stream that resumes after `Last-Event-ID`. */
 import type { FastifyInstance } from "fastify";
-import { eventsAfter } from "../../jobs/events.js";
-import type { JobRecord } from "../../jobs/record.js";
-import { isOutage } from "../../jobs/redis.js";
-import type { JobStore } from "../../jobs/store.js";
-import { hasEnded, type JobEvent } from "../../spec/job.js";
 import type { Context } from "../context.js";
+import { streamEvents } from "../event-stream.js";
 import { type ById, findJob } from "../lookup.js";
 
 const HEADERS = { "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" };
@@ -28,44 +22,4 @@ export function eventRoutes(app: FastifyInstance, context: Context): void {
       reply.raw.end();
     }
   });
-}
-
-export async function streamEvents(
-  { jobs, news, settings }: Pick<Context, "jobs" | "news" | "settings">,
-  { id, status, lastEvent }: JobRecord,
-  seen: number,
-  response: ServerResponse,
-): Promise<void> {
-  const gone = new AbortController();
-  response.once("close", () => gone.abort());
-  // Whatever a client says it has seen, an ended job's stream has its `done`.
-  let after = Math.min(seen, hasEnded(status) ? lastEvent - 1 : lastEvent);
-  for await (const _ of news.follow(id, settings.heartbeatMilliseconds, gone.signal)) {
-    if (response.destroyed) return;
-    const events = await pull(jobs, id, after);
-    const hasRoom = response.write(events.map(format).join("") || ": heartbeat\n\n");
-    const last = events.at(-1);
-    if (last?.event === "done") return;
-    if (last) after = Number(last.id);
-    if (!hasRoom) await once(response, "drain", { signal: gone.signal });
-  }
-}
-
-async function pull(jobs: JobStore, id: string, after: number): Promise<JobEvent[]> {
-  try {
-    const events = await eventsAfter(jobs.redis, id, after);
-    if (events.length > 0) return events;
-    const record = await jobs.record(id);
-    // A deleted job was cancelled. An ended one gets here if a restored Redis is behind what the client has seen.
-    const status = record?.status ?? "cancelled";
-    const isOver = !record || (hasEnded(status) && record.lastEvent <= after);
-    return isOver ? [{ id: String(after + 1), event: "done", data: { status } }] : [];
-  } catch (error) {
-    if (isOutage(error)) return [];
-    throw error;
-  }
-}
-
-function format({ id, event, data }: JobEvent): string {
-  return `id: ${id}\nevent: ${event}\ndata: ${JSON.stringify(data)}\n\n`;
 }

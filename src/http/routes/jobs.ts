@@ -13,7 +13,7 @@ import { jobView } from "../views.js";
 import { sendJob } from "../waiting.js";
 
 export function jobRoutes(app: FastifyInstance, context: Context): void {
-  const { jobs, desks, settings } = context;
+  const { jobs, pools, settings } = context;
 
   app.post("/v1/jobs", async (request, reply) => {
     const { owner, headers } = request;
@@ -47,7 +47,7 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
   app.post<ById>("/v1/jobs/:id/extend", async (request, reply) => {
     const job = await findJob(context, request);
     const extension = await withBody(request, settings.limits, (body) =>
-      desks.forBytes(body.size).run("readExtension", { body, limits: settings.limits }),
+      pools.forBytes(body.size).run("readExtension", { body, limits: settings.limits }),
     );
     const view = jobView(await extend(context, job, extension));
     return sendJob(context, reply.code(202).header("location", `/v1/jobs/${view.id}`), view);

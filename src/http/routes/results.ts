@@ -9,13 +9,12 @@ import { withBody } from "../body.js";
 import type { Context } from "../context.js";
 import { download } from "../download.js";
 import { type ById, findJob, findTable, notFound } from "../lookup.js";
+import { sendStaticPage } from "../static-page.js";
 import type { Fitted } from "../thread/results.js";
 import { resultJson } from "../views.js";
 
-export const STYLES_ONLY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
-
 export function resultRoutes(app: FastifyInstance, context: Context): void {
-  const { jobs, desks } = context;
+  const { jobs, pools } = context;
   const { limits } = context.settings;
 
   app.get<ById>("/v1/jobs/:id/result", async (request, reply) => {
@@ -29,22 +28,22 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     reply
       .type("text/csv; charset=utf-8")
       .header("content-disposition", `attachment; filename="draws-${job.record.id}.csv"`);
-    return reply.send(download((port) => desks.downloads.run("sendDraws", { fitted, port })));
+    return reply.send(download((port) => pools.downloads.run("sendDraws", { fitted, port })));
   });
 
   app.get<ById>("/v1/jobs/:id/report", async (request, reply) => {
     const job = await findJob(context, request);
     const [result, fitted] = await Promise.all([resultOf(jobs, job.record), fittedOf(jobs, job)]);
-    const page = await desks.results.run("report", { fitted, result });
-    return reply.type("text/html; charset=utf-8").header("content-security-policy", STYLES_ONLY).send(asBuffer(page));
+    const page = await pools.results.run("report", { fitted, result });
+    return sendStaticPage(reply, asBuffer(page));
   });
 
   app.post<ById>("/v1/jobs/:id/predict", async (request, reply) => {
     const fitted = await fittedOf(jobs, await findJob(context, request));
     const json = await withBody(request, limits, async (body) => {
-      const source = await desks.forBytes(body.size).run("readRows", { body, limits });
+      const source = await pools.forBytes(body.size).run("readRows", { body, limits });
       const table = await findTable(context, request.owner, source);
-      return desks.results.run("predictions", { fitted, table, limits });
+      return pools.results.run("predictions", { fitted, table, limits });
     });
     return reply.type("application/json").send(asBuffer(json));
   });

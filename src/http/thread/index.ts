@@ -4,5 +4,5 @@ import { prepareJob, readDataset, readExtension, readJob, readRows, warmUp } fro
 import { predictions, report, sendDraws } from "./results.js";
 
 const functions = { readJob, prepareJob, readDataset, readRows, readExtension, predictions, report, sendDraws, warmUp };
-export type Clerical = typeof functions;
+export type ThreadFunctions = typeof functions;
 export default expose(functions);

@@ -21,7 +21,8 @@ import {
 } from "../../spec/spec.js";
 import type { Body } from "../body.js";
 import { optionsIn, specIn } from "./form.js";
-import { LARGEST_SPEC_BYTES, open, oversized, readSource, readTable, type Source, stored } from "./request.js";
+import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
+import { readSource, readTable, type Source, stored } from "./source.js";
 
 interface Posted {
   body: Body;
@@ -90,6 +91,7 @@ export function readExtension({ body, limits }: Posted): Extension {
   return parseWith(extensionSchema, opened.data === undefined ? opened.json : { ...opened.json, data: null });
 }
 
+/** Reads a small job, so that the first real one does not wait for code to be loaded and compiled. */
 export async function warmUp(_: undefined): Promise<void> {
   const { data, spec } = rehearsal();
   const blocks = [Buffer.from(JSON.stringify({ ...spec, data }))];

@@ -1,29 +1,21 @@
 /** Reads a body, JSON or form, into its data and its other fields. */
-import { readFile, readInline } from "../../data/read/index.js";
-import type { Table } from "../../data/table.js";
-import { hashOf } from "../../jobs/keys.js";
-import type { StoredTable } from "../../jobs/tables.js";
-import { encode } from "../../math/bytes.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import { type Limits, MEGABYTE, pastLimit } from "../../spec/limits.js";
 import { isRecord, parseJson } from "../../spec/parse.js";
-import type { Format } from "../../spec/spec.js";
 import type { Body } from "../body.js";
-
-export type Source = StoredTable | { dataset: string };
 
 /** A form's text fields, each with all the values given for it. */
 export type Form = Map<string, string[]>;
 
 /** `data` is a file's bytes, or what JSON gave, or undefined. */
-export type Opened = { data: unknown } & ({ json: Record<string, unknown> } | { form: Form });
+type Opened = { data: unknown } & ({ json: Record<string, unknown> } | { form: Form });
 
 export const LARGEST_SPEC_BYTES = 4 * MEGABYTE;
 
 export function open({ kind, parts }: Body, limits: Limits): Opened {
   const take = (blocks: Uint8Array[]): Buffer => Buffer.concat(blocks.splice(0));
   if (kind === "json") {
-    const { data, ...json } = objectIn(take(parts[0].blocks), "The body", limits);
+    const { data, ...json } = objectIn(take(parts[0].blocks), limits);
     return { data, json };
   }
   const form: Form = new Map();
@@ -46,10 +38,10 @@ export function oversized(subject: string): TemperaError {
   );
 }
 
-export function objectIn(bytes: Buffer, subject: string, limits: Limits): Record<string, unknown> {
+function objectIn(bytes: Buffer, limits: Limits): Record<string, unknown> {
   checkValueCount(bytes, limits);
-  const value = parseJson(bytes.toString(), subject);
-  if (!isRecord(value)) throw new TemperaError("invalid_spec", `${subject} must be a JSON object.`);
+  const value = parseJson(bytes.toString(), "The body");
+  if (!isRecord(value)) throw new TemperaError("invalid_spec", "The body must be a JSON object.");
   return value;
 }
 
@@ -66,27 +58,4 @@ function checkValueCount(bytes: Buffer, limits: Limits): void {
     else if ((byte === COMMA || byte === BRACKET || byte === BRACE) && --room < 0)
       throw pastLimit(limits, "cells", "The body");
   }
-}
-
-export function readTable(data: unknown, format: Format, limits: Limits): Promise<Table> {
-  if (data === undefined) {
-    throw faultAt(
-      "invalid_spec",
-      "data",
-      "There is no data. Upload a file as data, or give data.csv, .columns or .rows.",
-    );
-  }
-  return data instanceof Uint8Array ? readFile(data, format, limits) : readInline(data, format, limits);
-}
-
-export async function readSource(data: unknown, format: Format, limits: Limits): Promise<Source> {
-  if (data instanceof Uint8Array || !isRecord(data) || !("dataset" in data))
-    return stored(await readTable(data, format, limits));
-  if (typeof data.dataset === "string" && Object.keys(data).length === 1) return { dataset: data.dataset };
-  throw faultAt("invalid_spec", "data.dataset", "Give the id of a data set as a string, and nothing else in data.");
-}
-
-export function stored(table: Table): StoredTable {
-  const bytes = encode(table);
-  return { hash: hashOf(bytes), bytes };
 }

@@ -6,7 +6,7 @@ import type { StoredTable } from "../../jobs/tables.js";
 import { decode } from "../../math/bytes.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import type { Spec } from "../../spec/spec.js";
-import { upload } from "../download.js";
+import { feedDownload } from "../download.js";
 
 export interface Fitted {
   spec: Spec;
@@ -28,14 +28,13 @@ export function predictions(request: { fitted: Fitted; table: StoredTable; limit
 }
 
 export function sendDraws({ fitted, port }: { fitted: Fitted; port: MessagePort }): Promise<void> {
-  return upload(drawsCsv(problemOf(fitted), fitted.checkpoints), port);
+  return feedDownload(drawsCsv(problemOf(fitted), fitted.checkpoints), port);
 }
 
 export async function report({ fitted, result }: { fitted: Fitted; result: Uint8Array }): Promise<Uint8Array> {
   // The plotting library is slow to load, and most threads never need it.
   const { renderReport } = await import("../../report/index.js");
   const page = renderReport({
-    name: fitted.spec.name ?? null,
     spec: fitted.spec,
     result: JSON.parse(new TextDecoder().decode(result)),
     exhibits: exhibits(problemOf(fitted), fitted.checkpoints),

@@ -1,16 +1,16 @@
 /** The API's threads, in separate pools so that a large upload or a slow download never holds up a small request. */
 import { Threads } from "../jobs/threads.js";
 import { type Limits, MEGABYTE } from "../spec/limits.js";
-import type { Clerical } from "./thread/index.js";
+import type { ThreadFunctions } from "./thread/index.js";
 
 const LARGE_BYTES = MEGABYTE;
 
-export class Desks {
-  readonly downloads: Threads<Clerical>;
+export class Pools {
+  readonly downloads: Threads<ThreadFunctions>;
   /** For work whose cost has little to do with the size of the request. */
-  readonly results: Threads<Clerical>;
-  private readonly small: Threads<Clerical>;
-  private readonly large: Threads<Clerical>;
+  readonly results: Threads<ThreadFunctions>;
+  private readonly small: Threads<ThreadFunctions>;
+  private readonly large: Threads<ThreadFunctions>;
 
   constructor(limits: Limits) {
     const module = new URL("./thread/index.js", import.meta.url);
@@ -20,7 +20,7 @@ export class Desks {
     this.downloads = new Threads(module, { standing: 0, most: 2, callsPerThread: 64, idleSeconds: 60 }, limits);
   }
 
-  forBytes(bytes: number): Threads<Clerical> {
+  forBytes(bytes: number): Threads<ThreadFunctions> {
     return bytes > LARGE_BYTES ? this.large : this.small;
   }
 

@@ -4,11 +4,13 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { extname } from "node:path";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { STYLE, STYLE_SOURCE } from "../report/style.js";
-import { packageFile } from "../spec/package.js";
+import { STYLE, STYLE_SOURCE } from "../../report/style.js";
+import { packageFile } from "../../spec/package.js";
 
 const MODULES = [
-  ...["main", "connection", "dom", "history", "job", "job-view", "setup", "upload"].map((name) => `web/${name}.js`),
+  ...["main", "connection", "dom", "history", "job", "job-view", "longer-run", "setup", "upload"].map(
+    (name) => `web/${name}.js`,
+  ),
   ...["client", "events", "transport"].map((name) => `src/client/${name}.js`),
   ...["finding", "listings", "progress", "ranking", "verdict", "wording"].map((name) => `src/report/${name}.js`),
   "src/spec/errors.js",
@@ -48,14 +50,10 @@ function policyFor(page: string): string {
   ].join("; ");
 }
 
-export function servePage(app: FastifyInstance): void {
+export function pageRoutes(app: FastifyInstance): void {
   // Browsers hash a script after making its line ends plain, whatever the checkout made them.
   const page = read(packageFile("web/index.html")).replaceAll("\r\n", "\n");
-  const headers = {
-    "content-security-policy": policyFor(page),
-    "x-content-type-options": "nosniff",
-    "cache-control": "no-cache",
-  };
+  const headers = { "content-security-policy": policyFor(page), "cache-control": "no-cache" };
   const serve = (path: string, type: string, text: string): void => {
     app.get(path, (_, reply): FastifyReply => reply.headers(headers).type(`${type}; charset=utf-8`).send(text));
   };

@@ -1,0 +1,35 @@
+/** Turns a request's data into a table to store, or into the name of a stored one. */
+import { readFile, readInline } from "../../data/read/index.js";
+import type { Table } from "../../data/table.js";
+import { hashOf } from "../../jobs/keys.js";
+import type { StoredTable } from "../../jobs/tables.js";
+import { encode } from "../../math/bytes.js";
+import { faultAt } from "../../spec/errors.js";
+import type { Limits } from "../../spec/limits.js";
+import { isRecord } from "../../spec/parse.js";
+import type { Format } from "../../spec/spec.js";
+
+export type Source = StoredTable | { dataset: string };
+
+export function readTable(data: unknown, format: Format, limits: Limits): Promise<Table> {
+  if (data === undefined) {
+    throw faultAt(
+      "invalid_spec",
+      "data",
+      "There is no data. Upload a file as data, or give data.csv, .columns or .rows.",
+    );
+  }
+  return data instanceof Uint8Array ? readFile(data, format, limits) : readInline(data, format, limits);
+}
+
+export async function readSource(data: unknown, format: Format, limits: Limits): Promise<Source> {
+  if (data instanceof Uint8Array || !isRecord(data) || !("dataset" in data))
+    return stored(await readTable(data, format, limits));
+  if (typeof data.dataset === "string" && Object.keys(data).length === 1) return { dataset: data.dataset };
+  throw faultAt("invalid_spec", "data.dataset", "Give the id of a data set as a string, and nothing else in data.");
+}
+
+export function stored(table: Table): StoredTable {
+  const bytes = encode(table);
+  return { hash: hashOf(bytes), bytes };
+}
