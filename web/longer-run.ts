@@ -7,7 +7,10 @@ import type { Extension } from "../src/spec/spec.js";
 export function longerRun({ status, spec: { run } }: Job, result: Result | undefined): Extension {
   const maxSeconds = Math.max(run.maxSeconds, Math.ceil(4 * (result?.wallSeconds ?? 0)));
   if (status === "cancelled" || !result) return { maxSeconds };
-  if (run.iterations !== undefined) return { maxSeconds, iterations: 4 * run.iterations };
-  if (!result.diagnostics.converged) return { maxSeconds };
-  return { maxSeconds, targetEss: Math.ceil(4 * Math.max(run.targetEss, result.diagnostics.minEss ?? 0)) };
+  const { iterations, converged, minEss } = result.diagnostics;
+  if (run.iterations !== undefined) {
+    return iterations < run.iterations ? { maxSeconds } : { maxSeconds, iterations: 4 * run.iterations };
+  }
+  if (!converged) return { maxSeconds };
+  return { maxSeconds, targetEss: Math.ceil(4 * Math.max(run.targetEss, minEss ?? 0)) };
 }
