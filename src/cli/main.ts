@@ -42,7 +42,7 @@ function count(text: string): number {
 }
 
 function names(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())];
+  return [...earlier, ...text.split(",").map((name) => name.trim())].filter(Boolean);
 }
 
 function address(text: string): string {

@@ -24,7 +24,7 @@ test("on two threads, the JSON has the bits of the library's fit on one", async 
 test("piped data gives a table and a report, in which names stay text", async () => {
   const input = CSV.replace("x1,x2", "<b>x</b>,\u001b[2Jwipe\u009b");
   const report = join(folder, "report.html");
-  const args = ["fit", "-", "--response", "y", "--exclude", "x4, x5", "--threads", "1", "--report", report];
+  const args = ["fit", "-", "--response", "y", "--exclude", "x4, x5,", "--threads", "1", "--report", report];
   const { code, stdout } = await tempera([...args, "--seed", "1"], { input });
   expect(code).toBe(0);
   expect(stdout).toMatch(/^<b>x<\/b> +>0\.999 .* █{16}$/m);
