@@ -43,7 +43,7 @@ export class TemperaClient {
     return followEvents(this.#transport, `${jobPath(id)}/events`, options);
   }
 
-  /** The result once the job has ended: partial if it was cancelled. Rejects with the job's error if it failed. */
+  /** The result once the job has ended: partial if it was cancelled. Rejects if it failed, or has no estimates. */
   async wait(id: string, options: FollowOptions & { onProgress?: (progress: Progress) => void } = {}): Promise<Result> {
     for await (const { event, data } of this.events(id, options)) {
       if (event === "progress") options.onProgress?.(data);
@@ -71,8 +71,8 @@ export class TemperaClient {
   }
 
   /** One prediction for each row of `data`, in order. */
-  async predict(id: string, data: FileData | JobData): Promise<Prediction[]> {
-    const call = { method: "POST", body: isFile(data) ? formOf(data, {}) : { data } } as const;
+  async predict(id: string, data: FileData | JobData, format?: Format): Promise<Prediction[]> {
+    const call = { method: "POST", body: isFile(data) ? formOf(data, { format }) : { data, format } } as const;
     const answer = await this.#transport.json<{ predictions: Prediction[] }>(`${jobPath(id)}/predict`, call);
     return answer.predictions;
   }

@@ -52,7 +52,12 @@ test("the client takes a job through its whole life", async () => {
   await client.extend(id, { iterations: 400 });
   expect((await client.wait(id)).diagnostics.iterations).toBe(400);
   expect(await client.draws(id)).toMatch(/^\.chain,\.iteration,\.draw,/);
-  expect(await client.predict(id, Buffer.from(CSV))).toHaveLength(120);
+  const predictions = await client.predict(id, Buffer.from(CSV));
+  expect(predictions).toHaveLength(120);
+  const csv = CSV.replaceAll(",", ":");
+  for (const data of [Buffer.from(csv), { csv }]) {
+    expect(await client.predict(id, data, { delimiter: ":" })).toEqual(predictions);
+  }
   expect((await client.list({ status: "succeeded", limit: 1 })).jobs.map((job) => job.id)).toEqual([id]);
   await Promise.all([client.delete(id), client.deleteDataset(dataset.id)]);
   await expect(client.get(id)).rejects.toMatchObject({ name: "TemperaError", code: "not_found", status: 404 });
