@@ -1,7 +1,7 @@
 /** A term is one column of the table as a model sees it: a number, or a factor with known levels. */
 
 import { quote } from "../spec/errors.js";
-import { DAY } from "./read/dates.js";
+import { writeDate } from "./read/dates.js";
 import type { Column, TextColumn } from "./table.js";
 
 export interface Term {
@@ -24,7 +24,7 @@ export function parameterNames(term: Term): string[] {
 
 function labelOf(column: Column, value: number): string {
   if (column.type === "text") return column.levels[value];
-  return column.type === "date" ? new Date(value * DAY).toISOString().replace("T00:00:00.000Z", "") : String(value);
+  return column.type === "date" ? writeDate(value) : String(value);
 }
 
 function cellsOf(column: Column): Float64Array | Int32Array {

@@ -1,6 +1,6 @@
 /**
- * Any family but the gaussian. The model moves by jumps on a quadratic surrogate. Plain flips keep the chain moving where
- * the surrogate is poor, and a Hamiltonian move renews the coefficients.
+ * Any family but the gaussian. The model moves by jumps on a quadratic surrogate. Plain flips keep the chain moving
+ * where the surrogate is poor, and a Hamiltonian move renews the coefficients.
  */
 import { withArena } from "../../math/kernels/arena.js";
 import type { Observation } from "../../models/observation.js";
@@ -82,8 +82,9 @@ export class CompensatedExplorer implements SelectionExplorer {
   }
 
   /**
-   * Takes turns at fitting the model and searching its surrogate unchecked, which brings the chain near the posterior. The
-   * surrogate undervalues a factor with nearly separated levels, so only a checked move may drop one that starts in.
+   * Takes turns at fitting the model and searching its surrogate unchecked, which brings the chain near the posterior.
+   * The surrogate undervalues a factor with nearly separated levels, so only a checked move may drop one that starts
+   * in.
    */
   start(): void {
     const { model, search, selection } = this;

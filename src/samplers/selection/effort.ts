@@ -1,6 +1,6 @@
 /**
- * Learns which variables need more than their share of visits. An indicator with probability P that is drawn afresh each
- * iteration enters at the rate P(1 - P); one that enters less often than that is slow by the same factor.
+ * Learns which variables need more than their share of visits. An indicator with probability P that is drawn afresh
+ * each iteration enters at the rate P(1 - P); one that enters less often than that is slow by the same factor.
  */
 import { clamp } from "../../math/special.js";
 import { sum } from "../../math/statistics.js";

@@ -1,6 +1,7 @@
 /**
  * Hamiltonian moves of the included coefficients, with the surrogate posterior's precision as the mass matrix. The
- * trajectory follows a single-precision gradient; any fixed gradient keeps leapfrog reversible, and the end is judged exactly.
+ * trajectory follows a single-precision gradient; any fixed gradient keeps leapfrog reversible, and the end is judged
+ * exactly.
  */
 import { kernels } from "../../math/kernels/kernels.js";
 import type { Random } from "../../math/random.js";
@@ -13,7 +14,9 @@ import { acceptanceOf, Rate, Tuned } from "../tuning.js";
 const TARGET_ACCEPTANCE = 0.75;
 /** Two such steps make a quarter turn, after which a draw is independent of the last if the surrogate is exact. */
 const LONGEST_STEP = 0.8;
-/** Short steps show a poor mass matrix, under which some directions are wider than they seem, so the path is lengthened. */
+/**
+ * Short steps show a poor mass matrix, under which some directions are wider than they seem, so the path is lengthened.
+ */
 const STRETCH = 1.3;
 const MOST_STEPS = 32;
 

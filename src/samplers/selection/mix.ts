@@ -1,6 +1,6 @@
 /**
- * Shares an iteration's work between compensated and plain flips. Costs are counted in multiply-adds and never timed, so
- * that a seed gives the same chain on every machine.
+ * Shares an iteration's work between compensated and plain flips. Costs are counted in multiply-adds and never timed,
+ * so that a seed gives the same chain on every machine.
  */
 import { clamp } from "../../math/special.js";
 

@@ -1,7 +1,8 @@
 /**
- * Learns two pseudo-priors for each variable that a plain flip lets in. The narrow one, about zero, suits a variable that
- * must slip in among correlated ones. The wide one is its marginal posterior, as in Araki, Ikeda and Akaho (2015), and
- * suits a rare level whose likelihood is flat on one side. Each is used in proportion to how far it moves the coefficient.
+ * Learns two pseudo-priors for each variable that a plain flip lets in. The narrow one, about zero, suits a variable
+ * that must slip in among correlated ones. The wide one is its marginal posterior, as in Araki, Ikeda and Akaho (2015),
+ * and suits a rare level whose likelihood is flat on one side. Each is used in proportion to how far it moves the
+ * coefficient.
  */
 import type { Random } from "../../math/random.js";
 import { clamp } from "../../math/special.js";
