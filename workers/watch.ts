@@ -2,7 +2,7 @@
 import { findStep } from "../src/jobs/steps.js";
 import type { JobStore } from "../src/jobs/store.js";
 
-const LOOK_MILLISECONDS = 100;
+const LOOK_MILLISECONDS = 200;
 /** A thread that is deaf to the request for this long, as in a long set-up, is ended. */
 const GRACE_MILLISECONDS = 2000;
 
