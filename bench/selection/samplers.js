@@ -10,7 +10,7 @@ import { hasPackage, runR } from "./peers.js";
 import { inclusionsOf, speedOf } from "./speed.js";
 
 const SAMPLERS = ["auto", "adaptive-ims", "gvs", "kuo-mallick", "rjmcmc"];
-const SECONDS = { tempera: 20, jags: 120 };
+const SECONDS = { tempera: 20, jags: 90 };
 
 function sample(data, type, seed) {
   const run = { seed, targetEss: 1e9, maxSeconds: SECONDS.tempera };
