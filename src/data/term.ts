@@ -44,11 +44,11 @@ export function levelsOn(column: Column, rows: Int32Array): string[] {
   return [...seen].sort((a, b) => a - b).map((value) => labelOf(column, value));
 }
 
-/** A level matches as written or, failing that, as the same number or the same yes or no in another letter case. */
+/** A level matches as written or, failing that, as the same number, yes or no in another case, or other line ends. */
 function levelFinder(levels: string[]): (label: string) => number {
   const loosely = (label: string): string | number => {
     if (/^(yes|no|true|false)$/i.test(label)) return label.toLowerCase();
-    return Number.isNaN(Number(label)) ? label : Number(label);
+    return Number.isNaN(Number(label)) ? label.replaceAll("\r\n", "\n") : Number(label);
   };
   const exact = new Map(levels.map((level, i) => [level, i]));
   const loose = new Map(levels.map((level, i) => [loosely(level), i]));

@@ -38,10 +38,10 @@ export function isBlank(cell: Cell): boolean {
   return typeof cell === "string" && cell.trim() === "";
 }
 
-/** One spelling for texts that differ only in padding, line ends, invisible marks or forms of accent and space. */
+/** One spelling for texts that differ only in padding, invisible marks or forms of accent and space. */
 export function tidyText(cell: Cell): string {
   const text = String(cell).trim();
   if (!/[^ -~]/.test(text)) return text;
   const visible = text.replace(/[\0\u200b\ufeff]/g, "").replace(/\p{Zs}/gu, " ");
-  return visible.trim().replaceAll("\r\n", "\n").normalize("NFC");
+  return visible.trim().normalize("NFC");
 }

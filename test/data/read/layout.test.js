@@ -83,7 +83,7 @@ test("a named column may be all missing", async () => {
 
 test("quotes hold delimiters, quotes and line ends", async () => {
   const text = 'a,b\r\n"x, ""y""",1\r\n"two\r\nlines",2\r\n5" disk,3\r\n';
-  expect(await readPlain(text)).toEqual({ a: ['x, "y"', "two\nlines", '5" disk'], b: [1, 2, 3] });
+  expect(await readPlain(text)).toEqual({ a: ['x, "y"', "two\r\nlines", '5" disk'], b: [1, 2, 3] });
 });
 
 test.each([",", " "])("records survive the cuts between pieces of a long file, with %j", async (delimiter) => {
