@@ -47,7 +47,7 @@ export class ColumnMatrix implements Columns {
   constructor(
     arena: Arena,
     readonly height: number,
-    private readonly stored: number,
+    readonly stored: number,
     derived?: DerivedColumns,
   ) {
     this.width = stored + (derived?.count ?? 0);

@@ -60,6 +60,17 @@ interface Kernels {
     count: number,
   ): number;
   nearSketches(out: Address, sketches: Address, from: number, count: number, limit: number): number;
+  toShorts(out: Address, x: Address, scale: number, length: number): void;
+  toBytes(out: Address, x: Address, length: number): number;
+  projectBytes(
+    out: Address,
+    matrix: Address,
+    units: Address,
+    count: number,
+    vector: Address,
+    scale: number,
+    rows: number,
+  ): void;
   quadraticGain(slopes: Address, weights: Address, from: Address, to: Address, rows: number): number;
   mixtureLogLikelihood(y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
   mixtureTally(out: Address, y: Address, rows: number, terms: Address, components: number, scratch: Address): number;

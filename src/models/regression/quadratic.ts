@@ -26,7 +26,7 @@ export class Quadratic {
   constructor(
     private readonly columns: Columns,
     private readonly arena: Arena,
-    private readonly response: Float64Array,
+    readonly response: Float64Array,
     private readonly curvature?: Curvature,
   ) {
     this.products = new CrossProducts(columns, arena, curvature);
@@ -43,6 +43,11 @@ export class Quadratic {
   /** XᵀWX if it is made at once, which costs so many passes over the rows that it is worth saving; and else nothing. */
   get whole(): Float64Array {
     return this.kept && this.isMadeAtOnce ? this.kept : new Float64Array(0);
+  }
+
+  /** Whether there are too many entries to keep. */
+  get isWide(): boolean {
+    return this.wide !== undefined;
   }
 
   forget(): void {
@@ -92,6 +97,14 @@ export class Quadratic {
     }
   }
 
+  /** out = WXb, on the first `count` of `others`. */
+  weighFitted(out: Float64Array, others: Int32Array, b: Float64Array, count: number): void {
+    const { columns, curvature } = this;
+    const fitted = curvature ? this.scratch[0] : out;
+    columns.combine(fitted, undefined, others, b, count);
+    curvature?.times(out, fitted);
+  }
+
   /** Of e = x - Xb, on the first `count` of `others`: returns eᵀWe and eᵀz, and fills `out` with XᵀWe. */
   remainder(
     column: number,
@@ -100,9 +113,8 @@ export class Quadratic {
     count: number,
     out: Float64Array,
   ): { squares: number; slope: number } {
-    const { columns, curvature, arena } = this;
-    this.byRow ??= [arena.doubles(columns.height), arena.doubles(columns.height)];
-    const [left, weighted] = this.byRow;
+    const { columns, curvature } = this;
+    const [left, weighted] = this.scratch;
     columns.combine(left, undefined, others, b, count);
     addScaled(left, left, left, -2);
     columns.addScaled(left, left, column, 1);
@@ -126,6 +138,11 @@ export class Quadratic {
         return total + dot(row, values);
       }, 0);
     });
+  }
+
+  private get scratch(): Float64Array[] {
+    this.byRow ??= [this.arena.doubles(this.columns.height), this.arena.doubles(this.columns.height)];
+    return this.byRow;
   }
 
   private makeAll(): void {

@@ -78,6 +78,12 @@ export class Fit {
     return this.current;
   }
 
+  /** At the latest trial. */
+  differentiateTrial(): Derivatives {
+    if (!this.trial.isDifferentiated) this.evaluateTrial(true);
+    return this.trial.derivatives;
+  }
+
   /** The curvature of the gain in η, given weights from `differentiate` or their average. */
   curvature(weights: Float64Array): Curvature {
     return this.model.likelihood.curvature(weights);
@@ -96,6 +102,12 @@ export class Fit {
     design.columns.combine(this.trialEta, likelihood.offset, columns, values, count);
     this.evaluateTrial(true);
     design.columns.project(out, columns, count, this.trial.derivatives.residuals);
+  }
+
+  /** The gain if one column's coefficient rose by `step`. */
+  tryStep(column: number, step: number): number {
+    this.model.design.columns.addScaled(this.trialEta, this.state.eta, column, step);
+    return this.evaluateTrial(true);
   }
 
   /** Whether adding `steps` to a term's coefficients would gain more than `needed`. */

@@ -2,6 +2,7 @@
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { SingleColumns } from "../../math/kernels/column-matrix.js";
+import { RoughColumns } from "../../math/kernels/rough-columns.js";
 import { multiply } from "../../math/kernels/vector-ops.js";
 import { sum } from "../../math/statistics.js";
 import { firstIndicator } from "../observation.js";
@@ -39,6 +40,7 @@ export class RegressionModel extends Layout {
   private readonly cubes: Float64Array;
   private leastSquares: Quadratic | undefined;
   private singles: SingleColumns | undefined;
+  private rough: RoughColumns | undefined;
 
   constructor(
     readonly outline: RegressionOutline,
@@ -82,6 +84,11 @@ export class RegressionModel extends Layout {
   get singleColumns(): SingleColumns {
     this.singles ??= new SingleColumns(this.arena, this.design.matrix);
     return this.singles;
+  }
+
+  get roughColumns(): RoughColumns {
+    this.rough ??= new RoughColumns(this.arena, this.design.matrix);
+    return this.rough;
   }
 
   /** It starts at the model without any term, forced or not. */

@@ -60,7 +60,7 @@ class AutoSelection implements Sampler {
 }
 
 export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {
-  revision: 2,
+  revision: 3,
   warmup(outline: RegressionOutline): number {
     const { rows, parameters, units } = outline;
     const isTall = rows.length > ROWS_FOR_NORMALITY * parameters.length && !units;

@@ -1,7 +1,6 @@
 /**
- * Hamiltonian moves of the included coefficients, with the surrogate posterior's precision as the mass matrix. The
- * trajectory may follow a rough gradient; any fixed gradient keeps leapfrog reversible, and the end is judged
- * exactly.
+ * Hamiltonian moves of the included coefficients. The trajectory may follow a rough gradient; any fixed gradient keeps
+ * leapfrog reversible, and the end is judged exactly.
  */
 import { addScaled } from "../../../math/kernels/vector-ops.js";
 import type { Random } from "../../../math/random.js";
@@ -9,7 +8,6 @@ import type { Fit } from "../../../models/regression/regression-fit.js";
 import type { RegressionModel } from "../../../models/regression/regression-model.js";
 import type { Context } from "../../sampler.js";
 import { acceptanceOf, Rate, Tuned } from "../../tuning.js";
-import type { NormalPosterior } from "../moves/normal-posterior.js";
 import { type Gradient, gradientOf } from "./gradient.js";
 
 const TARGET_ACCEPTANCE = 0.75;
@@ -20,6 +18,15 @@ const LONGEST_STEP = 0.8;
  */
 const STRETCH = 1.3;
 const MOST_STEPS = 32;
+
+/** The included columns, and a square root R of the inverse mass matrix RᵀR, as a `NormalPosterior` has them. */
+export interface Mass {
+  readonly state: { size: number; columns: Int32Array };
+  /** By column: the prior's precision. */
+  readonly ridge: Float64Array;
+  whiten(vector: Float64Array, out: Float64Array): void;
+  colour(vector: Float64Array, out: Float64Array): void;
+}
 
 export class HamiltonianMove {
   readonly state: { stepSize: Tuned; acceptance: Rate } = {
@@ -36,7 +43,7 @@ export class HamiltonianMove {
   constructor(
     model: RegressionModel,
     private readonly fit: Fit,
-    private readonly posterior: NormalPosterior,
+    private readonly mass: Mass,
     { arena, random }: Context,
   ) {
     const byColumn = (): Float64Array => arena.doubles(model.width + 2);
@@ -52,10 +59,13 @@ export class HamiltonianMove {
     return Math.min(MOST_STEPS, Math.round(2 * (LONGEST_STEP / this.state.stepSize.value) ** STRETCH));
   }
 
-  /** The posterior must hold the fit's columns. */
-  move(learning: boolean): void {
-    const { fit, position, momentum, random, steps } = this;
-    const { size, columns } = this.posterior.state;
+  /**
+   * The mass must hold the fit's columns. If it or the `steps` were drawn given their coefficients, `logRatioOfDraw` gives
+   * the log chance of that draw at the fit's trial, less that at its state.
+   */
+  move(learning: boolean, steps: number = this.steps, logRatioOfDraw: () => number = (): number => 0): void {
+    const { fit, position, momentum, random } = this;
+    const { size, columns } = this.mass.state;
     const { coefficients } = fit.selection.state;
     if (size === 0) return;
     for (let i = 0; i < size; i++) {
@@ -73,7 +83,7 @@ export class HamiltonianMove {
     this.drift(stepSize / 2);
 
     const gain = fit.inverseTemperature * fit.tryCoefficients(columns, position, size);
-    const acceptance = acceptanceOf(gain + before - this.energyBesidesLikelihood());
+    const acceptance = acceptanceOf(gain + before - this.energyBesidesLikelihood() + logRatioOfDraw());
     if (learning) this.state.stepSize.learn(acceptance - TARGET_ACCEPTANCE);
     else this.state.acceptance.add(acceptance);
     if (random.uniform() >= acceptance) return;
@@ -83,25 +93,25 @@ export class HamiltonianMove {
 
   private energyBesidesLikelihood(): number {
     const { position, momentum } = this;
-    const { size, columns } = this.posterior.state;
+    const { size, columns } = this.mass.state;
     let twice = 0;
     for (let i = 0; i < size; i++)
-      twice += momentum[i] * momentum[i] + this.posterior.ridge[columns[i]] * position[i] * position[i];
+      twice += momentum[i] * momentum[i] + this.mass.ridge[columns[i]] * position[i] * position[i];
     return twice / 2;
   }
 
   private drift(time: number): void {
-    const { position, work, posterior } = this;
-    posterior.colour(this.momentum, work);
-    addScaled(position, position, work, time, posterior.state.size);
+    const { position, work, mass } = this;
+    mass.colour(this.momentum, work);
+    addScaled(position, position, work, time, mass.state.size);
   }
 
   private kick(time: number): void {
-    const { fit, position, momentum, gradient, work, posterior } = this;
-    const { size, columns } = posterior.state;
+    const { fit, position, momentum, gradient, work, mass } = this;
+    const { size, columns } = mass.state;
     for (let i = 0; i < size; i++)
-      gradient[i] = fit.inverseTemperature * gradient[i] - posterior.ridge[columns[i]] * position[i];
-    posterior.whiten(gradient, work);
+      gradient[i] = fit.inverseTemperature * gradient[i] - mass.ridge[columns[i]] * position[i];
+    mass.whiten(gradient, work);
     addScaled(momentum, momentum, work, time, size);
   }
 }

@@ -12,6 +12,7 @@ import type { Context, Report } from "../../sampler.js";
 import { NormalPosterior } from "../moves/normal-posterior.js";
 import { ParameterMoves } from "../moves/parameter-moves.js";
 import { Ridge } from "../moves/ridge.js";
+import { isWorthSweeping, Sweeps } from "../sweeps/sweeps.js";
 import { UnitMoves } from "../units/unit-moves.js";
 import { HamiltonianMove } from "./coefficient-hmc.js";
 import { FactorLeaps } from "./factor-leaps.js";
@@ -40,6 +41,7 @@ export class CompensatedExplorer implements SelectionExplorer {
   readonly state: {
     fit: Fit;
     units?: UnitMoves;
+    sweeps?: Sweeps;
     parameters: ParameterMoves;
     surrogate: Surrogate;
     ridge: Ridge;
@@ -65,7 +67,8 @@ export class CompensatedExplorer implements SelectionExplorer {
     const fit = units?.fit ?? new Fit(model, arena);
     const [surrogate, ridge] = [new Surrogate(model, fit, arena), new Ridge(model)];
     const posterior = new NormalPosterior(arena, surrogate.quadratic, ridge.precisions);
-    const search = new ModelSearch(new IntegratedModel(model, posterior, ridge, context), context);
+    const sweeps = isWorthSweeping(model) ? new Sweeps(model, fit, context) : undefined;
+    const search = new ModelSearch(new IntegratedModel(model, posterior, ridge, context), context, !!sweeps);
     const pseudoPriors = new PseudoPriors(model);
     this.flips = new PlainFlips(model, search.state.visits, pseudoPriors, random);
     const jumps = new Jumps(surrogate, search, context);
@@ -73,6 +76,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     this.state = {
       fit,
       units,
+      sweeps,
       parameters: new ParameterMoves(model, random),
       surrogate,
       ridge,
@@ -125,6 +129,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     state.units?.step(learning);
     state.parameters.moveOwn(fit, learning);
     state.parameters.moveScales(fit.selection, learning);
+    state.sweeps?.step(learning);
     if (inverseTemperature === 1) state.leaps.step(fit, state.iterations, learning);
 
     const isWorthTrying = learning && phase === 1 && compensated >= fresh;
@@ -168,13 +173,13 @@ export class CompensatedExplorer implements SelectionExplorer {
   }
 
   refine(inverseTemperature: number): void {
-    const { search, pseudoPriors, posterior, smoothed, jumps } = this.state;
-    smoothed.choose(
-      inverseTemperature === 1 && jumps.state.blockLength.value >= TRUSTY_BLOCK ? this.model.free : [],
-      search,
-    );
+    const { search, pseudoPriors, posterior, smoothed, jumps, sweeps } = this.state;
+    // Among the large models that sweeps reach, the surrogate's errors would swamp what smoothing gains.
+    const isTrusty = inverseTemperature === 1 && jumps.state.blockLength.value >= TRUSTY_BLOCK && !sweeps;
+    smoothed.choose(isTrusty ? this.model.free : [], search);
     search.retune();
     pseudoPriors.retune(posterior, inverseTemperature);
+    sweeps?.retune();
   }
 
   exchange(other: this): void {

@@ -235,6 +235,13 @@ export class IntegratedModel {
     return isAccepted;
   }
 
+  /** Of one of the term's columns, which has this posterior in the model that holds it. */
+  logBayesFactor(term: number, mean: number, precision: number): number {
+    const factor = this.ridge.occamFactor(term);
+    const penalty = this.regression.slab.isIndependent ? factor * Math.sqrt(precision) : factor;
+    return 0.5 * mean * mean * precision - Math.log(penalty);
+  }
+
   private logBayesFactorOfEntrant(term: number): number {
     const { posterior, regression } = this;
     if (regression.widthOf(term) > 1) return posterior.tentatively(() => this.enterColumns(term, undefined));
@@ -283,11 +290,5 @@ export class IntegratedModel {
       posterior.leave(column, carried);
     }
     return total;
-  }
-
-  private logBayesFactor(term: number, mean: number, precision: number): number {
-    const factor = this.ridge.occamFactor(term);
-    const penalty = this.regression.slab.isIndependent ? factor * Math.sqrt(precision) : factor;
-    return 0.5 * mean * mean * precision - Math.log(penalty);
   }
 }

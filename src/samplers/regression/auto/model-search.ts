@@ -42,13 +42,15 @@ export class ModelSearch {
   /** The terms that have a scale of their own. */
   private readonly scaled: number[];
 
+  /** If the model `isSwept`, another move sees to the columns that seldom enter. */
   constructor(
     readonly model: IntegratedModel,
     { arena, random }: Context,
+    isSwept: boolean = false,
   ) {
     const { regression } = model;
     this.state = {
-      visits: new Visits(regression),
+      visits: new Visits(regression, isSwept),
       bundles: new TermSets(),
       exitRates: arena.doubles(regression.width),
       conditionals: new Float64Array(regression.terms),

@@ -1,6 +1,7 @@
 /** Judges, from one model, roughly how likely each variable is to be in: by joining it, or by replacing another. */
 import { inverseLogit } from "../../../math/special.js";
 import type { IntegratedModel } from "./integrated-model.js";
+import { roughProbes } from "./rough-probes.js";
 
 /** A visit to a factor is costly, and moves nothing else, so it is worth little more than its chance of a change. */
 function promiseOfFactor(model: IntegratedModel, term: number): number {
@@ -15,11 +16,14 @@ export function surveyFrom(model: IntegratedModel): (term: number) => number {
   const exitOdds = new Float64Array(regression.width);
   model.weighExits(undefined, canLeave);
   for (let i = 0; i < size; i++) exitOdds[columns[i]] = ((1 + model.prior.size) * weights[i]) / model.oddsOfWhole;
+  const ifUnlikely = roughProbes(model);
 
   return (term: number): number => {
     if (!model.has(term) && model.prior.odds(term, false) === 0) return 0;
     if (regression.widthOf(term) > 1) return promiseOfFactor(model, term);
     if (model.has(term)) return 1;
+    const logOdds = ifUnlikely(term);
+    if (logOdds !== undefined) return inverseLogit(logOdds);
     const column = regression.firstColumn[term];
     if (!posterior.probe(column)) return 0.5;
     model.weighExits(column, canLeave);

@@ -13,6 +13,8 @@ const UNIFORM_SHARE = 0.25;
 const VARIABLES_PER_STEP = 100;
 /** Most further terms are not eligible, and cost next to nothing to visit. */
 const FURTHER_TERMS_PER_VARIABLE = 20;
+/** A column that sweeps see to counts for this share of a variable. */
+const SWEPT_SHARE = 0.1;
 
 /** In visits for each iteration. */
 const SELDOM = 0.25;
@@ -33,12 +35,18 @@ export class Visits {
   };
   /** The number of free variables, with further terms counted at what they cost. */
   private readonly breadth: number;
+  /** The same, with swept columns counted at their share. */
+  private readonly neglected: number;
 
-  constructor(private readonly model: RegressionModel) {
-    const { terms } = model;
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly isSwept: boolean,
+  ) {
+    const { terms, freeMains } = model;
     const [table, effort, promise] = [new Categorical(terms), new Effort(terms), new Float64Array(terms)];
     this.state = { table, effort, promise, surveys: 0, steps: 0, includedShare: 0, dropShare: 0 };
-    this.breadth = model.freeMains.length + model.further.length / FURTHER_TERMS_PER_VARIABLE;
+    this.breadth = freeMains.length + model.further.length / FURTHER_TERMS_PER_VARIABLE;
+    this.neglected = this.breadth - sum(freeMains.map((term) => 1 - this.shareOf(term)));
   }
 
   get steps(): number {
@@ -76,12 +84,14 @@ export class Visits {
     const chances = promise.map((value, term) => isFree[term] * Math.max(value, effort.frequency(term)));
     const uniform = (Math.max(sum(chances), 1) * UNIFORM_SHARE) / (1 - UNIFORM_SHARE);
     const floorOf = (term: number): number =>
-      term < terms - further.length ? uniform / Math.max(1, free.length - further.length) : uniform / further.length;
+      term < terms - further.length
+        ? (this.shareOf(term) * uniform) / Math.max(1, free.length - further.length)
+        : uniform / further.length;
     effort.retune();
     table.setWeights(
       chances.map((chance, term) => isFree[term] * (chance + floorOf(term)) * effort.state.factors[term]),
     );
-    state.steps = Math.ceil(Math.max(4, 1.5 * sum(chances)) + this.breadth / VARIABLES_PER_STEP);
+    state.steps = Math.ceil(Math.max(4, 1.5 * sum(chances)) + this.neglected / VARIABLES_PER_STEP);
     state.includedShare = sum(chances.map((chance, term) => chance * this.probabilities[term]));
     const seldom = free.filter(
       (term) => this.model.widthOf(term) > 1 && this.probabilities[term] * state.steps < SELDOM,
@@ -89,5 +99,9 @@ export class Visits {
     state.dropShare = Math.min(0.5, DROPS_PER_SELDOM_VISIT * sum(seldom.map((term) => this.probabilities[term])));
     // Earlier surveys fade rather than vanish: in wide data each is costly, and may be the only one to see a variable.
     state.surveys /= 2;
+  }
+
+  private shareOf(term: number): number {
+    return this.isSwept && this.model.widthOf(term) === 1 ? SWEPT_SHARE : 1;
   }
 }

@@ -1,4 +1,5 @@
 /** Climbs to a model that no single change improves: by turns it scores a model, and flips what its quadratic favours. */
+import { roughProbes } from "../auto/rough-probes.js";
 import type { Scorer } from "./scorers.js";
 
 export interface Peak {
@@ -12,12 +13,15 @@ const LEAST_GAIN = 0.2;
 /** A sweep adds at most this many terms, or doubles the model, before the quadratic is fitted again. */
 const FEWEST_ENTRANTS = 12;
 
+function workOfProbe({ integrated, model }: Scorer): number {
+  const { size } = integrated.posterior.state;
+  return 2 * size * size + 1000 + (model.isConjugate ? 0 : (size + 2) * model.design.rows);
+}
+
 /** Tries the candidates in order of promise, and flips those that still gain when their turn comes. Returns the gain. */
 export function sweep(scorer: Scorer, candidates: number[], most: number = candidates.length): number {
-  const { integrated, model } = scorer;
-  const { size } = integrated.posterior.state;
-  scorer.work +=
-    candidates.length * (2 * size * size + 1000 + (model.isConjugate ? 0 : (size + 2) * model.design.rows));
+  const { integrated } = scorer;
+  scorer.work += candidates.length * workOfProbe(scorer);
   const promising = candidates
     .map((term) => ({ term, logOdds: integrated.logOddsOfFlip(term) }))
     .filter(({ logOdds }) => logOdds > LEAST_GAIN)
@@ -49,7 +53,10 @@ function improve(scorer: Scorer, barred: readonly number[]): boolean {
   const after = heldBy(scorer).length;
   if (after < before / 2) return true;
   const entrants = model.free.filter((term) => !integrated.has(term) && !barred.includes(term));
-  return sweep(scorer, entrants, Math.max(FEWEST_ENTRANTS, after)) > 0 || after < before;
+  const ifUnlikely = roughProbes(integrated);
+  const hopeful = entrants.filter((term) => ifUnlikely(term) === undefined);
+  scorer.work += (entrants.length - hopeful.length) * workOfProbe(scorer);
+  return sweep(scorer, hopeful, Math.max(FEWEST_ENTRANTS, after)) > 0 || after < before;
 }
 
 /** The `barred` terms may not enter. It pauses after each fit. */

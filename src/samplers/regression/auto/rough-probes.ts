@@ -1,0 +1,56 @@
+/**
+ * Probes all the columns of a wide design at once, in rough products, to spare an exact probe of those that are sure to
+ * stay out. With the posterior's root R and mean m, a column x has |R XᵀWx|² explained by those that are in, and a pull of
+ * xᵀ(z - WXm). So k + 1 vectors of the rows serve every column.
+ */
+import { withArena } from "../../../math/kernels/arena.js";
+import { ROUGH_SPARE } from "../../../math/kernels/rough-columns.js";
+import { addScaled } from "../../../math/kernels/vector-ops.js";
+import type { IntegratedModel } from "./integrated-model.js";
+
+/** A column may stand in for another if the model explains this share of it, beyond twice what chance would. */
+const EXPLAINED = { least: 0.1, most: 0.5 };
+const UNLIKELY_LOG_ODDS = -4;
+
+/** Gives a term's log odds of entering, roughly, if they are low and it is unrelated to the model; and else undefined. */
+export function roughProbes(model: IntegratedModel): (term: number) => number | undefined {
+  const { regression, posterior } = model;
+  if (!posterior.quadratic.isWide || regression.predictors > 1) return () => undefined;
+  const { explained, pulls } = productsWithAll(model);
+  const { size, curvatureWeight } = posterior.state;
+  const limit = Math.min(EXPLAINED.most, EXPLAINED.least + (2 * size) / regression.design.rows);
+  return (term: number): number | undefined => {
+    const column = regression.firstColumn[term];
+    if (column >= explained.length || regression.widthOf(term) > 1 || model.has(term)) return undefined;
+    const curvature = curvatureWeight * posterior.quadratic.diagonal(column);
+    if (!(explained[column] < limit * curvature)) return undefined;
+    const precision = curvature - explained[column] + posterior.ridge[column];
+    const logBayesFactor = model.logBayesFactor(term, pulls[column] / precision, precision);
+    const logOdds = logBayesFactor + model.prior.logOddsOfFlip(term, false);
+    return logOdds < UNLIKELY_LOG_ODDS ? logOdds : undefined;
+  };
+}
+
+function productsWithAll({ regression, posterior }: IntegratedModel): { explained: Float64Array; pulls: Float64Array } {
+  const { roughColumns: rough, design } = regression;
+  const { quadratic } = posterior;
+  const { size, columns, means, curvatureWeight, slopeWeight } = posterior.state;
+  return withArena((arena) => {
+    const [byRow, products] = [arena.doubles(design.columns.height), arena.doubles(rough.width + ROUGH_SPARE)];
+    const [unit, direction] = [arena.doubles(size + 2), arena.doubles(size + 2)];
+    const explained = new Float64Array(rough.width);
+    for (let i = 0; i < size; i++) {
+      unit.fill(0)[i] = curvatureWeight;
+      posterior.colour(unit, direction);
+      quadratic.weighFitted(byRow, columns, direction, size);
+      rough.load(byRow);
+      rough.project(products, 0, rough.width);
+      for (let column = 0; column < rough.width; column++) explained[column] += products[column] * products[column];
+    }
+    quadratic.weighFitted(byRow, columns, means, size);
+    addScaled(byRow, quadratic.response, byRow, -curvatureWeight / slopeWeight);
+    rough.load(byRow);
+    rough.project(products, 0, rough.width);
+    return { explained, pulls: products.map((product) => slopeWeight * product) };
+  });
+}
