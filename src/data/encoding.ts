@@ -1,5 +1,5 @@
 /** How fields become columns of numbers, and where those lie. Prediction reuses what training rows gave. */
-import { weightedMean, weightedVariance } from "../math/statistics.js";
+import { weightedMoments } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { DataSummary } from "../spec/result.js";
 import { type Field, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
@@ -28,8 +28,8 @@ export function locationOf(
   frequencies: Float64Array = values.map(() => 1),
 ): { centre: number; scale: number } {
   if (values.every((value) => value === values[0])) return { centre: values[0], scale: 0 };
-  const centre = weightedMean(values, frequencies);
-  const scale = Math.sqrt(weightedVariance(values, frequencies));
+  const { mean: centre, variance } = weightedMoments(values, frequencies);
+  const scale = Math.sqrt(variance);
   if (!(Math.abs(centre) + scale < LARGEST_VALUE && scale > 1 / LARGEST_VALUE)) {
     throw faultAt("invalid_data", "data", `Column ${quote(name)} is on a scale beyond 1e±100. Change its units.`);
   }
@@ -55,20 +55,17 @@ function fillOf(term: Field, cells: Float64Array, rows: Int32Array, frequencies:
   return first + gaps / present;
 }
 
-/** The cells of the given rows, with `fill` in each gap. */
-export function fillGaps(cells: Float64Array, rows: Int32Array, fill: number): Float64Array {
-  const filled = new Float64Array(rows.length);
+/** Writes the cells of the given rows to `filled`, with `fill` in each gap. */
+export function fillGaps(cells: Float64Array, rows: Int32Array, fill: number, filled: Float64Array): Float64Array {
   for (let i = 0; i < rows.length; i++) filled[i] = Number.isNaN(cells[rows[i]]) ? fill : cells[rows[i]];
   return filled;
 }
 
 /** Writes the raw values of a field's `dummy`-th column. A level that was never seen counts as `unknown`. */
 export function writeRaw(field: Field, dummy: number, cells: Float64Array, unknown: number, out: Float64Array): void {
-  const isFactor = field.levels !== undefined;
-  for (let i = 0; i < cells.length; i++) {
-    if (cells[i] === UNKNOWN) out[i] = unknown;
-    else out[i] = isFactor ? Number(cells[i] === dummy + 1) : cells[i];
-  }
+  if (field.levels) {
+    for (let i = 0; i < cells.length; i++) out[i] = cells[i] === UNKNOWN ? unknown : Number(cells[i] === dummy + 1);
+  } else for (let i = 0; i < cells.length; i++) out[i] = cells[i] === UNKNOWN ? unknown : cells[i];
 }
 
 /** Learns from the given rows alone. Candidates that are constant on them get no term. */
@@ -77,13 +74,13 @@ export function learnEncoding(candidates: Candidate[], rows: Int32Array, frequen
   const fills: number[] = [];
   const centres: number[] = [];
   const scales: number[] = [];
-  const raw = new Float64Array(rows.length);
+  const [filled, raw] = [new Float64Array(rows.length), new Float64Array(rows.length)];
   for (const { column, isFactor } of candidates) {
     const term: Field = isFactor ? { name: column.name, levels: levelsOn(column, rows) } : { name: column.name };
     const cells = readField(term, column);
     const fill = fillOf(term, cells, rows, frequencies);
     if (widthOf(term) < 1 || Number.isNaN(fill)) continue;
-    const filled = fillGaps(cells, rows, fill);
+    fillGaps(cells, rows, fill, filled);
     const before = scales.length;
     for (let dummy = 0; dummy < widthOf(term); dummy++) {
       writeRaw(term, dummy, filled, 0, raw);

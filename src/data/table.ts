@@ -69,9 +69,9 @@ export function isMissing(column: Column, row: number): boolean {
 }
 
 export function countMissing(column: Column): number {
-  const rows = column.type === "text" ? column.codes.length : column.values.length;
   let count = 0;
-  for (let row = 0; row < rows; row++) if (isMissing(column, row)) count++;
+  if (column.type === "text") for (let row = 0; row < column.codes.length; row++) count += Number(column.codes[row] < 0);
+  else for (let row = 0, { values } = column; row < values.length; row++) if (Number.isNaN(values[row])) count++;
   return count;
 }
 

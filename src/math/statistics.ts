@@ -59,10 +59,20 @@ export function weightedMean(values: Numbers, frequencies: Numbers): number {
 }
 
 export function weightedVariance(values: Numbers, frequencies: Numbers): number {
-  const centre = weightedMean(values, frequencies);
+  return weightedMoments(values, frequencies).variance;
+}
+
+export function weightedMoments(values: Numbers, frequencies: Numbers): { mean: number; variance: number } {
+  let total = 0;
+  let count = 0;
+  for (let i = 0; i < values.length; i++) {
+    total += values[i] * frequencies[i];
+    count += frequencies[i];
+  }
+  const centre = total / count;
   let squares = 0;
-  for (let i = 0; i < values.length; i++) squares += frequencies[i] * (values[i] - centre) ** 2;
-  return squares / (sum(frequencies) - 1);
+  for (let i = 0; i < values.length; i++) squares += frequencies[i] * ((values[i] - centre) * (values[i] - centre));
+  return { mean: centre, variance: squares / (count - 1) };
 }
 
 /** As `quantileOfSorted`, of the values written out. Each value fills a stretch of ranks as long as its frequency. */
@@ -81,5 +91,7 @@ export function weightedQuantiles(values: Numbers, frequencies: Numbers, probabi
 
 /** 0, 1, ..., count - 1 */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
+  const numbers: number[] = [];
+  for (let i = 0; i + 1 <= count; i++) numbers.push(i);
+  return numbers;
 }

@@ -14,7 +14,7 @@ export function sparseOf(dense: Float64Array): Sparse | undefined {
   const { length } = dense;
   if (length < SHORTEST) return undefined;
   let count = 0;
-  for (let i = 0; i < length; i++) if (!Object.is(dense[i], 0)) count++;
+  for (let i = 0; i < length && count <= LARGEST_SHARE * length; i++) if (!Object.is(dense[i], 0)) count++;
   if (count > LARGEST_SHARE * length) return undefined;
   const [places, values] = [new Int32Array(count), new Float64Array(count)];
   for (let i = 0, entry = 0; i < length; i++) {

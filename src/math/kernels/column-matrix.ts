@@ -6,6 +6,7 @@ import { type Address, kernels, NONE } from "./kernels.js";
 type Vector = Float64Array;
 
 const GRAM_BLOCK = 512;
+const COMBINED_BLOCK = Number(process.env.CB ?? 8192);
 
 /** Vectors and lists come from an Arena. A list's first `count` entries are numbers of columns. */
 export interface Columns {
@@ -92,10 +93,15 @@ export class ColumnMatrix implements Columns {
     from: number = 0,
     rows: number = this.height,
   ): void {
-    const start = base ? base.byteOffset : NONE;
     const matrix = (this.cache ? 0 : this.cells.byteOffset) + 8 * from;
     const stride = this.cache ? PLACE_BYTES : this.stride;
-    kernels.combine(out.byteOffset, start, matrix, stride, this.locate(list, count), values.byteOffset, count, rows);
+    const places = this.locate(list, count);
+    // A block of the sum stays in the cache while all the columns go by.
+    for (let at = 0; at < 8 * rows; at += 8 * COMBINED_BLOCK) {
+      const start = base ? base.byteOffset + at : NONE;
+      const length = Math.min(COMBINED_BLOCK, rows - at / 8);
+      kernels.combine(out.byteOffset + at, start, matrix + at, stride, places, values.byteOffset, count, length);
+    }
   }
 
   project(out: Vector, list: Int32Array, count: number, vector: Vector): void {

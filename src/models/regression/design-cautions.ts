@@ -3,7 +3,7 @@ import { writeRaw } from "../../data/encoding.js";
 import { type Field, parameterNames, widthOf } from "../../data/field.js";
 import type { Table } from "../../data/table.js";
 import { Random } from "../../math/random.js";
-import { mean, range, variance } from "../../math/statistics.js";
+import { range } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { coefficientPriorOf } from "./priors/coefficient-priors.js";
@@ -30,14 +30,16 @@ function fingerprintsOf(outline: RegressionOutline, table: Table): Fingerprint[]
   const column = new Float64Array(rows.length);
   const prints: Fingerprint[] = [];
   const takePrint = (): void => {
-    const centre = mean(column);
-    const sd = Math.sqrt(variance(column));
-    const mark = (direction: Float64Array): number => {
-      let total = 0;
-      for (let i = 0; i < column.length; i++) total += (column[i] - centre) * direction[i];
-      return Math.abs(total) / sd / Math.sqrt(column.length);
-    };
-    prints.push({ ...columns[prints.length], place: prints.length, sd, marks: [mark(first), mark(second)] });
+    const place = prints.length;
+    const [centre, sd, { name, term }] = [encoding.centres[place], encoding.scales[place], columns[place]];
+    let alongFirst = 0;
+    let alongSecond = 0;
+    for (let i = 0; i < column.length; i++) {
+      alongFirst += (column[i] - centre) * first[i];
+      alongSecond += (column[i] - centre) * second[i];
+    }
+    const length = sd * Math.sqrt(column.length);
+    prints.push({ name, term, place, sd, marks: [Math.abs(alongFirst) / length, Math.abs(alongSecond) / length] });
   };
   const cellsOf = cellReader(outline, table, rows);
   for (const [variable, term] of encoding.terms.entries()) {

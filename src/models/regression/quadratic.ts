@@ -19,7 +19,7 @@ export class Quadratic {
   private readonly wide: KeptRows | undefined;
   private readonly diagonals: Float64Array;
   private readonly slopes: Float64Array;
-  private readonly isMadeAtOnce: boolean;
+  readonly isMadeAtOnce: boolean;
   private byRow: Float64Array[] | undefined;
 
   /** `response` is z. Call `forget` after changing it or W. */

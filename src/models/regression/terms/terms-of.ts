@@ -45,12 +45,12 @@ export function furtherTermsOf({ curves = [], interactions }: Makings, mains: Ma
   return terms;
 }
 
-/** Gives each variable's cells on the rows, with gaps filled. */
+/** Gives each variable's cells on the rows, with gaps filled. They are valid until it is next called. */
 export function cellReader({ encoding }: Makings, table: Table, rows: Int32Array): (variable: number) => Float64Array {
-  const find = columnFinder(table);
+  const [find, filled] = [columnFinder(table), new Float64Array(rows.length)];
   return (variable: number): Float64Array => {
     const field = encoding.terms[variable];
-    return fillGaps(readField(field, find(field.name, "data")), rows, encoding.fills[variable]);
+    return fillGaps(readField(field, find(field.name, "data")), rows, encoding.fills[variable], filled);
   };
 }
 

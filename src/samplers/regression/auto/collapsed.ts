@@ -87,7 +87,7 @@ export class CollapsedExplorer implements SelectionExplorer {
 
   retune(inverseTemperature: number): void {
     this.integrateCoefficients(inverseTemperature);
-    this.search.survey();
+    if (this.search.state.visits.deservesSurvey) this.search.survey();
     this.search.state.conditionals.set(this.selection.state.isIn);
     this.refine();
   }

@@ -109,10 +109,11 @@ export class CompensatedExplorer implements SelectionExplorer {
   }
 
   restart(terms: number[], near?: Float64Array): void {
-    const { fit, surrogate, units } = this.state;
+    const { fit, surrogate, jumps, units } = this.state;
     setFreeTerms(this.model, this.selection, terms);
     moveToMode(this.model, fit, near);
     surrogate.forget();
+    jumps.forget();
     units?.settle();
   }
 
@@ -143,7 +144,7 @@ export class CompensatedExplorer implements SelectionExplorer {
         jumps.compensated(fit, compensated / parts, block, learning);
         hamiltonian.move(learning);
       }
-      if (learning) state.surrogate.learn(fit);
+      if (learning && !this.isSurrogateSettled) state.surrogate.learn(fit);
       if (learning) state.units?.learn();
     }
     if (inverseTemperature === 1) state.smoothed.update(fit, state.iterations);
@@ -161,12 +162,14 @@ export class CompensatedExplorer implements SelectionExplorer {
     const { fit, surrogate, posterior, search, hamiltonian, jumps } = this.state;
     fit.inverseTemperature = inverseTemperature;
     this.state.units?.retune();
-    surrogate.learn(fit);
-    surrogate.retune();
+    if (!this.isSurrogateSettled) {
+      surrogate.learn(fit);
+      surrogate.retune();
+    }
     posterior.reset(inverseTemperature, inverseTemperature);
     search.model.moveTo(fit.selection);
     this.state.usualColumns = posterior.state.size;
-    search.survey();
+    if (search.state.visits.deservesSurvey) search.survey();
     hamiltonian.state.stepSize.reopen();
     jumps.state.blockLength.reopen();
     this.refine(inverseTemperature);
@@ -215,6 +218,11 @@ export class CompensatedExplorer implements SelectionExplorer {
 
   private get cycle(): number {
     return this.state.jumps.state.freshAcceptance >= ALL_BUT_NORMAL ? 4 * CYCLE : CYCLE;
+  }
+
+  /** To fit it again would take as long as dozens of iterations on a tall table, and could gain little. */
+  private get isSurrogateSettled(): boolean {
+    return this.state.surrogate.quadratic.isMadeAtOnce && this.cycle > CYCLE;
   }
 
   private get isNearlyNormal(): boolean {

@@ -18,13 +18,14 @@ import type { ModelSearch } from "./model-search.js";
 import type { Surrogate } from "./surrogate.js";
 
 const BLOCK_ACCEPTANCE = 0.6;
-/** The weight of the latest fresh jump in their running acceptance. */
+/** The running acceptance of fresh jumps is their mean with a guess, until the latest has no more than this weight. */
 const RECENCY = 0.06;
+const GUESS = { freshAcceptance: 0.5, freshJumps: 0.5 };
 
 export class Jumps {
-  readonly state: { blockLength: Tuned; freshAcceptance: number } = {
+  readonly state: { blockLength: Tuned; freshAcceptance: number; freshJumps: number } = {
     blockLength: new Tuned(4, 1, 10_000),
-    freshAcceptance: 0.5,
+    ...GUESS,
   };
   private readonly posterior: NormalPosterior;
   private readonly random: Random;
@@ -67,7 +68,12 @@ export class Jumps {
     this.search.walk(steps, undefined);
     posterior.draw(this.random, values);
     const acceptance = this.judge(fit);
-    if (learning) state.freshAcceptance += RECENCY * (acceptance - state.freshAcceptance);
+    if (learning) state.freshAcceptance += Math.max(RECENCY, 1 / ++state.freshJumps) * (acceptance - state.freshAcceptance);
+  }
+
+  /** For a chain that starts again elsewhere. */
+  forget(): void {
+    Object.assign(this.state, GUESS);
   }
 
   /** What the exact likelihood adds to the log odds of one compensated flip, which is not made. */

@@ -15,6 +15,7 @@ const VARIABLES_PER_STEP = 100;
 const FURTHER_TERMS_PER_VARIABLE = 20;
 /** A column that sweeps see to counts for this share of a variable. */
 const SWEPT_SHARE = 0.1;
+const LEAST_STEPS_PER_SURVEYED = 0.2;
 
 /** In visits for each iteration. */
 const SELDOM = 0.25;
@@ -60,6 +61,12 @@ export class Visits {
   /** Surveys come so often that they take about a fifth of warm-up. */
   get isSurveyDue(): boolean {
     return this.state.effort.state.seen % Math.max(4, Math.ceil((3 * this.breadth) / this.steps)) === 0;
+  }
+
+  /** A window that cost far less than a survey closes without one. */
+  get deservesSurvey(): boolean {
+    const { seen } = this.state.effort.state;
+    return seen === 0 || seen * this.steps >= LEAST_STEPS_PER_SURVEYED * this.breadth;
   }
 
   /** The best guess at a term's inclusion, until the next retuning forgets what was seen. */
