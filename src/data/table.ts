@@ -70,7 +70,8 @@ export function isMissing(column: Column, row: number): boolean {
 
 export function countMissing(column: Column): number {
   let count = 0;
-  if (column.type === "text") for (let row = 0; row < column.codes.length; row++) count += Number(column.codes[row] < 0);
+  if (column.type === "text")
+    for (let row = 0; row < column.codes.length; row++) count += Number(column.codes[row] < 0);
   else for (let row = 0, { values } = column; row < values.length; row++) if (Number.isNaN(values[row])) count++;
   return count;
 }

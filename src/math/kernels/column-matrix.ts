@@ -6,7 +6,7 @@ import { type Address, kernels, NONE } from "./kernels.js";
 type Vector = Float64Array;
 
 const GRAM_BLOCK = 512;
-const COMBINED_BLOCK = Number(process.env.CB ?? 8192);
+const COMBINED_BLOCK = 8192;
 
 /** Vectors and lists come from an Arena. A list's first `count` entries are numbers of columns. */
 export interface Columns {
@@ -162,47 +162,5 @@ export class ColumnMatrix implements Columns {
     this.cache.begin();
     for (let i = 0; i < count; i++) this.places[i] = this.address(list[i]) / PLACE_BYTES;
     return this.places.byteOffset;
-  }
-}
-
-/** The same columns in single precision, which doubles the speed of work that only steers a proposal. */
-export class SingleColumns {
-  private readonly cache: ColumnCache<Float32Array>;
-  private readonly places: Int32Array;
-  private count: number = 0;
-
-  constructor(
-    arena: Arena,
-    private readonly source: ColumnMatrix,
-  ) {
-    const copy = (column: number, out: Float32Array): void => out.set(source.column(column));
-    this.cache = new ColumnCache(source.width, () => arena.singles(source.height), copy);
-    this.places = arena.integers(source.width);
-  }
-
-  /** Chooses the columns that `combine` and `project` use. */
-  choose(list: Int32Array, count: number): void {
-    this.cache.begin();
-    for (let i = 0; i < count; i++) this.places[i] = this.cache.get(list[i]).byteOffset / PLACE_BYTES;
-    this.count = count;
-  }
-
-  combine(out: Float32Array, base: Float32Array, values: Vector): void {
-    const { places, count, source } = this;
-    kernels.combineSingle(
-      out.byteOffset,
-      base.byteOffset,
-      0,
-      PLACE_BYTES,
-      places.byteOffset,
-      values.byteOffset,
-      count,
-      source.height,
-    );
-  }
-
-  project(out: Vector, vector: Float32Array): void {
-    const { places, count, source } = this;
-    kernels.projectSingle(out.byteOffset, 0, PLACE_BYTES, places.byteOffset, count, vector.byteOffset, source.height);
   }
 }

@@ -60,6 +60,17 @@ interface Kernels {
     count: number,
   ): number;
   nearSketches(out: Address, sketches: Address, from: number, count: number, limit: number): number;
+  toSingles(out: Address, x: Address, length: number): void;
+  shapeAlong(
+    out: Address,
+    stride: number,
+    places: Address,
+    steps: Address,
+    count: number,
+    residuals: Address,
+    weights: Address,
+    rows: number,
+  ): void;
   toShorts(out: Address, x: Address, scale: number, length: number): void;
   toBytes(out: Address, x: Address, length: number): number;
   projectBytes(

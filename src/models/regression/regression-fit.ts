@@ -1,6 +1,7 @@
 /** A selection with its linear predictor cached, so that trying a change to one term costs one pass over the rows. */
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Derivatives } from "../../math/kernels/row-kernels.js";
+import { addScaled } from "../../math/kernels/vector-ops.js";
 import type { Curvature } from "./families/likelihood.js";
 import type { RegressionModel } from "./regression-model.js";
 import { Selection } from "./selection.js";
@@ -107,6 +108,12 @@ export class Fit {
   /** The gain if one column's coefficient rose by `step`. */
   tryStep(column: number, step: number): number {
     this.model.design.columns.addScaled(this.trialEta, this.state.eta, column, step);
+    return this.evaluateTrial(true);
+  }
+
+  /** The gain if η moved a `step` in this direction. An intercept that the family absorbs must have no part in it. */
+  tryAlong(direction: Float64Array, step: number): number {
+    addScaled(this.trialEta, this.state.eta, direction, step);
     return this.evaluateTrial(true);
   }
 

@@ -1,8 +1,8 @@
 /** A regression as its samplers see it: a design, a likelihood and priors. The chains on one thread share it. */
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { SingleColumns } from "../../math/kernels/column-matrix.js";
 import { RoughColumns } from "../../math/kernels/rough-columns.js";
+import { SingleColumns } from "../../math/kernels/single-columns.js";
 import { multiply } from "../../math/kernels/vector-ops.js";
 import { sum } from "../../math/statistics.js";
 import { firstIndicator } from "../observation.js";

@@ -18,8 +18,9 @@ import { HamiltonianMove } from "./coefficient-hmc.js";
 import { FactorLeaps } from "./factor-leaps.js";
 import { IntegratedModel } from "./integrated-model.js";
 import { Jumps } from "./jumps.js";
-import { forLongTail, type Mix, mixFor } from "./mix.js";
+import { forLongTail, type Mix, mixFor, withPartners } from "./mix.js";
 import { ModelSearch } from "./model-search.js";
+import { canPartner, PartneredFlips } from "./partnered-flips.js";
 import { PlainFlips } from "./plain-flips.js";
 import { PseudoPriors } from "./pseudo-priors.js";
 import type { SelectionExplorer } from "./selection-explorer.js";
@@ -34,6 +35,8 @@ const CYCLE = 4;
 const ALL_BUT_NORMAL = 0.92;
 /** A surrogate that is trusted for blocks of this many steps is good enough to smooth the inclusions. */
 const TRUSTY_BLOCK = 10;
+/** One that warm-up has cut to blocks shorter than this gives way to partnered flips. */
+const POOR_BLOCK = 3.9;
 /** The posterior is rebuilt this often, which bounds its rounding drift. */
 const REBUILD_INTERVAL = 32;
 
@@ -42,6 +45,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     fit: Fit;
     units?: UnitMoves;
     sweeps?: Sweeps;
+    partnered?: PartneredFlips;
     parameters: ParameterMoves;
     surrogate: Surrogate;
     ridge: Ridge;
@@ -66,7 +70,8 @@ export class CompensatedExplorer implements SelectionExplorer {
     const units = model.groupings.length > 0 ? new UnitMoves(model, context) : undefined;
     const fit = units?.fit ?? new Fit(model, arena);
     const [surrogate, ridge] = [new Surrogate(model, fit, arena), new Ridge(model)];
-    const posterior = new NormalPosterior(arena, surrogate.quadratic, ridge.precisions);
+    const { quadratic } = surrogate;
+    const posterior = new NormalPosterior(arena, quadratic, ridge.precisions);
     const sweeps = isWorthSweeping(model) ? new Sweeps(model, fit, context) : undefined;
     const search = new ModelSearch(new IntegratedModel(model, posterior, ridge, context), context, !!sweeps);
     const pseudoPriors = new PseudoPriors(model);
@@ -77,6 +82,8 @@ export class CompensatedExplorer implements SelectionExplorer {
       fit,
       units,
       sweeps,
+      partnered:
+        !sweeps && canPartner(model, fit, quadratic) ? new PartneredFlips(model, fit, quadratic, context) : undefined,
       parameters: new ParameterMoves(model, random),
       surrogate,
       ridge,
@@ -120,7 +127,7 @@ export class CompensatedExplorer implements SelectionExplorer {
   explore(inverseTemperature: number, learning: boolean): void {
     const { state } = this;
     const { fit, search, jumps, hamiltonian, posterior } = state;
-    const { plain, compensated, block, parts, fresh } = this.mix(learning);
+    const { plain, compensated, block, parts, fresh, partnered } = this.mix(learning);
     const phase = ++state.iterations % this.cycle;
     if (state.iterations % REBUILD_INTERVAL === 0 || posterior.state.slopeWeight !== inverseTemperature) {
       posterior.reset(inverseTemperature, inverseTemperature);
@@ -139,6 +146,7 @@ export class CompensatedExplorer implements SelectionExplorer {
       jumps.fresh(fit, fresh, learning);
     } else {
       for (let flips = plain; flips > 0; flips--) this.flips.step(fit);
+      if (partnered) state.partnered?.sweep(search.state.visits.state.effort.state.factors);
       search.model.moveTo(fit.selection);
       for (let part = 0; part < parts; part++) {
         jumps.compensated(fit, compensated / parts, block, learning);
@@ -180,6 +188,8 @@ export class CompensatedExplorer implements SelectionExplorer {
     // Among the large models that sweeps reach, the surrogate's errors would swamp what smoothing gains.
     const isTrusty = inverseTemperature === 1 && jumps.state.blockLength.value >= TRUSTY_BLOCK && !sweeps;
     smoothed.choose(isTrusty ? this.model.free : [], search);
+    const isPoor = jumps.state.blockLength.value < POOR_BLOCK;
+    this.state.partnered?.choose(isPoor, (term) => search.state.visits.chanceOf(term));
     search.retune();
     pseudoPriors.retune(posterior, inverseTemperature);
     sweeps?.retune();
@@ -213,6 +223,7 @@ export class CompensatedExplorer implements SelectionExplorer {
     const { search, jumps, usualColumns } = this.state;
     const { design, width } = this.model;
     const mix = mixFor(design.rows, usualColumns, search.state.visits.steps, jumps.state.blockLength.value);
+    if (this.state.partnered?.state.isInUse) return withPartners(mix, usualColumns, learning);
     return learning || width <= design.rows ? mix : forLongTail(mix);
   }
 

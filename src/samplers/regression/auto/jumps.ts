@@ -68,7 +68,8 @@ export class Jumps {
     this.search.walk(steps, undefined);
     posterior.draw(this.random, values);
     const acceptance = this.judge(fit);
-    if (learning) state.freshAcceptance += Math.max(RECENCY, 1 / ++state.freshJumps) * (acceptance - state.freshAcceptance);
+    if (learning)
+      state.freshAcceptance += Math.max(RECENCY, 1 / ++state.freshJumps) * (acceptance - state.freshAcceptance);
   }
 
   /** For a chain that starts again elsewhere. */

@@ -13,12 +13,16 @@ export interface Mix {
   parts: number;
   /** The steps in a fresh jump, or 0 if none is to be made. */
   fresh: number;
+  /** Whether there is a sweep of partnered flips. */
+  partnered?: boolean;
 }
 
 const MOST_EXACT_CHECKS = 3;
 const PLAIN_PER_COMPENSATED = 1.5;
 /** Even a good surrogate can be wrong about one variable. */
 const LEAST_PLAIN_SHARE = 0.02;
+/** Beside partnered flips: the most plain ones, and the compensated ones times the columns that are in. */
+const WITH_PARTNERS = { plain: 12, compensatedColumns: 90 };
 const IN_TAIL = { block: 6, part: 30, mostParts: 8 };
 
 /**
@@ -43,4 +47,11 @@ export function mixFor(rows: number, columns: number, visits: number, blockLengt
 export function forLongTail(mix: Mix): Mix {
   const parts = Math.min(IN_TAIL.mostParts, Math.ceil(mix.compensated / IN_TAIL.part));
   return { ...mix, block: Math.min(mix.block, IN_TAIL.block), parts, fresh: 0 };
+}
+
+/** Partnered flips do the work of most plain ones and, once warm-up has shown the surrogate to be poor, of compensated ones. */
+export function withPartners(mix: Mix, columns: number, learning: boolean): Mix {
+  const affordable = learning ? mix.compensated : Math.max(1, Math.round(WITH_PARTNERS.compensatedColumns / columns));
+  const [plain, compensated] = [Math.min(mix.plain, WITH_PARTNERS.plain), Math.min(mix.compensated, affordable)];
+  return { ...mix, plain, compensated, parts: 1, partnered: true };
 }

@@ -1,0 +1,109 @@
+/** For each column, the few others that best make up for it, as far as they are in. */
+import type { Arena } from "../../../math/kernels/arena.js";
+import { Cholesky } from "../../../math/kernels/cholesky.js";
+import { range } from "../../../math/statistics.js";
+import type { Quadratic } from "../../../models/regression/quadratic.js";
+import type { RegressionModel } from "../../../models/regression/regression-model.js";
+import { Ridge } from "../moves/ridge.js";
+
+export const MOST_PARTNERS = 4;
+/** A partner must be expected to take at least this share of what is left of the column. */
+const LEAST_SHARE = 0.02;
+
+export class Partners {
+  /** Column j's start at j × MOST_PARTNERS, and end early with -1. */
+  readonly state: { columns: Int32Array };
+  /** By column and by which of its partners are in: its regression on those, or NaN until that is needed. */
+  private readonly regressions: Float64Array;
+  private readonly factor: Cholesky;
+  private readonly listed: Int32Array;
+  private readonly entries: Float64Array;
+  private readonly ridge: Float64Array;
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly quadratic: Quadratic,
+    arena: Arena,
+  ) {
+    this.state = { columns: new Int32Array(MOST_PARTNERS * model.width).fill(-1) };
+    this.regressions = new Float64Array(MOST_PARTNERS * (model.width << MOST_PARTNERS)).fill(Number.NaN);
+    this.factor = new Cholesky(arena, MOST_PARTNERS);
+    this.listed = arena.integers(model.width);
+    this.entries = arena.doubles(model.width);
+    this.ridge = new Ridge(model).precisions;
+  }
+
+  restored(): undefined {
+    this.regressions.fill(Number.NaN);
+  }
+
+  /** Forward selection on the quadratic, with each gain discounted by the chance that the partner is in. */
+  choose(chanceOf: (column: number) => number): void {
+    const { width, parameterShift } = this.model;
+    // An intercept that the family's own parameters absorb has their prior too.
+    const chances = Float64Array.from(range(width), (column) => (column + parameterShift < 0 ? 0 : chanceOf(column)));
+    const precision = this.precisionAmong(range(width));
+    this.restored();
+    this.state.columns.fill(-1);
+    for (let column = 0; column < width; column++) {
+      const [cross, own] = [precision[column].slice(), Float64Array.from(precision, (line, i) => line[i])];
+      const taken: Float64Array[] = [];
+      for (let place = 0; place < MOST_PARTNERS; place++) {
+        let [best, most] = [-1, LEAST_SHARE * own[column]];
+        for (let i = 0; i < width; i++) {
+          const gain = (chances[i] * cross[i] * cross[i]) / own[i];
+          if (i !== column && gain > most && own[i] > LEAST_SHARE * precision[i][i]) [best, most] = [i, gain];
+        }
+        if (best < 0) break;
+        this.state.columns[column * MOST_PARTNERS + place] = best;
+        const axis = precision[best].slice();
+        for (const old of taken) for (let i = 0; i < width; i++) axis[i] -= old[best] * old[i];
+        const [length, along] = [Math.sqrt(own[best]), cross[best] / Math.sqrt(own[best])];
+        for (let i = 0; i < width; i++) {
+          axis[i] /= length;
+          cross[i] -= along * axis[i];
+          own[i] -= axis[i] * axis[i];
+        }
+        taken.push(axis);
+      }
+    }
+  }
+
+  /** Lists the column and then its partners that are in, with the steps that go with a unit step of its own. Returns how many. */
+  line(column: number, isIn: Uint8Array, columns: Int32Array, steps: Float64Array): number {
+    let count = 1;
+    let key = column;
+    columns[0] = column;
+    for (let place = 0; place < MOST_PARTNERS; place++) {
+      const partner = this.state.columns[column * MOST_PARTNERS + place];
+      const isHeld = partner < 0 ? 0 : isIn[this.model.termOf[partner]];
+      key = 2 * key + isHeld;
+      if (isHeld) columns[count++] = partner;
+    }
+    const at = key * MOST_PARTNERS;
+    if (Number.isNaN(this.regressions[at])) this.regressions.set(this.regress([...columns.subarray(0, count)]), at);
+    steps[0] = 1;
+    for (let i = 1; i < count; i++) steps[i] = -this.regressions[at + i - 1];
+    return count;
+  }
+
+  /** Of the first on the others, and then zeros. */
+  private regress(listed: number[]): Float64Array {
+    const [ofFirst, ...ofOthers] = this.precisionAmong(listed);
+    const slopes = new Float64Array(MOST_PARTNERS);
+    if (!this.factor.factor(ofOthers.length, (i, j) => ofOthers[i][j + 1])) return slopes;
+    slopes.set(ofFirst.subarray(1));
+    this.factor.solve(slopes);
+    return slopes;
+  }
+
+  private precisionAmong(columns: number[]): Float64Array[] {
+    const { listed, entries } = this;
+    listed.set(columns);
+    return columns.map((column, i) => {
+      this.quadratic.cross(column, listed, columns.length, 1, entries);
+      entries[i] += this.ridge[column];
+      return entries.slice(0, columns.length);
+    });
+  }
+}
