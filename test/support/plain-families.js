@@ -108,6 +108,7 @@ export const PLAIN_FAMILIES = {
     hasIntercept: false,
     logDensity: (y, [eta]) => eta - y * Math.exp(eta),
     draw: ([eta], _, random) => -Math.log(random.uniform()) / Math.exp(eta),
+    conditionedOn: (times) => times.map((time) => times.filter((other) => other <= time).length),
   },
 };
 

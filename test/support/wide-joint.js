@@ -111,7 +111,8 @@ export class PlainModel {
 
   drawResponse(state, random) {
     const own = (this.family.names ?? []).map((name) => state.get(name));
-    return this.eta(state).map((eta) => this.family.draw(eta, own, random));
+    const y = this.eta(state).map((eta) => this.family.draw(eta, own, random));
+    return this.family.conditionedOn?.(y) ?? y;
   }
 
   /** Bounded functions of the parameters, and of how they go with the data. */

@@ -71,7 +71,7 @@ interface Kernels {
     weights: Address,
     rows: number,
   ): void;
-  toShorts(out: Address, x: Address, scale: number, length: number): void;
+  toShorts(out: Address, x: Address, length: number): number;
   toBytes(out: Address, x: Address, length: number): number;
   projectBytes(
     out: Address,

@@ -1,11 +1,10 @@
 /**
  * A matrix's stored columns, rounded to a byte a cell. A product with one is off by about 1% of its usual size, and takes
- * a fifth of the time. Whole numbers add exactly, so it is the same however the columns are batched.
+ * a fifth of the time. It is the same however the columns are batched.
  */
 import type { Arena } from "./arena.js";
 import type { ColumnMatrix } from "./column-matrix.js";
 import { kernels } from "./kernels.js";
-import { dot } from "./vector-ops.js";
 
 /** The kernel takes columns four at a time. */
 export const ROUGH_SPARE = 3;
@@ -31,10 +30,7 @@ export class RoughColumns {
 
   /** Sets the vector v of the products that follow. */
   load(vector: Float64Array): void {
-    // By Cauchy and Schwarz, no product with a column of shorts then overflows.
-    const length = Math.min(2 ** 15 - 1, 2 ** 16 / Math.sqrt(this.height));
-    this.unit = Math.sqrt(dot(vector, vector)) / length;
-    kernels.toShorts(this.shorts.byteOffset, vector.byteOffset, this.unit > 0 ? 1 / this.unit : 0, vector.length);
+    this.unit = kernels.toShorts(this.shorts.byteOffset, vector.byteOffset, vector.length);
   }
 
   /** outᵢ ≈ x_{from + i}ᵀ v for `count` columns. `out` needs `ROUGH_SPARE` entries more. */

@@ -7,6 +7,7 @@ import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
 import { compareWithEnumeration, enumerate } from "../../support/enumerate.js";
 import { simulateByTurns, simulateFromPrior } from "../../support/joint.js";
+import { isolated, only, partneredFlips, replace, sweeps } from "../../support/lone-moves.js";
 import { PlainRegression } from "../../support/plain-regression.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PROBLEMS, problemOf } from "./problems.js";
@@ -94,19 +95,7 @@ for (const type of Object.keys(regressionKind.samplers)) {
   }
 }
 
-// In the mix, a sound move could hide the bias of another.
 describe("auto with one kind of move between models", { timeout: EFFORT * 120_000 }, () => {
-  const replace = (target, members) => {
-    for (const [key, value] of Object.entries(members)) {
-      expect(key in target).toBe(true);
-      Object.defineProperty(target, key, { value });
-    }
-  };
-  const only = (counts) => (explorer) =>
-    replace(explorer, {
-      mix: () => ({ plain: 0, compensated: 0, fresh: 0, block: 3, parts: 1, ...counts }),
-      isNearlyNormal: counts.fresh > 0,
-    });
   const factorLeaps = (explorer, { free }) => {
     const { leaps } = explorer.state;
     only({})(explorer);
@@ -136,17 +125,13 @@ describe("auto with one kind of move between models", { timeout: EFFORT * 120_00
     ["plain flips", only({ plain: 6 }), "poisson", "logistic"],
     ["compensated jumps", only({ compensated: 8, parts: 2 }), "poisson", "logistic"],
     ["fresh jumps", only({ fresh: 6 }), "poisson", "logistic"],
+    ["sweeps", sweeps, "poisson", "logistic", { iterations: 20_000, draws: 1500 }],
+    ["partnered flips", partneredFlips, "poisson", "logistic", { iterations: 20_000, draws: 1500 }],
     ["factor leaps", factorLeaps, "poisson", "logistic", { iterations: 8000, draws: 1000 }],
     ["noise leaps", noiseLeaps, "gaussian", "gaussian with the g-prior"],
   ];
   describe.each(MOVES)("%s", (_, isolate, enumerated, simulated, lengths) => {
-    const kind = regressionKind.samplers.auto;
-    const create = (model, ...rest) => {
-      const sampler = kind.create(model, ...rest);
-      isolate(sampler.state.sampler.state.explorer, model);
-      return sampler;
-    };
-    const checks = (name) => checksOf("auto", name, { ...kind, create }, lengths);
+    const checks = (name) => checksOf("auto", name, isolated(regressionKind.samplers.auto, isolate), lengths);
     test("agree with enumeration", () => expectAgreement(checks(enumerated).enumeration(), 0.015));
     test("keep the joint distribution", () => expectAgreement(checks(simulated).joint(), 0.05));
   });

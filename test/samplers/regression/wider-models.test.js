@@ -6,6 +6,7 @@ import { range } from "#src/math/statistics.js";
 import { familyName } from "#src/spec/model.js";
 import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
+import { isolated, partneredFlips, sweeps } from "../../support/lone-moves.js";
 import { extrasFor } from "../../support/plain-families.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PlainModel } from "../../support/wide-joint.js";
@@ -40,6 +41,10 @@ const PROBLEMS = [
   ["auto", "logistic", "crossed units", { randomIntercept: ["pair", "side"] }],
   ["auto", "ordinal", "units", { randomIntercept: ["pair"] }],
   ["auto", "cox", "units", { randomIntercept: ["pair"] }],
+  ["auto", "cox", "sweeps alone", {}, sweeps],
+  ["auto", "ordinal", "sweeps alone and a learnt scale", { prior: cauchy }, sweeps],
+  ["auto", "ordinal", "partnered flips alone", {}, partneredFlips],
+  ["auto", "student-t", "partnered flips alone and interactions", interacting, partneredFlips],
   ["tempered", "ordinal", "units", { randomIntercept: ["pair"] }],
   ["tempered", "student-t", "a factor", {}],
   ["tempered", "logistic", "a learnt scale", { prior: cauchy }],
@@ -77,7 +82,7 @@ function problemOf(family, keys) {
   return { spec: { ...model, ...extras.model, ...keys, prior }, data };
 }
 
-function compare(type, problem, kind = regression.samplers[type]) {
+function compare(type, problem, kind) {
   const chain = new RegressionChain(planChain(kind, { type, ...SETTINGS[type] }, problem), SEED);
   const plain = new PlainModel(problem.spec, problem.data);
   const { draws, steps } = LENGTHS[type] ?? LENGTHS.published;
@@ -95,18 +100,19 @@ function compare(type, problem, kind = regression.samplers[type]) {
   return { found, faults: discrepancies(found, plain.fromPrior(EFFORT * 5000, new Random(SEED, "prior"))) };
 }
 
-describe.each(PROBLEMS)("%s on %s with %s", { timeout: EFFORT * 120_000 }, (type, family, _, keys) => {
+describe.each(PROBLEMS)("%s on %s with %s", { timeout: EFFORT * 120_000 }, (type, family, _, keys, isolate) => {
   const problem = problemOf(family, keys);
+  const kind = isolate ? isolated(regression.samplers[type], isolate) : regression.samplers[type];
 
   test("keeps the joint distribution", () => {
-    const { found, faults } = compare(type, problem);
+    const { found, faults } = compare(type, problem, kind);
     expect(faults).toEqual([]);
     // A chain that hardly moves has wide errors, and would agree with anything.
     for (const [name, { se }] of found) expect(se, name).toBeLessThan(0.08);
   });
 
   test("gives the same bits when resumed, in warm-up and after it", () => {
-    const plan = planChain(regression.samplers[type], { type, ...SETTINGS[type] }, problem);
+    const plan = planChain(kind, { type, ...SETTINGS[type] }, problem);
     const [straight, resumed] = [new RegressionChain(plan, SEED), new RegressionChain(plan, SEED)];
     const stride = Math.ceil(straight.warmup / 5);
     for (let stop = 0; stop < 7; stop++) {

@@ -1,5 +1,8 @@
 /** Products in small whole numbers, which take a fraction of the memory and of the time. Lengths are multiples of 8. */
 
+/** In so many rows a lane adds 128 products of at most 511 × 2^15, which cannot overflow. */
+const BLOCK: usize = 512;
+
 /** Adding 1.5 × 2^52 rounds to a whole number and leaves it in the lowest bits. */
 function rounded(at: usize, scale: v128): v128 {
   return f64x2.add(f64x2.mul(v128.load(at), scale), f64x2.splat(6755399441055744));
@@ -12,18 +15,7 @@ function eightShorts(at: usize, scale: v128): v128 {
   );
 }
 
-/** out = scale x, as 16-bit integers. */
-export function toShorts(out: usize, x: usize, scale: f64, length: i32): void {
-  for (let i: usize = 0; i < (length as usize); i += 8) {
-    v128.store(out + (i << 1), inline.always(eightShorts(x + (i << 3), f64x2.splat(scale))));
-  }
-}
-
-/**
- * Writes x as bytes, of which the largest is ±127, and returns what 1 stands for in a short that has such a byte on top. Of
- * each 16 rows, the first eight are the high bytes of eight shorts and the others their low bytes, which a shift brings up.
- */
-export function toBytes(out: usize, x: usize, length: i32): f64 {
+function largestOf(x: usize, length: i32): f64 {
   let low = f64x2.splat(0);
   let high = low;
   for (let i: usize = 0, end = (length as usize) << 3; i < end; i += 32) {
@@ -31,7 +23,25 @@ export function toBytes(out: usize, x: usize, length: i32): f64 {
     high = f64x2.pmax(high, f64x2.abs(v128.load(x + i, 16)));
   }
   const both = f64x2.pmax(low, high);
-  const unit = max(f64x2.extract_lane(both, 0), f64x2.extract_lane(both, 1)) / 127;
+  return max(f64x2.extract_lane(both, 0), f64x2.extract_lane(both, 1));
+}
+
+/** Writes x as 16-bit integers, of which the largest is ±511, and returns what 1 stands for. */
+export function toShorts(out: usize, x: usize, length: i32): f64 {
+  const unit = largestOf(x, length) / 511;
+  const scale = f64x2.splat(unit > 0 ? 1 / unit : 0);
+  for (let i: usize = 0; i < (length as usize); i += 8) {
+    v128.store(out + (i << 1), inline.always(eightShorts(x + (i << 3), scale)));
+  }
+  return unit;
+}
+
+/**
+ * Writes x as bytes, of which the largest is ±127, and returns what 1 stands for in a short that has such a byte on top. Of
+ * each 16 rows, the first eight are the high bytes of eight shorts and the others their low bytes, which a shift brings up.
+ */
+export function toBytes(out: usize, x: usize, length: i32): f64 {
+  const unit = largestOf(x, length) / 127;
   const scale = f64x2.splat(unit > 0 ? 1 / unit : 0);
   for (let i: usize = 0; i < (length as usize); i += 16) {
     const rest = i + 8 < (length as usize) ? inline.always(eightShorts(x + (i << 3) + 64, scale)) : i16x8.splat(0);
@@ -44,7 +54,7 @@ export function toBytes(out: usize, x: usize, length: i32): f64 {
 
 /** The sums of neighbouring lanes: two of a, and then two of b. */
 function pairSums(a: v128, b: v128): v128 {
-  return i32x4.add(v128.shuffle<i32>(a, b, 0, 2, 4, 6), v128.shuffle<i32>(a, b, 1, 3, 5, 7));
+  return f32x4.add(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7));
 }
 
 function plusProducts(sum: v128, bytes: v128, high: v128, low: v128): v128 {
@@ -70,21 +80,26 @@ export function projectBytes(
     const b = a + stride;
     const c = b + stride;
     const d = c + stride;
-    let onA = i32x4.splat(0);
-    let onB = onA;
-    let onC = onA;
-    let onD = onA;
-    for (let i: usize = 0; i < stride; i += 16) {
-      const high = v128.load(vector + (i << 1));
-      const low = v128.load(vector + (i << 1), 16);
-      onA = inline.always(plusProducts(onA, v128.load(a + i), high, low));
-      onB = inline.always(plusProducts(onB, v128.load(b + i), high, low));
-      onC = inline.always(plusProducts(onC, v128.load(c + i), high, low));
-      onD = inline.always(plusProducts(onD, v128.load(d + i), high, low));
+    let sums = f32x4.splat(0);
+    for (let block: usize = 0; block < stride; block += BLOCK) {
+      let onA = i32x4.splat(0);
+      let onB = onA;
+      let onC = onA;
+      let onD = onA;
+      for (let i = block, end = min(block + BLOCK, stride); i < end; i += 16) {
+        const high = v128.load(vector + (i << 1));
+        const low = v128.load(vector + (i << 1), 16);
+        onA = inline.always(plusProducts(onA, v128.load(a + i), high, low));
+        onB = inline.always(plusProducts(onB, v128.load(b + i), high, low));
+        onC = inline.always(plusProducts(onC, v128.load(c + i), high, low));
+        onD = inline.always(plusProducts(onD, v128.load(d + i), high, low));
+      }
+      const left = pairSums(f32x4.convert_i32x4_s(onA), f32x4.convert_i32x4_s(onB));
+      const right = pairSums(f32x4.convert_i32x4_s(onC), f32x4.convert_i32x4_s(onD));
+      sums = f32x4.add(sums, pairSums(left, right));
     }
-    const sums = pairSums(pairSums(onA, onB), pairSums(onC, onD));
-    const first = f64x2.convert_low_i32x4_s(sums);
-    const second = f64x2.convert_low_i32x4_s(v128.shuffle<i32>(sums, sums, 2, 3, 2, 3));
+    const first = f64x2.promote_low_f32x4(sums);
+    const second = f64x2.promote_low_f32x4(v128.shuffle<f32>(sums, sums, 2, 3, 2, 3));
     const at = j << 3;
     v128.store(out + at, f64x2.mul(f64x2.mul(first, f64x2.splat(scale)), v128.load(units + at)));
     v128.store(out + at, f64x2.mul(f64x2.mul(second, f64x2.splat(scale)), v128.load(units + at, 16)), 16);
