@@ -28,7 +28,6 @@ function run(script, ...args) {
 }
 
 if (isStale(KERNELS, [ASSEMBLY])) {
-  // The memory is "shared" only so that views of it survive when it grows; each thread has its own.
   const memory = "--importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536";
   const flags = `-O3 --runtime stub --noAssert --disableWarning 112 --enable simd,threads ${memory}`;
   // Only fixed-width SIMD is used, so the bits are the same everywhere.

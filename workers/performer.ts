@@ -5,11 +5,12 @@ import type { Fields, JobRecord } from "../src/jobs/job-record.js";
 import type { JobStore } from "../src/jobs/job-store.js";
 import { lengthOf, lengthOfOpening, type Merge, type Opening, type Slice, type Step } from "../src/jobs/steps.js";
 import type { Spent } from "../src/jobs/stopwatch.js";
-import { Threads } from "../src/jobs/threads.js";
+import type { Threads } from "../src/jobs/threads.js";
 import { type Cost, merged, opened, sliced } from "../src/jobs/transitions.js";
 import { sum } from "../src/math/statistics.js";
 import { type Limits, MEGABYTE } from "../src/spec/limits.js";
-import { LARGE_JOB_BYTES, MaterialsCache } from "./materials.js";
+import { type Materials, MaterialsCache, type Used } from "./materials.js";
+import { Pools } from "./pools.js";
 import type { Sampling } from "./sampling-thread.js";
 import { Watch } from "./watch.js";
 
@@ -27,24 +28,21 @@ const BYTES_PER_SECOND = 50 * MEGABYTE;
 const LONGEST_COUNTED_SAVE_SECONDS = 1;
 
 export class Performer {
-  private readonly standing: Threads<Sampling>;
-  private readonly large: Threads<Sampling>;
+  private readonly pools: Pools;
   private readonly materials: MaterialsCache;
 
   constructor(
     private readonly jobs: JobStore,
-    private readonly threads: number,
+    threads: number,
     limits: Limits,
     private readonly stopping: AbortSignal,
   ) {
-    const module = new URL("./sampling-thread.js", import.meta.url);
-    this.standing = new Threads(module, { standing: threads, most: threads }, limits);
-    this.large = new Threads(module, { standing: 0, most: threads, idleSeconds: 30, youngMegabytes: 12 }, limits);
+    this.pools = new Pools(threads, limits);
     this.materials = new MaterialsCache(jobs);
   }
 
-  async warmUp(): Promise<void> {
-    await Promise.all(Array.from({ length: this.threads }, () => this.standing.run("warmUp", undefined)));
+  warmUp(): Promise<void> {
+    return this.pools.warmUp();
   }
 
   /** Undefined if the thread was ended because its work was no longer wanted. */
@@ -64,16 +62,16 @@ export class Performer {
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.standing.close(), this.large.close()]);
+  close(): Promise<void> {
+    return this.pools.close();
   }
 
   private async opening(record: JobRecord, step: Opening, { pause, signal }: Watch): Promise<Outcome> {
     const { plan, cpuSeconds, runningSeconds } = record;
     const costOf = meter(record);
     const order = { plan, seconds: lengthOfOpening(record), pause, clock: { cpuSeconds, wallSeconds: runningSeconds } };
-    const report = await this.materials.lend(record, (materials) =>
-      this.threadsFor(record).run("opening", { ...order, materials }, signal),
+    const report = await this.onThread(record, (threads, materials) =>
+      threads.run("opening", { ...order, materials }, signal),
     );
     const { checkpoints, result, slots } = report;
     const saved = Object.entries(checkpoints).map(([slot, checkpoint]) => [`checkpoint:${slot}`, checkpoint]);
@@ -90,9 +88,9 @@ export class Performer {
     const { task } = step;
     const costOf = meter(record);
     const { seconds } = lengthOf(record, step);
-    const report = await this.materials.lend(record, async (materials) => {
+    const report = await this.onThread(record, async (threads, materials) => {
       const { [task.slot]: saved } = await this.jobs.checkpoints(record.id, [task.slot]);
-      return this.threadsFor(record).run("slice", { materials, task, saved, seconds, pause }, signal);
+      return threads.run("slice", { materials, task, saved, seconds, pause }, signal);
     });
     const { checkpoint, finished, iterations } = report;
     noteDropped(2 * checkpoint.length);
@@ -110,9 +108,9 @@ export class Performer {
     const { id, plan, slots, cpuSeconds, runningSeconds } = record;
     const costOf = meter(record);
     const order = { plan, occasion: step.kind, clock: { cpuSeconds, wallSeconds: runningSeconds } };
-    const report = await this.materials.lend(record, async (materials) => {
+    const report = await this.onThread(record, async (threads, materials) => {
       const checkpoints = await this.jobs.checkpoints(id, Object.keys(slots));
-      return this.threadsFor(record).run("merge", { ...order, materials, checkpoints }, signal);
+      return threads.run("merge", { ...order, materials, checkpoints }, signal);
     });
     const cost = costOf(report);
     return {
@@ -123,8 +121,11 @@ export class Performer {
     };
   }
 
-  private threadsFor({ bytes }: JobRecord): Threads<Sampling> {
-    return bytes > LARGE_JOB_BYTES ? this.large : this.standing;
+  private onThread<Report extends Used>(
+    record: JobRecord,
+    work: (threads: Threads<Sampling>, materials: Materials) => Promise<Report | undefined>,
+  ): Promise<Report> {
+    return this.pools.serve(record, (threads) => this.materials.lend(record, (materials) => work(threads, materials)));
   }
 }
 

@@ -40,7 +40,7 @@ interface Built {
 const LARGEST_KEPT_CHAIN = 8 * MEGABYTE;
 
 export class Session {
-  private readonly arena: Arena = new Arena();
+  private arena: Arena = new Arena();
   private readonly folds: Fold[] = [];
   /** One fit's model at a time, so that folds do not multiply the memory that a design takes. */
   private built: Built | undefined;
@@ -128,6 +128,7 @@ export class Session {
   private build(problem: Problem): Built {
     if (this.built?.problem !== problem) {
       this.release();
+      this.arena = new Arena(problem === this.problem);
       this.built = { problem, model: kindOf(problem.spec.model).build(problem.outline, this.table, this.arena) };
       if (!this.problem.spec.validation) this.table = undefined;
     }

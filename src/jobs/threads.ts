@@ -31,9 +31,11 @@ export class Threads<Module extends Functions> {
     module: URL,
     { standing, most, callsPerThread = 1, idleSeconds = 5, youngMegabytes }: PoolSize,
     private readonly limits: Limits,
+    workerData?: unknown,
   ) {
     this.pool = new Piscina({
       filename: module.href,
+      workerData,
       minThreads: standing,
       maxThreads: most,
       concurrentTasksPerWorker: callsPerThread,

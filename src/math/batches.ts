@@ -27,6 +27,11 @@ export class BatchSums {
     this.state = { width, size: 1, count: 0, sums: new Float64Array(0) };
   }
 
+  /** Makes room for every batch at once, so that a wide model's sums are not copied again as it goes on. */
+  reshape({ sums }: Batches): void {
+    this.state.sums = new Float64Array(this.capacity * this.state.width).subarray(0, sums?.length);
+  }
+
   restored(): boolean {
     return isWhole(this.state);
   }
@@ -34,11 +39,7 @@ export class BatchSums {
   /** Starts the next observation, in which every series is zero until it is added to. */
   advance(): void {
     const { state, capacity } = this;
-    if (state.sums.length < capacity * state.width) {
-      const sums = new Float64Array(capacity * state.width);
-      sums.set(state.sums);
-      state.sums = sums;
-    }
+    if (state.sums.length < capacity * state.width) this.widen();
     if (state.count === capacity * state.size) this.double();
     this.open = Math.floor(state.count++ / state.size) * state.width;
   }
@@ -56,6 +57,15 @@ export class BatchSums {
   reset(): void {
     Object.assign(this.state, { size: 1, count: 0 });
     this.state.sums.fill(0);
+  }
+
+  private widen(): void {
+    const { state } = this;
+    const { buffer } = state.sums;
+    const length = this.capacity * state.width;
+    const sums = buffer.byteLength === 8 * length ? new Float64Array(buffer) : new Float64Array(length);
+    if (sums.buffer !== buffer) sums.set(state.sums);
+    state.sums = sums;
   }
 
   private double(): void {

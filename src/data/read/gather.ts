@@ -20,7 +20,11 @@ export function gather(frame: Frame, marks: Marks, limits: Limits): Gathered {
   const width = frame.names.length;
   checkWidth(width, limits);
   const capacity = Math.min(frame.mostRows, rowsAllowed(width, limits));
-  const columns = frame.names.map((_, at) => new Gatherer(capacity, marks[at]));
+  // One large block goes back to the system when it is freed, as thousands of small ones do not.
+  const block = new Float64Array(width * capacity);
+  const columns = frame.names.map(
+    (_, at) => new Gatherer(block.subarray(at * capacity, (at + 1) * capacity), marks[at]),
+  );
   if (frame.column) {
     if (frame.mostRows > capacity) throw pastLimit(limits, "cells", "The table");
     for (const [at, column] of columns.entries()) column.addAll(frame.column(at));
@@ -47,7 +51,7 @@ export function gather(frame: Frame, marks: Marks, limits: Limits): Gathered {
 export function gatherAsText(frame: Frame, gathered: Gathered, chosen: number[], marks: Marks): void {
   if (chosen.length === 0) return;
   const { rows, columns } = gathered;
-  for (const at of chosen) columns[at] = new Gatherer(rows, marks[at], true);
+  for (const at of chosen) columns[at] = new Gatherer(columns[at].values.subarray(0, rows), marks[at], true);
   let row = 0;
   for (const { cells } of frame.rows()) {
     if (row === rows) break;

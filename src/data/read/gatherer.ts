@@ -3,8 +3,6 @@ import { type Cell, isMissingText, tidyText } from "./cells.js";
 import { type DecimalMark, readPlainNumber } from "./numbers.js";
 
 export class Gatherer {
-  /** The numbers, or the codes of the texts; NaN where missing. */
-  readonly values: Float64Array;
   /** The code of each distinct text, unless the column holds only plain numbers. */
   texts: Map<string, number> | undefined;
   /** The SEEN and PROVEN flags of its plain numbers. */
@@ -16,12 +14,12 @@ export class Gatherer {
   readonly speltGaps = new Map<string, number[]>();
   private hasNumbers = false;
 
+  /** `values` is to hold the numbers, or the codes of the texts, with NaN where one is missing. */
   constructor(
-    capacity: number,
+    readonly values: Float64Array,
     private readonly mark: DecimalMark = ".",
     asText: boolean = false,
   ) {
-    this.values = new Float64Array(capacity);
     this.texts = asText ? new Map() : undefined;
   }
 

@@ -1,8 +1,6 @@
 /** Arrays in the kernels' memory, which is not garbage collected: an arena's arrays are all freed together. */
-import { TemperaError } from "../../spec/errors.js";
-import { memory } from "./kernels.js";
+import { builtOnce, type Common, claim, isShared, memory, PAGE } from "./memory.js";
 
-const PAGE = 65_536;
 const CACHE_LINE = 64;
 
 interface Block {
@@ -10,26 +8,31 @@ interface Block {
   end: number;
 }
 
-/** Unused stretches in order of address. The first page holds the kernels' own constants. */
-let unused: Block[] = [{ start: PAGE, end: 2 ** 32 - PAGE }];
-let capacity = memory.buffer.byteLength;
-/** Memory above this has never been used: it is zero, and costs nothing until it is written. */
-let highWater = PAGE;
+/** A thread claims at least so many pages at a time. */
+const FEWEST_PAGES = 64;
+
+/** This thread's unused stretches, in order of address. */
+let unused: Block[] = [];
+/** It has used none of its memory above this, which is therefore zero. */
+let highWater = 0;
 
 function take(bytes: number): Block {
   const size = Math.max(1, Math.ceil(bytes / CACHE_LINE)) * CACHE_LINE;
-  const gap = unused.find(({ start, end }) => end - start >= size);
-  if (!gap) throw new TemperaError("limit_exceeded", "The model needs more than the 4 GB that one thread can address.");
+  const gap = unused.find(({ start, end }) => end - start >= size) ?? newGap(size);
   const block = { start: gap.start, end: gap.start + size };
   gap.start = block.end;
-  if (block.end > capacity) {
-    memory.grow(Math.ceil((Math.min(2 ** 32, block.end + 64 * PAGE) - capacity) / PAGE));
-    capacity = memory.buffer.byteLength;
-  }
   if (block.start < highWater)
     new Uint8Array(memory.buffer, block.start, Math.min(block.end, highWater) - block.start).fill(0);
   highWater = Math.max(highWater, block.end);
   return block;
+}
+
+/** A new claim joins the last gap, unless another thread has claimed the pages between. */
+function newGap(size: number): Block {
+  const pages = Math.max(FEWEST_PAGES, Math.ceil(size / PAGE));
+  const start = claim(pages);
+  giveBack([{ start, end: start + pages * PAGE }]);
+  return unused[unused.length - 1];
 }
 
 function giveBack(blocks: Block[]): void {
@@ -51,6 +54,17 @@ function addressed<View extends ArrayBufferView>(view: View): View {
 export class Arena {
   private blocks: Block[] = [];
   private inner: Arena[] = [];
+
+  /** Threads that share their memory keep the common arrays of an arena that is `ofWholeJob` together. */
+  constructor(private readonly ofWholeJob: boolean = false) {}
+
+  /** An array that is the same on every thread, and is not written to once it has been filled. */
+  common(name: Common, length: number, fill: (values: Float64Array) => void): Float64Array {
+    if (isShared && this.ofWholeJob) return addressed(builtOnce(name, length, fill));
+    const values = this.doubles(length);
+    fill(values);
+    return values;
+  }
 
   doubles(length: number): Float64Array {
     const start = this.reserve(8 * length);

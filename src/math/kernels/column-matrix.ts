@@ -40,7 +40,6 @@ export interface DerivedColumns {
 
 export class ColumnMatrix implements Columns {
   readonly width: number;
-  private readonly cells: Float64Array;
   private readonly stride: number;
   private readonly cache: ColumnCache<Float64Array> | undefined;
   private readonly places: Int32Array;
@@ -50,15 +49,15 @@ export class ColumnMatrix implements Columns {
     readonly height: number,
     readonly stored: number,
     derived?: DerivedColumns,
+    private readonly cells: Float64Array = arena.doubles(height * stored),
   ) {
     this.width = stored + (derived?.count ?? 0);
-    this.cells = arena.doubles(height * stored);
     this.stride = 8 * height;
     this.cache = derived?.count ? new ColumnCache(this.width, () => arena.doubles(height), derived.write) : undefined;
     this.places = arena.integers(this.cache ? this.width : 0);
   }
 
-  /** A stored column may be written to. A derived one is valid until the matrix is next used. */
+  /** A derived column is valid until the matrix is next used. */
   column(column: number): Float64Array {
     if (this.cache && column >= this.stored) return this.cache.begin().get(column);
     return this.cells.subarray(column * this.height, (column + 1) * this.height);

@@ -1,6 +1,7 @@
 /** Loads the SIMD kernels, once in each thread. Each is documented beside its source in assembly/. */
 import { readFileSync } from "node:fs";
 import { packageFile } from "../../spec/package.js";
+import { memory } from "./memory.js";
 
 /** Where an array starts in the kernels' memory: the `byteOffset` of an array from an Arena. */
 export type Address = number;
@@ -86,8 +87,6 @@ interface Kernels {
   mixtureLogLikelihood(y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
   mixtureTally(out: Address, y: Address, rows: number, terms: Address, components: number, scratch: Address): number;
 }
-
-export const memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 1, maximum: 65_536, shared: true });
 
 const compiled = new WebAssembly.Module(readFileSync(packageFile("dist/kernels.wasm")));
 

@@ -12,20 +12,24 @@ export const ROUGH_SPARE = 3;
 export class RoughColumns {
   readonly width: number;
   private readonly height: number;
-  private readonly bytes: Int32Array;
-  private readonly units: Float64Array;
+  /** What 1 stands for in each column, and after those the columns. */
+  private readonly cells: Float64Array;
+  private readonly firstByte: number;
   private readonly shorts: Int32Array;
   private unit: number = 0;
 
   constructor(arena: Arena, source: ColumnMatrix) {
-    this.width = source.stored;
-    this.height = 16 * Math.ceil(source.height / 16);
-    this.bytes = arena.integers((this.height / 4) * (this.width + ROUGH_SPARE));
-    this.units = arena.doubles(this.width + ROUGH_SPARE);
-    this.shorts = arena.integers(this.height / 2);
-    for (let column = 0; column < this.width; column++) {
-      this.units[column] = kernels.toBytes(this.addressOf(column), source.column(column).byteOffset, source.height);
-    }
+    const [width, height] = [source.stored, 16 * Math.ceil(source.height / 16)];
+    const units = 8 * Math.ceil((width + ROUGH_SPARE) / 8);
+    this.width = width;
+    this.height = height;
+    this.cells = arena.common("rough design", units * (1 + height / 8), (cells: Float64Array): void => {
+      for (let column = 0, at = cells.byteOffset + 8 * units; column < width; column++, at += height) {
+        cells[column] = kernels.toBytes(at, source.column(column).byteOffset, source.height);
+      }
+    });
+    this.firstByte = this.cells.byteOffset + 8 * units;
+    this.shorts = arena.integers(height / 2);
   }
 
   /** Sets the vector v of the products that follow. */
@@ -35,11 +39,8 @@ export class RoughColumns {
 
   /** outᵢ ≈ x_{from + i}ᵀ v for `count` columns. `out` needs `ROUGH_SPARE` entries more. */
   project(out: Float64Array, from: number, count: number): void {
-    const [units, { shorts, unit, height }] = [this.units.byteOffset + 8 * from, this];
-    kernels.projectBytes(out.byteOffset, this.addressOf(from), units, count, shorts.byteOffset, unit, height);
-  }
-
-  private addressOf(column: number): number {
-    return this.bytes.byteOffset + column * this.height;
+    const { cells, firstByte, shorts, height } = this;
+    const units = cells.byteOffset + 8 * from;
+    kernels.projectBytes(out.byteOffset, firstByte + from * height, units, count, shorts.byteOffset, this.unit, height);
   }
 }

@@ -23,19 +23,19 @@ export class Design {
       const parentColumn = (parent: number, place: number): Float64Array => this.column(firstOf(parent) + place);
       further[variable - mains.length].write(parentColumn, column - firstOf(variable), out);
     };
+    const height = paddedLength(rows.length);
+    const cells = arena.common("design", height * stored, (all: Float64Array): void => {
+      const columnAt = (column: number): Float64Array => all.subarray(column * height, column * height + rows.length);
+      const cellsOf = cellReader(layout.makings, table, rows);
+      if (firstVariable > 0) columnAt(0).fill(1);
+      mains.forEach((term, variable) => {
+        const own = cellsOf(variable);
+        for (let place = 0; place < term.width; place++) term.write(own, place, columnAt(firstOf(variable) + place));
+      });
+    });
     this.rows = rows.length;
-    this.matrix = new ColumnMatrix(arena, paddedLength(rows.length), stored, {
-      count: layout.width / predictors - stored,
-      write,
-    });
+    this.matrix = new ColumnMatrix(arena, height, stored, { count: layout.width / predictors - stored, write }, cells);
     this.columns = predictors > 1 ? new StackedColumns(arena, this.matrix, predictors) : this.matrix;
-
-    if (firstVariable > 0) this.column(0).fill(1);
-    const cellsOf = cellReader(layout.makings, table, rows);
-    mains.forEach((term, variable) => {
-      const cells = cellsOf(variable);
-      for (let place = 0; place < term.width; place++) term.write(cells, place, this.column(firstOf(variable) + place));
-    });
   }
 
   /** A column of `matrix`, without its padding. */
