@@ -10,6 +10,8 @@ import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 import { restore, save } from "#src/storage/state.js";
 
+const SETTLING_STEPS = 16;
+
 function columnOf([name, cells]) {
   if (typeof cells[0] === "number") return { name, type: "number", values: Float64Array.from(cells) };
   const levels = [...new Set(cells)].sort();
@@ -113,6 +115,16 @@ export class RegressionChain {
       if (this.model.parameterShift < 0) state.coefficients[0] += firstCut(this.model.likelihood) - firstCut(before);
       fit.recompute();
     }
+    this.settleHotRungs();
     return y;
+  }
+
+  /** Only the cold state was drawn with the new response. The others must forget the old one before any swap. */
+  settleHotRungs() {
+    const { rungs = [], spacing } = this.sampler.state.sampler?.state ?? {};
+    for (let rung = 1; rung < rungs.length; rung++) {
+      for (let step = 0; step < SETTLING_STEPS; step++)
+        rungs[rung].explore(spacing.state.inverseTemperatures[rung], false);
+    }
   }
 }

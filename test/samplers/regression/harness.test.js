@@ -21,8 +21,7 @@ const NODES = EFFORT > 1 ? 7 : 4;
 const USUAL = { settings: {}, iterations: 40_000, draws: 2500, steps: 4 };
 const piloted = { settings: { pilotIterations: 500 }, refuses: "gaussian with the g-prior" };
 const PARTICULARS = {
-  // The hotter rungs need several steps to forget the last response.
-  tempered: { iterations: 10_000, draws: 1500, steps: 8 },
+  tempered: { iterations: 10_000, draws: 1500, steps: 4 },
   gvs: piloted,
   "kuo-mallick": piloted,
   rjmcmc: { ...piloted, iterations: 80_000, steps: 8 },
