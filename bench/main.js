@@ -9,8 +9,9 @@ import { priors } from "./selection/priors.js";
 import { samplers } from "./selection/samplers.js";
 import { colon, shapes } from "./selection/shapes.js";
 import { terms } from "./selection/terms.js";
+import { threads } from "./selection/threads.js";
 
-const SECTIONS = { samplers, growth, colon, shapes, families, terms, priors, awkward };
+const SECTIONS = { samplers, growth, colon, shapes, families, terms, priors, awkward, threads };
 
 const options = { data: { type: "string", default: "." } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });

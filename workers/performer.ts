@@ -113,6 +113,7 @@ export class Performer {
       return threads.run("merge", { ...order, materials, checkpoints }, signal);
     });
     const cost = costOf(report);
+    if (step.kind !== "interim" && !report.next) this.pools.dismiss(id);
     return {
       transition: (current) => merged(current, step, report, cost()),
       fields: { result: report.result },

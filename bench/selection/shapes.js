@@ -1,15 +1,20 @@
-// Wide and tall tables with every default, beside susieR and glmnet. SEEDS sets how many tables of a logistic shape.
+// Wide and tall tables with every default, beside susieR and glmnet. SEEDS sets how many tables of a logistic shape,
+// and LIMIT the standard seconds that each may take.
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { drawsOf } from "#src/engine/engine.js";
+import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { fit } from "#src/index.js";
-import { range } from "#src/math/statistics.js";
+import { mean, range } from "#src/math/statistics.js";
+import { firstIndicator } from "#src/models/observation.js";
 import { rounded, table } from "../reproduce/markdown.js";
 import { slowness } from "../slowness.js";
-import { alternating, FADING, generated, median, timed } from "./generated.js";
+import { alternating, FADING, generated, median } from "./generated.js";
 import { hasPackage, runR } from "./peers.js";
 
 const SEEDS = Number(process.env.SEEDS ?? 10);
+const LIMIT = Number(process.env.LIMIT ?? 30);
 const SHAPES = [
   {
     family: "logistic",
@@ -29,10 +34,11 @@ const SHAPES = [
     effects: alternating(0.3),
     inBlocks: true,
     label: "blocks",
+    tables: 3,
     peer: "susieR",
     within: 30,
   },
-  { family: "logistic", rows: 500_000, width: 30, effects: FADING, label: "fading", within: 30 },
+  { family: "logistic", rows: 500_000, width: 30, effects: FADING, label: "fading", tables: 3, within: 15 },
 ];
 
 function peerSeconds(method, { y, ...x }) {
@@ -49,24 +55,39 @@ function peerSeconds(method, { y, ...x }) {
   }
 }
 
+/** The share of the posterior on models of this size or more, which in these tables can only fit the noise. */
+const LARGE_MODEL = 45;
+
+async function measure({ shape, seed, limit }) {
+  const { columns, model } = generated({ ...shape, seed });
+  const before = slowness();
+  const run = { seed: 1, maxSeconds: limit * before };
+  const { result, problem, checkpoints } = await fitOnThreads({ columns }, { model, run }, { threads: 1 });
+  const first = firstIndicator(problem.outline);
+  const sizes = [...drawsOf(problem, checkpoints)].map(({ indices }) => indices.filter((i) => i >= first).length);
+  return {
+    seconds: result.diagnostics.converged ? result.cpuSeconds / ((before + slowness()) / 2) : Infinity,
+    largeShare: mean(sizes.map((size) => Number(size >= LARGE_MODEL))),
+  };
+}
+
 export async function shapes() {
   const rows = [];
+  const show = (seconds) => (seconds < Infinity ? rounded(seconds, 2) : "not converged");
   for (const { label, peer, tables = 1, within, ...shape } of SHAPES) {
-    const seconds = [];
-    for (const seed of range(tables)) {
-      const result = await timed(generated({ ...shape, seed }), {
-        maxSeconds: Math.max(15, 1.2 * within) * slowness(),
-      });
-      seconds.push(result.diagnostics.converged ? result.seconds : Infinity);
-    }
+    const runs = [];
+    for (const seed of range(tables)) runs.push(await measure({ shape, seed, limit: LIMIT }));
+    const seconds = runs.map((run) => run.seconds);
     rows.push([
       `${shape.family}, ${shape.rows} × ${shape.width}, ${label}`,
-      median(seconds) < Infinity ? rounded(median(seconds), 2) : "not converged",
+      show(median(seconds)),
       `${seconds.filter((each) => each <= within).length} of ${tables} in ${within} s`,
       peer ? peerSeconds(peer, generated({ ...shape, seed: 0 }).columns) : "",
+      runs.map((run) => `${show(run.seconds)} (${(100 * run.largeShare).toFixed(1)}%)`).join(", "),
     ]);
   }
-  return table(["Table", "Median standard seconds", "Converged", "Peer's standard seconds"], rows);
+  const each = `Each table, with the share of its draws that have ${LARGE_MODEL} variables or more`;
+  return table(["Table", "Median standard seconds", "Converged", "Peer's standard seconds", each], rows);
 }
 
 export async function colon(folder) {

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { afterAll, expect, test } from "vitest";
 import { readInline } from "#src/data/read/read-table.js";
@@ -46,10 +47,27 @@ test("a job that runs out of addresses in its crew goes on in threads with memor
   expect(used[2]).toBe(used[1]);
 });
 
+test("a job keeps the threads with which it began, and the crew is free once its job is dismissed", async () => {
+  const threadsOf = (id) => pools.serve({ id, bytes: 2 ** 30 }, async (threads) => threads);
+  await sleep(5);
+  const [ofFirst, ofSecond] = [await threadsOf("first"), await threadsOf("second")];
+  expect(await threadsOf("first")).toBe(ofFirst);
+  pools.dismiss("first");
+  await sleep(5);
+  expect(await threadsOf("second")).toBe(ofSecond);
+  expect([ofFirst, ofSecond]).not.toContain(await threadsOf("third"));
+  expect(ofFirst).not.toBe(ofSecond);
+});
+
 const SHARER = `
   const { parentPort, workerData: { arenaUrl, mark } } = require("node:worker_threads");
   import(arenaUrl).then(({ Arena }) => {
     let fills = 0;
+    try {
+      new Arena(true).common("design", 3e6, () => {
+        throw new Error("A builder that fails hands its turn on.");
+      });
+    } catch {}
     const design = new Arena(true).common("design", 3e6, (values) => fills++ + values.fill(mark)[0]);
     const own = Array.from({ length: 40 }, (_, i) => new Arena().doubles(1 + 9973 * i));
     const wereZero = own.every((values) => values.every((value) => value === 0));

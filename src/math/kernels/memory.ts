@@ -12,7 +12,7 @@ const SPARE_PAGES = 64;
 /** What is built once for all the threads. */
 const COMMONS = ["design", "rough design"] as const;
 export type Common = (typeof COMMONS)[number];
-const [UNBUILT, BEING_BUILT] = [0, -1];
+const UNBUILT = 0;
 /** A builder may have been ended. */
 const LONGEST_WAIT_MILLISECONDS = 10_000;
 
@@ -44,22 +44,41 @@ export function claim(pages: number): number {
 function reach(pages: number): void {
   if (memory.buffer.byteLength >= pages * PAGE) return;
   const present = memory.grow(0);
-  if (present < pages) memory.grow(Math.min(MOST_PAGES, pages + SPARE_PAGES) - present);
+  try {
+    if (present < pages) memory.grow(Math.min(MOST_PAGES, pages + SPARE_PAGES) - present);
+  } catch (error) {
+    // Another thread may have grown it in between, so that this growth would pass the end.
+    if (memory.grow(0) === present) throw error;
+    reach(pages);
+  }
 }
 
 /** The first thread to ask fills it, and the others wait for that. It must not be written to afterwards. */
 export function builtOnce(name: Common, length: number, fill: (values: Float64Array) => void): Float64Array {
   const [slot, pages] = [1 + COMMONS.indexOf(name), 1 + Math.floor((8 * length + 64) / PAGE)];
-  if (Atomics.compareExchange(ledger, slot, UNBUILT, BEING_BUILT) === BEING_BUILT) {
-    Atomics.wait(ledger, slot, BEING_BUILT, LONGEST_WAIT_MILLISECONDS);
+  let first = firstPageOrTurn(slot);
+  if (first > 0) {
+    reach(first + pages);
+    return new Float64Array(memory.buffer, first * PAGE, length);
   }
-  const first = Atomics.load(ledger, slot);
-  if (first > 0) reach(first + pages);
-  const start = first > 0 ? first * PAGE : claim(pages);
-  const values = new Float64Array(memory.buffer, start, length);
-  if (first > 0) return values;
-  fill(values);
-  Atomics.store(ledger, slot, start / PAGE);
-  Atomics.notify(ledger, slot);
-  return values;
+  try {
+    const start = claim(pages);
+    const values = new Float64Array(memory.buffer, start, length);
+    fill(values);
+    first = start / PAGE;
+    return values;
+  } finally {
+    Atomics.store(ledger, slot, first);
+    Atomics.notify(ledger, slot);
+  }
+}
+
+/** UNBUILT if it is this thread's turn to build. A slot counts down from there with each builder that takes over. */
+function firstPageOrTurn(slot: number): number {
+  for (;;) {
+    const seen = Atomics.load(ledger, slot);
+    if (seen > 0) return seen;
+    const isOpen = seen === UNBUILT || Atomics.wait(ledger, slot, seen, LONGEST_WAIT_MILLISECONDS) === "timed-out";
+    if (isOpen && Atomics.compareExchange(ledger, slot, seen, seen - 1) === seen) return UNBUILT;
+  }
 }

@@ -1,17 +1,25 @@
-// Columns too small to affect the fit leave the others' posterior as it was, and keep their own prior. So a small problem
-// that can be enumerated gives the exact answer of a wide one.
+// Tables with more columns than cross-products are kept for.
 import { expect, test } from "vitest";
+import { drawsOf } from "#src/engine/engine.js";
 import { fit } from "#src/engine/fit.js";
+import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { Random } from "#src/math/random.js";
-import { mean, range } from "#src/math/statistics.js";
+import { mean, range, sum } from "#src/math/statistics.js";
+import { firstIndicator } from "#src/models/observation.js";
+import { autoSelection } from "#src/samplers/regression/auto/auto-selection.js";
+import { roughProbes } from "#src/samplers/regression/auto/rough-probes.js";
+import { alternating, generated } from "../../../bench/selection/generated.js";
 import { enumerate } from "../../support/enumerate.js";
 import { PlainRegression } from "../../support/plain-regression.js";
+import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { problemOf } from "./problems.js";
 
 const ROWS = 35;
 const IDLE_COLUMNS = 1100;
 const PRIOR = 0.01;
 
+// Columns too small to affect the fit leave the others' posterior as it was, and keep their own prior. So a small problem
+// that can be enumerated gives the exact answer of a wide one.
 test.each(["gaussian", "poisson"])("auto is exact on wide %s data", async (name) => {
   const { spec: narrow, data } = problemOf(name, ROWS);
   narrow.prior.inclusion = { type: "bernoulli", probability: PRIOR };
@@ -33,4 +41,46 @@ test.each(["gaussian", "poisson"])("auto is exact on wide %s data", async (name)
   }
   const ofIdle = variables.slice(-IDLE_COLUMNS).map(({ inclusion }) => inclusion.probability);
   expect(Math.abs(mean(ofIdle) / PRIOR - 1)).toBeLessThan(0.02);
+});
+
+// The likelihood is high again among models of about 80 variables, beyond sizes that hold under 1% of the posterior. Long
+// runs put 7 to 11% of it there. Chains that never go there agree with each other on a wrong answer.
+test("auto finds a second home among large models, and does not claim to have weighed it in a short run", async () => {
+  const { columns, model } = generated({
+    family: "logistic",
+    rows: 500,
+    width: 5000,
+    effects: alternating(0.6),
+    seed: 9,
+  });
+  const { result, problem, checkpoints } = await fitOnThreads(
+    { columns },
+    { model, run: { seed: 1, chains: 2, warmup: 128, iterations: 600 } },
+    { threads: 1 },
+  );
+  const first = firstIndicator(problem.outline);
+  const sizes = [...drawsOf(problem, checkpoints)].map(({ indices }) => indices.filter((i) => i >= first).length);
+  expect(mean(sizes.map((size) => Number(size >= 45)))).toBeGreaterThan(0.01);
+  expect(mean(sizes.map((size) => Number(size < 25)))).toBeGreaterThan(0.5);
+  expect(result.diagnostics.minEss).toBeLessThan(100);
+}, 60_000);
+
+test("a survey of a wide table sees a column that could take another's place", () => {
+  const random = new Random("stand-in");
+  const fresh = () => range(60).map(() => random.normal());
+  const data = Object.fromEntries(range(IDLE_COLUMNS).map((j) => [`x${j}`, fresh()]));
+  data.x1 = data.x0.map((x, row) => 0.6 * x + 0.8 * data.x1[row]);
+  data.y = fresh().map(
+    (e, row) => e + 0.5 * (data.x0[row] + data.x1[row]) + 3 * sum(range(8).map((j) => data[`x${j + 2}`][row])),
+  );
+  const spec = { type: "regression", response: "y" };
+  const chain = new RegressionChain(planChain(autoSelection, { type: "auto" }, { spec, data }), 1);
+  const { explorer } = chain.sampler.state.sampler.state;
+  explorer.restart([1, ...range(8).map((j) => j + 3)]);
+  const [{ model }, standIn] = [explorer.search, 2];
+  const ifUnlikely = roughProbes(model);
+  const screened = chain.model.free.filter((term) => ifUnlikely(term) !== undefined);
+  expect(screened.length).toBeGreaterThan(IDLE_COLUMNS / 2);
+  expect(screened).not.toContain(standIn);
+  for (const term of screened) expect(Math.abs(ifUnlikely(term) - model.logOddsOfFlip(term))).toBeLessThan(0.3);
 });

@@ -10,6 +10,35 @@ export const MOST_PARTNERS = 4;
 /** A partner must be expected to take at least this share of what is left of the column. */
 const LEAST_SHARE = 0.02;
 
+/**
+ * The places of the candidates that best explain a column, by Gram-Schmidt, with each gain discounted by its chance. The
+ * column has the square `own` and the products `cross`, which are used up.
+ */
+function selectForward(own: number, cross: Float64Array, among: Float64Array[], chances: number[]): number[] {
+  const squares = Float64Array.from(among, (line, i) => line[i]);
+  const [chosen, axes]: [number[], Float64Array[]] = [[], []];
+  for (let left = own; chosen.length < MOST_PARTNERS; ) {
+    let [best, most] = [-1, LEAST_SHARE * left];
+    for (let i = 0; i < cross.length; i++) {
+      const gain = (chances[i] * cross[i] * cross[i]) / squares[i];
+      if (gain > most && squares[i] > LEAST_SHARE * among[i][i]) [best, most] = [i, gain];
+    }
+    if (best < 0) break;
+    const [axis, length] = [among[best].slice(), Math.sqrt(squares[best])];
+    const along = cross[best] / length;
+    for (const old of axes) for (let i = 0; i < axis.length; i++) axis[i] -= old[best] * old[i];
+    for (let i = 0; i < axis.length; i++) {
+      axis[i] /= length;
+      cross[i] -= along * axis[i];
+      squares[i] -= axis[i] * axis[i];
+    }
+    left -= along * along;
+    chosen.push(best);
+    axes.push(axis);
+  }
+  return chosen;
+}
+
 export class Partners {
   /** Column j's start at j × MOST_PARTNERS, and end early with -1. */
   readonly state: { columns: Int32Array };
@@ -37,35 +66,23 @@ export class Partners {
     this.regressions.fill(Number.NaN);
   }
 
-  /** Forward selection on the quadratic, with each gain discounted by the chance that the partner is in. */
+  /** `chanceOf` guesses whether a column is in. */
   choose(chanceOf: (column: number) => number): void {
     const { width, parameterShift } = this.model;
     // An intercept that the family's own parameters absorb has their prior too.
-    const chances = Float64Array.from(range(width), (column) => (column + parameterShift < 0 ? 0 : chanceOf(column)));
-    const precision = this.precisionAmong(range(width));
+    const candidates = range(width).filter((column) => column + parameterShift >= 0 && chanceOf(column) > LEAST_SHARE);
+    const chances = candidates.map(chanceOf);
+    const among = candidates.map((column) => this.precisionOf(column, candidates));
     this.restored();
     this.state.columns.fill(-1);
     for (let column = 0; column < width; column++) {
-      const [cross, own] = [precision[column].slice(), Float64Array.from(precision, (line, i) => line[i])];
-      const taken: Float64Array[] = [];
-      for (let place = 0; place < MOST_PARTNERS; place++) {
-        let [best, most] = [-1, LEAST_SHARE * own[column]];
-        for (let i = 0; i < width; i++) {
-          const gain = (chances[i] * cross[i] * cross[i]) / own[i];
-          if (i !== column && gain > most && own[i] > LEAST_SHARE * precision[i][i]) [best, most] = [i, gain];
-        }
-        if (best < 0) break;
-        this.state.columns[column * MOST_PARTNERS + place] = best;
-        const axis = precision[best].slice();
-        for (const old of taken) for (let i = 0; i < width; i++) axis[i] -= old[best] * old[i];
-        const [length, along] = [Math.sqrt(own[best]), cross[best] / Math.sqrt(own[best])];
-        for (let i = 0; i < width; i++) {
-          axis[i] /= length;
-          cross[i] -= along * axis[i];
-          own[i] -= axis[i] * axis[i];
-        }
-        taken.push(axis);
-      }
+      const [own] = this.precisionOf(column, [column]);
+      const others = chances.map((chance, i) => (candidates[i] === column ? 0 : chance));
+      const chosen = selectForward(own, this.precisionOf(column, candidates), among, others);
+      this.state.columns.set(
+        chosen.map((i) => candidates[i]),
+        column * MOST_PARTNERS,
+      );
     }
   }
 
@@ -89,7 +106,7 @@ export class Partners {
 
   /** Of the first on the others, and then zeros. */
   private regress(listed: number[]): Float64Array {
-    const [ofFirst, ...ofOthers] = this.precisionAmong(listed);
+    const [ofFirst, ...ofOthers] = listed.map((column) => this.precisionOf(column, listed));
     const slopes = new Float64Array(MOST_PARTNERS);
     if (!this.factor.factor(ofOthers.length, (i, j) => ofOthers[i][j + 1])) return slopes;
     slopes.set(ofFirst.subarray(1));
@@ -97,13 +114,12 @@ export class Partners {
     return slopes;
   }
 
-  private precisionAmong(columns: number[]): Float64Array[] {
+  /** The entries of the posterior's precision between a column and the others. */
+  private precisionOf(column: number, others: number[]): Float64Array {
     const { listed, entries } = this;
-    listed.set(columns);
-    return columns.map((column, i) => {
-      this.quadratic.cross(column, listed, columns.length, 1, entries);
-      entries[i] += this.ridge[column];
-      return entries.slice(0, columns.length);
-    });
+    listed.set(others);
+    this.quadratic.cross(column, listed, others.length, 1, entries);
+    if (others.includes(column)) entries[others.indexOf(column)] += this.ridge[column];
+    return entries.slice(0, others.length);
   }
 }

@@ -8,8 +8,8 @@ import { ROUGH_SPARE } from "../../../math/kernels/rough-columns.js";
 import { addScaled } from "../../../math/kernels/vector-ops.js";
 import type { IntegratedModel } from "./integrated-model.js";
 
-/** A column may stand in for another if the model explains this share of it, beyond twice what chance would. */
-const EXPLAINED = { least: 0.1, most: 0.5 };
+/** A column may stand in for another if the model explains this share of it beyond what chance would, or the most in all. */
+const EXPLAINED = { beyondChance: 0.05, most: 0.25 };
 const UNLIKELY_LOG_ODDS = -4;
 
 /** Gives a term's log odds of entering, roughly, if they are low and it is unrelated to the model; and else undefined. */
@@ -18,7 +18,8 @@ export function roughProbes(model: IntegratedModel): (term: number) => number | 
   if (!posterior.quadratic.isWide || regression.predictors > 1) return () => undefined;
   const { explained, pulls } = productsWithAll(model);
   const { size, curvatureWeight } = posterior.state;
-  const limit = Math.min(EXPLAINED.most, EXPLAINED.least + (2 * size) / regression.design.rows);
+  const byChance = (size + 2 * Math.sqrt(2 * size)) / regression.design.rows;
+  const limit = Math.min(EXPLAINED.most, EXPLAINED.beyondChance + byChance);
   return (term: number): number | undefined => {
     const column = regression.firstColumn[term];
     if (column >= explained.length || regression.widthOf(term) > 1 || model.has(term)) return undefined;
