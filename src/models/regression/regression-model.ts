@@ -99,10 +99,12 @@ export class RegressionModel extends Layout {
 
   /** Σ f |x|³ */
   sumOfCubes(column: number): number {
-    const { frequencies } = this.outcomes;
-    this.cubes[column] ||= this.design
-      .column(column)
-      .reduce((total, x, i) => total + frequencies[i] * Math.abs(x * x * x), 0);
+    if (this.cubes[column] === 0) {
+      const [x, { frequencies }] = [this.design.column(column), this.outcomes];
+      let total = 0;
+      for (let i = 0; i < x.length; i++) total += frequencies[i] * Math.abs(x[i] * x[i] * x[i]);
+      this.cubes[column] = total;
+    }
     return this.cubes[column];
   }
 

@@ -64,7 +64,9 @@ export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, Samp
   warmup(outline: RegressionOutline): number {
     const { rows, parameters, units } = outline;
     const isTall = rows.length > ROWS_FOR_NORMALITY * parameters.length && !units;
-    return isConjugate(outline) || isTall ? 128 : clamp(2 * parameters.length, 256, 512);
+    if (isConjugate(outline)) return 128;
+    if (isTall) return rows.length > 10 * ROWS_FOR_NORMALITY * parameters.length ? 64 : 128;
+    return clamp(2 * parameters.length, 256, 512);
   },
   create(model: RegressionModel, context: Context): Sampler {
     const explorer = selectionExplorer(model, context);

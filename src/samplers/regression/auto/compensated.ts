@@ -1,6 +1,6 @@
 /**
- * Any regression that is not conjugate. The model moves by jumps on a quadratic surrogate. Plain flips keep the chain moving
- * where the surrogate is poor, and a Hamiltonian move renews the coefficients.
+ * Any regression that is not conjugate. The model moves by jumps on a quadratic surrogate. Plain or partnered flips keep the
+ * chain moving where the surrogate is poor, sweeps see to a wide table, and a Hamiltonian move renews the coefficients.
  */
 import type { Observation } from "../../../models/observation.js";
 import { moveToMode } from "../../../models/regression/mode.js";
@@ -31,8 +31,8 @@ import { Surrogate } from "./surrogate.js";
 /** Fresh jumps that are accepted this often make all but one iteration in each cycle. */
 const NEARLY_NORMAL = 0.6;
 const CYCLE = 4;
-/** At this acceptance the cycle is four times as long. */
-const ALL_BUT_NORMAL = 0.92;
+/** At each of these acceptances the cycle is four times as long again. */
+const ALL_BUT_NORMAL = [0.92, 0.98];
 /** A surrogate that is trusted for blocks of this many steps is good enough to smooth the inclusions. */
 const TRUSTY_BLOCK = 10;
 /** One that warm-up has cut to blocks shorter than this gives way to partnered flips. */
@@ -228,7 +228,8 @@ export class CompensatedExplorer implements SelectionExplorer {
   }
 
   private get cycle(): number {
-    return this.state.jumps.state.freshAcceptance >= ALL_BUT_NORMAL ? 4 * CYCLE : CYCLE;
+    const { freshAcceptance } = this.state.jumps.state;
+    return ALL_BUT_NORMAL.reduce((cycle, least) => (freshAcceptance >= least ? 4 * cycle : cycle), CYCLE);
   }
 
   /** To fit it again would take as long as dozens of iterations on a tall table, and could gain little. */

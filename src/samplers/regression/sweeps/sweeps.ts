@@ -3,7 +3,7 @@
  * work far from the usual models.
  *
  * The rounds keep the posterior times an umbrella's weight w, and after each the step ends with chance 1 / w. Among the
- * states at which it ends that weight cancels, so they follow the posterior itself (Kac 1947), and need no reweighting.
+ * states at which it ends that weight cancels, so they follow the posterior itself, and need no reweighting.
  */
 import type { Random } from "../../../math/random.js";
 import type { Fit } from "../../../models/regression/regression-fit.js";

@@ -37,7 +37,7 @@ class DiagonalMass implements Mass {
     const { state, ridge, sds, meanSquares } = this;
     const { slab, termOf, design } = this.model;
     state.size = selection.list(state.columns, sds);
-    // Steps that shrink as the fourth root of the dimension keep their acceptance (Beskos and others 2013).
+    // Steps that shrink as the fourth root of the dimension keep their acceptance.
     const shrinkage = (1 + state.size / 16) ** -0.25;
     for (let i = 0; i < state.size; i++) {
       const column = state.columns[i];

@@ -1,5 +1,5 @@
 /**
- * Weights that favour models larger than is usual (Torrie and Valleau 1977). With more columns than rows, a posterior
+ * Weights that favour models larger than is usual, as in umbrella sampling. With more columns than rows, a posterior
  * often has a second home among such models, which fit the noise, beyond a pass of sizes that it seldom takes. A chain must
  * cross that pass many times to weigh the two. So the weight rises steeply above the first home, and is held down again
  * at the sizes that have turned out to be common.
