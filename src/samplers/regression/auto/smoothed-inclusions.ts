@@ -12,14 +12,14 @@ import type { Jumps } from "./jumps.js";
 import type { ModelSearch } from "./model-search.js";
 
 const MOST_TERMS = 160;
-/** In P(1 - P). Below the first a term is precise enough when counted, and below the second its c̃ hardly varies. */
+/** In P(1 - P). Below the first a term is precise enough when counted, and below the second only if its c̃ is steady. */
 const VARIANCE = { least: 0.01, steady: 0.08 };
-const STEADY_INTERVAL = 4;
-/** m is such that c - c̃ adds about this share of P(1 - P) to an iteration's variance. */
+/** Holding c̃ between looks, and counting c - c̃ m times, each add about this share of P(1 - P) to an iteration's variance. */
 const NOISE_SHARE = 0.12;
-const INTERVAL = { shortest: 8, longest: 128 };
-/** What is assumed of the surrogate's error in the log odds, and for how many observations that counts. */
-const ASSUMED = { error: 0.3, weight: 4 };
+const LONGEST_HOLD = 8;
+const INTERVAL = { shortest: 2, longest: 128 };
+/** What is assumed of the surrogate's error in the log odds and of c̃'s share of P(1 - P), and for how many observations. */
+const ASSUMED = { error: 0.3, share: 0.1, weight: 4 };
 
 export class SmoothedInclusions {
   readonly resizable: string[] = ["terms", "roughIntervals", "exactIntervals", "rough", "corrections"];
@@ -33,6 +33,9 @@ export class SmoothedInclusions {
     /** By term: the sum and the number of the squares of c - c̃ so far. */
     squares: Float64Array;
     counts: Float64Array;
+    /** By term: the same of c̃'s changes from one look to the next. */
+    changes: Float64Array;
+    looks: Float64Array;
   };
 
   constructor(
@@ -41,7 +44,7 @@ export class SmoothedInclusions {
   ) {
     const byTerm = (): Float64Array => new Float64Array(model.regression.terms);
     const byPlace = { roughIntervals: [], exactIntervals: [], rough: [], corrections: [] };
-    this.state = { terms: [], ...byPlace, squares: byTerm(), counts: byTerm() };
+    this.state = { terms: [], ...byPlace, squares: byTerm(), counts: byTerm(), changes: byTerm(), looks: byTerm() };
   }
 
   /** Takes the candidates that are most in doubt, but for any on which the surrogate is too poor to help. */
@@ -59,18 +62,23 @@ export class SmoothedInclusions {
       )
       .sort((a, b) => varianceOf(b) - varianceOf(a))
       .slice(0, MOST_TERMS);
-    state.roughIntervals = state.terms.map((term) => (varianceOf(term) > VARIANCE.steady ? 1 : STEADY_INTERVAL));
-    state.exactIntervals = state.terms.map(
-      (term) =>
-        STEADY_INTERVAL * Math.round(clamp(intervalOf(term), INTERVAL.shortest, INTERVAL.longest) / STEADY_INTERVAL),
-    );
+    const holdOf = (term: number): number => {
+      const assumed = ASSUMED.weight * ASSUMED.share * varianceOf(term);
+      const variance = (state.changes[term] / 2 + assumed) / (state.looks[term] + ASSUMED.weight);
+      return Math.floor(clamp((NOISE_SHARE * varianceOf(term)) / variance, 1, LONGEST_HOLD));
+    };
+    state.roughIntervals = state.terms.map(holdOf);
+    state.exactIntervals = state.terms.map((term, place) => {
+      const hold = state.roughIntervals[place];
+      return hold * Math.max(1, Math.round(clamp(intervalOf(term), INTERVAL.shortest, INTERVAL.longest) / hold));
+    });
     state.rough = state.terms.map(() => Number.NaN);
     state.corrections = state.terms.map(() => 0);
   }
 
   /** The integrated model must be at the fit's selection. */
   update(fit: Fit, iteration: number): void {
-    const { terms, roughIntervals, exactIntervals, rough, corrections, squares, counts } = this.state;
+    const { terms, roughIntervals, exactIntervals, rough, corrections, squares, counts, changes, looks } = this.state;
     for (let place = 0; place < terms.length; place++) {
       const term = terms[place];
       const isIn = fit.selection.has(term);
@@ -78,7 +86,12 @@ export class SmoothedInclusions {
       let error = 0;
       if ((iteration + place) % roughIntervals[place] === 0) {
         const logOdds = this.model.logOddsOfTrying(term);
+        const last = rough[place];
         rough[place] = inverseLogit(sign * logOdds);
+        if (!Number.isNaN(last)) {
+          changes[term] += (rough[place] - last) ** 2;
+          looks[term]++;
+        }
         if ((iteration + place) % exactIntervals[place] === 0 && Number.isFinite(logOdds)) {
           error = inverseLogit(sign * (logOdds + this.jumps.errorOfFlip(fit, term))) - rough[place];
           squares[term] += error * error;
