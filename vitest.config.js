@@ -4,12 +4,20 @@ import { defineConfig } from "vitest/config";
 const shared = { testTimeout: 120_000, hookTimeout: 120_000, server: { deps: { external: [/\/dist\//] } } };
 const project = (name, include, more = {}) => ({ test: { ...shared, name, include: [include].flat(), ...more } });
 const APART = ["browser", "package", "manual", "operations", "s3"];
+/** With these, `npm test` would take over five minutes on two slow cores. */
+const LONG = [
+  "test/samplers/regression/{wider-models,wide,traps}.test.js",
+  "test/samplers/hamiltonian.test.js",
+  "test/examples/callers.test.js",
+  "test/http/webhooks.test.js",
+];
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project("core", "test/**/*.test.js", { exclude: APART.map((name) => `test/${name}/**`) }),
+      project("core", "test/**/*.test.js", { exclude: [...APART.map((name) => `test/${name}/**`), ...LONG] }),
+      project("long", LONG),
       project("browser", "test/browser/*.test.js"),
       project("package", "test/package/*.test.js"),
       project("manual", "test/manual/*.test.js"),
