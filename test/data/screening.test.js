@@ -91,6 +91,17 @@ test("invisible differences make no level, and one of letter case gets a warning
   expect(warnings.similar_levels).toContain('"Oslo" and "oslo" in "city"');
 });
 
+test.each([
+  ["north.", true],
+  ["ｎｏｒｔｈ", true],
+  ["North.", true],
+  ["north+", false],
+  ["nor.th", false],
+])("beside north, the level %s is similar: %s", async (spelling, isSimilar) => {
+  const { warnings } = await outlineOf({ site: range(ROWS).map((row) => ["north", "south", spelling][row % 3]) });
+  expect("similar_levels" in warnings).toBe(isSimilar);
+});
+
 test("a factor's baseline is given with its rows", async () => {
   const roof = range(ROWS).map((row) => (row === 7 ? "clay" : row % 2 ? "tin" : "slate"));
   expect((await outlineOf({ roof })).baselines).toEqual([{ name: "roof", level: "clay", rows: 1 }]);

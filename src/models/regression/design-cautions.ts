@@ -83,7 +83,7 @@ function similarLevels({ encoding }: RegressionOutline): Warning[] {
   const pairs = encoding.terms.flatMap(({ name, levels = [] }) => {
     const seen = new Map<string, string>();
     for (const level of levels) {
-      const folded = level.toLowerCase().replace(/\s+/g, " ");
+      const folded = level.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, "");
       const other = seen.get(folded);
       if (other !== undefined) return [`${quote(other)} and ${quote(level)} in ${quote(name)}`];
       seen.set(folded, level);
@@ -92,7 +92,7 @@ function similarLevels({ encoding }: RegressionOutline): Warning[] {
   });
   if (pairs.length === 0) return [];
   const message =
-    `Some levels differ only in letter case or spacing, such as ${pairs.slice(0, 3).join("; ")}. ` +
+    `Some levels differ only in letter case, width, spacing or a final period, such as ${pairs.slice(0, 3).join("; ")}. ` +
     "They were fitted as different levels. If they mean the same, spell them alike.";
   return [{ code: "similar_levels", message }];
 }
