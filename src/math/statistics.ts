@@ -62,6 +62,7 @@ export function weightedVariance(values: Numbers, frequencies: Numbers): number 
   return weightedMoments(values, frequencies).variance;
 }
 
+/** Both sums share a pass, since every column of a table comes through here. */
 export function weightedMoments(values: Numbers, frequencies: Numbers): { mean: number; variance: number } {
   let total = 0;
   let count = 0;

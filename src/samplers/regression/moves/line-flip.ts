@@ -10,13 +10,12 @@
  * The rest are judged by the exact Metropolis-Hastings ratio, with those chances in it.
  */
 import type { Random } from "../../../math/random.js";
-import { logit } from "../../../math/special.js";
+import { logit, normalLogDensity } from "../../../math/special.js";
 import type { Fit } from "../../../models/regression/regression-fit.js";
 import type { RegressionModel } from "../../../models/regression/regression-model.js";
 
 /** An entrant is drawn from a logistic distribution, whose tails suit a likelihood that flattens. This is its scale, in sds. */
 const SCALE = 0.6;
-const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
 
 /** By term: 1 if it is free, is one column, and has the slab's common scale. */
 export function loneColumnsOf(model: RegressionModel): Uint8Array {
@@ -69,7 +68,7 @@ export abstract class LineFlip {
     this.lookFromTrial(column, isEntry ? value : 0);
     const ofBack =
       this.logChance(-sign, priorOdds, precision) + (isEntry ? 0 : this.logDensityOfEntrant(column, precision, value));
-    const ofPrior = Math.log((priorOdds * Math.sqrt(precision)) / ROOT_TWO_PI) - (precision * value * value) / 2;
+    const ofPrior = Math.log(priorOdds) + normalLogDensity(value, 0, 1 / Math.sqrt(precision));
     if (!random.accepts(gain + sign * ofPrior + ofBack - ofThere)) return true;
     fit.acceptTrial();
     selection.flip(term);
@@ -113,8 +112,7 @@ export abstract class LineFlip {
     const rate = Math.sqrt(this.line.precision) / SCALE;
     const tail = Math.exp(-rate * Math.abs(value - this.line.mean));
     const ofLogistic = (rate * tail) / ((1 + tail) * (1 + tail));
-    const ofPrior =
-      share && (Math.sqrt(priorPrecision) * Math.exp((-priorPrecision * value * value) / 2)) / ROOT_TWO_PI;
+    const ofPrior = share && Math.exp(normalLogDensity(value, 0, 1 / Math.sqrt(priorPrecision)));
     return Math.log((1 - share) * ofLogistic + share * ofPrior);
   }
 }
