@@ -1,7 +1,10 @@
 // Generated regressions for the benchmarks, and the cost of fitting one.
+import { drawsOf } from "#src/engine/engine.js";
+import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { fit } from "#src/index.js";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
+import { firstIndicator } from "#src/models/observation.js";
 import { extrasFor, PLAIN_FAMILIES } from "../../test/support/plain-families.js";
 import { slowness } from "../slowness.js";
 
@@ -37,10 +40,18 @@ export function generated({ family, rows, width, effects, inBlocks, extra = () =
   return { columns: { ...columns, ...data, y }, model: { type: "regression", response: "y", ...model } };
 }
 
+/** As `fit`, with the `sizes` of the models that were drawn. */
+export async function fitWithSizes(data, spec) {
+  const { result, problem, checkpoints } = await fitOnThreads(data, spec, { threads: 1 });
+  const first = firstIndicator(problem.outline);
+  const sizes = [...drawsOf(problem, checkpoints)].map(({ indices }) => indices.filter((i) => i >= first).length);
+  return { ...result, sizes };
+}
+
 /** The result, with its standard CPU `seconds`. */
-export async function timed({ columns, model }, run = {}) {
+export async function timed({ columns, model }, run = {}, fitting = fit) {
   const before = slowness();
-  const result = await fit({ columns }, { model, run: { seed: 1, maxSeconds: 60, ...run } });
+  const result = await fitting({ columns }, { model, run: { seed: 1, maxSeconds: 60, ...run } });
   return { ...result, seconds: result.cpuSeconds / ((before + slowness()) / 2) };
 }
 

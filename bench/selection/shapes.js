@@ -3,14 +3,11 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { drawsOf } from "#src/engine/engine.js";
-import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { fit } from "#src/index.js";
 import { mean, range } from "#src/math/statistics.js";
-import { firstIndicator } from "#src/models/observation.js";
 import { rounded, table } from "../reproduce/markdown.js";
 import { slowness } from "../slowness.js";
-import { alternating, FADING, generated, median } from "./generated.js";
+import { alternating, FADING, fitWithSizes, generated, median, timed } from "./generated.js";
 import { hasPackage, runR } from "./peers.js";
 
 const SEEDS = Number(process.env.SEEDS ?? 10);
@@ -58,15 +55,10 @@ function peerSeconds(method, { y, ...x }) {
 /** The share of the posterior on models of this size or more, which in these tables can only fit the noise. */
 const LARGE_MODEL = 45;
 
-async function measure({ shape, seed, limit }) {
-  const { columns, model } = generated({ ...shape, seed });
-  const before = slowness();
-  const run = { seed: 1, maxSeconds: limit * before };
-  const { result, problem, checkpoints } = await fitOnThreads({ columns }, { model, run }, { threads: 1 });
-  const first = firstIndicator(problem.outline);
-  const sizes = [...drawsOf(problem, checkpoints)].map(({ indices }) => indices.filter((i) => i >= first).length);
+async function measure(data) {
+  const { diagnostics, seconds, sizes } = await timed(data, { maxSeconds: LIMIT * slowness() }, fitWithSizes);
   return {
-    seconds: result.diagnostics.converged ? result.cpuSeconds / ((before + slowness()) / 2) : Infinity,
+    seconds: diagnostics.converged ? seconds : Infinity,
     largeShare: mean(sizes.map((size) => Number(size >= LARGE_MODEL))),
   };
 }
@@ -76,7 +68,7 @@ export async function shapes() {
   const show = (seconds) => (seconds < Infinity ? rounded(seconds, 2) : "not converged");
   for (const { label, peer, tables = 1, within, ...shape } of SHAPES) {
     const runs = [];
-    for (const seed of range(tables)) runs.push(await measure({ shape, seed, limit: LIMIT }));
+    for (const seed of range(tables)) runs.push(await measure(generated({ ...shape, seed })));
     const seconds = runs.map((run) => run.seconds);
     rows.push([
       `${shape.family}, ${shape.rows} × ${shape.width}, ${label}`,

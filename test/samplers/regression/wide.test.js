@@ -1,14 +1,11 @@
 // Tables with more columns than cross-products are kept for.
 import { expect, test } from "vitest";
-import { drawsOf } from "#src/engine/engine.js";
 import { fit } from "#src/engine/fit.js";
-import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { Random } from "#src/math/random.js";
 import { mean, range, sum } from "#src/math/statistics.js";
-import { firstIndicator } from "#src/models/observation.js";
 import { autoSelection } from "#src/samplers/regression/auto/auto-selection.js";
 import { roughProbes } from "#src/samplers/regression/auto/rough-probes.js";
-import { alternating, generated } from "../../../bench/selection/generated.js";
+import { alternating, fitWithSizes, generated } from "../../../bench/selection/generated.js";
 import { enumerate } from "../../support/enumerate.js";
 import { PlainRegression } from "../../support/plain-regression.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
@@ -53,16 +50,11 @@ test("auto finds a second home among large models, and does not claim to have we
     effects: alternating(0.6),
     seed: 9,
   });
-  const { result, problem, checkpoints } = await fitOnThreads(
-    { columns },
-    { model, run: { seed: 1, chains: 2, warmup: 128, iterations: 600 } },
-    { threads: 1 },
-  );
-  const first = firstIndicator(problem.outline);
-  const sizes = [...drawsOf(problem, checkpoints)].map(({ indices }) => indices.filter((i) => i >= first).length);
+  const run = { seed: 1, chains: 2, warmup: 128, iterations: 600 };
+  const { sizes, diagnostics } = await fitWithSizes({ columns }, { model, run });
   expect(mean(sizes.map((size) => Number(size >= 45)))).toBeGreaterThan(0.01);
   expect(mean(sizes.map((size) => Number(size < 25)))).toBeGreaterThan(0.5);
-  expect(result.diagnostics.minEss).toBeLessThan(100);
+  expect(diagnostics.minEss).toBeLessThan(100);
 }, 60_000);
 
 test("a survey of a wide table sees a column that could take another's place", () => {
