@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { readFile } from "#src/data/read/read-table.js";
 import { firstPlan, mainSlotsOf, prepare, Session, threadCpuSeconds } from "#src/engine/engine.js";
-import { sampleOf } from "#src/engine/sample.js";
+import { sampleOf } from "#src/engine/run/sample.js";
 import { mixingOf } from "#src/math/autocorrelation.js";
 import { kernels } from "#src/math/kernels/kernels.js";
 import { memory } from "#src/math/kernels/memory.js";

@@ -6,9 +6,9 @@ import { readFile } from "#src/data/read/read-table.js";
 import { allRows } from "#src/data/rows.js";
 import { predict } from "#src/engine/engine.js";
 import { onThisThread } from "#src/engine/fit.js";
-import { runRounds } from "#src/engine/rounds.js";
+import { runRounds } from "#src/engine/run/rounds.js";
 import { mean } from "#src/math/statistics.js";
-import { outcomesOn } from "#src/models/regression/outcomes.js";
+import { outcomesOn } from "#src/regression/design/outcomes.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 
 const [training, test, response] = process.argv.slice(2);

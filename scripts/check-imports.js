@@ -3,10 +3,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-const LAYERS = "spec math storage data models samplers posterior engine jobs report http client library"
-  .split(" ")
-  .map((name) => `src/${name}/`)
-  .concat("workers/", "src/cli/", "src/index.", "web/");
+const LAYERS =
+  "spec math storage data expression models samplers posterior regression engine jobs report http client library"
+    .split(" ")
+    .map((name) => `src/${name}/`)
+    .concat("workers/", "src/cli/", "src/index.", "web/");
 const FIRST_SERVICE_LAYER = LAYERS.indexOf("src/jobs/");
 const SERVICE_PACKAGES = /^(bullmq|ioredis|fastify|@fastify\/|prom-client|aws4fetch|node:https?$)/;
 

@@ -2,9 +2,9 @@
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
-import { BASELINES } from "#src/models/regression/baselines/all-baselines.js";
-import { outlineRegression } from "#src/models/regression/outline-regression.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
+import { BASELINES } from "#src/regression/baselines/all-baselines.js";
+import { outlineRegression } from "#src/regression/outline-regression.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { regressionSchema } from "#src/spec/model.js";
 import { SYNTHETIC_ROWS, synthetic, TEST_ROWS, tableOf } from "./data.js";

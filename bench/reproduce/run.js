@@ -1,8 +1,9 @@
 // Runs one chain outside the engine, so that an experiment can see each sample and the CPU time that led to it.
-import { threadCpuSeconds } from "#src/engine/clock.js";
+
 import { fit } from "#src/engine/fit.js";
 import { regression } from "#src/engine/kinds/regression-kind.js";
 import { prepare } from "#src/engine/prepare.js";
+import { threadCpuSeconds } from "#src/engine/run/clock.js";
 import { Arena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { mean } from "#src/math/statistics.js";

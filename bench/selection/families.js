@@ -1,7 +1,7 @@
 // Each family's speed beside logistic's, and the coverage of its predictive intervals.
 import { onThisThread } from "#src/engine/fit.js";
-import { predict } from "#src/engine/products.js";
-import { runRounds } from "#src/engine/rounds.js";
+import { predict } from "#src/engine/result/products.js";
+import { runRounds } from "#src/engine/run/rounds.js";
 import { mean, range } from "#src/math/statistics.js";
 import { familyName } from "#src/spec/model.js";
 import { tableOf } from "../../test/support/tables.js";

@@ -3,11 +3,11 @@
 import { workerData } from "piscina";
 import type { Table } from "../data/table.js";
 import { decode } from "../storage/bytes.js";
-import { pauseAfter, threadCpuSeconds } from "./clock.js";
-import type { Task } from "./plan.js";
 import type { Problem } from "./problem.js";
-import type { TimedSlice } from "./rounds.js";
-import { Session } from "./session.js";
+import { pauseAfter, threadCpuSeconds } from "./run/clock.js";
+import type { Task } from "./run/plan.js";
+import type { TimedSlice } from "./run/rounds.js";
+import { Session } from "./run/session.js";
 
 const { problem, table } = decode<{ problem: Problem; table?: Table }>(workerData);
 const session = new Session(problem, table);

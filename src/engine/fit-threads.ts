@@ -5,8 +5,8 @@ import type { SpecInput } from "../spec/spec.js";
 import { encode } from "../storage/bytes.js";
 import { onThisThread } from "./fit.js";
 import type { Problem } from "./problem.js";
-import { type Data, type Executor, type FitOptions, type Fitted, runRounds } from "./rounds.js";
-import type { Session } from "./session.js";
+import { type Data, type Executor, type FitOptions, type Fitted, runRounds } from "./run/rounds.js";
+import type { Session } from "./run/session.js";
 
 /** One copy of the data serves every thread. */
 function shared(bytes: Uint8Array): Uint8Array {

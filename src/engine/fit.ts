@@ -3,10 +3,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Result } from "../spec/result.js";
 import type { SpecInput } from "../spec/spec.js";
-import { pauseAfter } from "./clock.js";
-import type { Task } from "./plan.js";
-import { type Data, type Executor, type FitOptions, runRounds, type TimedSlice } from "./rounds.js";
-import type { Session } from "./session.js";
+import { pauseAfter } from "./run/clock.js";
+import type { Task } from "./run/plan.js";
+import { type Data, type Executor, type FitOptions, runRounds, type TimedSlice } from "./run/rounds.js";
+import type { Session } from "./run/session.js";
 
 export function onThisThread(session: Session): Executor {
   return {

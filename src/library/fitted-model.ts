@@ -2,9 +2,9 @@
 import { amended } from "../data/amend.js";
 import { readFile, readInline } from "../data/read/read-table.js";
 import { onThisThread } from "../engine/fit.js";
-import { readModelFile, type SavedModel, writeModelFile } from "../engine/model-file.js";
-import { drawsCsv, drawsOf, exhibits, predict } from "../engine/products.js";
-import { type Data, type FitOptions, type Fitted, runRounds } from "../engine/rounds.js";
+import { readModelFile, type SavedModel, writeModelFile } from "../engine/result/model-file.js";
+import { drawsCsv, drawsOf, exhibits, predict } from "../engine/result/products.js";
+import { type Data, type FitOptions, type Fitted, runRounds } from "../engine/run/rounds.js";
 import { limitsFrom } from "../spec/limits.js";
 import { parseWith } from "../spec/parse.js";
 import type { Result, RowPrediction } from "../spec/result.js";

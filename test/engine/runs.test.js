@@ -4,7 +4,7 @@ import { fit } from "#src/engine/fit.js";
 import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { Random } from "#src/math/random.js";
 import { mean, range } from "#src/math/statistics.js";
-import { TermSets } from "#src/samplers/regression/modes/term-sets.js";
+import { TermSets } from "#src/regression/sampling/modes/term-sets.js";
 import { resultSchema } from "#src/spec/result.js";
 import { exactGPrior } from "../support/g-prior.js";
 import { generate } from "../support/tables.js";

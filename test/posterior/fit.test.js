@@ -1,19 +1,19 @@
 // Leave-one-out from the draws, against R's loo and against refitting without each row.
 import { describe, expect, test } from "vitest";
-import { drawsOf } from "#src/engine/products.js";
+import { drawsOf } from "#src/engine/result/products.js";
 import { withArena } from "#src/math/kernels/arena.js";
 import { smoothTail } from "#src/math/pareto-smoothing.js";
 import { normalLogDensity } from "#src/math/special.js";
 import { mean, range, sum, variance, weightedSum } from "#src/math/statistics.js";
 import { SparseVector } from "#src/models/observation.js";
-import { familyOf } from "#src/models/regression/families/choose-family.js";
-import { outcomesOn } from "#src/models/regression/outcomes.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
 import { DrawStore } from "#src/posterior/draw-store.js";
 import { Draws } from "#src/posterior/draws.js";
-import { describeFit } from "#src/posterior/fit/fit-scores.js";
-import { forEachRow } from "#src/posterior/linear-predictors.js";
-import { forecastsOf } from "#src/posterior/scores.js";
+import { outcomesOn } from "#src/regression/design/outcomes.js";
+import { familyOf } from "#src/regression/families/choose-family.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
+import { describeFit } from "#src/regression/summaries/fit/fit-scores.js";
+import { forEachRow } from "#src/regression/summaries/linear-predictors.js";
+import { forecastsOf } from "#src/regression/summaries/scores.js";
 import { familyName } from "#src/spec/model.js";
 import { resultSchema } from "#src/spec/result.js";
 import { fitted, Job, regression } from "../engine/drive.js";

@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
 import { SparseVector } from "#src/models/observation.js";
-import { bestModels } from "#src/posterior/best-models.js";
-import { credibleSets } from "#src/posterior/credible-sets.js";
 import { DrawStore } from "#src/posterior/draw-store.js";
 import { Draws } from "#src/posterior/draws.js";
+import { bestModels } from "#src/regression/summaries/best-models.js";
+import { credibleSets } from "#src/regression/summaries/credible-sets.js";
 
 import { fitted } from "../engine/drive.js";
 

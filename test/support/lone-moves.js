@@ -1,5 +1,5 @@
 // Leaves `auto` with one kind of move between models, since in the mix a sound move could hide the bias of another.
-import { Sweeps } from "#src/samplers/regression/sweeps/sweeps.js";
+import { Sweeps } from "#src/regression/sampling/sweeps/sweeps.js";
 
 export function replace(target, members) {
   for (const [key, value] of Object.entries(members)) {

@@ -2,10 +2,10 @@
 import { Arena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { FIRST_PARAMETER, firstIndicator, Observation, quantityCount } from "#src/models/observation.js";
-import { outlineFold, outlineRegression } from "#src/models/regression/outline-regression.js";
-import { Fit } from "#src/models/regression/regression-fit.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
-import { Selection } from "#src/models/regression/selection.js";
+import { outlineFold, outlineRegression } from "#src/regression/outline-regression.js";
+import { Fit } from "#src/regression/regression-fit.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
+import { Selection } from "#src/regression/selection.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 import { restore, save } from "#src/storage/state.js";

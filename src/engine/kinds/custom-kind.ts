@@ -1,16 +1,16 @@
 /** Models that users write as expressions, and the samplers that they take. */
 
 import type { Table } from "../../data/table.js";
-import { cautionsAboutCustom } from "../../models/custom/custom-cautions.js";
 import { CustomDensities } from "../../models/custom/custom-densities.js";
 import { type CustomOutline, type Need, outlineCustom } from "../../models/custom/custom-outline.js";
-import { predictCustom } from "../../posterior/custom-prediction.js";
+import { warningsAboutCustom } from "../../models/custom/custom-warnings.js";
 import { metropolisSamplers } from "../../samplers/metropolis/metropolis-samplers.js";
 import { autoCustom, temperedCustom } from "../../samplers/tempering/custom-samplers.js";
 import type { Limits } from "../../spec/limits.js";
 import type { CustomSpec } from "../../spec/model.js";
 import type { SamplerName } from "../../spec/sampler-spec.js";
 import type { ParsedSpec } from "../../spec/spec.js";
+import { predictCustom } from "../result/custom-prediction.js";
 import type { ModelKind } from "./kind.js";
 
 /** The proposal variances of `pt` are given for the plain coordinates, so it keeps those. */
@@ -33,6 +33,6 @@ export const custom: ModelKind<CustomOutline, CustomDensities> = {
       ({ anchor }: CustomOutline) => anchor.length,
     ),
   },
-  cautions: cautionsAboutCustom,
+  warnings: warningsAboutCustom,
   predict: predictCustom,
 };

@@ -25,7 +25,7 @@ export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown
   /** What this kind adds to a result. The model is given only once the run has ended. */
   describe?(outline: ItsOutline, draws: Draws, findings: Findings, model?: Model): Partial<Result>;
   /** What a statistician would remark on in a finished fit. */
-  cautions?(model: Model, result: Result): Warning[];
+  warnings?(model: Model, result: Result): Warning[];
   predict?(outline: ItsOutline, draws: Draws, table: Table): Prediction[];
   exhibit?(outline: ItsOutline, draws: Draws): Partial<Exhibits>;
 }

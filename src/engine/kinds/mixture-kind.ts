@@ -3,21 +3,21 @@
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { type Arena, withArena } from "../../math/kernels/arena.js";
-import { cautionsAboutMixture } from "../../models/mixture/mixture-cautions.js";
 import { MixtureDensity } from "../../models/mixture/mixture-density.js";
 import { MixtureModel } from "../../models/mixture/mixture-model.js";
 import { type MixtureOutline, outlineMixture, responseOn } from "../../models/mixture/mixture-outline.js";
 import { singleHillOf } from "../../models/mixture/mixture-survey.js";
+import { warningsAboutMixture } from "../../models/mixture/mixture-warnings.js";
+import { metropolisSamplers } from "../../samplers/metropolis/metropolis-samplers.js";
+import { autoMixture, temperedMixture } from "../../samplers/tempering/mixture-samplers.js";
+import type { MixtureSpec } from "../../spec/model.js";
+import type { ParsedSpec } from "../../spec/spec.js";
 import {
   demandsOfComponents,
   describeComponents,
   exhibitMixture,
   predictMixture,
-} from "../../posterior/mixture-components.js";
-import { metropolisSamplers } from "../../samplers/metropolis/metropolis-samplers.js";
-import { autoMixture, temperedMixture } from "../../samplers/tempering/mixture-samplers.js";
-import type { MixtureSpec } from "../../spec/model.js";
-import type { ParsedSpec } from "../../spec/spec.js";
+} from "../result/mixture-components.js";
 import type { ModelKind } from "./kind.js";
 
 function build(outline: MixtureOutline, table: Table | undefined, arena: Arena): MixtureModel {
@@ -41,7 +41,7 @@ export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
   },
   demands: demandsOfComponents,
   describe: describeComponents,
-  cautions: cautionsAboutMixture,
+  warnings: warningsAboutMixture,
   predict: predictMixture,
   exhibit: exhibitMixture,
 };

@@ -3,27 +3,27 @@
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { correlationsIn } from "../../models/regression/correlations.js";
-import { cautionsAboutFit } from "../../models/regression/fit-cautions.js";
-import { outlineRegression } from "../../models/regression/outline-regression.js";
-import { RegressionModel } from "../../models/regression/regression-model.js";
-import type { RegressionOutline } from "../../models/regression/regression-outline.js";
-import { bestModels } from "../../posterior/best-models.js";
-import { credibleSets } from "../../posterior/credible-sets.js";
 import type { Draws } from "../../posterior/draws.js";
-import { describeFit } from "../../posterior/fit/fit-scores.js";
-import { predictRegression } from "../../posterior/prediction.js";
-import { describeSensitivity } from "../../posterior/prior-sensitivity.js";
-import { describeShapes } from "../../posterior/shapes.js";
-import { describeUnits } from "../../posterior/unit-effects.js";
-import { autoSelection } from "../../samplers/regression/auto/auto-selection.js";
-import { adaptiveGvs } from "../../samplers/regression/published/adaptive-gvs.js";
-import { adaptiveIms } from "../../samplers/regression/published/adaptive-ims.js";
-import { gvs } from "../../samplers/regression/published/gvs.js";
-import { kuoMallick } from "../../samplers/regression/published/kuo-mallick.js";
-import { rjmcmc } from "../../samplers/regression/published/rjmcmc.js";
-import { ssvs } from "../../samplers/regression/published/ssvs.js";
-import { temperedSelection } from "../../samplers/regression/tempered/tempered-selection.js";
+import { warningsAboutFit } from "../../regression/checks/fit-warnings.js";
+import { outlineRegression } from "../../regression/outline-regression.js";
+import { RegressionModel } from "../../regression/regression-model.js";
+import type { RegressionOutline } from "../../regression/regression-outline.js";
+import { autoSelection } from "../../regression/sampling/auto/auto-selection.js";
+import { adaptiveGvs } from "../../regression/sampling/published/adaptive-gvs.js";
+import { adaptiveIms } from "../../regression/sampling/published/adaptive-ims.js";
+import { gvs } from "../../regression/sampling/published/gvs.js";
+import { kuoMallick } from "../../regression/sampling/published/kuo-mallick.js";
+import { rjmcmc } from "../../regression/sampling/published/rjmcmc.js";
+import { ssvs } from "../../regression/sampling/published/ssvs.js";
+import { temperedSelection } from "../../regression/sampling/tempered/tempered-selection.js";
+import { bestModels } from "../../regression/summaries/best-models.js";
+import { correlationsIn } from "../../regression/summaries/correlations.js";
+import { credibleSets } from "../../regression/summaries/credible-sets.js";
+import { describeFit } from "../../regression/summaries/fit/fit-scores.js";
+import { describeUnits } from "../../regression/summaries/group-effects.js";
+import { predictRegression } from "../../regression/summaries/prediction.js";
+import { describeSensitivity } from "../../regression/summaries/prior-sensitivity.js";
+import { describeShapes } from "../../regression/summaries/shapes.js";
 import type { Limits } from "../../spec/limits.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Result } from "../../spec/result.js";
@@ -65,6 +65,6 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     ssvs,
   },
   describe,
-  cautions: cautionsAboutFit,
+  warnings: warningsAboutFit,
   predict: predictRegression,
 };

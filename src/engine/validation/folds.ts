@@ -2,13 +2,13 @@
 import type { Table } from "../../data/table.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
-import { checkBaselines } from "../../models/regression/baselines/all-baselines.js";
-import { dealBlocks, dealFolds } from "../../models/regression/deal-folds.js";
-import { checkFeasible } from "../../models/regression/feasibility.js";
-import { outcomesOn } from "../../models/regression/outcomes.js";
-import { outlineFold } from "../../models/regression/outline-regression.js";
-import type { RegressionOutline } from "../../models/regression/regression-outline.js";
-import { blocksOf, groupingsOn } from "../../models/regression/terms/random-intercepts.js";
+import { checkBaselines } from "../../regression/baselines/all-baselines.js";
+import { dealBlocks, dealFolds } from "../../regression/design/deal-folds.js";
+import { checkFeasible } from "../../regression/design/feasibility.js";
+import { outcomesOn } from "../../regression/design/outcomes.js";
+import { outlineFold } from "../../regression/outline-regression.js";
+import type { RegressionOutline } from "../../regression/regression-outline.js";
+import { blocksOf, groupingsOn } from "../../regression/terms/random-intercepts.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import type { Problem } from "../problem.js";
 

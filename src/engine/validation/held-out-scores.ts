@@ -1,18 +1,18 @@
 /** What cross-validation adds to a result: each method's held-out scores, and what is short of them. */
 import type { Table } from "../../data/table.js";
 import { sum } from "../../math/statistics.js";
-import { familyOf } from "../../models/regression/families/choose-family.js";
-import type { RowDraws } from "../../models/regression/families/family.js";
-import { outcomesOn } from "../../models/regression/outcomes.js";
-import { groupingsOn, learnUnits } from "../../models/regression/terms/random-intercepts.js";
 import type { Draws } from "../../posterior/draws.js";
-import { forEachRow } from "../../posterior/linear-predictors.js";
-import { type Forecast, forecastsOf, scoreOf } from "../../posterior/scores.js";
+import { outcomesOn } from "../../regression/design/outcomes.js";
+import { familyOf } from "../../regression/families/choose-family.js";
+import type { RowDraws } from "../../regression/families/family.js";
+import { forEachRow } from "../../regression/summaries/linear-predictors.js";
+import { type Forecast, forecastsOf, scoreOf } from "../../regression/summaries/scores.js";
+import { groupingsOn, learnUnits } from "../../regression/terms/random-intercepts.js";
 import type { Validation, Warning } from "../../spec/result.js";
 import type { BaselineName } from "../../spec/spec.js";
-import { baselineSlotOf, baselinesOf } from "../plan.js";
-import type { Checkpoints } from "../sample.js";
-import { hasConverged, type Standing, shortfallOf } from "../standing.js";
+import { baselineSlotOf, baselinesOf } from "../run/plan.js";
+import type { Checkpoints } from "../run/sample.js";
+import { hasConverged, type Standing, shortfallOf } from "../run/standing.js";
 import type { Fold } from "./folds.js";
 import { heldOutOf } from "./run-baseline.js";
 

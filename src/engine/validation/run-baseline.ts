@@ -2,16 +2,16 @@
 import type { Table } from "../../data/table.js";
 import { type Arena, withArena } from "../../math/kernels/arena.js";
 import { Random } from "../../math/random.js";
-import { BASELINES } from "../../models/regression/baselines/all-baselines.js";
-import type { PointFit } from "../../models/regression/baselines/baseline.js";
-import { Design } from "../../models/regression/design.js";
-import { offsetsOn } from "../../models/regression/outcomes.js";
-import { outlineFold } from "../../models/regression/outline-regression.js";
-import { RegressionModel } from "../../models/regression/regression-model.js";
-import type { RegressionOutline } from "../../models/regression/regression-outline.js";
+import { BASELINES } from "../../regression/baselines/all-baselines.js";
+import type { PointFit } from "../../regression/baselines/baseline.js";
+import { Design } from "../../regression/design/design.js";
+import { offsetsOn } from "../../regression/design/outcomes.js";
+import { outlineFold } from "../../regression/outline-regression.js";
+import { RegressionModel } from "../../regression/regression-model.js";
+import type { RegressionOutline } from "../../regression/regression-outline.js";
 import { decode, encode } from "../../storage/bytes.js";
 import { restore, type Saved, save } from "../../storage/state.js";
-import type { BaselineTask, Slice } from "../plan.js";
+import type { BaselineTask, Slice } from "../run/plan.js";
 import type { Fold } from "./folds.js";
 
 /** The linear predictor of each held-out row, and the noise's sd, on the original scale. */

@@ -1,9 +1,10 @@
 /** Says why a custom model's density is not finite at the point last evaluated, down to the part of an expression. */
+
+import { type Tree, textOf } from "../../expression/language/syntax.js";
+import { at, Formula, type Step } from "../../expression/tape/tape.js";
 import { faultAt, quote, type TemperaError } from "../../spec/errors.js";
 import type { CustomModel } from "./custom-model.js";
-import { type Tree, textOf } from "./language/syntax.js";
 import type { Environment } from "./scope.js";
-import { at, Formula, type Step } from "./tape/tape.js";
 
 const MOST_VALUES_SHOWN = 6;
 /** Calls whose inputs belong to other rows or elements, or, for ifelse, may be undefined without harm. */

@@ -1,8 +1,9 @@
 /** Refuses a custom model whose parameters are stated in a way that cannot hold. */
+
+import { isFlat, type ParameterSpec, TARGET_FIELDS } from "../../expression/language/statements.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import type { CustomSpec } from "../../spec/model.js";
 import type { Parameter } from "./custom-parameter.js";
-import { isFlat, type ParameterSpec, TARGET_FIELDS } from "./language/statements.js";
 
 const LARGEST_HINT = 1e100;
 const LEAST_KEPT_SHARE = 0.01;

@@ -1,14 +1,15 @@
 /** A custom model as a density over unbounded coordinates, compiled with its gradient. */
+
+import { expand } from "../../expression/language/compile.js";
+import { gradientOf } from "../../expression/tape/reverse-mode.js";
+import { at, Formula, type Step } from "../../expression/tape/tape.js";
+import { Program } from "../../expression/wasm/program.js";
 import type { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { type Block, isPossible, type Point, type SmoothDensity, setDensities } from "../density.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation } from "../observation.js";
 import type { CustomModel } from "./custom-model.js";
 import type { Parameter } from "./custom-parameter.js";
-import { expand } from "./language/compile.js";
-import { gradientOf } from "./reverse-mode.js";
-import { at, Formula, type Step } from "./tape/tape.js";
-import { Program } from "./wasm/program.js";
 
 const START_ATTEMPTS = 1000;
 /** After this many failures, every other attempt at a start ignores the initial values. */

@@ -1,12 +1,13 @@
 /** A custom model, laid out on a tape against its data. */
+
+import { compileLaw } from "../../expression/language/compile.js";
+import { faultIn, type Tree, textOf } from "../../expression/language/syntax.js";
+import { total } from "../../expression/tape/sums.js";
+import { type Step, stepsBehind } from "../../expression/tape/tape.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import { MOST_PARAMETERS } from "../../spec/model.js";
 import { Parameter } from "./custom-parameter.js";
-import { compileLaw } from "./language/compile.js";
-import { faultIn, type Tree, textOf } from "./language/syntax.js";
 import type { Elements, Environment } from "./scope.js";
-import { total } from "./tape/sums.js";
-import { type Step, stepsBehind } from "./tape/tape.js";
 
 const ORDINARY = ["input", "gather", "+", "-", "*", "/", "unary -", "exp", "inv_logit", "sqrt", "ifelse"];
 

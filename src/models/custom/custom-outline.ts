@@ -1,5 +1,8 @@
 /** Checks a custom model against its data, refuses one that cannot be sampled, and surveys its modes. */
 import type { Table } from "../../data/table.js";
+import { Statements } from "../../expression/language/statements.js";
+import type { Tree } from "../../expression/language/syntax.js";
+import { Tape } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { clamp } from "../../math/special.js";
 import { faultAt, quoteSome } from "../../spec/errors.js";
@@ -13,11 +16,8 @@ import { checkBounds, checkForm } from "./custom-checks.js";
 import { CustomDensity } from "./custom-density.js";
 import { CustomModel } from "./custom-model.js";
 import { type CustomTerrain, carriedOver, terrainOf } from "./custom-survey.js";
-import { Statements } from "./language/statements.js";
-import type { Tree } from "./language/syntax.js";
 import { rowsFor } from "./rows-used.js";
 import { Environment, type Facts } from "./scope.js";
-import { Tape } from "./tape/tape.js";
 
 /** The keys that may be absent are so in jobs stored by the first release, and `terrain` if the sampler needs none. */
 export interface CustomOutline extends Outline {

@@ -1,14 +1,15 @@
 /** One of a custom model's parameters, or a vector of them: its prior, its bounds and its coordinates. */
+
+import { compileLaw, expand, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
+import { DISTRIBUTIONS, type Distribution } from "../../expression/language/distributions.js";
+import { isFlat, type ParameterSpec } from "../../expression/language/statements.js";
+import { faultIn, type Tree } from "../../expression/language/syntax.js";
+import { total } from "../../expression/tape/sums.js";
+import { at, Formula, type Step, type Tape } from "../../expression/tape/tape.js";
 import type { Random } from "../../math/random.js";
 import { logGamma } from "../../math/special.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import { compileLaw, expand, expandLaw, type Law, logTailOf } from "./language/compile.js";
-import { DISTRIBUTIONS, type Distribution } from "./language/distributions.js";
-import { isFlat, type ParameterSpec } from "./language/statements.js";
-import { faultIn, type Tree } from "./language/syntax.js";
 import type { Elements, Environment } from "./scope.js";
-import { total } from "./tape/sums.js";
-import { at, Formula, type Step, type Tape } from "./tape/tape.js";
 import { type Bounds, bounded, decentred, ordered, type Transform } from "./transforms.js";
 
 const MOST_REDRAWS = 10_000;

@@ -1,11 +1,12 @@
 /** Surveys a custom model's modes, and fits the coordinates of its hierarchies on the way. */
+
+import { Formula } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint, type Point } from "../density.js";
 import { type Survey, surveyOf } from "../modes/mode-survey.js";
 import { CustomDensity } from "./custom-density.js";
 import type { CustomModel } from "./custom-model.js";
-import { Formula } from "./tape/tape.js";
 
 export interface CustomTerrain {
   /** Its coordinates are decentred, by `pseudoData`. */

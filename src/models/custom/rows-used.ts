@@ -1,9 +1,9 @@
 /** Chooses the rows on which expressions can be worked out. */
 import { allRows, completeRows } from "../../data/rows.js";
 import { type Column, isMissing, type Table } from "../../data/table.js";
+import type { ColumnUse } from "../../expression/language/statements.js";
 import { faultAt } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
-import type { ColumnUse } from "./language/statements.js";
 
 /** Those with a value in every column that is used, at every lag. Names that are no columns are left to the compiler. */
 export function rowsFor(uses: ColumnUse[], table: Table): { rows: Int32Array; warnings: Warning[] } {

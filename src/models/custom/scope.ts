@@ -2,14 +2,14 @@
 import { type Field, levelsOn, readField, refusalOf, UNKNOWN } from "../../data/field.js";
 import { requireReadable, requireTable } from "../../data/rows.js";
 import { type Column, columnFinder, type Table } from "../../data/table.js";
+import { checkArguments, compile, expand, type Scope } from "../../expression/language/compile.js";
+import { lagOf, type ParameterSpec, type Statements } from "../../expression/language/statements.js";
+import { type Call, faultIn, type Name, type Tree, textOf } from "../../expression/language/syntax.js";
+import { total } from "../../expression/tape/sums.js";
+import type { Axis, Step, Tape } from "../../expression/tape/tape.js";
 import { range } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
-import { checkArguments, compile, expand, type Scope } from "./language/compile.js";
-import { lagOf, type ParameterSpec, type Statements } from "./language/statements.js";
-import { type Call, faultIn, type Name, type Tree, textOf } from "./language/syntax.js";
 import { rowsFor } from "./rows-used.js";
-import { total } from "./tape/sums.js";
-import type { Axis, Step, Tape } from "./tape/tape.js";
 
 /** What a fit took from its table, and new data must be read with: columns' levels, and means and sds. */
 export type Facts = [string, string[] | number][];

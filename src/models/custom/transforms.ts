@@ -1,8 +1,9 @@
 /** How a parameter's unbounded coordinates z give its value, as steps on a tape. */
+
+import { expand, type Law } from "../../expression/language/compile.js";
+import { total } from "../../expression/tape/sums.js";
+import type { Axis, Step, Tape } from "../../expression/tape/tape.js";
 import { range } from "../../math/statistics.js";
-import { expand, type Law } from "./language/compile.js";
-import { total } from "./tape/sums.js";
-import type { Axis, Step, Tape } from "./tape/tape.js";
 
 export interface Transform {
   value: Step;

@@ -1,6 +1,6 @@
 /** The report's section on coefficients, or on a custom model's parameters, with their intervals. */
 import { dot, ruleX, ruleY, text } from "@observablehq/plot";
-import { familyOf } from "../../models/regression/families/choose-family.js";
+import { familyOf } from "../../regression/families/choose-family.js";
 import type { Parameter, Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
 import { commonListing, effectListing } from "../effects.js";

@@ -1,10 +1,10 @@
 // Holds compiled code to the interpreter, and every gradient to finite differences.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { DISTRIBUTIONS } from "#src/expression/language/distributions.js";
+import { OPERATIONS } from "#src/expression/tape/operations.js";
 import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
-import { DISTRIBUTIONS } from "#src/models/custom/language/distributions.js";
-import { OPERATIONS } from "#src/models/custom/tape/operations.js";
 import { laidOut } from "./laid-out.js";
 
 const SEEDED = { seed: 1, numRuns: 30 };

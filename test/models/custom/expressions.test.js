@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { DISTRIBUTIONS } from "#src/expression/language/distributions.js";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
-import { DISTRIBUTIONS } from "#src/models/custom/language/distributions.js";
 import { COLUMN, laidOut } from "./laid-out.js";
 
 const SEEDED = { seed: 1, numRuns: 400 };

@@ -1,10 +1,10 @@
 // Lays one expression out on a tape, with the parameters a, b and c, the vector v of three, and the column x.
 import { allRows } from "#src/data/rows.js";
-import { Statements } from "#src/models/custom/language/statements.js";
-import { gradientOf } from "#src/models/custom/reverse-mode.js";
+import { Statements } from "#src/expression/language/statements.js";
+import { gradientOf } from "#src/expression/tape/reverse-mode.js";
+import { Formula, Tape } from "#src/expression/tape/tape.js";
+import { Program } from "#src/expression/wasm/program.js";
 import { Environment } from "#src/models/custom/scope.js";
-import { Formula, Tape } from "#src/models/custom/tape/tape.js";
-import { Program } from "#src/models/custom/wasm/program.js";
 import { tableOf } from "../../support/tables.js";
 
 export const COLUMN = [0.5, -2, 3];

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { predict } from "#src/engine/products.js";
+import { predict } from "#src/engine/result/products.js";
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { mean, range } from "#src/math/statistics.js";
-import { unpenalisedMode } from "#src/models/regression/maximum-likelihood.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
+import { unpenalisedMode } from "#src/regression/maximum-likelihood.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
 import { familyName } from "#src/spec/model.js";
 import { codesOf, fitted, Job, named, refusalOf, regression } from "../../engine/drive.js";
 import { extrasFor } from "../../support/plain-families.js";

@@ -5,7 +5,7 @@ import { helmert } from "#src/math/helmert.js";
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
-import { familyOf } from "#src/models/regression/families/choose-family.js";
+import { familyOf } from "#src/regression/families/choose-family.js";
 import { familyName } from "#src/spec/model.js";
 import { PLAIN_FAMILIES } from "../../support/plain-families.js";
 

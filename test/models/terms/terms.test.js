@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { predict } from "#src/engine/products.js";
+import { predict } from "#src/engine/result/products.js";
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { mean, range, sum, variance } from "#src/math/statistics.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
 import { after, fitted, Job, named, refusalOf, regression } from "../../engine/drive.js";
 import { generate, tableOf } from "../../support/tables.js";
 

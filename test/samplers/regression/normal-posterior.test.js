@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
-import { outlineRegression } from "#src/models/regression/outline-regression.js";
-import { RegressionModel } from "#src/models/regression/regression-model.js";
-import { NormalPosterior } from "#src/samplers/regression/moves/normal-posterior.js";
-import { Ridge } from "#src/samplers/regression/moves/ridge.js";
+import { outlineRegression } from "#src/regression/outline-regression.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
+import { NormalPosterior } from "#src/regression/sampling/moves/normal-posterior.js";
+import { Ridge } from "#src/regression/sampling/moves/ridge.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 

@@ -1,0 +1,122 @@
+/** What a statistician would remark on in a regression's design, before any fitting. */
+import { writeRaw } from "../../data/encoding.js";
+import { type Field, parameterNames, widthOf } from "../../data/field.js";
+import type { Table } from "../../data/table.js";
+import { Random } from "../../math/random.js";
+import { range } from "../../math/statistics.js";
+import { quote, quoteSome } from "../../spec/errors.js";
+import type { Warning } from "../../spec/result.js";
+import { coefficientPriorOf } from "../priors/coefficient-priors.js";
+import type { RegressionOutline } from "../regression-outline.js";
+import { cellReader } from "../terms/terms-of.js";
+
+/** Columns that differ by less than this share of their spread may count as collinear under a g-prior. */
+const TWIN_DISTANCE = 1e-6;
+
+interface Fingerprint {
+  name: string;
+  place: number;
+  term: Field;
+  sd: number;
+  /** Two projections of the standardised column on random directions. Twin columns agree in both, up to sign. */
+  marks: [number, number];
+}
+
+function fingerprintsOf(outline: RegressionOutline, table: Table): Fingerprint[] {
+  const { encoding, rows } = outline;
+  const random = new Random("fingerprint");
+  const [first, second] = range(2).map(() => new Float64Array(rows.length).map(() => random.normal()));
+  const columns = encoding.terms.flatMap((term) => parameterNames(term).map((name) => ({ name, term })));
+  const column = new Float64Array(rows.length);
+  const prints: Fingerprint[] = [];
+  const takePrint = (): void => {
+    const place = prints.length;
+    const [centre, sd, { name, term }] = [encoding.centres[place], encoding.scales[place], columns[place]];
+    let alongFirst = 0;
+    let alongSecond = 0;
+    for (let i = 0; i < column.length; i++) {
+      alongFirst += (column[i] - centre) * first[i];
+      alongSecond += (column[i] - centre) * second[i];
+    }
+    const length = sd * Math.sqrt(column.length);
+    prints.push({ name, term, place, sd, marks: [Math.abs(alongFirst) / length, Math.abs(alongSecond) / length] });
+  };
+  const cellsOf = cellReader(outline, table, rows);
+  for (const [variable, term] of encoding.terms.entries()) {
+    const cells = cellsOf(variable);
+    for (let dummy = 0; dummy < widthOf(term); dummy++) {
+      writeRaw(term, dummy, cells, 0, column);
+      takePrint();
+    }
+  }
+  return prints;
+}
+
+function twinColumns(prints: Fingerprint[]): Warning[] {
+  const sorted = prints.toSorted((a, b) => a.marks[0] - b.marks[0]);
+  const areTwins = (a: Fingerprint, b: Fingerprint): boolean =>
+    a.marks.every((mark, i) => Math.abs(mark - b.marks[i]) < TWIN_DISTANCE);
+  const runs: Fingerprint[][] = [];
+  sorted.forEach((print, i) => {
+    if (i > 0 && areTwins(sorted[i - 1], print)) runs[runs.length - 1].push(print);
+    else runs.push([print]);
+  });
+  const twins = runs.filter(({ length }) => length > 1);
+  const copied = new Map<Field, number>();
+  for (const { term } of twins.flat()) copied.set(term, (copied.get(term) ?? 0) + 1);
+  // Rare levels of different factors often coincide, which makes neither factor a copy.
+  const isCopy = ({ term }: Fingerprint): boolean => 2 * (copied.get(term) ?? 0) >= widthOf(term);
+  const sets = twins
+    .filter((set) => set.some(isCopy))
+    .map((set) => set.toSorted((a, b) => a.place - b.place))
+    .sort(([a], [b]) => a.place - b.place)
+    .map((set) => quoteSome(set.map(({ name }) => name)));
+  if (sets.length === 0) return [];
+  const listed = sets.slice(0, 5).join("; ") + (sets.length > 5 ? `; and ${sets.length - 5} more sets` : "");
+  const message =
+    `In the rows used, some columns are copies of each other, up to their units and rounding: ${listed}. ` +
+    "The data cannot tell copies apart, so they share their evidence. Keep one of each set, and exclude the rest.";
+  return [{ code: "twin_columns", message }];
+}
+
+function similarLevels({ encoding }: RegressionOutline): Warning[] {
+  const pairs = encoding.terms.flatMap(({ name, levels = [] }) => {
+    const seen = new Map<string, string>();
+    for (const level of levels) {
+      const folded = level.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, "");
+      const other = seen.get(folded);
+      if (other !== undefined) return [`${quote(other)} and ${quote(level)} in ${quote(name)}`];
+      seen.set(folded, level);
+    }
+    return [];
+  });
+  if (pairs.length === 0) return [];
+  const message =
+    `Some levels differ only in letter case, width, spacing or a final period, such as ${pairs.slice(0, 3).join("; ")}. ` +
+    "They were fitted as different levels. If they mean the same, spell them alike.";
+  return [{ code: "similar_levels", message }];
+}
+
+function unequalScales(prints: Fingerprint[], { spec }: RegressionOutline): Warning[] {
+  const sorted = prints.toSorted((a, b) => a.sd - b.sd);
+  const ends = [sorted[0], sorted[sorted.length - 1]];
+  if (spec.standardize || !coefficientPriorOf(spec.prior).isIndependent || ends[1].sd < 1e4 * ends[0].sd) return [];
+  const message =
+    `${quoteSome(ends.map(({ name }) => name))} differ in spread by a factor of ` +
+    `${(ends[1].sd / ends[0].sd).toExponential(0)}, so one prior sd means very different things for them. ` +
+    "Set standardize to true.";
+  return [{ code: "unequal_scales", message, fix: { model: { standardize: true } } }];
+}
+
+function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
+  if (encoding.scales.length < rows.length) return [];
+  const message =
+    `There are ${encoding.scales.length} columns and only ${rows.length} rows. ` +
+    "The answer leans on the prior that few variables matter: check it under another prior.inclusion.";
+  return [{ code: "more_columns_than_rows", message }];
+}
+
+export function warningsAboutDesign(outline: RegressionOutline, table: Table): Warning[] {
+  const prints = fingerprintsOf(outline, table);
+  return [...wideDesign(outline), ...twinColumns(prints), ...similarLevels(outline), ...unequalScales(prints, outline)];
+}

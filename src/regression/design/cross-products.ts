@@ -1,0 +1,133 @@
+/** The entries of XᵀWX. */
+import type { Arena } from "../../math/kernels/arena.js";
+import type { Columns } from "../../math/kernels/column-matrix.js";
+import type { Curvature } from "../families/likelihood.js";
+
+const BYTES_KEPT = 24 * 2 ** 20;
+/** A column gets a row of its own once it has been asked about so often, for each entry that the row would have. */
+const ASKS_PER_ENTRY = 0.02;
+
+/** Afresh. Without a `curvature`, W is the identity. */
+export class CrossProducts {
+  /** Whether an entry is the same to the last bit when its two columns change places. */
+  readonly isSymmetric: boolean;
+  private readonly plain: Float64Array;
+  private readonly weighted: Float64Array;
+  private weightedColumn: number = -1;
+
+  constructor(
+    private readonly columns: Columns,
+    arena: Arena,
+    private readonly curvature?: Curvature,
+  ) {
+    this.isSymmetric = !curvature || curvature.diagonal !== undefined;
+    this.plain = arena.doubles(this.isSymmetric ? 0 : columns.height);
+    this.weighted = arena.doubles(columns.height);
+  }
+
+  /** For a caller that has changed W. */
+  forget(): void {
+    this.weightedColumn = -1;
+  }
+
+  /** A run of entries with the same `a` is quickest. */
+  entry(a: number, b: number): number {
+    const { columns, curvature } = this;
+    return this.isSymmetric ? columns.product(a, b, curvature?.diagonal) : columns.dot(b, this.weigh(a));
+  }
+
+  /** The entries among the listed columns, by their places and for j ≤ i. */
+  among(list: readonly number[]): (i: number, j: number) => number {
+    const lines = this.isSymmetric && this.columns.gram?.(list, this.curvature?.diagonal);
+    return (i: number, j: number): number => (lines ? lines[i][j] : this.entry(list[i], list[j]));
+  }
+
+  /** Fills `out` with the entries between a column and the first `count` of `others`. */
+  project(out: Float64Array, others: Int32Array, count: number, column: number): void {
+    if (!this.curvature && this.columns.projectColumn) this.columns.projectColumn(out, others, count, column);
+    else this.columns.project(out, others, count, this.weigh(column));
+  }
+
+  /** W xⱼ */
+  private weigh(column: number): Float64Array {
+    const { columns, curvature, plain, weighted } = this;
+    if (column === this.weightedColumn) return weighted;
+    this.weightedColumn = column;
+    columns.weigh(this.isSymmetric ? weighted : plain, column, curvature?.diagonal);
+    if (!this.isSymmetric) curvature?.times(weighted, plain);
+    return weighted;
+  }
+}
+
+/**
+ * For a design too wide to keep every entry: the rows of the columns that are most often in the model, filled as they are
+ * needed. An entry is always made from the same side, so it has the same bits whether or not it was kept.
+ */
+export class KeptRows {
+  private readonly rowOf: (Float64Array | undefined)[];
+  private readonly asks: Int32Array;
+  private readonly spare: Float64Array[] = [];
+  private owners: number[] = [];
+  private readonly missing: Int32Array;
+  private readonly places: Int32Array;
+  private readonly found: Float64Array;
+
+  constructor(
+    private readonly columns: Columns,
+    private readonly products: CrossProducts,
+    private readonly arena: Arena,
+  ) {
+    this.rowOf = new Array(columns.width).fill(undefined);
+    this.asks = new Int32Array(columns.width);
+    this.missing = arena.integers(columns.width);
+    this.places = arena.integers(columns.width);
+    this.found = arena.doubles(columns.width);
+  }
+
+  forget(): void {
+    for (const owner of this.owners) this.release(owner);
+    this.owners = [];
+  }
+
+  /** As `Quadratic.cross`. */
+  cross(column: number, others: Int32Array, count: number, scale: number, out: Float64Array): void {
+    const { rowOf, asks, missing, places, found, columns } = this;
+    let gaps = 0;
+    for (let i = 0; i < count; i++) {
+      const row = rowOf[others[i]];
+      asks[others[i]]++;
+      out[i] = row ? scale * row[column] : Number.NaN;
+      if (!Number.isNaN(out[i])) continue;
+      places[gaps] = i;
+      missing[gaps++] = others[i];
+    }
+    if (gaps === 0) return;
+    this.products.project(found, missing, gaps, column);
+    for (let gap = 0; gap < gaps; gap++) {
+      const other = missing[gap];
+      const row = rowOf[other] ?? (asks[other] > ASKS_PER_ENTRY * columns.width ? this.open(other) : undefined);
+      if (row) row[column] = found[gap];
+      out[places[gap]] = scale * found[gap];
+    }
+  }
+
+  /** When there is no room, the half of the rows that were least asked about make way. */
+  private open(owner: number): Float64Array {
+    const { asks } = this;
+    const { width } = this.columns;
+    if (this.owners.length * 8 * width >= BYTES_KEPT) {
+      this.owners.sort((a, b) => asks[b] - asks[a]);
+      for (const old of this.owners.splice(this.owners.length >> 1)) this.release(old);
+      for (let column = 0; column < width; column++) asks[column] >>= 2;
+    }
+    const row = (this.spare.pop() ?? this.arena.doubles(width)).fill(Number.NaN);
+    this.rowOf[owner] = row;
+    this.owners.push(owner);
+    return row;
+  }
+
+  private release(owner: number): void {
+    this.spare.push(this.rowOf[owner] as Float64Array);
+    this.rowOf[owner] = undefined;
+  }
+}

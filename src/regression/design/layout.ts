@@ -1,0 +1,99 @@
+/**
+ * Where everything lies in a regression. Its terms are the intercept, if any, and then the variables. With several
+ * linear predictors a row, each column of a term is there once for each of them, side by side.
+ */
+import { range } from "../../math/statistics.js";
+import { familyOf } from "../families/choose-family.js";
+import type { Family } from "../families/family.js";
+import type { Makings } from "../regression-outline.js";
+import type { FurtherTerm, MainTerm, Term } from "../terms/term.js";
+import { furtherTermsOf, mainTermsOf } from "../terms/terms-of.js";
+
+export class Layout {
+  readonly family: Family;
+  readonly mains: MainTerm[];
+  readonly further: FurtherTerm[];
+  readonly variables: Term[];
+  readonly predictors: number;
+  /** The number of the first variable's term: 1 if there is an intercept. */
+  readonly firstVariable: number;
+  /** Term t has the columns from `firstColumn[t]` up to `firstColumn[t + 1]`. */
+  readonly firstColumn: Int32Array;
+  readonly termOf: Int32Array;
+  readonly isFree: Uint8Array;
+  readonly free: number[];
+  readonly forced: number[];
+  /** A column's coefficient is the parameter of this number more: -1 if the intercept is not reported as such. */
+  readonly parameterShift: number;
+
+  constructor(readonly makings: Makings) {
+    const { spec } = makings;
+    this.family = familyOf(spec);
+    this.mains = mainTermsOf(makings);
+    this.further = furtherTermsOf(makings, this.mains);
+    this.variables = [...this.mains, ...this.further];
+    this.predictors = this.family.predictors?.(makings).length ?? 1;
+    const isAbsorbed = this.family.intercept === "absorbed";
+    this.firstVariable = Number(this.family.intercept ? isAbsorbed : spec.intercept);
+    this.parameterShift = isAbsorbed ? -1 : 0;
+
+    const widths = [...range(this.firstVariable).map(() => 1), ...this.variables.map(({ width }) => width)];
+    this.firstColumn = new Int32Array(widths.length + 1);
+    for (const [term, width] of widths.entries()) {
+      this.firstColumn[term + 1] = this.firstColumn[term] + this.predictors * width;
+    }
+    this.termOf = new Int32Array(this.firstColumn[widths.length]);
+    for (const term of widths.keys()) this.termOf.fill(term, this.firstColumn[term], this.firstColumn[term + 1]);
+    const always = new Set(spec.alwaysInclude);
+    this.isFree = new Uint8Array(widths.length).fill(1, this.firstVariable);
+    for (const [i, { name }] of this.mains.entries()) if (always.has(name)) this.isFree[this.firstVariable + i] = 0;
+    this.free = range(widths.length).filter((term) => this.isFree[term]);
+    this.forced = range(widths.length).filter((term) => !this.isFree[term]);
+  }
+
+  get terms(): number {
+    return this.isFree.length;
+  }
+
+  get width(): number {
+    return this.termOf.length;
+  }
+
+  /** The free terms that need no other. */
+  get freeMains(): number[] {
+    return this.free.filter((term) => term < this.firstVariable + this.mains.length);
+  }
+
+  /** The number of the first parameter that is not a coefficient. */
+  get firstOwnParameter(): number {
+    return this.width + this.parameterShift;
+  }
+
+  widthOf(term: number): number {
+    return this.firstColumn[term + 1] - this.firstColumn[term];
+  }
+
+  parentsOf(term: number): number[] {
+    return this.variables[term - this.firstVariable]?.parents.map((parent) => parent + this.firstVariable) ?? [];
+  }
+
+  /** In ascending order. */
+  columnsOf(terms: readonly number[]): number[] {
+    const columns = terms.flatMap((term) => range(this.widthOf(term)).map((i) => this.firstColumn[term] + i));
+    return columns.sort((a, b) => a - b);
+  }
+
+  /** The coefficients, the family's own parameters, and the random intercepts' sds, each with its variable or -1. */
+  parameters(): { name: string; variable: number }[] {
+    const { makings, family } = this;
+    const suffixes = family.predictors?.(makings) ?? [""];
+    const named = (names: string[], variable: number): { name: string; variable: number }[] =>
+      names.flatMap((name) => suffixes.map((suffix) => ({ name: name + suffix, variable })));
+    const own = [...(family.parameters?.(makings) ?? []), ...(makings.units ?? []).map(({ name }) => `sd(${name})`)];
+    return [
+      ...named(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1),
+      ...this.variables.flatMap((term, variable) => named(term.parameterNames(), variable)),
+      ...own.map((name) => ({ name, variable: -1 })),
+    ];
+  }
+}

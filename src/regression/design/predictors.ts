@@ -1,0 +1,89 @@
+/** Decides which columns of the table are a regression's candidate predictors. */
+import type { Candidate } from "../../data/encoding.js";
+import { requireReadable, tooGappy } from "../../data/rows.js";
+import { labelReason } from "../../data/screening.js";
+import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
+import { faultAt, quote, quoteSome } from "../../spec/errors.js";
+import type { RegressionSpec } from "../../spec/model.js";
+import type { DataSummary, Warning } from "../../spec/result.js";
+import { unitColumnsOf } from "../terms/random-intercepts.js";
+
+interface Choice {
+  candidates: Candidate[];
+  leftOut: DataSummary["leftOut"];
+  warnings: Warning[];
+}
+
+/** The columns that have a role other than that of a predictor, by name, each with the key that gives it. */
+function rolesOf(spec: RegressionSpec): Map<string, string> {
+  const roles = new Map<string, string>();
+  const named = (["response", "offset", "weights", "trials", "event"] as const).map((key) => [key, spec[key]]);
+  for (const [key, name] of [...named, ...unitColumnsOf(spec).map((unit) => ["randomIntercept", unit])]) {
+    if (key === undefined || name === undefined) continue;
+    if (roles.has(name)) throw faultAt("invalid_spec", `model.${key}`, `The ${key} cannot be the ${roles.get(name)}.`);
+    roles.set(name, key);
+  }
+  return roles;
+}
+
+export function roleColumns(spec: RegressionSpec, table: Table): Column[] {
+  const find = columnFinder(table);
+  return [...rolesOf(spec)].map(([name, key]) => find(name, `model.${key}`));
+}
+
+function checkNames(spec: RegressionSpec, table: Table): void {
+  const [find, roles] = [columnFinder(table), rolesOf(spec)];
+  const excluded = new Set(spec.exclude);
+  for (const list of ["predictors", "exclude", "alwaysInclude", "categorical"] as const) {
+    spec[list]?.forEach((name, i) => {
+      const path = `model.${list}.${i}`;
+      const refuse = (reason: string): never => {
+        throw faultAt("invalid_spec", path, `${quote(name)} is in ${list}, but it is also ${reason}.`);
+      };
+      find(name, path);
+      if (list === "alwaysInclude" && excluded.has(name)) refuse("in exclude");
+      if (list === "categorical" || (list === "exclude" && name !== spec.response)) return;
+      if (roles.has(name)) refuse(`the ${roles.get(name)}`);
+    });
+  }
+}
+
+/** A column that the spec names is taken at its word; the others are screened. */
+export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
+  const outcomes = roleColumns(spec, table);
+  checkNames(spec, table);
+  const asked = new Set([...(spec.predictors ?? []), ...spec.alwaysInclude]);
+  const categorical = new Set(spec.categorical);
+  const barred = new Set([...outcomes.map(({ name }) => name), ...spec.exclude]);
+  const offered = table.columns.filter(({ name }) => !barred.has(name) && (!spec.predictors || asked.has(name)));
+
+  const isScreened = ({ name }: Column): boolean => !asked.has(name) && !categorical.has(name);
+  const reasons = new Map<Column, string>();
+  for (const column of offered.filter(isScreened)) {
+    const isEmpty = countMissing(column) === table.rows;
+    const reason = isEmpty ? "It is empty." : labelReason(column, table.rows, column === table.columns[0]);
+    if (reason) reasons.set(column, reason);
+  }
+  const optional = offered.filter((column) => isScreened(column) && !reasons.has(column));
+  const needed = [...outcomes, ...offered.filter((column) => !isScreened(column))];
+  const gappy = spec.missing === "drop" ? tooGappy(optional, needed, table.rows) : [];
+  for (const column of gappy) reasons.set(column, `It has no value in ${countMissing(column)} of ${table.rows} rows.`);
+
+  const choice: Choice = { candidates: [], leftOut: [], warnings: gappy.length > 0 ? [gapWarning(gappy)] : [] };
+  for (const column of offered) {
+    const reason = reasons.get(column);
+    if (reason) choice.leftOut.push({ name: column.name, reason });
+    else if (categorical.has(column.name)) choice.candidates.push({ column, isFactor: true });
+    else choice.candidates.push({ column: requireReadable(column), isFactor: column.type === "text" });
+  }
+  return choice;
+}
+
+function gapWarning(columns: Column[]): Warning {
+  const names = quoteSome(columns.map(({ name }) => name));
+  const message =
+    `Gaps in ${names} would cost most of the rows, ` +
+    `so ${columns.length > 1 ? "these columns were" : "the column was"} left out. To use such a column, ` +
+    'set missing to "impute" or name it in predictors. Where a gap means "none", write that in the cell.';
+  return { code: "mostly_missing", message, fix: { model: { missing: "impute" } } };
+}

@@ -1,0 +1,46 @@
+/** Finds a regression's family, and holds the spec to it. */
+import { levelsOn } from "../../data/field.js";
+import type { Column } from "../../data/table.js";
+import { faultAt, quote } from "../../spec/errors.js";
+import { type FamilyName, familyName, type RegressionSpec } from "../../spec/model.js";
+import * as all from "./all-families.js";
+import { FAMILY_KEYS, type Family } from "./family.js";
+
+const FAMILIES: Record<FamilyName, Family> = all;
+
+export function familyOf({ family }: { family: FamilyName }): Family {
+  return FAMILIES[family];
+}
+
+/** The names of the families that have some property, for a message. */
+export function familiesWhere(holds: (family: Family) => boolean | undefined): string {
+  const names = familyName.options.filter((name) => holds(FAMILIES[name]));
+  return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names);
+}
+
+function defaultFamily(spec: RegressionSpec, column: Column, values: number): FamilyName {
+  if (spec.event !== undefined) return "cox";
+  if (spec.levels !== undefined) return "ordinal";
+  if (spec.degreesOfFreedom !== undefined) return "student-t";
+  if (spec.trials !== undefined || values === 2) return "logistic";
+  return column.type === "text" ? "multinomial" : "gaussian";
+}
+
+export function chooseFamily(spec: RegressionSpec, column: Column, rows: Int32Array): FamilyName {
+  // Three values tell all that matters here, and listing a million distinct ones is slow.
+  const early = levelsOn(column, rows.subarray(0, 1000));
+  const values = early.length > 2 ? early : levelsOn(column, rows);
+  if (values.length < 2 && spec.trials === undefined && spec.event === undefined) {
+    const cause = `The response ${quote(column.name)} is ${quote(values[0])} in every row used`;
+    throw faultAt("invalid_data", "model.response", `${cause}, so there is nothing to explain.`);
+  }
+  const name = spec.family ?? defaultFamily(spec, column, values.length);
+  const stray = FAMILY_KEYS.find((key) => spec[key] !== undefined && !FAMILIES[name].keys.includes(key));
+  if (!stray) return name;
+  const takers = familiesWhere(({ keys }) => keys.includes(stray));
+  throw faultAt(
+    "invalid_spec",
+    `model.${stray}`,
+    `The ${name} family takes no ${stray}. Leave it out, or use ${takers}.`,
+  );
+}

@@ -1,0 +1,134 @@
+/** A family's likelihood of the rows, as samplers see it: a function of the linear predictor, on the working scale. */
+import type { Arena } from "../../math/kernels/arena.js";
+import { type Derivatives, type RowData, type RowKernel, residualKernel } from "../../math/kernels/row-kernels.js";
+import { multiply } from "../../math/kernels/vector-ops.js";
+import type { Random } from "../../math/random.js";
+import type { Outcomes } from "../design/outcomes.js";
+
+/** W = -∂²ℓ/∂η∂ηᵀ, or something like it. It only shapes proposals. */
+export interface Curvature {
+  /** Given if W is diagonal. */
+  readonly diagonal?: Float64Array;
+  /** out = W x */
+  times(out: Float64Array, x: Float64Array): void;
+}
+
+/** A likelihood that is a sum over rows. It fills in each row's derivatives and log density, as a kernel does. */
+export type RowLikelihood = (eta: Float64Array, derivatives?: Derivatives, densities?: Float64Array) => number;
+
+export interface Likelihood {
+  readonly y: Float64Array;
+  readonly frequencies: Float64Array;
+  readonly offset: Float64Array;
+  /** log ℓ less `logConstant`. Its `weights` are whatever `curvature` needs, and may be averaged. */
+  evaluate(eta: Float64Array, parameters: Float64Array, derivatives?: Derivatives): number;
+  /** It includes the change of units, so the sum is the log density of the data as they were given. */
+  readonly logConstant: number;
+  /** Follows the contents of `weights` as they change. */
+  curvature(weights: Float64Array): Curvature;
+  /** For moves of many units at once. Drawn at `eta`, if the rows are independent only given auxiliary variables. */
+  byRow?(eta: Float64Array, parameters: Float64Array, inverseTemperature: number, random: Random): RowLikelihood;
+  /** An intercept at which the mean response is about right, from which Newton's method cannot overshoot far. */
+  readonly neutralIntercept: number;
+
+  readonly own?: OwnParameters;
+  /** Turns one column's coefficients for the several predictors, in place, into those that are reported. */
+  contrast?(coefficients: Float64Array): void;
+  /** The inverse of `contrast`. */
+  fromContrast?(coefficients: Float64Array): void;
+  /** Values that prediction needs beside the parameters. They are kept with some of the draws, and never tallied. */
+  latents?(eta: Float64Array): Float64Array;
+
+  /** The shortcuts from here on may be absent, and samplers are right without them. */
+  readonly isConcave?: boolean;
+  /** A bound on a sixth of the third derivative of one observation's log density in η. */
+  readonly cubicBound?: number;
+  /** Overwrites η with ∂ℓ/∂η, in single precision. */
+  readonly roughResiduals?: (eta: Float32Array) => void;
+}
+
+/** A family's parameters besides the coefficients. All are positive. */
+export interface OwnParameters {
+  readonly initial: readonly number[];
+  /** Their log prior density, less a constant. It may depend on an intercept that they absorb. */
+  logPrior(parameters: Float64Array, intercept: number): number;
+  /** On the original scale, where the intercept is `level`. */
+  reported(parameters: Float64Array, level: number): number[];
+}
+
+/** Kernels take rows eight at a time. */
+export function paddedLength(rows: number): number {
+  return Math.ceil(rows / 8) * 8;
+}
+
+export function diagonalCurvature(weights: Float64Array): Curvature {
+  return { diagonal: weights, times: (out: Float64Array, x: Float64Array): void => multiply(out, weights, x) };
+}
+
+export interface RowSum {
+  kernel: RowKernel;
+  /** A quicker one, which serves if every frequency is 1 and no row's own density is wanted. */
+  unweighted?: RowKernel;
+  /** How many numbers the kernel reads besides the rows. */
+  constants?: number;
+  /** Sets those from the parameters, and returns the part of the log-likelihood that depends on the parameters alone. */
+  prepare?(parameters: Float64Array, constants: Float64Array): number;
+  /** Rows are padded with a frequency of 0, unless this gives a response that η = 0 fits exactly. */
+  padding?: number;
+  /** The name of a single-precision kernel, which serves if every frequency is 1. */
+  rough?: string;
+  logConstant?: number;
+}
+
+export function rowData(y: Float64Array, frequencies: Float64Array, constants: number, arena: Arena): RowData {
+  const height = paddedLength(y.length);
+  const data = { y: arena.doubles(height), frequencies: arena.doubles(height), constants: arena.doubles(constants) };
+  data.y.set(y);
+  data.frequencies.set(frequencies);
+  return data;
+}
+
+export function isUnweighted(frequencies: Float64Array): boolean {
+  return frequencies.every((frequency) => frequency === 1);
+}
+
+function roughResidualsOf(name: string, y: Float64Array, arena: Arena): (eta: Float32Array) => void {
+  const [kernel, single] = [residualKernel(name), arena.singles(y.length)];
+  single.set(y);
+  return (eta: Float32Array): void => kernel(eta, single);
+}
+
+/** The parts of a likelihood that follow from its being a sum over rows, with one predictor a row. */
+export function sumOverRows(
+  { y, frequencies, offset: given }: Omit<Outcomes, "events">,
+  arena: Arena,
+  { kernel, unweighted, constants = 0, prepare, padding, rough, logConstant = 0 }: RowSum,
+): Omit<Likelihood, "neutralIntercept"> {
+  const data = rowData(y, frequencies, constants, arena);
+  const offset = arena.doubles(data.y.length);
+  let ofPadding = 0;
+  if (padding !== undefined) {
+    data.y.fill(padding, y.length);
+    data.frequencies.fill(1, y.length);
+    const densities = arena.doubles(data.y.length);
+    kernel(offset, data, undefined, densities);
+    ofPadding = (data.y.length - y.length) * densities[data.y.length - 1];
+  }
+  offset.set(given);
+  const quickest = unweighted && isUnweighted(frequencies) ? unweighted : kernel;
+  const evaluate = (eta: Float64Array, at: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number =>
+    (prepare ? prepare(at, data.constants) : 0) + (densities ? kernel : quickest)(eta, data, derivatives, densities);
+  return {
+    y: data.y,
+    frequencies: data.frequencies,
+    offset,
+    evaluate,
+    logConstant: logConstant - ofPadding,
+    curvature: diagonalCurvature,
+    byRow:
+      (_: Float64Array, parameters: Float64Array): RowLikelihood =>
+      (eta: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number =>
+        evaluate(eta, parameters, derivatives, densities),
+    ...(rough && isUnweighted(frequencies) && { roughResiduals: roughResidualsOf(rough, data.y, arena) }),
+  };
+}

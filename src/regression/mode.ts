@@ -1,0 +1,126 @@
+/** The mode of a regression on given columns, by damped Newton steps. Random intercepts are left out. */
+import { type Arena, withArena } from "../math/kernels/arena.js";
+import { Cholesky } from "../math/kernels/cholesky.js";
+import { addScaled } from "../math/kernels/vector-ops.js";
+import { clamp } from "../math/special.js";
+import { CrossProducts } from "./design/cross-products.js";
+import { Fit } from "./regression-fit.js";
+import type { RegressionModel } from "./regression-model.js";
+import type { Selection } from "./selection.js";
+
+export interface Mode {
+  /** In the order of the columns given. */
+  coefficients: Float64Array;
+  fit: Fit;
+  /** Minus the Hessian of the penalised log-likelihood. */
+  precision: Cholesky;
+}
+
+export interface ModeOptions {
+  /** Values for the first of the coefficients, which are used if they beat a neutral start. */
+  start?: Float64Array;
+  /** Values at which to hold the family's own parameters. Otherwise they are fitted too, unless the family is conjugate. */
+  parameters?: Float64Array;
+  /** It stops after a step that gains less. Newton's method is then far nearer than that. */
+  tolerance?: number;
+}
+
+const MOST_STEPS = 50;
+const MOST_HALVINGS = 40;
+const NUDGE = 0.01;
+
+/** One Newton step in the logarithm of each of the family's own parameters, by finite differences. Returns the gain. */
+function improveParameters({ likelihood: { own } }: RegressionModel, fit: Fit, intercept: number): number {
+  const { state } = fit.selection;
+  let gain = 0;
+  for (let i = 0; own && i < state.parameters.length; i++) {
+    const moved = (step: number): Float64Array => state.parameters.with(i, state.parameters[i] * Math.exp(step));
+    const height = (step: number): number =>
+      fit.logLikelihoodAt(moved(step)) + own.logPrior(moved(step), intercept) + step;
+    const [below, here, above] = [-NUDGE, 0, NUDGE].map(height);
+    let step = clamp((NUDGE * (above - below)) / 2 / Math.max(1e-12, 2 * here - above - below), -2, 2);
+    while (Math.abs(step) > 1e-6 && !(height(step) > here)) step /= 2;
+    if (!(Math.abs(step) > 1e-6)) continue;
+    gain += height(step) - here;
+    state.parameters.set(moved(step));
+    state.logLikelihood = fit.logLikelihoodAt(state.parameters);
+    fit.forgetDerivatives();
+  }
+  return gain;
+}
+
+/** Maximises the log-likelihood less Σ ridge β² / 2. The ridge keeps the mode finite under separation. */
+export function findMode(
+  model: RegressionModel,
+  arena: Arena,
+  listed: readonly number[],
+  ridge: (column: number) => number,
+  { start, parameters, tolerance = 1e-9 }: ModeOptions = {},
+): Mode {
+  const { design, likelihood } = model;
+  const count = listed.length;
+  const fit = new Fit(model, arena);
+  // This gives no weight to any prior but the ridge.
+  fit.inverseTemperature = Number.POSITIVE_INFINITY;
+  if (parameters) fit.selection.state.parameters.set(parameters);
+  const fitsParameters = !parameters && !model.isConjugate;
+  const precision = new Cholesky(arena, count);
+  const [columns, weights] = [arena.integers(count), arena.doubles(design.columns.height)];
+  const [coefficients, trial, step] = [arena.doubles(count), arena.doubles(count), arena.doubles(count)];
+  const products = new CrossProducts(design.columns, arena, likelihood.curvature(weights));
+  const hasIntercept = model.firstVariable > 0 && listed[0] === 0;
+  columns.set(listed);
+  if (hasIntercept) coefficients[0] = likelihood.neutralIntercept;
+  const penalty = (values: Float64Array): number =>
+    values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
+
+  fit.tryCoefficients(columns, coefficients, count);
+  fit.acceptTrial();
+  if (start) trial.set(start);
+  if (start && fit.tryCoefficients(columns, trial, count) > penalty(trial) - penalty(coefficients)) {
+    fit.acceptTrial();
+    coefficients.set(trial);
+  }
+  for (let steps = 0, gain = Number.POSITIVE_INFINITY; steps < MOST_STEPS && gain > tolerance; steps++) {
+    const derivatives = fit.differentiate();
+    weights.set(derivatives.weights);
+    products.forget();
+    const entry = products.among(listed);
+    precision.factorShrunk(count, (i, j) => entry(i, j) + (i === j ? ridge(listed[i]) : 0));
+    design.columns.project(step, columns, count, derivatives.residuals);
+    for (let i = 0; i < count; i++) step[i] -= ridge(listed[i]) * coefficients[i];
+    precision.solve(step);
+    gain = -1;
+    for (let halvings = 0; halvings < MOST_HALVINGS && !(gain > -1e-9); halvings++) {
+      addScaled(trial, coefficients, step, 2 ** -halvings);
+      gain = fit.tryCoefficients(columns, trial, count) - penalty(trial) + penalty(coefficients);
+    }
+    if (gain > 0) {
+      fit.acceptTrial();
+      coefficients.set(trial);
+    }
+    if (fitsParameters) gain = Math.max(0, gain) + improveParameters(model, fit, hasIntercept ? coefficients[0] : 0);
+  }
+  return { coefficients, fit, precision };
+}
+
+/** Each column's prior precision at a selection's scales. */
+export function slabRidge({ slab, termOf }: RegressionModel, { state }: Selection): (column: number) => number {
+  return (column: number): number => slab.precisionOf(termOf[column], state.scales);
+}
+
+/** Near enough for a chain's start, or for a model's score. */
+export const ROUGHLY = 0.5;
+
+/** Moves a fit to the posterior mode of its terms, from the coefficients of a model like it if there are any. */
+export function moveToMode(model: RegressionModel, fit: Fit, near?: Float64Array): void {
+  const { state } = fit.selection;
+  withArena((arena) => {
+    const columns = model.columnsOf(state.terms);
+    const start = near && Float64Array.from(columns, (column) => near[column]);
+    const mode = findMode(model, arena, columns, slabRidge(model, fit.selection), { start, tolerance: ROUGHLY });
+    for (const [i, column] of columns.entries()) state.coefficients[column] = mode.coefficients[i];
+    state.parameters.set(mode.fit.selection.state.parameters);
+  });
+  fit.recompute();
+}

@@ -1,0 +1,81 @@
+/** Reports a regression's state on the original scale. */
+import { withArena } from "../math/kernels/arena.js";
+import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation, type SparseVector } from "../models/observation.js";
+import type { RegressionModel } from "./regression-model.js";
+import type { Selection } from "./selection.js";
+
+export class Observer {
+  /** By predictor: the intercept, and the coefficients of one term. */
+  private readonly levels: Float64Array;
+  private readonly slopes: Float64Array[];
+  private readonly line: Float64Array;
+
+  constructor(private readonly model: RegressionModel) {
+    const widest = model.variables.reduce((most, { width }) => Math.max(most, width), 0);
+    this.levels = new Float64Array(model.predictors);
+    this.slopes = Array.from(this.levels, () => new Float64Array(widest));
+    this.line = new Float64Array(model.predictors);
+  }
+
+  /** The indicators are those of the `included` terms. */
+  observe(selection: Selection, out: Observation, included: readonly number[] = selection.state.terms): void {
+    const { model, levels } = this;
+    const { firstVariable, likelihood } = model;
+    const { centre, scale } = model.outline.response;
+    const { terms, coefficients, parameters, spreads } = selection.state;
+    const { draw } = out;
+    draw.put(LOG_LIKELIHOOD, selection.logLikelihood);
+    for (let p = 0; p < levels.length; p++) levels[p] = centre + scale * coefficients[p];
+    for (const term of terms) if (term >= firstVariable) this.putTerm(term, coefficients, draw);
+    if (firstVariable + model.parameterShift > 0) this.putColumn(0, levels, draw);
+    let quantity = FIRST_PARAMETER + model.firstOwnParameter;
+    for (const value of likelihood.own?.reported(parameters, levels[0]) ?? []) draw.put(quantity++, value);
+    for (let g = 0; g < spreads.length; g++) draw.put(quantity++, scale * spreads[g]);
+    for (const term of included) if (term >= firstVariable) draw.put(model.indicatorOf(term), 1);
+    if (out.wantsLatents) out.latents = this.latentsOf(selection);
+  }
+
+  private putTerm(term: number, coefficients: Float64Array, draw: SparseVector): void {
+    const { model, levels, slopes, line } = this;
+    const { predictors } = model;
+    const { scale } = model.outline.response;
+    const [variable, first] = [model.variables[term - model.firstVariable], model.firstColumn[term]];
+    for (let p = 0; p < predictors; p++) {
+      for (let i = 0; i < variable.width; i++) slopes[p][i] = scale * coefficients[first + i * predictors + p];
+      levels[p] = variable.toReported(slopes[p], levels[p]);
+    }
+    for (let i = 0; i < variable.width; i++) {
+      for (let p = 0; p < predictors; p++) line[p] = slopes[p][i];
+      this.putColumn(first + i * predictors, line, draw);
+    }
+  }
+
+  private putColumn(column: number, byPredictor: Float64Array, draw: SparseVector): void {
+    const { likelihood, parameterShift } = this.model;
+    likelihood.contrast?.(byPredictor);
+    for (let p = 0; p < byPredictor.length; p++)
+      draw.put(FIRST_PARAMETER + parameterShift + column + p, byPredictor[p]);
+  }
+
+  /** The units' effects, and then the family's latent values. */
+  private latentsOf(selection: Selection): Float64Array {
+    const { design, likelihood, groupings, outline, width } = this.model;
+    const { effects } = selection.state;
+    const ofFamily = withArena((arena) => {
+      if (!likelihood.latents) return [];
+      const [eta, columns, values] = [
+        arena.doubles(design.columns.height),
+        arena.integers(width),
+        arena.doubles(width),
+      ];
+      design.columns.combine(eta, likelihood.offset, columns, values, selection.list(columns, values));
+      for (const { unitOf } of groupings)
+        for (let row = 0; row < unitOf.length; row++) eta[row] += effects[unitOf[row]];
+      return likelihood.latents(eta);
+    });
+    const latents = new Float64Array(effects.length + ofFamily.length);
+    latents.set(effects.map((effect) => outline.response.scale * effect));
+    latents.set(ofFamily, effects.length);
+    return latents;
+  }
+}

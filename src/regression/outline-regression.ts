@@ -1,0 +1,141 @@
+/** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
+import { baselineLevelsOf, type Candidate, learnEncoding } from "../data/encoding.js";
+import { levelsOn } from "../data/field.js";
+import { type Column, columnFinder, type Table } from "../data/table.js";
+import { sum } from "../math/statistics.js";
+import { faultAt, quote } from "../spec/errors.js";
+import { checkLimit, type Limits } from "../spec/limits.js";
+import type { FamilyName, RegressionSpec } from "../spec/model.js";
+import type { DataSummary } from "../spec/result.js";
+import { warningsAboutDesign } from "./checks/design-warnings.js";
+import { chooseRows } from "./design/choose-rows.js";
+import { checkFeasible, checkPrior } from "./design/feasibility.js";
+import { Layout } from "./design/layout.js";
+import { checkNumbers, frequenciesOn, outcomesOn } from "./design/outcomes.js";
+import { choosePredictors } from "./design/predictors.js";
+import { chooseFamily, familyOf } from "./families/choose-family.js";
+import { completePriors } from "./priors/complete-priors.js";
+import { priorInclusionOf } from "./priors/prior-inclusion.js";
+import type { Makings, RegressionOutline, Response } from "./regression-outline.js";
+import { checkUnits, learnUnits } from "./terms/random-intercepts.js";
+import { checkFurtherTerms, checkPairCount, learnFurtherTerms, standardises } from "./terms/terms-of.js";
+
+type Settled = RegressionSpec & { family: FamilyName };
+
+const LARGEST_LOG_OFFSET = 200;
+
+function checkOffset(spec: Settled, table: Table, rows: Int32Array): void {
+  if (spec.offset === undefined) return;
+  const { hasNoise, ratio } = familyOf(spec);
+  const largest = hasNoise && !ratio ? Number.POSITIVE_INFINITY : LARGEST_LOG_OFFSET;
+  const need = "it must be a number on the link's scale: for an exposure, give its logarithm";
+  checkNumbers("offset", columnFinder(table)(spec.offset, "model.offset"), rows, need, (x) => Math.abs(x) <= largest);
+}
+
+function checkDesignSize(spec: Settled, candidates: Candidate[], rows: Int32Array, limits: Limits): void {
+  const widths = candidates.map(({ column, isFactor }) => (isFactor ? levelsOn(column, rows).length - 1 : 1));
+  const width = sum(widths);
+  checkLimit(limits, "columns", width, `The design, with ${width} columns,`);
+  checkLimit(limits, "cells", width * rows.length, `The design, of ${rows.length} rows by ${width} columns,`);
+  checkPairCount(spec, widths, limits);
+}
+
+function noPredictor(leftOut: DataSummary["leftOut"]): Error {
+  const reasons = leftOut.slice(0, 5).map(({ name, reason }) => ` ${quote(name)}: ${reason}`);
+  const way =
+    leftOut.length > 0
+      ? "Name a column in predictors to keep it."
+      : 'To find groups in the response alone, fit a model of type "normal-mixture" with a number of components.';
+  return faultAt("invalid_data", "data", `There is no column to use as a predictor.${reasons.join("")} ${way}`);
+}
+
+/** The second of a response's two classes, or the class that marks an event. */
+function positiveClassOf(
+  response: Response,
+  find: (name: string, path: string) => Column,
+): string | number | undefined {
+  const { name, levels = [], positive } = response.event ?? { ...response, positive: 1 };
+  const label = levels.length > 2 ? undefined : levels[positive];
+  return label !== undefined && find(name, "data").type === "number" ? Number(label) : label;
+}
+
+export function outlineRegression(asked: RegressionSpec, table: Table, limits: Limits): RegressionOutline {
+  const find = columnFinder(table);
+  const column = find(asked.response, "model.response");
+  const { candidates, leftOut, warnings } = choosePredictors(asked, table);
+  const predictors = candidates.map((candidate) => candidate.column);
+  const { rows, warnings: ofRows } = chooseRows(asked, table, predictors);
+  const name = chooseFamily(asked, column, rows);
+  const family = familyOf({ family: name });
+  const spec = { ...family.defaults, ...asked, family: name };
+  const field = family.read({ spec, table, column, rows });
+  checkOffset(spec, table, rows);
+  checkPrior(spec);
+  checkDesignSize(spec, candidates, rows, limits);
+
+  const outline = outlineOnRows(spec, table, candidates, field, rows);
+  const kept = new Set(outline.variables);
+  for (const { name } of predictors)
+    if (!kept.has(name)) leftOut.push({ name, reason: "It is constant in the rows used." });
+  if (kept.size === 0) throw noPredictor(leftOut);
+  const outcomes = outcomesOn(outline, table, rows);
+  checkFurtherTerms(outline, table);
+  checkUnits(outline, family.hasNoise === true, sum(outcomes.frequencies));
+  const { length } = outline.variableOf.filter((variable) => variable >= 0);
+  checkLimit(limits, "columns", length, `The model, with ${length} coefficients,`);
+  checkFeasible(outline, table);
+
+  const positiveClass = positiveClassOf(outline.response, find);
+  const baselines = baselineLevelsOf(outline.encoding, table, rows);
+  outline.data = { ...outline.data, leftOut, baselines, ...(positiveClass !== undefined && { positiveClass }) };
+  const remarks = family.remarks?.(outline, outcomes) ?? [];
+  outline.warnings = [...warnings, ...ofRows, ...remarks, ...warningsAboutDesign(outline, table)];
+  return outline;
+}
+
+/** The same regression on fewer rows, with its encoding and scaling learnt from those alone. */
+export function outlineFold(whole: RegressionOutline, table: Table, rows: Int32Array): RegressionOutline {
+  const find = columnFinder(table);
+  const candidates = whole.encoding.terms.map(({ name, levels }) => ({
+    column: find(name, "data"),
+    isFactor: !!levels,
+  }));
+  return outlineOnRows(whole.spec, table, candidates, whole.response, rows);
+}
+
+function outlineOnRows(
+  asked: Settled,
+  table: Table,
+  candidates: Candidate[],
+  field: Omit<Response, "centre" | "scale">,
+  rows: Int32Array,
+): RegressionOutline {
+  const frequencies = frequenciesOn(asked, table, rows);
+  const encoding = learnEncoding(candidates, rows, frequencies);
+  const forced = new Set(asked.alwaysInclude);
+  const free = encoding.terms.filter(({ name }) => !forced.has(name)).length;
+  const spec = { ...asked, prior: completePriors(asked.prior, sum(frequencies), free) };
+  const plain = { spec, response: { ...field, centre: 0, scale: 1 } };
+  const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));
+  const mains = { spec, encoding, response: { ...plain.response, ...learnt } };
+  const units = learnUnits(spec, table, rows);
+  const makings: Makings = {
+    ...mains,
+    ...learnFurtherTerms(mains, table, rows, frequencies),
+    ...(units.length > 0 && { units }),
+  };
+
+  const layout = new Layout(makings);
+  const parameters = layout.parameters();
+  return {
+    ...makings,
+    rows,
+    variables: layout.variables.map(({ name }) => name),
+    parameters: parameters.map(({ name }) => name),
+    variableOf: Int32Array.from(parameters, ({ variable }) => variable),
+    priorInclusion: priorInclusionOf(spec.prior.inclusion, layout),
+    ...((units.length > 0 || makings.response.times) && { hasLatents: true }),
+    data: { rows: table.rows, rowsUsed: rows.length, leftOut: [] },
+    warnings: [],
+  };
+}

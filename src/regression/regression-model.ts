@@ -1,0 +1,115 @@
+/** A regression as its samplers see it: a design, a likelihood and priors. The chains on one thread share it. */
+import type { Table } from "../data/table.js";
+import type { Arena } from "../math/kernels/arena.js";
+import { RoughColumns } from "../math/kernels/rough-columns.js";
+import { SingleColumns } from "../math/kernels/single-columns.js";
+import { multiply } from "../math/kernels/vector-ops.js";
+import { sum } from "../math/statistics.js";
+import { firstIndicator } from "../models/observation.js";
+import { Design } from "./design/design.js";
+import { Layout } from "./design/layout.js";
+import { type Outcomes, outcomesOn } from "./design/outcomes.js";
+import { familyOf } from "./families/choose-family.js";
+import { diagonalCurvature, isUnweighted, type Likelihood } from "./families/likelihood.js";
+import { coefficientPriorOf } from "./priors/coefficient-priors.js";
+import { HereditaryPrior, Lineage } from "./priors/heredity.js";
+import { entryOdds, ModelPrior } from "./priors/model-prior.js";
+import type { Slab } from "./priors/slab.js";
+import { Quadratic } from "./quadratic.js";
+import type { RegressionOutline } from "./regression-outline.js";
+import { type Grouping, groupingsOn } from "./terms/random-intercepts.js";
+
+/** Whether the coefficients can be integrated out exactly, given the noise variance. */
+export function isConjugate({ spec, units = [] }: RegressionOutline): boolean {
+  return familyOf(spec).isConjugate === true && units.length === 0;
+}
+
+export class RegressionModel extends Layout {
+  readonly design: Design;
+  readonly outcomes: Outcomes;
+  /** n: the rows, each counted by its frequency. */
+  readonly observations: number;
+  readonly likelihood: Likelihood;
+  readonly groupings: Grouping[];
+  readonly isConjugate: boolean;
+  readonly slab: Slab;
+  /** By the number of free variables that are in: the prior odds of one more. */
+  readonly entryOdds: Float64Array;
+  private readonly lineage: Lineage | undefined;
+  private readonly indicatorShift: number;
+  private readonly cubes: Float64Array;
+  private leastSquares: Quadratic | undefined;
+  private singles: SingleColumns | undefined;
+  private rough: RoughColumns | undefined;
+
+  constructor(
+    readonly outline: RegressionOutline,
+    table: Table,
+    readonly arena: Arena,
+  ) {
+    super(outline);
+    const { rows, spec } = outline;
+    this.design = new Design(this, table, rows, arena);
+    this.outcomes = outcomesOn(outline, table, rows);
+    this.observations = sum(this.outcomes.frequencies);
+    this.likelihood = this.family.likelihood(outline, this.outcomes, arena);
+    this.groupings = groupingsOn(outline, table, rows);
+    this.isConjugate = isConjugate(outline);
+    this.slab = coefficientPriorOf(spec.prior).slab(spec.prior.coefficient, {
+      layout: this,
+      priors: spec.prior,
+      gram: (): Quadratic => this.sufficientStatistics,
+      observations: this.observations,
+    });
+    this.entryOdds = entryOdds(spec.prior.inclusion, this.freeMains.length);
+    this.lineage = this.further.length > 0 ? new Lineage(this) : undefined;
+    this.indicatorShift = firstIndicator(outline) - this.firstVariable;
+    this.cubes = new Float64Array(this.width);
+  }
+
+  /** XᵀFX and XᵀFy, where F holds the frequencies. */
+  get sufficientStatistics(): Quadratic {
+    if (this.leastSquares) return this.leastSquares;
+    const { arena, design, likelihood } = this;
+    const weights = arena.doubles(design.columns.height);
+    for (let p = 0; p < this.predictors; p++) weights.set(likelihood.frequencies, p * design.matrix.height);
+    const response = arena.doubles(design.columns.height);
+    response.set(likelihood.y);
+    multiply(response, response, weights);
+    const curvature = isUnweighted(this.outcomes.frequencies) ? undefined : diagonalCurvature(weights);
+    this.leastSquares = new Quadratic(design.columns, arena, response, curvature);
+    return this.leastSquares;
+  }
+
+  get singleColumns(): SingleColumns {
+    this.singles ??= new SingleColumns(this.arena, this.design.matrix);
+    return this.singles;
+  }
+
+  get roughColumns(): RoughColumns {
+    this.rough ??= new RoughColumns(this.arena, this.design.matrix);
+    return this.rough;
+  }
+
+  /** It starts at the model without any term, forced or not. */
+  newModelPrior(): ModelPrior {
+    const { entryOdds, lineage } = this;
+    return lineage ? new HereditaryPrior(this, entryOdds, lineage) : new ModelPrior(this, entryOdds);
+  }
+
+  /** Σ f |x|³ */
+  sumOfCubes(column: number): number {
+    if (this.cubes[column] === 0) {
+      const [x, { frequencies }] = [this.design.column(column), this.outcomes];
+      let total = 0;
+      for (let i = 0; i < x.length; i++) total += frequencies[i] * Math.abs(x[i] * x[i] * x[i]);
+      this.cubes[column] = total;
+    }
+    return this.cubes[column];
+  }
+
+  /** The number of the monitored quantity that is a term's indicator. */
+  indicatorOf(term: number): number {
+    return this.indicatorShift + term;
+  }
+}

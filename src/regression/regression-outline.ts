@@ -1,0 +1,59 @@
+/** What is known of a regression before sampling. It is plain data, and is stored with its job. */
+import type { Encoding } from "../data/encoding.js";
+import type { Field } from "../data/field.js";
+import type { Outline } from "../models/outline.js";
+import type { FamilyName, RegressionSpec } from "../spec/model.js";
+
+type AskedPriors = RegressionSpec["prior"];
+
+/** A job of format 1 has no `factor`, and its factors are dummies. */
+export type Priors = Omit<AskedPriors, "coefficient" | "inclusion"> & {
+  coefficient: Required<NonNullable<AskedPriors["coefficient"]>>;
+  inclusion: Required<AskedPriors["inclusion"]>;
+};
+
+export type Regression = RegressionSpec & { family: FamilyName; prior: Priors };
+
+/** Classes are the field's levels. A measurement, less its offset, is sampled as (value - centre) / scale. */
+export interface Response extends Field {
+  centre: number;
+  scale: number;
+  /** The column that tells events from censored times, with the place of the event among its levels. */
+  event?: Field & { positive: number };
+  /** The times at which a baseline hazard is kept. */
+  times?: Float64Array;
+}
+
+/** All that a family needs to know of a regression. */
+export interface Setting {
+  spec: Regression;
+  response: Response;
+}
+
+/** Variables are numbered as in the encoding. A product column is (zₐ z_b - centre) / scale. */
+export interface Interactions {
+  /** Two variables for each interaction. */
+  pairs: Int32Array;
+  centres: Float64Array;
+  scales: Float64Array;
+}
+
+/** The knots are on the standardised scale z. Each column is a mix of 1, z and the two natural cubic splines. */
+export interface Curve {
+  variable: number;
+  knots: number[];
+  mixes: number[][];
+}
+
+/** What a regression's terms are made from. */
+export interface Makings extends Setting {
+  encoding: Encoding;
+  interactions?: Interactions;
+  curves?: Curve[];
+  /** For each random intercept, its units as levels. */
+  units?: Field[];
+}
+
+export interface RegressionOutline extends Outline, Makings {
+  spec: Regression;
+}

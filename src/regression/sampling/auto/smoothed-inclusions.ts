@@ -1,0 +1,111 @@
+/**
+ * Rao-Blackwellises inclusions where the likelihood is not quadratic. Let c be a term's conditional probability along the
+ * compensated step that flips it, and c̃ the same on the surrogate. Under the posterior, E γ = E c = E c̃ + E (c - c̃).
+ * c̃ is cheap, and is taken every iteration or few. c costs a pass over the rows, but c - c̃ is small, so it is taken once
+ * in m iterations and counted m times. Those times are chosen blindly, so the estimate is exact however poor the surrogate.
+ */
+import { clamp, inverseLogit } from "../../../math/special.js";
+import type { Observation } from "../../../models/observation.js";
+import type { Fit } from "../../regression-fit.js";
+import type { IntegratedModel } from "./integrated-model.js";
+import type { Jumps } from "./jumps.js";
+import type { ModelSearch } from "./model-search.js";
+
+const MOST_TERMS = 160;
+/** In P(1 - P). Below the first a term is precise enough when counted, and below the second only if its c̃ is steady. */
+const VARIANCE = { least: 0.01, steady: 0.08 };
+/** Holding c̃ between looks, and counting c - c̃ m times, each add about this share of P(1 - P) to an iteration's variance. */
+const NOISE_SHARE = 0.12;
+const LONGEST_HOLD = 8;
+const INTERVAL = { shortest: 2, longest: 128 };
+/** What is assumed of the surrogate's error in the log odds and of c̃'s share of P(1 - P), and for how many observations. */
+const ASSUMED = { error: 0.3, share: 0.1, weight: 4 };
+
+export class SmoothedInclusions {
+  readonly resizable: string[] = ["terms", "roughIntervals", "exactIntervals", "rough", "corrections"];
+  readonly state: {
+    terms: number[];
+    /** By place among the terms: how often c̃ and c are taken, the latest c̃, and what to add to the indicator. */
+    roughIntervals: number[];
+    exactIntervals: number[];
+    rough: number[];
+    corrections: number[];
+    /** By term: the sum and the number of the squares of c - c̃ so far. */
+    squares: Float64Array;
+    counts: Float64Array;
+    /** By term: the same of c̃'s changes from one look to the next. */
+    changes: Float64Array;
+    looks: Float64Array;
+  };
+
+  constructor(
+    private readonly model: IntegratedModel,
+    private readonly jumps: Jumps,
+  ) {
+    const byTerm = (): Float64Array => new Float64Array(model.regression.terms);
+    const byPlace = { roughIntervals: [], exactIntervals: [], rough: [], corrections: [] };
+    this.state = { terms: [], ...byPlace, squares: byTerm(), counts: byTerm(), changes: byTerm(), looks: byTerm() };
+  }
+
+  /** Takes the candidates that are most in doubt, but for any on which the surrogate is too poor to help. */
+  choose(candidates: number[], search: ModelSearch): void {
+    const { state } = this;
+    const chanceOf = (term: number): number => search.state.visits.chanceOf(term);
+    const varianceOf = (term: number): number => chanceOf(term) * (1 - chanceOf(term));
+    const intervalOf = (term: number): number => {
+      const assumed = ASSUMED.weight * (ASSUMED.error * varianceOf(term)) ** 2;
+      return (NOISE_SHARE * varianceOf(term) * (state.counts[term] + ASSUMED.weight)) / (state.squares[term] + assumed);
+    };
+    state.terms = candidates
+      .filter(
+        (term) => varianceOf(term) > (search.isSteady(term) ? VARIANCE.least : VARIANCE.steady) && intervalOf(term) > 1,
+      )
+      .sort((a, b) => varianceOf(b) - varianceOf(a))
+      .slice(0, MOST_TERMS);
+    const holdOf = (term: number): number => {
+      const assumed = ASSUMED.weight * ASSUMED.share * varianceOf(term);
+      const variance = (state.changes[term] / 2 + assumed) / (state.looks[term] + ASSUMED.weight);
+      return Math.floor(clamp((NOISE_SHARE * varianceOf(term)) / variance, 1, LONGEST_HOLD));
+    };
+    state.roughIntervals = state.terms.map(holdOf);
+    state.exactIntervals = state.terms.map((term, place) => {
+      const hold = state.roughIntervals[place];
+      return hold * Math.max(1, Math.round(clamp(intervalOf(term), INTERVAL.shortest, INTERVAL.longest) / hold));
+    });
+    state.rough = state.terms.map(() => Number.NaN);
+    state.corrections = state.terms.map(() => 0);
+  }
+
+  /** The integrated model must be at the fit's selection. */
+  update(fit: Fit, iteration: number): void {
+    const { terms, roughIntervals, exactIntervals, rough, corrections, squares, counts, changes, looks } = this.state;
+    for (let place = 0; place < terms.length; place++) {
+      const term = terms[place];
+      const isIn = fit.selection.has(term);
+      const sign = isIn ? -1 : 1;
+      let error = 0;
+      if ((iteration + place) % roughIntervals[place] === 0) {
+        const logOdds = this.model.logOddsOfTrying(term);
+        const last = rough[place];
+        rough[place] = inverseLogit(sign * logOdds);
+        if (!Number.isNaN(last)) {
+          changes[term] += (rough[place] - last) ** 2;
+          looks[term]++;
+        }
+        if ((iteration + place) % exactIntervals[place] === 0 && Number.isFinite(logOdds)) {
+          error = inverseLogit(sign * (logOdds + this.jumps.errorOfFlip(fit, term))) - rough[place];
+          squares[term] += error * error;
+          counts[term]++;
+        }
+      }
+      corrections[place] = Number.isNaN(rough[place]) ? 0 : rough[place] + exactIntervals[place] * error - Number(isIn);
+    }
+  }
+
+  observe(out: Observation): void {
+    const { terms, corrections } = this.state;
+    for (let place = 0; place < terms.length; place++) {
+      out.corrections.put(this.model.regression.indicatorOf(terms[place]), corrections[place]);
+    }
+  }
+}

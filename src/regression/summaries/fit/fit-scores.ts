@@ -1,0 +1,95 @@
+/** How well a regression fits: scores of its leave-one-out predictions, beside those of the model without variables. */
+import { Random } from "../../../math/random.js";
+import { clamp } from "../../../math/special.js";
+import { sum } from "../../../math/statistics.js";
+import type { Draws } from "../../../posterior/draws.js";
+import { type FitScores, figureOf, type Result } from "../../../spec/result.js";
+import type { Errors, Predictive } from "../../families/family.js";
+import type { RegressionModel } from "../../regression-model.js";
+import { averageOf, calibrationOf, countOf, residualsOf } from "./bins.js";
+import { emptyModelDraws } from "./empty-model.js";
+import { type LeftOut, leaveOneOut } from "./leave-one-out.js";
+
+/** Every job pays for this, so the draws that are used are as many as make about so many densities, within bounds. */
+const DENSITIES = 150_000;
+const DRAWS = { fewest: 300, most: 2048 };
+const MOST_ROWS = 2000;
+/** Fewer draws have no tail to fit. */
+const TOO_FEW_DRAWS = 25;
+/** Ranking compares every pair. */
+const MOST_RANKED = 600;
+
+/** All the rows, or one at random from each of so many equal stretches. */
+function sampleOfRows(rows: number, most: number): Int32Array {
+  const [random, count] = [new Random("left out"), Math.min(rows, most)];
+  const start = (stretch: number): number => Math.floor((stretch * rows) / count);
+  return Int32Array.from({ length: count }, (_, i) => start(i) + random.below(start(i + 1) - start(i)));
+}
+
+/** se² is the variance of an observation's score over all n, plus what sampling a share of the rows adds. */
+function standardError(all: LeftOut[], estimate: number, observations: number, share: number): number {
+  const count = countOf(all);
+  const variance = (averageOf(all, ({ logScore }) => (logScore - estimate) ** 2) * count) / (count - 1);
+  const excesses = new Map<number, number>();
+  for (const { row, outcome, logScore } of all) {
+    excesses.set(row, (excesses.get(row) ?? 0) + outcome.frequency * (logScore - estimate));
+  }
+  const ofSampling = ((1 - share) * sum([...excesses.values()].map((excess) => excess ** 2))) / count ** 2;
+  return Math.sqrt(variance / observations + ofSampling);
+}
+
+/** The chance that a success was given a higher probability than a failure, with ties counting half. */
+function areaUnderCurve(all: LeftOut[]): number {
+  const sorted = all.toSorted((a, b) => a.expected[0] - b.expected[0]);
+  let [area, failures, successes] = [0, 0, 0];
+  for (let i = 0; i < sorted.length; ) {
+    const [tied, level] = [[0, 0], sorted[i].expected[0]];
+    do tied[sorted[i].outcome.y] += sorted[i].outcome.frequency;
+    while (sorted[++i]?.expected[0] === level);
+    area += tied[1] * (failures + tied[0] / 2);
+    failures += tied[0];
+    successes += tied[1];
+  }
+  return area / (failures * successes);
+}
+
+function measuresOf(
+  predictive: Predictive,
+  all: LeftOut[],
+): Pick<FitScores, "r2" | "auc" | "errorRate" | "concordance"> {
+  const errors = new Map(all.map((each) => [each, predictive.errors(each.outcome, each.expected)]));
+  const average = (name: keyof Errors): number => averageOf(all, (each) => errors.get(each)?.[name] ?? Number.NaN);
+  const [offered, centre] = [errors.get(all[0]) ?? {}, averageOf(all, ({ outcome }) => outcome.y)];
+  const spread = averageOf(all, ({ outcome }) => (outcome.y - centre) ** 2);
+  const { concordance } = predictive.rank?.([Array.from(sampleOfRows(all.length, MOST_RANKED), (i) => all[i])]) ?? {};
+  return {
+    ...("squaredError" in offered && { r2: figureOf(1 - average("squaredError") / spread) }),
+    ...(predictive.classes?.length === 1 && { auc: figureOf(areaUnderCurve(all)) }),
+    ...("errorRate" in offered && { errorRate: figureOf(average("errorRate")) }),
+    ...(concordance && { concordance: concordance.estimate }),
+  };
+}
+
+export function describeFit(model: RegressionModel, { withLatents: stored }: Draws): Pick<Result, "fit"> {
+  if (stored.count < TOO_FEW_DRAWS) return {};
+  const { outline, design, family, observations } = model;
+  const rows = sampleOfRows(design.rows, MOST_ROWS);
+  const all = leaveOneOut(model, stored.thinnedTo(clamp(DENSITIES / rows.length, DRAWS.fewest, DRAWS.most)), rows);
+  const predictive = family.predictive(outline);
+  const [estimate, baseline] = [all, leaveOneOut(model, emptyModelDraws(model), rows)].map((each) =>
+    averageOf(each, ({ logScore }) => logScore),
+  );
+  const se = standardError(all, estimate, observations, rows.length / design.rows);
+  const { levels = ["failure", "success"] } = outline.response;
+  return {
+    fit: {
+      logScore: { estimate: figureOf(estimate), se: figureOf(se), baseline: figureOf(baseline) },
+      ...measuresOf(predictive, all),
+      rows: rows.length,
+      unreliableRows: new Set(all.filter(({ isReliable }) => !isReliable).map(({ row }) => row)).size,
+      ...(predictive.classes
+        ? { calibration: calibrationOf(all, predictive.classes, levels) }
+        : { residuals: residualsOf(all) }),
+    },
+  };
+}

@@ -1,0 +1,82 @@
+/**
+ * What would have been predicted of each observation without it, by Pareto-smoothed importance sampling from the draws
+ * (Vehtari, Gelman and Gabry 2017). Draw s gets the weight wₛ ∝ 1 / p(y | θₛ), and p(y | the rest) = Σ wₛ p(y | θₛ).
+ */
+import { withArena } from "../../../math/kernels/arena.js";
+import { ColumnMatrix } from "../../../math/kernels/column-matrix.js";
+import { importanceWeights } from "../../../math/pareto-smoothing.js";
+import { mean, weightedSum } from "../../../math/statistics.js";
+import type { Draw } from "../../../posterior/draws.js";
+import type { Outcome, Predictive, RowDraws } from "../../families/family.js";
+import { paddedLength } from "../../families/likelihood.js";
+import type { RegressionModel } from "../../regression-model.js";
+import { forEachOf } from "../linear-predictors.js";
+
+/** One of a row's observations, which stands for `outcome.frequency` like it. */
+export interface LeftOut {
+  row: number;
+  outcome: Outcome;
+  logScore: number;
+  expected: number[];
+  residual: number;
+  /** The expectations with the observation in. Unlike `expected`, they are the same for rows with the same predictors. */
+  fitted: number[];
+  isReliable: boolean;
+}
+
+/** log Σ w exp(values) */
+function logWeightedSum(values: Float64Array, weights: Float64Array): number {
+  let [highest, total] = [Number.NEGATIVE_INFINITY, 0];
+  for (let i = 0; i < values.length; i++) if (values[i] > highest) highest = values[i];
+  for (let i = 0; i < values.length; i++) total += weights[i] * Math.exp(values[i] - highest);
+  return highest + Math.log(total);
+}
+
+/** A row that stands for less than one observation is left out whole. */
+function leaveOut(
+  predictive: Predictive,
+  row: number,
+  whole: Outcome,
+  draws: RowDraws,
+  weights: Float64Array,
+): LeftOut[] {
+  const expectations = predictive.expectations(draws);
+  const fitted = expectations.map(mean);
+  return (predictive.split?.(whole) ?? [whole]).map((outcome) => {
+    const logDensities = predictive.logDensities(outcome, draws);
+    const isReliable = importanceWeights(weights, logDensities, -Math.min(1, outcome.frequency));
+    const expected = expectations.map((values) => weightedSum(values, weights));
+    const residuals = predictive.residuals?.(outcome, draws);
+    const residual = residuals ? weightedSum(residuals, weights) : outcome.y - expected[0];
+    return { row, outcome, logScore: logWeightedSum(logDensities, weights), expected, residual, fitted, isReliable };
+  });
+}
+
+/** `rows` are places among the model's own, in order. */
+export function leaveOneOut(model: RegressionModel, draws: Draw[], rows: Int32Array): LeftOut[] {
+  const { outline, design, outcomes, family } = model;
+  const [predictive, weights] = [family.predictive(outline), new Float64Array(draws.length)];
+  const write = (column: number, out: Float64Array): void => {
+    const all = design.column(column);
+    for (let place = 0; place < rows.length; place++) out[place] = all[rows[place]];
+  };
+  const leftOut: LeftOut[] = [];
+  withArena((arena) => {
+    const chosen = {
+      layout: model,
+      outline,
+      matrix:
+        rows.length === design.rows
+          ? design.matrix
+          : new ColumnMatrix(arena, paddedLength(rows.length), 0, { count: design.matrix.width, write }),
+      offsets: Float64Array.from(rows, (row) => outcomes.offset[row]),
+      groupings: model.groupings.map((each) => ({ ...each, unitOf: rows.map((row) => each.unitOf[row]) })),
+    };
+    forEachOf(chosen, draws, (place, ofRow) => {
+      const row = rows[place];
+      const outcome = { y: outcomes.y[row], event: outcomes.events[row], frequency: outcomes.frequencies[row] };
+      leftOut.push(...leaveOut(predictive, row, outcome, ofRow, weights));
+    });
+  });
+  return leftOut;
+}

@@ -1,0 +1,46 @@
+/** A regression's predictions, averaged over models, on the response's scale. */
+
+import { type Field, readField, refusalOf, UNKNOWN } from "../../data/field.js";
+import { allRows } from "../../data/rows.js";
+import { columnFinder, type Table } from "../../data/table.js";
+import type { Draws } from "../../posterior/draws.js";
+import { quote, TemperaError } from "../../spec/errors.js";
+import type { Prediction } from "../../spec/result.js";
+import { familyOf } from "../families/choose-family.js";
+import type { RegressionOutline } from "../regression-outline.js";
+import { forEachRow } from "./linear-predictors.js";
+
+const MOST_CELLS = 20_000_000;
+
+/** For each row that cannot be answered, the first reason. */
+function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<number, string> {
+  const find = columnFinder(table);
+  const faults = new Map<number, string>();
+  const check = (term: Field, fillsGaps: boolean): void => {
+    const column = find(term.name, "data");
+    readField(term, column).forEach((cell, row) => {
+      if (faults.has(row)) return;
+      if (Number.isNaN(cell) && !fillsGaps) faults.set(row, `Column ${quote(term.name)} has no value.`);
+      if (cell === UNKNOWN) faults.set(row, refusalOf(term, column, row));
+    });
+  };
+  for (const term of encoding.terms) check(term, spec.missing === "impute");
+  if (spec.offset !== undefined) check({ name: spec.offset }, false);
+  return faults;
+}
+
+export function predictRegression(outline: RegressionOutline, draws: Draws, table: Table): Prediction[] {
+  const predictive = familyOf(outline.spec).predictive(outline);
+  const most = Math.floor(MOST_CELLS / outline.encoding.scales.length);
+  if (table.rows > most) {
+    throw new TemperaError("too_large", `This model predicts at most ${most} rows at once. Send the rows in parts.`);
+  }
+  const faults = faultsOf(outline, table);
+  const rows = allRows(table.rows).filter((row) => !faults.has(row));
+  const predictions = new Array<Prediction>(table.rows);
+  for (const [row, error] of faults) predictions[row] = { error };
+  forEachRow(outline, draws, table, rows, (place, row) => {
+    predictions[rows[place]] = predictive.predict(row);
+  });
+  return predictions;
+}

@@ -1,0 +1,107 @@
+/** Makes a regression's terms: the table's variables, then any curves, then any interactions. */
+import { fillGaps } from "../../data/encoding.js";
+import { readField, widthOf } from "../../data/field.js";
+import { columnFinder, type Table } from "../../data/table.js";
+import { range, sum } from "../../math/statistics.js";
+import { faultAt, quote } from "../../spec/errors.js";
+import { checkLimit, type Limits } from "../../spec/limits.js";
+import { familyOf } from "../families/choose-family.js";
+import { coefficientPriorOf } from "../priors/coefficient-priors.js";
+import type { Makings, Regression } from "../regression-outline.js";
+import { CurveTerm, FEWEST_CURVE_VALUES, learnCurve } from "./curve.js";
+import { ExchangeableFactor } from "./exchangeable-factor.js";
+import { Interaction } from "./interaction.js";
+import { learnInteractions, pairsOf } from "./learn-interactions.js";
+import { PlainColumns } from "./plain-columns.js";
+import type { FurtherTerm, MainTerm } from "./term.js";
+
+/** With its flat intercept a g-prior is the same on any centre and scale, and its algebra needs centred columns. */
+export function standardises(spec: Regression): boolean {
+  return spec.standardize || (!coefficientPriorOf(spec.prior).isIndependent && spec.intercept);
+}
+
+export function mainTermsOf({ spec, encoding }: Makings): MainTerm[] {
+  const isScaled = standardises(spec);
+  const isCentred = isScaled || familyOf(spec).intercept === "none";
+  const isExchangeable = spec.prior.factor === "exchangeable" && coefficientPriorOf(spec.prior).isIndependent;
+  let end = 0;
+  return encoding.terms.map((field) => {
+    end += widthOf(field);
+    const [centres, scales] = [encoding.centres, encoding.scales].map((all) => all.subarray(end - widthOf(field), end));
+    if (isExchangeable && widthOf(field) > 1) return new ExchangeableFactor(field, centres);
+    if (isScaled) return new PlainColumns(field, { centres, scales });
+    const applied = { centres: isCentred ? centres : centres.map(() => 0), scales: scales.map(() => 1) };
+    return new PlainColumns(field, { centres, scales }, applied);
+  });
+}
+
+export function furtherTermsOf({ curves = [], interactions }: Makings, mains: MainTerm[]): FurtherTerm[] {
+  const terms: FurtherTerm[] = curves.map((curve) => new CurveTerm(curve, mains[curve.variable]));
+  for (let at = 0, first = 0; interactions && at < interactions.pairs.length; at += 2) {
+    const [a, b] = interactions.pairs.subarray(at, at + 2);
+    terms.push(new Interaction([a, b], mains[a], mains[b], interactions, first));
+    first += mains[a].width * mains[b].width;
+  }
+  return terms;
+}
+
+/** Gives each variable's cells on the rows, with gaps filled. They are valid until it is next called. */
+export function cellReader({ encoding }: Makings, table: Table, rows: Int32Array): (variable: number) => Float64Array {
+  const [find, filled] = [columnFinder(table), new Float64Array(rows.length)];
+  return (variable: number): Float64Array => {
+    const field = encoding.terms[variable];
+    return fillGaps(readField(field, find(field.name, "data")), rows, encoding.fills[variable], filled);
+  };
+}
+
+/** From the rows of one fit. A term that those rows cannot support is left out. */
+export function learnFurtherTerms(
+  makings: Makings,
+  table: Table,
+  rows: Int32Array,
+  frequencies: Float64Array,
+): Pick<Makings, "curves" | "interactions"> {
+  const { spec, encoding } = makings;
+  if (!spec.curves && !spec.interactions) return {};
+  const [mains, cellsOf] = [mainTermsOf(makings), cellReader(makings, table, rows)];
+  const names = mains.map(({ name }) => name);
+  const curved = new Set(spec.curves === true ? names : spec.curves || []);
+  const curves = range(mains.length)
+    .filter((variable) => curved.has(names[variable]) && !encoding.terms[variable].levels)
+    .flatMap((variable) => {
+      const z = new Float64Array(rows.length);
+      mains[variable].standardised.write(cellsOf(variable), 0, z);
+      return new Set(z).size < FEWEST_CURVE_VALUES ? [] : learnCurve(variable, z, frequencies);
+    });
+  return { curves, interactions: learnInteractions(pairsOf(spec, names), mains, cellsOf, frequencies) };
+}
+
+/** Refuses all pairs of so many variables, with these widths, before they are made. */
+export function checkPairCount(spec: Pick<Regression, "interactions">, widths: number[], limits: Limits): void {
+  if (spec.interactions !== true) return;
+  const columns = (sum(widths) ** 2 - sum(widths.map((width) => width * width))) / 2;
+  checkLimit(limits, "columns", columns, `Every pair of ${widths.length} variables, with ${columns} columns,`);
+}
+
+/** Refuses a curve or a pair that the spec names, and that was left out. */
+export function checkFurtherTerms({ spec, encoding, curves = [] }: Makings, table: Table): void {
+  const find = columnFinder(table);
+  const variableOf = (name: string, path: string): number => {
+    const variable = encoding.terms.findIndex((field) => field.name === find(name, path).name);
+    if (variable >= 0) return variable;
+    const message = `${quote(name)} is not among the predictors, or is constant, so it can have no further term.`;
+    throw faultAt("invalid_spec", path, message);
+  };
+  for (const [i, pair] of (Array.isArray(spec.interactions) ? spec.interactions : []).entries()) {
+    const [a, b] = pair.map((name, side) => variableOf(name, `model.interactions.${i}.${side}`));
+    const message = `${quote(pair[0])} cannot interact with itself. To let its effect bend, name it in curves.`;
+    if (a === b) throw faultAt("invalid_spec", `model.interactions.${i}`, message);
+  }
+  for (const [i, name] of (Array.isArray(spec.curves) ? spec.curves : []).entries()) {
+    const variable = variableOf(name, `model.curves.${i}`);
+    if (curves.some((curve) => curve.variable === variable)) continue;
+    const cause = encoding.terms[variable].levels ? "is a factor" : "has too few values";
+    const message = `${quote(name)} ${cause}, and a curve needs a number with at least ${FEWEST_CURVE_VALUES} distinct values. Take it out of curves.`;
+    throw faultAt("invalid_data", `model.curves.${i}`, message);
+  }
+}
