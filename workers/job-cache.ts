@@ -1,6 +1,6 @@
 /** The bounds on what a worker keeps of the jobs that it served last: in number, in bytes and in idle time. */
 import { LRUCache } from "lru-cache";
-import { noteDropped } from "../src/jobs/garbage.js";
+import { noteDropped } from "../src/jobs/threads/garbage.js";
 import { MEGABYTE } from "../src/spec/limits.js";
 
 const MOST_BYTES = 128 * MEGABYTE;

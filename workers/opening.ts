@@ -1,6 +1,6 @@
 /** A job's first rounds on one thread, without the saving and queueing that would cost a small job more than its work. */
 import type { Plan, Session } from "../src/engine/engine.js";
-import type { OpeningOutcome } from "../src/jobs/transitions.js";
+import type { OpeningOutcome } from "../src/jobs/store/transitions.js";
 
 type Merged = ReturnType<Session["merge"]>;
 type Clock = Parameters<Session["merge"]>[3];

@@ -3,17 +3,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { firstPlan } from "../src/engine/engine.js";
 import { LostBlob } from "../src/jobs/blobs/blobs.js";
-import type { Fields, JobRecord } from "../src/jobs/job-record.js";
-import type { JobStore } from "../src/jobs/job-store.js";
-import { keys } from "../src/jobs/keys.js";
-import { type Claim, claimStep, join, putLast, release } from "../src/jobs/line.js";
-import type { Metrics } from "../src/jobs/metrics.js";
+import type { Metrics } from "../src/jobs/maintenance/metrics.js";
 import { isOutage, noteOutage, outageOf } from "../src/jobs/outage.js";
-import { findStep, type Step } from "../src/jobs/steps.js";
-import { ended, putOff, setBack, started } from "../src/jobs/transitions.js";
+import { type Claim, claimStep, join, putLast, release } from "../src/jobs/queue/fair-queue.js";
+import { findStep, type Step } from "../src/jobs/queue/steps.js";
+import { keys } from "../src/jobs/redis/keys.js";
+import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
+import type { JobStore } from "../src/jobs/store/job-store.js";
+import { ended, putOff, setBack, started } from "../src/jobs/store/transitions.js";
 import { messageOf, TemperaError } from "../src/spec/errors.js";
+import type { Executor, Outcome } from "./executor.js";
 import { Gate } from "./gate.js";
-import type { Outcome, Performer } from "./performer.js";
 
 /** After this many starts without an outcome, a step runs alone, so that its next crash takes no other with it. */
 const SUSPECT_STARTS = 2;
@@ -30,7 +30,7 @@ export class Runner {
 
   constructor(
     private readonly jobs: JobStore,
-    private readonly performer: Pick<Performer, "perform">,
+    private readonly executor: Pick<Executor, "perform">,
     private readonly metrics: Metrics,
     private readonly log: Logger,
     private readonly stopping: AbortSignal,
@@ -49,7 +49,7 @@ export class Runner {
     await this.release(claim, seconds ?? 0);
   }
 
-  /** The record decides whether the step goes back in the line, since a failover may have undone what was stored. */
+  /** The record decides whether the step goes back in the fair queue, since a failover may have undone what was stored. */
   private async release(claim: Claim, seconds: number): Promise<void> {
     const { database, redis } = this.jobs;
     const ending = release(claim, seconds);
@@ -86,7 +86,7 @@ export class Runner {
     if (!record) return undefined;
     for (let failures = 1; ; failures++) {
       try {
-        const outcome = await this.performer.perform(record, step);
+        const outcome = await this.executor.perform(record, step);
         if (outcome) await this.save(record, step, outcome);
         return outcome?.seconds;
       } catch (error) {
@@ -131,10 +131,10 @@ export class Runner {
     transition: Outcome["transition"],
     fields: Fields = {},
   ): Promise<JobRecord | undefined> {
-    const cargo = this.jobs.cargo(id, fields);
+    const pending = this.jobs.pendingFields(id, fields);
     for (let tries = 1; ; tries++) {
       try {
-        return await this.jobs.update(id, (current) => findStep(current, name) && transition(current), cargo);
+        return await this.jobs.update(id, (current) => findStep(current, name) && transition(current), pending);
       } catch (error) {
         const outage = outageOf(error);
         if (!outage || this.stopping.aborted || tries === MOST_SAVES) throw error;

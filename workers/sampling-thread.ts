@@ -2,21 +2,21 @@
 
 import type { Table } from "../src/data/table.js";
 import { type Plan, type Problem, Session, type Task } from "../src/engine/engine.js";
-import { noteDropped } from "../src/jobs/garbage.js";
-import type { Merge } from "../src/jobs/steps.js";
-import { type Spent, stopwatch } from "../src/jobs/stopwatch.js";
-import { expose } from "../src/jobs/threads.js";
-import type { MergeOutcome, OpeningOutcome } from "../src/jobs/transitions.js";
+import type { Merge } from "../src/jobs/queue/steps.js";
+import type { MergeOutcome, OpeningOutcome } from "../src/jobs/store/transitions.js";
+import { noteDropped } from "../src/jobs/threads/garbage.js";
+import { type Spent, stopwatch } from "../src/jobs/threads/stopwatch.js";
+import { expose } from "../src/jobs/threads/threads.js";
 import { sum } from "../src/math/statistics.js";
 import type { Result } from "../src/spec/result.js";
 import { decode, decodedBytes } from "../src/storage/bytes.js";
 import { jobCache } from "./job-cache.js";
-import { type Contents, LARGE_JOB_BYTES, type Materials, type Used } from "./materials.js";
+import { type Contents, type JobInputs, LARGE_JOB_BYTES, type Used } from "./job-inputs.js";
 import { runOpening } from "./opening.js";
 import { warmUp } from "./warm-up.js";
 
 interface SliceOrder {
-  materials: Materials;
+  inputs: JobInputs;
   task: Task;
   saved: Uint8Array | undefined;
   seconds: number;
@@ -33,7 +33,7 @@ interface SliceReport extends Spent {
 }
 
 interface MergeOrder {
-  materials: Materials;
+  inputs: JobInputs;
   plan: Plan;
   checkpoints: Record<string, Uint8Array>;
   occasion: Merge["kind"];
@@ -45,7 +45,7 @@ interface MergeReport extends MergeOutcome, Spent {
   result: Uint8Array;
 }
 
-type OpeningOrder = Pick<SliceOrder, "materials" | "seconds" | "pause"> & Pick<MergeOrder, "plan" | "clock">;
+type OpeningOrder = Pick<SliceOrder, "inputs" | "seconds" | "pause"> & Pick<MergeOrder, "plan" | "clock">;
 
 interface OpeningReport extends OpeningOutcome, Spent {
   checkpoints: Record<string, Uint8Array>;
@@ -55,7 +55,7 @@ interface OpeningReport extends OpeningOutcome, Spent {
 const sessions = jobCache<{ bytes: number; session: Session }>(({ session }) => session.release());
 
 /** Undefined if the thread has neither a session for the job nor the means to open one. */
-function withSession<T>({ key, bytes, contents }: Materials, work: (session: Session) => T): (T & Used) | undefined {
+function withSession<T>({ key, bytes, contents }: JobInputs, work: (session: Session) => T): (T & Used) | undefined {
   const entry = sessions.get(key) ?? (contents && { bytes, session: open(contents) });
   if (!entry) return undefined;
   // This makes room before the work builds the model.
@@ -101,28 +101,28 @@ function asJson(result: Result, totals: MergeOrder["clock"]): Uint8Array {
   return new TextEncoder().encode(JSON.stringify({ ...result, ...totals, partial: undefined }));
 }
 
-function opening({ materials, plan, seconds, pause, clock }: OpeningOrder): (OpeningReport & Used) | undefined {
+function opening({ inputs, plan, seconds, pause, clock }: OpeningOrder): (OpeningReport & Used) | undefined {
   const spent = stopwatch();
   const now = (): MergeOrder["clock"] => later(clock, spent());
-  return withSession(materials, (session): OpeningReport => {
+  return withSession(inputs, (session): OpeningReport => {
     const { merged, ...opened } = runOpening(session, plan, pacer(seconds, pause).shouldPause, now);
     return { ...opened, progress: merged?.progress, result: merged && asJson(merged.result, now()), ...spent() };
   });
 }
 
-function slice({ materials, task, saved, seconds, pause }: SliceOrder): (SliceReport & Used) | undefined {
+function slice({ inputs, task, saved, seconds, pause }: SliceOrder): (SliceReport & Used) | undefined {
   const spent = stopwatch();
   const { shouldPause, secondsSincePause } = pacer(seconds, pause);
-  return withSession(materials, (session): SliceReport => {
+  return withSession(inputs, (session): SliceReport => {
     const outcome = session.run(task, saved, shouldPause);
     noteDropped(2 * decodedBytes(outcome.checkpoint));
     return { ...outcome, ...spent(), packingSeconds: secondsSincePause() };
   });
 }
 
-function merge({ materials, plan, checkpoints, occasion, clock }: MergeOrder): (MergeReport & Used) | undefined {
+function merge({ inputs, plan, checkpoints, occasion, clock }: MergeOrder): (MergeReport & Used) | undefined {
   const spent = stopwatch();
-  return withSession(materials, (session): MergeReport => {
+  return withSession(inputs, (session): MergeReport => {
     const { result, progress, next } = session.merge(plan, checkpoints, occasion, clock);
     noteDropped(sum(Object.values(checkpoints).map(decodedBytes)));
     return { result: asJson(result, later(clock, spent())), progress, next, ...spent() };

@@ -4,17 +4,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Job, Worker } from "bullmq";
 import type { Logger } from "pino";
 import type { Blobs } from "../src/jobs/blobs/blobs.js";
-import type { Stop } from "../src/jobs/chores.js";
-import { Database } from "../src/jobs/database.js";
-import { JobStore } from "../src/jobs/job-store.js";
-import { PREFIX } from "../src/jobs/keys.js";
-import type { Metrics } from "../src/jobs/metrics.js";
+import type { Metrics } from "../src/jobs/maintenance/metrics.js";
+import type { Stop } from "../src/jobs/maintenance/periodic-tasks.js";
 import { isOutage } from "../src/jobs/outage.js";
-import { QUEUE_NAME } from "../src/jobs/queue.js";
+import { sendHeartbeats } from "../src/jobs/queue/heartbeats.js";
+import { QUEUE_NAME } from "../src/jobs/queue/turn-queue.js";
 import type { Connections } from "../src/jobs/redis/connections.js";
-import { answerRollCall } from "../src/jobs/roll-call.js";
+import { PREFIX } from "../src/jobs/redis/keys.js";
+import { Database } from "../src/jobs/store/database.js";
+import { JobStore } from "../src/jobs/store/job-store.js";
 import type { Limits } from "../src/spec/limits.js";
-import { Performer } from "./performer.js";
+import { Executor } from "./executor.js";
 import { Runner } from "./runner.js";
 
 export interface WorkerSettings {
@@ -51,9 +51,9 @@ export async function startWorker(
   setMaxListeners(threads + 1, stopping.signal);
   const redis = connections.open("patient");
   const jobs = new JobStore(new Database(redis, blobs), metrics, log);
-  const performer = new Performer(jobs, threads, limits, stopping.signal);
-  const runner = new Runner(jobs, performer, metrics, log, stopping.signal);
-  await performer.warmUp();
+  const executor = new Executor(jobs, threads, limits, stopping.signal);
+  const runner = new Runner(jobs, executor, metrics, log, stopping.signal);
+  await executor.warmUp();
 
   const take = async ({ id, timestamp }: Job): Promise<void> => {
     metrics.queueWait.observe(Math.max(0, Date.now() - timestamp) / 1000);
@@ -68,14 +68,14 @@ export async function startWorker(
     const worker = new Worker(QUEUE_NAME, take, { ...QUEUE_OPTIONS, connection: redis, concurrency: threads });
     // Lost locks and lost connections are expected, and mend themselves.
     worker.on("error", (error) => log.debug({ err: error }, "The queue had a fault."));
-    stops.push(() => worker.close(), answerRollCall(connections.main, log));
+    stops.push(() => worker.close(), sendHeartbeats(connections.main, log));
   });
 
   return async (): Promise<void> => {
     const stopped = Promise.all(stops.map((stop) => stop()));
     stopping.abort();
     await stopped;
-    await performer.close();
+    await executor.close();
     redis.disconnect();
   };
 }

@@ -160,7 +160,7 @@ function blobStoreOf(env: Environment): BlobStore | undefined {
 function tenantsOf({ API_KEYS, TENANTS, INHERIT }: Environment): Tenants {
   if (INHERIT.some(([heir]) => !TENANTS.some(([name]) => name === heir)))
     throw new Error("INHERIT: give names that are in TENANTS");
-  return new Tenants({ apiKeys: API_KEYS, tenants: TENANTS, bequests: INHERIT });
+  return new Tenants({ apiKeys: API_KEYS, tenants: TENANTS, transfers: INHERIT });
 }
 
 /** A fault names the setting and not its value, which may be a secret. */

@@ -1,10 +1,11 @@
 /** What the routes are given: the settings, the stores and the threads. */
-import type { Allowance } from "../jobs/admission.js";
-import type { DatasetStore } from "../jobs/dataset-store.js";
-import type { JobStore } from "../jobs/job-store.js";
-import type { Metrics } from "../jobs/metrics.js";
-import type { News } from "../jobs/news.js";
-import type { Readiness } from "../jobs/readiness.js";
+
+import type { Metrics } from "../jobs/maintenance/metrics.js";
+import type { Readiness } from "../jobs/maintenance/readiness.js";
+import type { DatasetStore } from "../jobs/store/dataset-store.js";
+import type { JobStore } from "../jobs/store/job-store.js";
+import type { Notifications } from "../jobs/store/notifications.js";
+import type { Allowance } from "../jobs/tenants/admission.js";
 import type { WebhookSettings } from "../jobs/webhooks.js";
 import type { Limits } from "../spec/limits.js";
 import type { Pools } from "./pools.js";
@@ -29,7 +30,7 @@ export interface Context {
   settings: ApiSettings;
   jobs: JobStore;
   datasets: DatasetStore;
-  news: News;
+  notifications: Notifications;
   pools: Pools;
   metrics: Metrics;
   readiness: Readiness;

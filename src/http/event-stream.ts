@@ -1,15 +1,15 @@
 /** Writes a job's Server-Sent Events, pulling what follows the last only when the reader has caught up. */
 import { once } from "node:events";
 import type { ServerResponse } from "node:http";
-import { eventsAfter } from "../jobs/event-log.js";
-import type { JobRecord } from "../jobs/job-record.js";
-import type { JobStore } from "../jobs/job-store.js";
 import { isOutage } from "../jobs/outage.js";
+import { eventsAfter } from "../jobs/store/event-log.js";
+import type { JobRecord } from "../jobs/store/job-record.js";
+import type { JobStore } from "../jobs/store/job-store.js";
 import { hasEnded, type JobEvent } from "../spec/job.js";
 import type { Context } from "./context.js";
 
 export async function streamEvents(
-  { jobs, news, settings }: Pick<Context, "jobs" | "news" | "settings">,
+  { jobs, notifications, settings }: Pick<Context, "jobs" | "notifications" | "settings">,
   { id, status, lastEvent }: JobRecord,
   seen: number,
   response: ServerResponse,
@@ -18,7 +18,7 @@ export async function streamEvents(
   response.once("close", () => gone.abort());
   // A client may have seen more than a restored Redis has, and an ended job's stream still has its `done`.
   let after = Math.min(seen, hasEnded(status) ? lastEvent - 1 : lastEvent);
-  for await (const _ of news.follow(id, settings.heartbeatMilliseconds, gone.signal)) {
+  for await (const _ of notifications.follow(id, settings.heartbeatMilliseconds, gone.signal)) {
     if (response.destroyed) return;
     const events = await pull(jobs, id, after);
     const hasRoom = response.write(events.map(format).join("") || ": heartbeat\n\n");

@@ -1,8 +1,8 @@
 /** Continues an ended job from its checkpoints, towards a new goal. */
 import { extendRun } from "../engine/engine.js";
-import { holdingOf } from "../jobs/job-fields.js";
-import type { StoredJob } from "../jobs/job-store.js";
-import { extended } from "../jobs/transitions.js";
+import { holdingOf } from "../jobs/store/job-fields.js";
+import type { StoredJob } from "../jobs/store/job-store.js";
+import { extended } from "../jobs/store/transitions.js";
 import { faultAt, TemperaError } from "../spec/errors.js";
 import { hasEnded } from "../spec/job.js";
 import type { Extension } from "../spec/spec.js";
@@ -26,7 +26,7 @@ export async function extend(context: Context, job: StoredJob, extension: Extens
   const record = await jobs.update(
     id,
     (current) => (current.revision === revision ? extended(current, spec, plan, expectedBytes) : undefined),
-    jobs.cargo(id, { spec: JSON.stringify(spec) }),
+    jobs.pendingFields(id, { spec: JSON.stringify(spec) }),
   );
   if (!record) throw notEnded();
   return { record, spec };

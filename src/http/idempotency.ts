@@ -1,10 +1,10 @@
 /** Tells whether a request is the one that first brought its idempotency key, whichever release stored that. */
-import type { JobRecord } from "../jobs/job-record.js";
-import { loadTable } from "../jobs/tables.js";
+import type { JobRecord } from "../jobs/store/job-record.js";
+import { loadTable } from "../jobs/store/tables.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FORMAT_VERSION } from "../storage/bytes.js";
 import type { Context } from "./context.js";
-import { type Asked, fingerprintOf } from "./thread/sameness.js";
+import { type Asked, fingerprintOf } from "./thread/fingerprint.js";
 
 /** It may use up the request's table. */
 export async function isRepeated({ jobs, pools }: Context, asked: Asked, earlier: JobRecord): Promise<boolean> {

@@ -1,10 +1,10 @@
 /** Finds what a request names, among the things that its caller owns. Another's id is as unknown as any. */
 import type { FastifyRequest } from "fastify";
-import type { DatasetRecord } from "../jobs/dataset-store.js";
-import type { JobRecord } from "../jobs/job-record.js";
-import type { StoredJob } from "../jobs/job-store.js";
-import { ID_PATTERN } from "../jobs/keys.js";
-import { loadTable, type StoredTable } from "../jobs/tables.js";
+import { ID_PATTERN } from "../jobs/redis/keys.js";
+import type { DatasetRecord } from "../jobs/store/dataset-store.js";
+import type { JobRecord } from "../jobs/store/job-record.js";
+import type { StoredJob } from "../jobs/store/job-store.js";
+import { loadTable, type StoredTable } from "../jobs/store/tables.js";
 import { quote, TemperaError } from "../spec/errors.js";
 import type { Context } from "./context.js";
 import type { Source } from "./thread/source.js";

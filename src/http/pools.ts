@@ -1,5 +1,5 @@
 /** The API's threads, in separate pools so that a large upload or a slow download never holds up a small request. */
-import { Threads } from "../jobs/threads.js";
+import { Threads } from "../jobs/threads/threads.js";
 import { type Limits, MEGABYTE } from "../spec/limits.js";
 import type { ThreadFunctions } from "./thread/api-thread.js";
 

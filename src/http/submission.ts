@@ -1,9 +1,9 @@
 /** Turns a request into a stored job, or into the job that an earlier request with its idempotency key made. */
 import { firstPlan, mainSlotsOf } from "../engine/engine.js";
-import { placeForJob } from "../jobs/admission.js";
-import type { StoredJob } from "../jobs/job-store.js";
-import { hashOf, newId } from "../jobs/keys.js";
-import type { NewJob } from "../jobs/transitions.js";
+import { hashOf, newId } from "../jobs/redis/keys.js";
+import type { StoredJob } from "../jobs/store/job-store.js";
+import type { NewJob } from "../jobs/store/transitions.js";
+import { placeForJob } from "../jobs/tenants/admission.js";
 import { webhookOf } from "../jobs/webhooks.js";
 import { TemperaError } from "../spec/errors.js";
 import { MEGABYTE } from "../spec/limits.js";
@@ -12,7 +12,7 @@ import type { Body } from "./body.js";
 import type { Context } from "./context.js";
 import { isRepeated } from "./idempotency.js";
 import { findTable } from "./lookup.js";
-import type { Asked } from "./thread/sameness.js";
+import type { Asked } from "./thread/fingerprint.js";
 
 /** A larger job is slow to set up, which its threads had better do side by side. */
 const LARGEST_OPENING_BYTES = MEGABYTE;

@@ -1,9 +1,9 @@
 /** Who owns what a key stores: the tenant under whose name it is listed, or else the key itself. */
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Logger } from "pino";
-import { inherit } from "../jobs/inheritance.js";
-import type { JobStore } from "../jobs/job-store.js";
-import { usageOfAll } from "../jobs/ledger.js";
+import type { JobStore } from "../jobs/store/job-store.js";
+import { inherit } from "../jobs/tenants/inheritance.js";
+import { usageOfAll } from "../jobs/tenants/ledger.js";
 
 export const ANONYMOUS = "anonymous";
 
@@ -11,7 +11,7 @@ export interface TenantSettings {
   apiKeys: string[];
   tenants: [name: string, key: string][];
   /** Owners that no key stands for any more, each with the tenant that takes over from it. */
-  bequests: [name: string, owner: string][];
+  transfers: [name: string, owner: string][];
 }
 
 const TENANT_PREFIX = "tenant-";
@@ -20,13 +20,13 @@ export class Tenants {
   private readonly keys: { digest: Buffer; owner: string }[];
   private readonly heirs: Map<string, string>;
 
-  constructor({ apiKeys, tenants, bequests }: TenantSettings) {
+  constructor({ apiKeys, tenants, transfers }: TenantSettings) {
     const named = tenants.map(([name, key]) => ({ digest: digestOf(key), owner: TENANT_PREFIX + name }));
     const lone = apiKeys.map(digestOf).map((digest) => ({ digest, owner: loneOwnerOf(digest) }));
     // A key that is in both lists is its tenant's.
     this.keys = [...named, ...lone];
     this.heirs = new Map([
-      ...bequests.map(([name, owner]): [string, string] => [owner, TENANT_PREFIX + name]),
+      ...transfers.map(([name, owner]): [string, string] => [owner, TENANT_PREFIX + name]),
       ...named.map(({ digest, owner }): [string, string] => [loneOwnerOf(digest), owner]),
     ]);
     for (const [owner] of this.heirs) {
@@ -46,7 +46,7 @@ export class Tenants {
   }
 
   /** Passes on what the tenants' keys owned by themselves. It is repeated, as an API with the old settings may add more. */
-  async settleEstates(jobs: JobStore, log: Logger): Promise<void> {
+  async transferOwnership(jobs: JobStore, log: Logger): Promise<void> {
     for (const [from] of await usageOfAll(jobs.redis)) {
       const heir = this.heirs.get(from);
       const count = heir ? await inherit(jobs, from, heir) : 0;

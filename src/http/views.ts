@@ -1,8 +1,8 @@
 /** Stored records as callers see them. */
-import type { DatasetRecord } from "../jobs/dataset-store.js";
-import { readFields } from "../jobs/job-fields.js";
-import type { JobRecord } from "../jobs/job-record.js";
-import type { JobStore, StoredJob } from "../jobs/job-store.js";
+import type { DatasetRecord } from "../jobs/store/dataset-store.js";
+import { readFields } from "../jobs/store/job-fields.js";
+import type { JobRecord } from "../jobs/store/job-record.js";
+import type { JobStore, StoredJob } from "../jobs/store/job-store.js";
 import type { Dataset, DatasetList, Job } from "../spec/job.js";
 
 export function jobView({ record, spec }: StoredJob): Job {

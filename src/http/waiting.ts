@@ -20,7 +20,7 @@ export async function sendJob(context: Context, reply: FastifyReply, job: Job): 
 }
 
 async function waitForEnd(
-  { jobs, news, settings }: Context,
+  { jobs, notifications, settings }: Context,
   job: Job,
   seconds: number,
   reply: FastifyReply,
@@ -30,7 +30,7 @@ async function waitForEnd(
   reply.raw.once("close", () => patience.abort());
   let latest = job;
   try {
-    for await (const _ of news.follow(job.id, settings.heartbeatMilliseconds, patience.signal)) {
+    for await (const _ of notifications.follow(job.id, settings.heartbeatMilliseconds, patience.signal)) {
       try {
         const stored = await jobs.read(job.id);
         if (!stored) return { latest: { ...latest, status: "cancelled" } };

@@ -3,11 +3,11 @@ import { createHmac, randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import { faultAt, quote, TemperaError } from "../spec/errors.js";
 import type { ParsedSpec } from "../spec/spec.js";
-import { attendTo, type Stop } from "./chores.js";
-import type { Delivery, JobRecord, Webhook } from "./job-record.js";
-import type { JobStore } from "./job-store.js";
-import { keys } from "./keys.js";
-import type { Metrics } from "./metrics.js";
+import type { Metrics } from "./maintenance/metrics.js";
+import { pollDue, type Stop } from "./maintenance/periodic-tasks.js";
+import { keys } from "./redis/keys.js";
+import type { Delivery, JobRecord, Webhook } from "./store/job-record.js";
+import type { JobStore } from "./store/job-store.js";
 
 export interface WebhookSettings {
   /** Each is a host, or a host and a port. */
@@ -82,7 +82,7 @@ function withDelivery(record: JobRecord, id: string, replacement?: Delivery): Jo
   return { ...record, deliveries: record.deliveries.flatMap((old) => (old.id === id ? (replacement ?? []) : old)) };
 }
 
-export function startCourier(jobs: JobStore, settings: WebhookSettings, metrics: Metrics, log: Logger): Stop {
+export function startWebhookDelivery(jobs: JobStore, settings: WebhookSettings, metrics: Metrics, log: Logger): Stop {
   const deliver = async (job: string, webhook: Webhook, delivery: Delivery): Promise<void> => {
     let retry: Delivery | undefined;
     const fault = await faultIn(post(webhook, delivery, settings));
@@ -106,5 +106,5 @@ export function startCourier(jobs: JobStore, settings: WebhookSettings, metrics:
     // A slow receiver must not hold up the others.
     deliver(job, claimed.webhook, due).catch((error) => log.warn({ err: error, job }, "A webhook may be sent again."));
   };
-  return attendTo(jobs.redis, keys.due("webhook"), claim, log);
+  return pollDue(jobs.redis, keys.due("webhook"), claim, log);
 }

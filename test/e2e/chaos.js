@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { hashOf, keys } from "#src/jobs/keys.js";
+import { hashOf, keys } from "#src/jobs/redis/keys.js";
 import { bitsOf, clientOf } from "../http/client.js";
 import { jobsOfEveryKind, MODEL, sampleCsv, uniforms } from "../http/samples.js";
 import { S3_FAULTS, startFakeS3 } from "../support/fake-s3.js";

@@ -1,8 +1,8 @@
 import { Writable } from "node:stream";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { streamEvents } from "#src/http/event-stream.js";
-import { News } from "#src/jobs/news.js";
 import { connect } from "#src/jobs/redis/connections.js";
+import { News } from "#src/jobs/store/notifications.js";
 import { storeOn } from "../jobs/records.js";
 import { startService, until } from "../support/service.js";
 import { checkSchema, clientOf } from "./client.js";

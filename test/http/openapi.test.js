@@ -3,7 +3,7 @@ import { readSettings } from "#src/cli/settings.js";
 import { buildApp } from "#src/http/app.js";
 import { openApiDocument } from "#src/http/openapi/document.js";
 import { referencePage } from "#src/http/openapi/reference-page.js";
-import { Metrics } from "#src/jobs/metrics.js";
+import { Metrics } from "#src/jobs/maintenance/metrics.js";
 import { quiet } from "../support/service.js";
 import { checkSchema } from "./client.js";
 import { sampleJob } from "./samples.js";

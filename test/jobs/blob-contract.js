@@ -1,6 +1,6 @@
 // What every blob store must do.
 import { expect, test } from "vitest";
-import { hashOf, newId } from "#src/jobs/keys.js";
+import { hashOf, newId } from "#src/jobs/redis/keys.js";
 
 export function testBlobStore(storeOf) {
   const listed = async (prefix) => {

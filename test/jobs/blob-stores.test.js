@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { blobStoreAt } from "#src/jobs/blobs/blob-address.js";
+import { startSweeper } from "#src/jobs/maintenance/sweeper.js";
 import { isOutage } from "#src/jobs/outage.js";
 import { commit } from "#src/jobs/redis/transaction.js";
-import { startSweeper } from "#src/jobs/sweeper.js";
 import { S3_FAULTS, startFakeS3 } from "../support/fake-s3.js";
 import { quiet, startRedis, temporaryFolder, until } from "../support/service.js";
 import { testBlobStore, testS3Refusals } from "./blob-contract.js";
@@ -69,7 +69,7 @@ describe("the collector", () => {
   test("is given a blob that small fields share only when the last of them has been replaced", async () => {
     const jobs = storeOn(redis.client, { store: open(s3.settings), graceMilliseconds: 0 });
     const { id } = await jobs.create(newJob(), { spec: SPEC, problem: Uint8Array.of(7) }, ALLOWANCE);
-    const put = (fields) => jobs.update(id, (record) => record, jobs.cargo(id, fields));
+    const put = (fields) => jobs.update(id, (record) => record, jobs.pendingFields(id, fields));
     const discarded = () => redis.client.zrange("tempera:due:blob-removal", 0, -1);
     const { stored } = await put({ "checkpoint:a": "one", "checkpoint:b": "three" });
     await put({ "checkpoint:a": "five" });
@@ -82,8 +82,8 @@ describe("the collector", () => {
   test("spares what a record points to, and a writer that is slower than two censuses writes again", async () => {
     const jobs = storeOn(redis.client, { store: open(s3.settings), graceMilliseconds: 0 });
     const { id, stored } = await jobs.create(newJob(), { spec: SPEC, problem: Uint8Array.of(7) }, ALLOWANCE);
-    const cargo = jobs.cargo(id, { result: "{}" });
-    const { pieces, guards } = await cargo.parcel.stage();
+    const pending = jobs.pendingFields(id, { result: "{}" });
+    const { pieces, guards } = await pending.upload.stage();
     // As after a commit that was made, though its answer was lost.
     await commit(redis.client, jobs.database.blobs.discard([stored.problem.blob.key]));
     const stop = startSweeper(jobs, quiet);
@@ -92,7 +92,7 @@ describe("the collector", () => {
     expect(s3.blobs()[0]).toContain(stored.problem.blob.key);
 
     expect(await commit(redis.client, { guards })).toBe(false);
-    const record = await jobs.update(id, (current) => current, cargo);
+    const record = await jobs.update(id, (current) => current, pending);
     expect(record.stored.result.blob.key).not.toBe(pieces.result.blob.key);
     expect((await jobs.fields(id, "problem", "result")).map((bytes) => [...bytes])).toEqual([[7], [123, 125]]);
   });

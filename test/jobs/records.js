@@ -1,9 +1,9 @@
 // Jobs for tests of the store and the state machine, which look into neither tasks nor checkpoints.
 import { Blobs } from "#src/jobs/blobs/blobs.js";
-import { Database } from "#src/jobs/database.js";
-import { JobStore } from "#src/jobs/job-store.js";
-import { newId } from "#src/jobs/keys.js";
-import { Metrics } from "#src/jobs/metrics.js";
+import { Metrics } from "#src/jobs/maintenance/metrics.js";
+import { newId } from "#src/jobs/redis/keys.js";
+import { Database } from "#src/jobs/store/database.js";
+import { JobStore } from "#src/jobs/store/job-store.js";
 import { quiet } from "../support/service.js";
 
 export const ALLOWANCE = { unfinishedJobs: 1000, bytes: Infinity };

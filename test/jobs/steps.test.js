@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { findStep, lengthOf, lengthOfOpening, priorityOf, stepsOf } from "#src/jobs/steps.js";
-import { created, ended, extended, merged, opened, sliced, started } from "#src/jobs/transitions.js";
+import { findStep, lengthOf, lengthOfOpening, priorityOf, stepsOf } from "#src/jobs/queue/steps.js";
+import { created, ended, extended, merged, opened, sliced, started } from "#src/jobs/store/transitions.js";
 import { cost, newJob, outcome, PLAN, PROGRESS, SPEC } from "./records.js";
 
 const fresh = created(newJob(), SPEC, 1);

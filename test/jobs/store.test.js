@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
-import { eventsAfter } from "#src/jobs/event-log.js";
-import { hashOf, keys } from "#src/jobs/keys.js";
-import { claimStep, countSteps, isNewJobNext, release } from "#src/jobs/line.js";
+import { startSweeper } from "#src/jobs/maintenance/sweeper.js";
+import { claimStep, countSteps, isNewJobNext, release } from "#src/jobs/queue/fair-queue.js";
+import { findStep, stepsOf } from "#src/jobs/queue/steps.js";
+import { hashOf, keys } from "#src/jobs/redis/keys.js";
 import { commit } from "#src/jobs/redis/transaction.js";
-import { findStep, stepsOf } from "#src/jobs/steps.js";
-import { startSweeper } from "#src/jobs/sweeper.js";
-import { loadTable, withTable } from "#src/jobs/tables.js";
-import { merged, sliced } from "#src/jobs/transitions.js";
+import { eventsAfter } from "#src/jobs/store/event-log.js";
+import { loadTable, withTable } from "#src/jobs/store/tables.js";
+import { merged, sliced } from "#src/jobs/store/transitions.js";
 import { keysLeft, quiet, startRedis, until } from "../support/service.js";
 import { ALLOWANCE, cost, newJob, outcome, PROGRESS, SPEC, storeOn } from "./records.js";
 
@@ -53,7 +53,11 @@ test("of two workers on one step, only one stores its checkpoint", async () => {
   const transition = (current) => findStep(current, step.name) && sliced(current, step, outcome(false), cost(0.1));
   const saves = await Promise.all(
     [0, 1].map((worker) =>
-      openStore().update(record.id, transition, jobs.cargo(record.id, { "checkpoint:a": Uint8Array.of(200, worker) })),
+      openStore().update(
+        record.id,
+        transition,
+        jobs.pendingFields(record.id, { "checkpoint:a": Uint8Array.of(200, worker) }),
+      ),
     ),
   );
   expect(saves.filter(Boolean)).toHaveLength(1);
@@ -63,7 +67,7 @@ test("of two workers on one step, only one stores its checkpoint", async () => {
 test("a late update does not bring a deleted job back", async () => {
   const { id } = await create({ idempotency: { key: "k", fingerprint: "f" } }, tableOf(10));
   await jobs.remove(id);
-  expect(await jobs.update(id, (record) => record, jobs.cargo(id, { result: "{}" }))).toBeUndefined();
+  expect(await jobs.update(id, (record) => record, jobs.pendingFields(id, { result: "{}" }))).toBeUndefined();
   await expectNoKeys();
 });
 

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { hashOf } from "#src/jobs/keys.js";
 import { isListening } from "#src/jobs/local/folder.js";
+import { hashOf } from "#src/jobs/redis/keys.js";
 import { bitsOf, clientOf } from "../http/client.js";
 import { endlessJob, jobLasting, sampleCsv, sampleJob } from "../http/samples.js";
 import { redisIn, startPart, startRedis, temporaryFolder, until } from "../support/service.js";

@@ -16,15 +16,15 @@ import { MODEL, sampleCsv } from "../http/samples.js";
 const pools = new Pools(2, STANDARD_LIMITS, 0);
 afterAll(() => pools.close());
 
-test("a crew's threads give the bits of a lone one, for the main fit and for folds", async () => {
+test("a shared pool's threads give the bits of a lone one, for the main fit and for folds", async () => {
   const table = await readInline({ csv: sampleCsv({ rows: 60, columns: 1100, binary: true }) }, {}, STANDARD_LIMITS);
   const asked = { model: MODEL, run: { seed: 1, chains: 2, warmup: 30, iterations: 30 }, validation: { folds: 2 } };
   const problem = prepare(specSchema.parse(asked), table, STANDARD_LIMITS);
   const { tasks } = firstPlan(problem.spec);
   const slice = (threads, task) => {
     const contents = { spec: JSON.stringify(problem.spec), problem: encode(problem), table: encode(table) };
-    const materials = { key: "wide", bytes: 1, contents };
-    return threads.run("slice", { materials, task, seconds: 1000, pause: new Int32Array(1) });
+    const inputs = { key: "wide", bytes: 1, contents };
+    return threads.run("slice", { inputs, task, seconds: 1000, pause: new Int32Array(1) });
   };
   // The main fit comes again after the folds have taken its place.
   const all = [...tasks, ...tasks.slice(0, 2)];
@@ -35,7 +35,7 @@ test("a crew's threads give the bits of a lone one, for the main fit and for fol
   }
 });
 
-test("a job that runs out of addresses in its crew goes on in threads with memories of their own", async () => {
+test("a job that runs out of addresses in its shared pool goes on in threads with memories of their own", async () => {
   const [job, used] = [{ id: "a", bytes: 1 }, []];
   const work = async (threads) => {
     if (used.push(threads) === 1) throw new TemperaError("limit_exceeded", OUT_OF_ADDRESSES);
@@ -47,7 +47,7 @@ test("a job that runs out of addresses in its crew goes on in threads with memor
   expect(used[2]).toBe(used[1]);
 });
 
-test("a job keeps the threads with which it began, and the crew is free once its job is dismissed", async () => {
+test("a job keeps the threads with which it began, and the shared pool is free once its job is dismissed", async () => {
   const threadsOf = (id) => pools.serve({ id, bytes: 2 ** 30 }, async (threads) => threads);
   await sleep(5);
   const [ofFirst, ofSecond] = [await threadsOf("first"), await threadsOf("second")];

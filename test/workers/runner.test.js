@@ -1,17 +1,17 @@
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
-import { countSteps } from "#src/jobs/line.js";
-import { Metrics } from "#src/jobs/metrics.js";
+import { Metrics } from "#src/jobs/maintenance/metrics.js";
 import { Outage } from "#src/jobs/outage.js";
-import { stepsOf } from "#src/jobs/steps.js";
-import { ended, sliced, started } from "#src/jobs/transitions.js";
+import { countSteps } from "#src/jobs/queue/fair-queue.js";
+import { stepsOf } from "#src/jobs/queue/steps.js";
+import { ended, sliced, started } from "#src/jobs/store/transitions.js";
 import { TemperaError } from "#src/spec/errors.js";
 import { Gate } from "#workers/gate.js";
 import { jobCache } from "#workers/job-cache.js";
-import { MaterialsCache } from "#workers/materials.js";
+import { JobInputsCache } from "#workers/job-inputs.js";
 import { MOST_STARTS, Runner } from "#workers/runner.js";
-import { Watch } from "#workers/watch.js";
+import { Watchdog } from "#workers/watchdog.js";
 import { ALLOWANCE, cost, newJob, outcome, SPEC, storeOn } from "../jobs/records.js";
 import { quiet, startRedis, until } from "../support/service.js";
 
@@ -90,7 +90,7 @@ test("a slice's work is kept until a full Redis has room for it", async () => {
   expect(calls).toBe(1);
 });
 
-test("a step that an outage keeps from its work goes back in the line, and has not crashed", async () => {
+test("a step that an outage keeps from its work goes back in the fair queue, and has not crashed", async () => {
   const record = await runFirstStep((await create()).id, () => Promise.reject(new Outage("Away.")));
   expect([record.status, record.starts]).toEqual(["running", {}]);
   expect(await countSteps(redis.client)).toEqual({ waiting: 1, claimed: 0 });
@@ -106,12 +106,12 @@ test("a step of a later release's job is left for a worker that can read it, and
 
 test("a cancelled job's thread is asked to pause, and is ended if it does not", async () => {
   const record = await create();
-  const watch = new Watch(jobs, record.id, stepsOf(record)[0].name, Infinity, new AbortController().signal);
-  const pauseAtEnd = once(watch.signal, "abort").then(() => watch.pause[0]);
-  expect(watch.pause[0]).toBe(0);
+  const watchdog = new Watchdog(jobs, record.id, stepsOf(record)[0].name, Infinity, new AbortController().signal);
+  const pauseAtEnd = once(watchdog.signal, "abort").then(() => watchdog.pause[0]);
+  expect(watchdog.pause[0]).toBe(0);
   await jobs.update(record.id, (current) => ended(current, "cancelled"));
   expect(await pauseAtEnd).toBe(1);
-  watch.close();
+  watchdog.close();
 });
 
 test("a suspect step waits for the others to leave, and they wait for it, even if it fails", async () => {
@@ -128,9 +128,9 @@ test("a suspect step waits for the others to leave, and they wait for it, even i
   expect(story.join()).toBe("a in,b in,a out,b out,X in,X out,c in,d in,c out,d out");
 });
 
-test("a large job's materials are loaded only for a thread that lacks them, and kept while one holds the table", async () => {
+test("a large job's inputs are loaded only for a thread that lacks them, and kept while one holds the table", async () => {
   const record = { ...(await create()), bytes: 2 ** 30 };
-  const cache = new MaterialsCache(jobs);
+  const cache = new JobInputsCache(jobs);
   const offersTo = async ({ hasModel, holdsTable }) => {
     const offers = [];
     await cache.lend(record, async ({ contents }) => {

@@ -1,10 +1,10 @@
 /** What monitors ask: is the process alive, can a job be stored, and the metrics. */
 import type { Redis } from "ioredis";
-import { usageOfAll } from "../../jobs/ledger.js";
-import { countSteps } from "../../jobs/line.js";
-import type { Shared } from "../../jobs/metrics.js";
+import type { Shared } from "../../jobs/maintenance/metrics.js";
+import { countSteps } from "../../jobs/queue/fair-queue.js";
+import { countWorkers } from "../../jobs/queue/heartbeats.js";
 import { memoryOf, readInfo } from "../../jobs/redis/server-info.js";
-import { countWorkers } from "../../jobs/roll-call.js";
+import { usageOfAll } from "../../jobs/tenants/ledger.js";
 import { sum } from "../../math/statistics.js";
 import type { Monitored } from "../context.js";
 import type { Route, RouteGroup } from "./route.js";

@@ -1,6 +1,7 @@
 /** Jobs: submitting, listing, reading, cancelling, extending and deleting. */
-import { placeForJob } from "../../jobs/admission.js";
-import { ended } from "../../jobs/transitions.js";
+
+import { ended } from "../../jobs/store/transitions.js";
+import { placeForJob } from "../../jobs/tenants/admission.js";
 import { TemperaError } from "../../spec/errors.js";
 import { hasEnded, jobQuerySchema } from "../../spec/job.js";
 import { parseWith } from "../../spec/parse.js";

@@ -1,6 +1,6 @@
 /** What a job has found: its result, its draws, its report, its model file and its predictions. */
-import type { JobRecord } from "../../jobs/job-record.js";
-import type { JobStore, StoredJob } from "../../jobs/job-store.js";
+import type { JobRecord } from "../../jobs/store/job-record.js";
+import type { JobStore, StoredJob } from "../../jobs/store/job-store.js";
 import { TemperaError } from "../../spec/errors.js";
 import { hasEnded } from "../../spec/job.js";
 import { asBuffer } from "../../storage/bytes.js";

@@ -1,6 +1,6 @@
 /** What the caller holds, and may hold. */
-import { keys } from "../../jobs/keys.js";
-import { usageOf } from "../../jobs/ledger.js";
+import { keys } from "../../jobs/redis/keys.js";
+import { usageOf } from "../../jobs/tenants/ledger.js";
 import type { Usage } from "../../spec/job.js";
 import { tenantOf } from "../tenants.js";
 import type { Route, RouteGroup } from "./route.js";

@@ -1,8 +1,8 @@
 /** An API thread: all that a request needs done which could hold up the event loop. */
-import { expose } from "../../jobs/threads.js";
+import { expose } from "../../jobs/threads/threads.js";
+import { holdSameCells } from "./fingerprint.js";
 import { footprint, modelFile, predictions, report, sendDraws } from "./fitted.js";
 import { advise, prepareJob, readDataset, readExtension, readJob, readRows, warmUp } from "./intake.js";
-import { holdSameCells } from "./sameness.js";
 
 const functions = {
   readJob,

@@ -10,7 +10,7 @@ import {
   predict,
   writeModelFile,
 } from "../../engine/engine.js";
-import type { StoredTable } from "../../jobs/tables.js";
+import type { StoredTable } from "../../jobs/store/tables.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import type { Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";

@@ -3,10 +3,10 @@ import { amended } from "../../data/amend.js";
 import { describeColumns } from "../../data/describe.js";
 import type { Table } from "../../data/table.js";
 import { footprintOf, type Problem, prepare, previewAdvice } from "../../engine/engine.js";
-import { freeGarbage } from "../../jobs/garbage.js";
-import { rehearsal } from "../../jobs/rehearsal.js";
-import { stopwatch } from "../../jobs/stopwatch.js";
-import type { StoredTable } from "../../jobs/tables.js";
+import type { StoredTable } from "../../jobs/store/tables.js";
+import { freeGarbage } from "../../jobs/threads/garbage.js";
+import { warmUpJob } from "../../jobs/threads/jit-warm-up.js";
+import { stopwatch } from "../../jobs/threads/stopwatch.js";
 import { faultAt, TemperaError } from "../../spec/errors.js";
 import type { Dataset } from "../../spec/job.js";
 import { type Limits, STANDARD_LIMITS } from "../../spec/limits.js";
@@ -22,9 +22,9 @@ import {
 } from "../../spec/spec.js";
 import { decode, encode } from "../../storage/bytes.js";
 import type { Body } from "../body.js";
+import { type Asked, fingerprintOf } from "./fingerprint.js";
 import { optionsIn, specIn } from "./form.js";
 import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
-import { type Asked, fingerprintOf } from "./sameness.js";
 import { namesDataset, readSource, readTable, type Source, stored } from "./source.js";
 
 interface Posted {
@@ -101,7 +101,7 @@ export function readExtension({ body, limits }: Posted): Extension {
 
 /** Reads a small job, so that the first real one does not wait for code to be loaded and compiled. */
 export async function warmUp(_: undefined): Promise<void> {
-  const { data, spec } = rehearsal();
+  const { data, spec } = warmUpJob();
   const blocks = [Buffer.from(JSON.stringify({ ...spec, data }))];
   const request = await readJob({
     body: { kind: "json", parts: [{ name: "", blocks, size: blocks[0].length }], size: 0 },

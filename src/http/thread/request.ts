@@ -1,6 +1,6 @@
 /** Reads a body, JSON or form, into its data and its other fields. */
 
-import { discard } from "../../jobs/garbage.js";
+import { discard } from "../../jobs/threads/garbage.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import { type Limits, MEGABYTE, pastLimit } from "../../spec/limits.js";
 import { isRecord, parseJson } from "../../spec/parse.js";

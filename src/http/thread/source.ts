@@ -2,9 +2,9 @@
 import type { Precedent } from "../../data/precedent.js";
 import { readFile, readInline } from "../../data/read/read-table.js";
 import type { Table } from "../../data/table.js";
-import { discard, freeGarbage, thriftily } from "../../jobs/garbage.js";
-import { hashOf } from "../../jobs/keys.js";
-import type { StoredTable } from "../../jobs/tables.js";
+import { hashOf } from "../../jobs/redis/keys.js";
+import type { StoredTable } from "../../jobs/store/tables.js";
+import { discard, freeGarbage, withSlowHeapGrowth } from "../../jobs/threads/garbage.js";
 import { faultAt } from "../../spec/errors.js";
 import type { Limits } from "../../spec/limits.js";
 import { isRecord } from "../../spec/parse.js";
@@ -23,9 +23,11 @@ export function readTable(data: unknown, format: Format, limits: Limits, precede
     );
   }
   if (data instanceof Uint8Array)
-    return thriftily(data.length, () => readFile(data, format, limits, precedent, () => discard([data], data.length)));
+    return withSlowHeapGrowth(data.length, () =>
+      readFile(data, format, limits, precedent, () => discard([data], data.length)),
+    );
   const size = isRecord(data) && typeof data.csv === "string" ? data.csv.length : 0;
-  return thriftily(size, () => readInline(data, format, limits, precedent));
+  return withSlowHeapGrowth(size, () => readInline(data, format, limits, precedent));
 }
 
 export function namesDataset(data: unknown): data is Record<string, unknown> {

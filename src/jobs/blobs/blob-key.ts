@@ -1,5 +1,5 @@
 /** A blob's key, which says whose it is and in which era it was written. No key is ever written twice. */
-import { newId } from "../keys.js";
+import { newId } from "../redis/keys.js";
 
 /** The record that may point to a blob. */
 export interface Holder {

@@ -4,12 +4,12 @@
  */
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import { attendTo, repeat, type Stop, together } from "../chores.js";
-import type { Database } from "../database.js";
-import type { DatasetRecord } from "../dataset-store.js";
-import { type JobRecord, parseRecord } from "../job-record.js";
-import { keys } from "../keys.js";
+import { pollDue, repeat, type Stop, together } from "../maintenance/periodic-tasks.js";
+import { keys } from "../redis/keys.js";
 import { commit, EVEN_IF_FULL, joined } from "../redis/transaction.js";
+import type { Database } from "../store/database.js";
+import type { DatasetRecord } from "../store/dataset-store.js";
+import { type JobRecord, parseRecord } from "../store/job-record.js";
 import { type Holder, readBlobKey } from "./blob-key.js";
 import type { BlobRef } from "./blobs.js";
 
@@ -50,7 +50,7 @@ export function startCollector(database: Database, log: Logger): Stop {
     const orphans = blobs.isInUse ? await takeCensus(database, stopping) : 0;
     if (orphans > 0) log.info({ orphans }, "Found blobs that no record points to, which will be removed.");
   };
-  return together(attendTo(redis, keys.due("blob-removal"), remove, log), repeat("count the blobs", count, log));
+  return together(pollDue(redis, keys.due("blob-removal"), remove, log), repeat("count the blobs", count, log));
 }
 
 /** Does nothing unless a census is due and this process is the first to see that. Answers how many it discarded. */

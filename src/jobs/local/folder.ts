@@ -3,7 +3,7 @@ import { lstat, mkdir, realpath, rmdir, stat } from "node:fs/promises";
 import { createConnection } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hashOf } from "../keys.js";
+import { hashOf } from "../redis/keys.js";
 
 /** The kernel's limit is 104 bytes on macOS and 108 on Linux. */
 const LONGEST_SOCKET_PATH = 100;

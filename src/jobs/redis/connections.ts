@@ -3,20 +3,20 @@ import { Redis, type RedisOptions } from "ioredis";
 import { READ_ONLY } from "../outage.js";
 import { redisAddressOf } from "./redis-address.js";
 
-const TEMPERS = {
+const PROFILES = {
   /** For requests, which must be refused at once while Redis is away. */
   impatient: { enableOfflineQueue: false, maxRetriesPerRequest: 0, commandTimeout: 5000, socketTimeout: 5000 },
   /** For work, which waits for Redis however long it takes. A large checkpoint may be slow to send. */
   patient: { maxRetriesPerRequest: null, socketTimeout: 60_000 },
 } satisfies Record<string, RedisOptions>;
 
-type Temper = keyof typeof TEMPERS;
+type Profile = keyof typeof PROFILES;
 
-export function connect(address: string, temper: Temper): Redis {
+export function connect(address: string, profile: Profile): Redis {
   const { url, options: place } = redisAddressOf(address);
   const options = {
     ...place,
-    ...TEMPERS[temper],
+    ...PROFILES[profile],
     connectTimeout: 5000,
     retryStrategy: (attempt: number): number => Math.min(50 * attempt, 500),
     // After a failover the address leads to the new primary, while open connections stay with the old one.
@@ -56,11 +56,11 @@ export class Connections {
       });
   }
 
-  open(temper: Temper): Redis {
-    const redis = connect(this.address, temper);
+  open(profile: Profile): Redis {
+    const redis = connect(this.address, profile);
     this.others.add(redis);
     // BullMQ waits for messages on a duplicate.
-    redis.duplicate = (() => this.open(temper)) as Redis["duplicate"];
+    redis.duplicate = (() => this.open(profile)) as Redis["duplicate"];
     return redis;
   }
 }

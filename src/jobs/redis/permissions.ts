@@ -1,9 +1,9 @@
 /** Finds what the Redis user may not do, by trying each command that the service and its queue send. */
 import { once } from "node:events";
 import type { Redis } from "ioredis";
-import { keys, PREFIX } from "../keys.js";
 import { isNotAllowed, isOutage, Misconfiguration } from "../outage.js";
 import { connect } from "./connections.js";
+import { keys, PREFIX } from "./keys.js";
 import { type Command, commit } from "./transaction.js";
 
 /** K stands for a key of the trial's own. */

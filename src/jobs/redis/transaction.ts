@@ -2,7 +2,7 @@
 
 import type { Redis } from "ioredis";
 import { asBuffer } from "../../storage/bytes.js";
-import { keys } from "../keys.js";
+import { keys } from "./keys.js";
 import { script } from "./script.js";
 
 type Argument = string | number | Uint8Array;

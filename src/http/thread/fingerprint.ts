@@ -1,0 +1,41 @@
+/** What makes two requests for a job the same. */
+import type { Column, Table } from "../../data/table.js";
+import { hashOf } from "../../jobs/redis/keys.js";
+import type { ParsedSpec } from "../../spec/spec.js";
+import { decode } from "../../storage/bytes.js";
+import type { Source } from "./source.js";
+
+export interface Asked {
+  spec: ParsedSpec;
+  source?: Source;
+  /** Equal for requests that mean the same, however they were written. */
+  fingerprint: string;
+}
+
+/** `origin` is a data set's id or a table's hash. Fingerprints are stored, so this is a stored format. */
+export function fingerprintOf(specText: string, origin: string | undefined): string {
+  return hashOf(specText + origin);
+}
+
+/** Whether two stored tables come from the same data, though different releases read it. */
+export function holdSameCells(stored: [Uint8Array, Uint8Array]): boolean {
+  const [one, other] = stored.map((bytes) => decode<Table>(bytes));
+  return (
+    one.rows === other.rows &&
+    one.columns.length === other.columns.length &&
+    one.columns.every((column, at) => isSameColumn(column, other.columns[at], one.rows))
+  );
+}
+
+function isSameColumn(one: Column, other: Column, rows: number): boolean {
+  const asText = one.type === "text" || other.type === "text";
+  for (let row = 0; row < rows; row++)
+    if (!Object.is(cellOf(one, row, asText), cellOf(other, row, asText))) return false;
+  return one.name === other.name;
+}
+
+/** Months and durations, which were once left as text, keep the way in which they were written. */
+function cellOf(column: Column, row: number, asText: boolean): string | number | undefined {
+  if (column.type === "text") return column.levels[column.codes[row]];
+  return asText && column.written ? column.written.levels[column.written.codes[row]] : column.values[row];
+}
