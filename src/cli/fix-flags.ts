@@ -13,7 +13,7 @@ export function asFlags({ model, ...others }: Fix): string {
   let rest = others;
   for (const [key, value] of Object.entries(isRecord(model) ? model : {})) {
     const flag = MODEL_FLAGS.find((option) => option.attributeName() === key);
-    const parts = [value].flat();
+    const parts = [value].flat().map((part) => (key === "positive" && typeof part === "number" ? String(part) : part));
     const isPlain = parts.every((part) => typeof part === "string" && /^(?!-)[^,\p{C}]+$/u.test(part));
     if (flag && isPlain) flags.push(`${flag.long} ${shellWord(parts.join(","))}`);
     else rest = withFix(rest, { model: { [key]: value } });

@@ -1,6 +1,7 @@
 /** The flags of `tempera fit` that each set the key of the same name in a regression. */
 import { InvalidArgumentError, Option } from "commander";
 import { familyName } from "../spec/model.js";
+import { isRecord } from "../spec/parse.js";
 
 export function number(text: string): number {
   if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Give a number.");
@@ -19,6 +20,16 @@ function pairs(text: string, earlier: unknown): string[][] {
   return [...(Array.isArray(earlier) ? earlier : []), ...given];
 }
 
+/** A column's name ends at the first =, since a level may be such as ">=65". */
+function levelsByColumn(text: string, earlier: unknown): Record<string, string> {
+  const given = text.split(/,(?=[^,=]*[^,=<>\s]\s*=)/).map((pair) => /^\s*([^=]*[^=\s])\s*=\s*(.*\S)\s*$/s.exec(pair));
+  const entries = given.map((parts) => {
+    if (!parts) throw new InvalidArgumentError("Give levels such as arm=placebo,sex=male.");
+    return [parts[1], parts[2]];
+  });
+  return { ...(isRecord(earlier) && earlier), ...Object.fromEntries(entries) };
+}
+
 export const MODEL_FLAGS: Option[] = [
   new Option("--family <name>", `${familyName.options.join(", ")} (default: from the response)`),
   new Option("--predictors <names>", "the only columns to consider, separated by commas").argParser(names),
@@ -27,8 +38,12 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--categorical <names>", "columns of numbers to read as factors").argParser(names),
   new Option("--random-intercept <names>", "columns that label units, such as patients").argParser(names),
   new Option("--weights <name>", "the column that says how many times each row counts"),
+  new Option("--sampling-weights <name>", "the column of a survey's weights"),
   new Option("--trials <name>", "the column of trials behind each count of successes"),
   new Option("--event <name>", "for cox, the column that says which times ended in the event"),
+  new Option("--positive <values>", "the class to model, or the values of --event that are events").argParser(names),
+  new Option("--reference <levels>", "levels to report against, such as arm=placebo").argParser(levelsByColumn),
+  new Option("--exposure <name>", "the column of time or people at risk behind each count"),
   new Option("--offset <name>", "a column to add to the linear predictor"),
   new Option("--levels <classes>", "for ordinal, the classes from lowest to highest").argParser(names),
   new Option("--degrees-of-freedom <n>", "for student-t (default: 4)").argParser(number),

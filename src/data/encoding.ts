@@ -17,9 +17,37 @@ export interface Encoding {
 export interface Candidate {
   column: Column;
   isFactor: boolean;
+  /** The level to put first, if the rows have it. */
+  reference?: string;
 }
 
 const LARGEST_VALUE = 1e100;
+
+/** The numbers that a column's levels are, or that its file labels with them. */
+export function codesOf(column: Column, levels: string[]): number[] | undefined {
+  return column.type === "number" && !column.written ? levels.map(Number) : undefined;
+}
+
+export function inOrderOfCodes(column: Column, levels: string[]): string[] {
+  const codes = codesOf(column, levels);
+  return codes ? [...levels.keys()].sort((a, b) => codes[a] - codes[b]).map((at) => levels[at]) : levels;
+}
+
+/** A level as a spec or a result writes it. */
+export function valueOfLevel(column: Column, level: string): string | number {
+  return column.type === "number" && !column.written ? Number(level) : level;
+}
+
+/** The level that a value in a spec stands for: as a cell would match it, or else by its code in the file. */
+export function levelNamed(column: Column, levels: string[], value: string | number | boolean): string | undefined {
+  const cell: Column = { name: column.name, type: "text", levels: [String(value)], codes: new Int32Array(1) };
+  const [place] = readField({ name: column.name, levels }, cell);
+  return levels[place] ?? levels[codesOf(column, levels)?.indexOf(Number(value)) ?? -1];
+}
+
+export function startingWith(first: string | undefined, levels: string[]): string[] {
+  return [...levels.filter((level) => level === first), ...levels.filter((level) => level !== first)];
+}
 
 /** Centre and scale of values that are all present. The scale is 0 if they are constant. */
 export function locationOf(
@@ -75,8 +103,9 @@ export function learnEncoding(candidates: Candidate[], rows: Int32Array, frequen
   const centres: number[] = [];
   const scales: number[] = [];
   const [filled, raw] = [new Float64Array(rows.length), new Float64Array(rows.length)];
-  for (const { column, isFactor } of candidates) {
-    const term: Field = isFactor ? { name: column.name, levels: levelsOn(column, rows) } : { name: column.name };
+  for (const { column, isFactor, reference } of candidates) {
+    const { name } = column;
+    const term: Field = isFactor ? { name, levels: startingWith(reference, levelsOn(column, rows)) } : { name };
     const cells = readField(term, column);
     const fill = fillOf(term, cells, rows, frequencies);
     if (widthOf(term) < 1 || Number.isNaN(fill)) continue;

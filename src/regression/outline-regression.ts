@@ -1,7 +1,7 @@
 /** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
-import { baselineLevelsOf, type Candidate, learnEncoding } from "../data/encoding.js";
+import { baselineLevelsOf, type Candidate, learnEncoding, valueOfLevel } from "../data/encoding.js";
 import { levelsOn } from "../data/field.js";
-import { type Column, columnFinder, type Table } from "../data/table.js";
+import { columnFinder, type Table } from "../data/table.js";
 import { sum } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import { checkLimit, type Limits } from "../spec/limits.js";
@@ -9,14 +9,16 @@ import type { FamilyName, RegressionSpec } from "../spec/model.js";
 import type { DataSummary } from "../spec/result.js";
 import { warningsAboutDesign } from "./checks/design-warnings.js";
 import { chooseRows } from "./design/choose-rows.js";
+import { describeEvents, readEvent, scarceEvents } from "./design/event.js";
 import { checkFeasible, checkPrior } from "./design/feasibility.js";
 import { Layout } from "./design/layout.js";
-import { checkNumbers, frequenciesOn, outcomesOn } from "./design/outcomes.js";
+import { withNamedClasses, withReferences } from "./design/named-levels.js";
+import { checkNumbers, frequenciesOn, type Outcomes, outcomesOn } from "./design/outcomes.js";
 import { choosePredictors } from "./design/predictors.js";
 import { chooseFamily, familyOf } from "./families/choose-family.js";
 import { completePriors } from "./priors/complete-priors.js";
 import { priorInclusionOf } from "./priors/prior-inclusion.js";
-import type { Makings, RegressionOutline, Response } from "./regression-outline.js";
+import type { RegressionInputs, RegressionOutline, Response } from "./regression-outline.js";
 import { checkUnits, learnUnits } from "./terms/random-intercepts.js";
 import { checkFurtherTerms, checkPairCount, learnFurtherTerms, standardises } from "./terms/terms-of.js";
 
@@ -28,8 +30,20 @@ function checkOffset(spec: Settled, table: Table, rows: Int32Array): void {
   if (spec.offset === undefined) return;
   const { hasNoise, ratio } = familyOf(spec);
   const largest = hasNoise && !ratio ? Number.POSITIVE_INFINITY : LARGEST_LOG_OFFSET;
-  const need = "it must be a number on the link's scale: for an exposure, give its logarithm";
+  const need = "it must be a number on the link's scale: give an amount at risk as exposure, which takes its logarithm";
   checkNumbers("offset", columnFinder(table)(spec.offset, "model.offset"), rows, need, (x) => Math.abs(x) <= largest);
+}
+
+function checkExposure(spec: Settled, table: Table, rows: Int32Array): void {
+  if (spec.exposure === undefined) return;
+  const { hasNoise, ratio, keys } = familyOf(spec);
+  if (!keys.includes("offset") || (hasNoise && !ratio)) {
+    const message = `The ${spec.family} family takes no exposure. Leave it out, or use a family for counts, such as poisson.`;
+    throw faultAt("invalid_spec", "model.exposure", message);
+  }
+  const isExposure = (amount: number): boolean => Math.abs(Math.log(amount)) <= LARGEST_LOG_OFFSET;
+  const column = columnFinder(table)(spec.exposure, "model.exposure");
+  checkNumbers("exposure", column, rows, "it must be an amount above zero", isExposure);
 }
 
 function checkDesignSize(spec: Settled, candidates: Candidate[], rows: Int32Array, limits: Limits): void {
@@ -49,14 +63,12 @@ function noPredictor(leftOut: DataSummary["leftOut"]): Error {
   return faultAt("invalid_data", "data", `There is no column to use as a predictor.${reasons.join("")} ${way}`);
 }
 
-/** The second of a response's two classes, or the class that marks an event. */
-function positiveClassOf(
-  response: Response,
-  find: (name: string, path: string) => Column,
-): string | number | undefined {
-  const { name, levels = [], positive } = response.event ?? { ...response, positive: 1 };
-  const label = levels.length > 2 ? undefined : levels[positive];
-  return label !== undefined && find(name, "data").type === "number" ? Number(label) : label;
+function describeResponse(response: Response, table: Table, outcomes: Outcomes): Partial<DataSummary> {
+  const { name, levels, event } = response;
+  if (event) return describeEvents(event, table, outcomes);
+  if (!levels) return {};
+  const column = columnFinder(table)(name, "model.response");
+  return { ...(levels.length === 2 && { positiveClass: valueOfLevel(column, levels[1]) }), classes: levels };
 }
 
 export function outlineRegression(asked: RegressionSpec, table: Table, limits: Limits): RegressionOutline {
@@ -64,16 +76,19 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   const column = find(asked.response, "model.response");
   const { candidates, leftOut, warnings } = choosePredictors(asked, table);
   const predictors = candidates.map((candidate) => candidate.column);
-  const { rows, warnings: ofRows } = chooseRows(asked, table, predictors);
+  const { rows, weightScale, warnings: ofRows } = chooseRows(asked, table, predictors);
   const name = chooseFamily(asked, column, rows);
   const family = familyOf({ family: name });
   const spec = { ...family.defaults, ...asked, family: name };
-  const field = family.read({ spec, table, column, rows });
+  const read = withNamedClasses(spec, family.read({ spec, table, column, rows }), column, !!family.predictors);
+  const { event, warnings: ofEvent } = readEvent(spec, table, rows);
+  const field = { ...read, ...(event && { event }), ...(weightScale && { weightScale }) };
   checkOffset(spec, table, rows);
+  checkExposure(spec, table, rows);
   checkPrior(spec);
   checkDesignSize(spec, candidates, rows, limits);
 
-  const outline = outlineOnRows(spec, table, candidates, field, rows);
+  const outline = outlineOnRows(spec, table, withReferences(spec, candidates, table, rows), field, rows);
   const kept = new Set(outline.variables);
   for (const { name } of predictors)
     if (!kept.has(name)) leftOut.push({ name, reason: "It is constant in the rows used." });
@@ -85,11 +100,10 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   checkLimit(limits, "columns", length, `The model, with ${length} coefficients,`);
   checkFeasible(outline, table);
 
-  const positiveClass = positiveClassOf(outline.response, find);
   const baselines = baselineLevelsOf(outline.encoding, table, rows);
-  outline.data = { ...outline.data, leftOut, baselines, ...(positiveClass !== undefined && { positiveClass }) };
-  const remarks = family.remarks?.(outline, outcomes) ?? [];
-  outline.warnings = [...warnings, ...ofRows, ...remarks, ...warningsAboutDesign(outline, table)];
+  outline.data = { ...outline.data, leftOut, baselines, ...describeResponse(outline.response, table, outcomes) };
+  const remarks = [...scarceEvents(outline.response, outcomes), ...(family.remarks?.(outline, outcomes) ?? [])];
+  outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...warningsAboutDesign(outline, table)];
   return outline;
 }
 
@@ -99,6 +113,7 @@ export function outlineFold(whole: RegressionOutline, table: Table, rows: Int32A
   const candidates = whole.encoding.terms.map(({ name, levels }) => ({
     column: find(name, "data"),
     isFactor: !!levels,
+    reference: levels?.[0],
   }));
   return outlineOnRows(whole.spec, table, candidates, whole.response, rows);
 }
@@ -110,7 +125,7 @@ function outlineOnRows(
   field: Omit<Response, "centre" | "scale">,
   rows: Int32Array,
 ): RegressionOutline {
-  const frequencies = frequenciesOn(asked, table, rows);
+  const frequencies = frequenciesOn(asked, table, rows, field.weightScale);
   const encoding = learnEncoding(candidates, rows, frequencies);
   const forced = new Set(asked.alwaysInclude);
   const free = encoding.terms.filter(({ name }) => !forced.has(name)).length;
@@ -119,22 +134,22 @@ function outlineOnRows(
   const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));
   const mains = { spec, encoding, response: { ...plain.response, ...learnt } };
   const units = learnUnits(spec, table, rows);
-  const makings: Makings = {
+  const inputs: RegressionInputs = {
     ...mains,
     ...learnFurtherTerms(mains, table, rows, frequencies),
     ...(units.length > 0 && { units }),
   };
 
-  const layout = new Layout(makings);
+  const layout = new Layout(inputs);
   const parameters = layout.parameters();
   return {
-    ...makings,
+    ...inputs,
     rows,
     variables: layout.variables.map(({ name }) => name),
     parameters: parameters.map(({ name }) => name),
     variableOf: Int32Array.from(parameters, ({ variable }) => variable),
     priorInclusion: priorInclusionOf(spec.prior.inclusion, layout),
-    ...((units.length > 0 || makings.response.times) && { hasLatents: true }),
+    ...((units.length > 0 || inputs.response.times) && { hasLatents: true }),
     data: { rows: table.rows, rowsUsed: rows.length, leftOut: [] },
     warnings: [],
   };

@@ -18,8 +18,10 @@ export type Regression = RegressionSpec & { family: FamilyName; prior: Priors };
 export interface Response extends Field {
   centre: number;
   scale: number;
-  /** The column that tells events from censored times, with the place of the event among its levels. */
-  event?: Field & { positive: number };
+  /** The column that tells events from censored times, with the places of the events among its levels. */
+  event?: Field & { positive: number | number[] };
+  /** What each of the `samplingWeights` is multiplied by. */
+  weightScale?: number;
   /** The times at which a baseline hazard is kept. */
   times?: Float64Array;
 }
@@ -46,7 +48,7 @@ export interface Curve {
 }
 
 /** What a regression's terms are made from. */
-export interface Makings extends Setting {
+export interface RegressionInputs extends Setting {
   encoding: Encoding;
   interactions?: Interactions;
   curves?: Curve[];
@@ -54,6 +56,8 @@ export interface Makings extends Setting {
   units?: Field[];
 }
 
-export interface RegressionOutline extends Outline, Makings {
+export interface RegressionOutline extends Outline, RegressionInputs {
   spec: Regression;
 }
+
+export type Makings = RegressionInputs;

@@ -5,6 +5,7 @@ import { z } from "zod";
 export const positive = z.number().positive().min(1e-100).max(1e100);
 const columnName = z.string().min(1).max(1000);
 const columnNames = z.array(columnName);
+const cellValue = z.union([z.string().min(1).max(1000), z.number(), z.boolean()]);
 const inverseGamma = { shape: positive, rate: positive };
 
 const coefficientPrior = z.discriminatedUnion("type", [
@@ -36,6 +37,9 @@ export const familyName = z.enum([
   "cox",
 ]);
 
+/** The keys that each give one column a role other than a predictor's. */
+export const ROLE_KEYS = ["response", "offset", "exposure", "weights", "samplingWeights", "trials", "event"] as const;
+
 export const regressionSchema = z.strictObject({
   type: z.literal("regression"),
   response: columnName,
@@ -47,9 +51,21 @@ export const regressionSchema = z.strictObject({
   alwaysInclude: columnNames.default([]),
   categorical: columnNames.default([]).describe("Columns to read as factors although they hold numbers."),
   offset: columnName.optional().describe("A column added to the linear predictor, such as a log exposure."),
+  exposure: columnName.optional().describe("A positive column, such as years at risk, whose logarithm is the offset."),
   weights: columnName.optional().describe("A column of frequencies: each row counts as if written out so many times."),
+  samplingWeights: columnName
+    .optional()
+    .describe("A column of a survey's weights. They are scaled to the effective sample size, and then act as weights."),
   trials: columnName.optional().describe("logistic and probit: the number of trials behind each count of successes."),
-  event: columnName.optional().describe("cox: a column whose positive class marks an event, and not a censored time."),
+  event: columnName.optional().describe("cox: a column that tells events from censored times."),
+  positive: z
+    .union([cellValue, z.array(cellValue).min(1).max(50)])
+    .optional()
+    .describe("The modelled class of a two-valued response, or the value or values of event that are events."),
+  reference: z
+    .record(columnName, cellValue)
+    .optional()
+    .describe("For each factor, or a response of classes, the level that the others are reported against."),
   levels: z
     .array(z.union([z.string().min(1).max(1000), z.number()]))
     .min(2)

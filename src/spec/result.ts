@@ -1,6 +1,6 @@
 /** What a fit answers. A figure that cannot be computed is null. */
 import { z } from "zod";
-import { baselineName } from "./spec.js";
+import { baselineName, specSchema } from "./spec.js";
 
 const figure = z.number().nullable();
 const interval = z.array(figure).length(2).describe("Central 95%.");
@@ -116,7 +116,10 @@ const dataSummary = z.object({
     .array(z.object({ name: z.string(), level: z.string(), rows: z.int() }))
     .optional()
     .describe("For each factor, the level that its coefficients are measured against, and how many rows have it."),
-  positiveClass: z.union([z.string(), z.number()]).optional(),
+  positiveClass: place.optional().describe("The modelled class of two, or the one value that marks an event."),
+  classes: names.optional().describe("A response's classes, from the lowest or the reference on."),
+  eventValues: z.array(place).optional().describe("The values of the event column that are events."),
+  events: z.number().optional().describe("A survival model's events, each counted by its weight."),
 });
 
 const score = z.object({
@@ -137,6 +140,10 @@ export const warningSchema = z.object({ code: z.string(), message: z.string(), f
 
 export const resultSchema = z.object({
   partial: z.literal(true).optional(),
+  spec: specSchema
+    .omit({ webhook: true })
+    .optional()
+    .describe("What was run, with its defaults filled in. Results that an earlier release stored have none."),
   variables: z.array(variable),
   parameters: z.array(parameter),
   medianModel: names.optional(),

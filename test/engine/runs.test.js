@@ -107,7 +107,9 @@ describe("a run that is cut short", () => {
     expect(resultSchema.parse(result).diagnostics).toMatchObject({ converged: false, iterations: 0 });
     expect(result.warnings[0].message).toMatch(/maxSeconds \(600\).*warm-up, of 2000 iterations, has not ended/);
     expect([result.partial, next, progress.fraction]).toEqual([undefined, undefined, 1]);
-    expect(job.extend({ maxSeconds: 700 }).finish()).toEqual(jobOf({ targetEss: 1, warmup: 2000 }).finish());
+    expect(job.extend({ maxSeconds: 700 }).finish()).toEqual(
+      jobOf({ maxSeconds: 700, targetEss: 1, warmup: 2000 }).finish(),
+    );
   });
 
   test("at the end of a round does not begin another", () => {

@@ -1,14 +1,14 @@
 /** What an adviser sees: the table as the spec would have it read, and the spec's model. */
 import { quote } from "../../spec/errors.js";
 import type { Fix } from "../../spec/fix.js";
-import type { FamilyName, RegressionSpec } from "../../spec/model.js";
+import { type FamilyName, type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { Format } from "../../spec/spec.js";
 import { labelReason } from "../screening.js";
 import type { Column, Table } from "../table.js";
 import { Probe } from "./probe.js";
 
 /** The keys that give a column a part other than a predictor's. */
-const ROLES = ["response", "offset", "event", "trials", "weights", "randomIntercept"] as const;
+const ROLES = [...ROLE_KEYS, "randomIntercept"] as const;
 
 type Model = Pick<RegressionSpec, "response"> & Partial<Omit<RegressionSpec, "type" | "prior">>;
 

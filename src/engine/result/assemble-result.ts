@@ -106,8 +106,11 @@ export function resultOf(
   const { hasSpike, warnings = [] } = samplerKindOf(spec.model, sample.sampler);
   const parameters = showParameters(outline, estimates, sample.draws, hasSpike);
   const findings = { variables, parameters, hasSpike };
+  // A result is made to be passed on, and a webhook's address and secret are not.
+  const { webhook: _, ...shownSpec } = spec;
   return {
     ...(isRunning && { partial: true }),
+    spec: shownSpec,
     variables,
     parameters,
     ...(variables.length > 0 && { medianModel }),

@@ -5,56 +5,89 @@ import { sum } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
-import { checkNumbers, frequenciesOn, isCount } from "./outcomes.js";
+import { checkNumbers, frequenciesOn, isCount, weightKeyOf, weightScaleOn } from "./outcomes.js";
 import { roleColumns } from "./predictors.js";
 
 const FEWEST_OBSERVATIONS = 3;
 const LARGEST_WEIGHT = 1e15;
 
-/** A row that counts for nothing is as if absent. */
-function rowsThatCount(spec: RegressionSpec, table: Table, rows: Int32Array): Int32Array {
-  const { weights, trials, response } = spec;
-  if (weights === undefined && trials === undefined) return rows;
-  const find = columnFinder(table);
-  const isWeight = (weight: number): boolean => weight >= 0 && weight <= LARGEST_WEIGHT;
-  const need = "a weight is a frequency, from 0 to 10¹⁵";
-  if (weights !== undefined) checkNumbers("weights", find(weights, "model.weights"), rows, need, isWeight);
-  const byWeight = frequenciesOn({ ...spec, trials: undefined }, table, rows);
-  const weighty = rows.filter((_, i) => byWeight[i] > 0);
-  if (trials !== undefined) checkNumbers("trials", find(trials, "model.trials"), weighty, "trials are counts", isCount);
-  const frequencies = frequenciesOn(spec, table, weighty);
-  const empty = weighty.filter((_, i) => frequencies[i] === 0);
-  const noMore = `there cannot be more successes than the trials in ${quote(trials ?? "")}`;
-  if (empty.length > 0) checkNumbers("response", find(response, "model.response"), empty, noMore, (y) => y === 0);
-  if (sum(frequencies) >= FEWEST_OBSERVATIONS) return weighty.filter((_, i) => frequencies[i] > 0);
-  const message =
-    `By ${quote(weights ?? trials ?? "")}, the rows stand for ${+sum(frequencies).toPrecision(3)} observations, and the ` +
-    `model needs ${FEWEST_OBSERVATIONS}. These are frequencies: scale them so that they add up to the sample's size.`;
-  throw faultAt("invalid_data", weights === undefined ? "model.trials" : "model.weights", message);
+interface ChosenRows {
+  rows: Int32Array;
+  /** With `samplingWeights`, what each is multiplied by. */
+  weightScale?: number;
+  warnings: Warning[];
 }
 
-export function chooseRows(
-  spec: RegressionSpec,
-  table: Table,
-  predictors: Column[],
-): { rows: Int32Array; warnings: Warning[] } {
+function rowsWithWeight(spec: RegressionSpec, table: Table, rows: Int32Array): Int32Array {
+  const key = weightKeyOf(spec);
+  const name = spec[key];
+  if (name === undefined) return rows;
+  if (key === "samplingWeights" && spec.weights !== undefined) {
+    const message = "Give weights for frequencies or samplingWeights for a survey's weights, not both.";
+    throw faultAt("invalid_spec", "model.samplingWeights", message);
+  }
+  const isWeight = (weight: number): boolean => weight >= 0 && weight <= LARGEST_WEIGHT;
+  const need = `a weight is ${key === "weights" ? "a frequency" : "a number"}, from 0 to 10¹⁵`;
+  checkNumbers(key, columnFinder(table)(name, `model.${key}`), rows, need, isWeight);
+  const weights = frequenciesOn({ ...spec, trials: undefined }, table, rows);
+  return rows.filter((_, i) => weights[i] > 0);
+}
+
+/** A row that counts for nothing is as if absent. */
+function rowsThatCount(spec: RegressionSpec, table: Table, rows: Int32Array): Omit<ChosenRows, "warnings"> {
+  const { weights, samplingWeights, trials, response } = spec;
+  const counter = weights ?? samplingWeights ?? trials;
+  if (counter === undefined) return { rows };
+  const find = columnFinder(table);
+  const weighty = rowsWithWeight(spec, table, rows);
+  if (trials !== undefined) checkNumbers("trials", find(trials, "model.trials"), weighty, "trials are counts", isCount);
+  const unscaled = frequenciesOn(spec, table, weighty);
+  const [empty, counted] = [weighty.filter((_, i) => unscaled[i] === 0), weighty.filter((_, i) => unscaled[i] > 0)];
+  const noMore = `there cannot be more successes than the trials in ${quote(trials ?? "")}`;
+  if (empty.length > 0) checkNumbers("response", find(response, "model.response"), empty, noMore, (y) => y === 0);
+  const weightScale = samplingWeights === undefined ? undefined : weightScaleOn(spec, table, counted);
+  const observations = sum(frequenciesOn(spec, table, counted, weightScale));
+  if (observations >= FEWEST_OBSERVATIONS) return { rows: counted, weightScale };
+  const cause =
+    `By ${quote(counter)}, the rows stand for ${+observations.toPrecision(3)} observations, and the model needs ` +
+    `${FEWEST_OBSERVATIONS}.`;
+  const way = weights === undefined ? "" : " These are frequencies: give a survey's weights as samplingWeights.";
+  throw faultAt("invalid_data", `model.${counter === trials ? "trials" : weightKeyOf(spec)}`, cause + way);
+}
+
+function pseudoPosterior(spec: RegressionSpec, table: Table, rows: Int32Array, weightScale: number): Warning {
+  const size = sum(frequenciesOn({ ...spec, trials: undefined }, table, rows, weightScale));
+  const message =
+    `The sampling weights in ${quote(spec.samplingWeights ?? "")} were scaled so that the ${rows.length} rows count ` +
+    `as ${size.toFixed(size < 100 ? 1 : 0)}, their effective sample size. This is a pseudo-posterior: it allows for ` +
+    "unequal weights, but not for the survey's strata or clusters.";
+  return { code: "pseudo_posterior", message };
+}
+
+function imputationWarning(filled: Column[]): Warning {
+  const message =
+    `Gaps in ${quoteSome(filled.map(({ name }) => name))} were filled with the mean or the commonest level. That ` +
+    "biases the result: a column that goes with a filled one takes up part of its effect, and may seem certain to " +
+    'matter when it does not. The intervals are too narrow as well. Compare the result with missing set to "drop".';
+  return { code: "values_imputed", message };
+}
+
+export function chooseRows(spec: RegressionSpec, table: Table, predictors: Column[]): ChosenRows {
   const roles = roleColumns(spec, table);
   if (spec.missing === "error") refuseGaps([...roles, ...predictors], table.rows);
   const needed = spec.missing === "impute" ? roles : [...roles, ...predictors];
   const fewest = (spec.weights ?? spec.trials) === undefined ? FEWEST_OBSERVATIONS : 2;
-  const { rows, warnings } = completeRows(needed, table.rows, fewest, (column) =>
+  const complete = completeRows(needed, table.rows, fewest, (column) =>
     roles.includes(column)
       ? `A row without ${quote(column.name)} cannot be used.`
-      : 'To keep rows, set missing to "impute", or exclude a column with many gaps.',
+      : "To keep rows, exclude a column with many gaps, unless the other effects need adjusting for it.",
   );
-  const canImpute = spec.missing === "drop" && predictors.some((column) => countMissing(column) > 0);
-  if (canImpute) for (const warning of warnings) warning.fix = { model: { missing: "impute" } };
   const filled = spec.missing === "impute" ? predictors.filter((column) => countMissing(column) > 0) : [];
-  if (filled.length > 0) {
-    const message =
-      `Gaps in ${quoteSome(filled.map(({ name }) => name))} were filled with the mean or the commonest level. ` +
-      "The intervals do not allow for the doubt in those values.";
-    warnings.push({ code: "values_imputed", message });
-  }
-  return { rows: rowsThatCount(spec, table, rows), warnings };
+  const { rows, weightScale } = rowsThatCount(spec, table, complete.rows);
+  const warnings = [
+    ...complete.warnings,
+    ...(filled.length > 0 ? [imputationWarning(filled)] : []),
+    ...(weightScale === undefined ? [] : [pseudoPosterior(spec, table, rows, weightScale)]),
+  ];
+  return { rows, weightScale, warnings };
 }

@@ -26,7 +26,7 @@ export class Design {
     const height = paddedLength(rows.length);
     const cells = arena.common("design", height * stored, (all: Float64Array): void => {
       const columnAt = (column: number): Float64Array => all.subarray(column * height, column * height + rows.length);
-      const cellsOf = cellReader(layout.makings, table, rows);
+      const cellsOf = cellReader(layout.inputs, table, rows);
       if (firstVariable > 0) columnAt(0).fill(1);
       mains.forEach((term, variable) => {
         const own = cellsOf(variable);

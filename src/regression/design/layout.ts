@@ -5,7 +5,7 @@
 import { range } from "../../math/statistics.js";
 import { familyOf } from "../families/choose-family.js";
 import type { Family } from "../families/family.js";
-import type { Makings } from "../regression-outline.js";
+import type { RegressionInputs } from "../regression-outline.js";
 import type { FurtherTerm, MainTerm, Term } from "../terms/term.js";
 import { furtherTermsOf, mainTermsOf } from "../terms/terms-of.js";
 
@@ -26,13 +26,13 @@ export class Layout {
   /** A column's coefficient is the parameter of this number more: -1 if the intercept is not reported as such. */
   readonly parameterShift: number;
 
-  constructor(readonly makings: Makings) {
-    const { spec } = makings;
+  constructor(readonly inputs: RegressionInputs) {
+    const { spec } = inputs;
     this.family = familyOf(spec);
-    this.mains = mainTermsOf(makings);
-    this.further = furtherTermsOf(makings, this.mains);
+    this.mains = mainTermsOf(inputs);
+    this.further = furtherTermsOf(inputs, this.mains);
     this.variables = [...this.mains, ...this.further];
-    this.predictors = this.family.predictors?.(makings).length ?? 1;
+    this.predictors = this.family.predictors?.(inputs).length ?? 1;
     const isAbsorbed = this.family.intercept === "absorbed";
     this.firstVariable = Number(this.family.intercept ? isAbsorbed : spec.intercept);
     this.parameterShift = isAbsorbed ? -1 : 0;
@@ -85,11 +85,11 @@ export class Layout {
 
   /** The coefficients, the family's own parameters, and the random intercepts' sds, each with its variable or -1. */
   parameters(): { name: string; variable: number }[] {
-    const { makings, family } = this;
-    const suffixes = family.predictors?.(makings) ?? [""];
+    const { inputs, family } = this;
+    const suffixes = family.predictors?.(inputs) ?? [""];
     const named = (names: string[], variable: number): { name: string; variable: number }[] =>
       names.flatMap((name) => suffixes.map((suffix) => ({ name: name + suffix, variable })));
-    const own = [...(family.parameters?.(makings) ?? []), ...(makings.units ?? []).map(({ name }) => `sd(${name})`)];
+    const own = [...(family.parameters?.(inputs) ?? []), ...(inputs.units ?? []).map(({ name }) => `sd(${name})`)];
     return [
       ...named(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1),
       ...this.variables.flatMap((term, variable) => named(term.parameterNames(), variable)),

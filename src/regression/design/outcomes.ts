@@ -2,6 +2,7 @@
 import { cellText, type Field, valuesOn } from "../../data/field.js";
 import { requireReadable } from "../../data/rows.js";
 import { type Column, columnFinder, type Table } from "../../data/table.js";
+import { sum, weightedSum } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Setting } from "../regression-outline.js";
@@ -16,7 +17,7 @@ export interface Outcomes {
   frequencies: Float64Array;
 }
 
-type NumberKey = "offset" | "weights" | "trials";
+type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials";
 
 function fieldOn(field: Field, key: string, table: Table, rows: Int32Array): Float64Array {
   return valuesOn(field, columnFinder(table)(field.name, `model.${key}`), rows);
@@ -28,24 +29,44 @@ function numbersOn(spec: RegressionSpec, key: NumberKey, table: Table, rows: Int
 }
 
 export function offsetsOn(spec: RegressionSpec, table: Table, rows: Int32Array): Float64Array {
-  return numbersOn(spec, "offset", table, rows, 0);
+  const exposures = numbersOn(spec, "exposure", table, rows, 1);
+  return numbersOn(spec, "offset", table, rows, 0).map((offset, i) => offset + Math.log(exposures[i]));
 }
 
-export function frequenciesOn(spec: RegressionSpec, table: Table, rows: Int32Array): Float64Array {
+/** The key of the column that weights the rows. A spec has at most one. */
+export function weightKeyOf(spec: RegressionSpec): "weights" | "samplingWeights" {
+  return spec.samplingWeights === undefined ? "weights" : "samplingWeights";
+}
+
+/** Σw / Σw², by which a survey's weights come to sum to Kish's effective sample size. */
+export function weightScaleOn(spec: RegressionSpec, table: Table, rows: Int32Array): number {
+  const weights = numbersOn(spec, "samplingWeights", table, rows, 1);
+  const largest = weights.reduce((most, weight) => Math.max(most, weight), 0);
+  const shares = weights.map((weight) => weight / largest);
+  return sum(shares) / weightedSum(shares, shares) / largest;
+}
+
+export function frequenciesOn(
+  spec: RegressionSpec,
+  table: Table,
+  rows: Int32Array,
+  weightScale: number = 1,
+): Float64Array {
   const trials = numbersOn(spec, "trials", table, rows, 1);
-  return numbersOn(spec, "weights", table, rows, 1).map((weight, i) => weight * trials[i]);
+  return numbersOn(spec, weightKeyOf(spec), table, rows, 1).map((weight, i) => weightScale * weight * trials[i]);
 }
 
 export function outcomesOn({ spec, response }: Setting, table: Table, rows: Int32Array): Outcomes {
   const trials = numbersOn(spec, "trials", table, rows, 1);
-  const { event } = response;
+  const { event, weightScale } = response;
+  const eventLevels = [event?.positive].flat();
   return {
     y: fieldOn(response, "response", table, rows).map((value, i) => value / trials[i]),
     events: event
-      ? fieldOn(event, "event", table, rows).map((level) => Number(level === event.positive))
+      ? fieldOn(event, "event", table, rows).map((level) => Number(eventLevels.includes(level)))
       : new Float64Array(rows.length).fill(1),
     offset: offsetsOn(spec, table, rows),
-    frequencies: frequenciesOn(spec, table, rows),
+    frequencies: frequenciesOn(spec, table, rows, weightScale),
   };
 }
 

@@ -4,7 +4,7 @@ import { requireReadable, tooGappy } from "../../data/rows.js";
 import { labelReason } from "../../data/screening.js";
 import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
-import type { RegressionSpec } from "../../spec/model.js";
+import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
 import { unitColumnsOf } from "../terms/random-intercepts.js";
 
@@ -17,7 +17,7 @@ interface Choice {
 /** The columns that have a role other than that of a predictor, by name, each with the key that gives it. */
 function rolesOf(spec: RegressionSpec): Map<string, string> {
   const roles = new Map<string, string>();
-  const named = (["response", "offset", "weights", "trials", "event"] as const).map((key) => [key, spec[key]]);
+  const named = ROLE_KEYS.map((key) => [key, spec[key]]);
   for (const [key, name] of [...named, ...unitColumnsOf(spec).map((unit) => ["randomIntercept", unit])]) {
     if (key === undefined || name === undefined) continue;
     if (roles.has(name)) throw faultAt("invalid_spec", `model.${key}`, `The ${key} cannot be the ${roles.get(name)}.`);
@@ -84,6 +84,6 @@ function gapWarning(columns: Column[]): Warning {
   const message =
     `Gaps in ${names} would cost most of the rows, ` +
     `so ${columns.length > 1 ? "these columns were" : "the column was"} left out. To use such a column, ` +
-    'set missing to "impute" or name it in predictors. Where a gap means "none", write that in the cell.';
-  return { code: "mostly_missing", message, fix: { model: { missing: "impute" } } };
+    'name it in predictors, which drops the rows that lack it. Where a gap means "none", write that in the cell.';
+  return { code: "mostly_missing", message };
 }

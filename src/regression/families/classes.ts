@@ -1,4 +1,5 @@
 /** What the families share whose response is one of some classes. */
+import { inOrderOfCodes } from "../../data/encoding.js";
 import { cellText, type Field, levelsOn, UNKNOWN, valuesOn } from "../../data/field.js";
 import { requireReadable } from "../../data/rows.js";
 import { mean } from "../../math/statistics.js";
@@ -17,10 +18,11 @@ export function classesOf({ response }: Setting): string[] {
   return response.levels ?? [];
 }
 
-/** The classes are the spec's `levels`, or else the values that occur. */
+/** The classes are the spec's `levels`, or else the values that occur: on a scale, in the order of their codes. */
 export function readClasses({ spec, column, rows }: Source): Field {
   const { name } = spec.levels ? column : requireReadable(column);
-  const levels = spec.levels?.map(String) ?? levelsOn(column, rows);
+  const seen = levelsOn(column, rows);
+  const levels = spec.levels?.map(String) ?? (spec.family === "ordinal" ? inOrderOfCodes(column, seen) : seen);
   if (levels.length > MOST_CLASSES) {
     const cause = `The response ${quote(name)} has ${levels.length} different values (${quoteSome(levels, 3)})`;
     const way = `the ${spec.family} family takes at most ${MOST_CLASSES} classes. Merge some, or choose another response`;

@@ -1,10 +1,7 @@
 /** Proportional hazards (Cox 1972): a row's hazard is exp η times a baseline that is left free. */
-import { levelsOn } from "../../data/field.js";
-import { requireReadable } from "../../data/rows.js";
-import { columnFinder } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { range, sum, weightedMean, weightedSum } from "../../math/statistics.js";
-import { faultAt, quote, quoteSome } from "../../spec/errors.js";
+import { range, sum, weightedMean } from "../../math/statistics.js";
+import { faultAt, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { checkNumbers, type Outcomes } from "../design/outcomes.js";
 import type { Response, Setting } from "../regression-outline.js";
@@ -17,21 +14,6 @@ import type { Family, Fitted, Predictive, Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
 
 const MOST_KNOTS = 128;
-const FEW_EVENTS = 10;
-/** A column of one value marks every row an event, unless it says one of these. */
-const NO_EVENT = /^(0|no?|f(alse)?|censored|alive)$/i;
-
-function readEvent({ spec, table, rows }: Source): Response["event"] {
-  if (spec.event === undefined) {
-    const message = "The cox family needs event: a column that tells events from censored times, such as 1 and 0.";
-    throw faultAt("invalid_spec", "model.event", message);
-  }
-  const levels = levelsOn(requireReadable(columnFinder(table)(spec.event, "model.event")), rows);
-  const positive = levels.length === 1 && !NO_EVENT.test(levels[0]) ? 0 : 1;
-  if (levels.length <= 2) return { name: spec.event, levels, positive };
-  const message = `The event ${quote(spec.event)} has more than two values (${quoteSome(levels, 5)}). Write 1 for an event and 0 otherwise.`;
-  throw faultAt("invalid_data", "model.event", message);
-}
 
 /** The centre makes η zero for the average row. */
 function learn(_: Setting, outcomes: Outcomes): Partial<Response> {
@@ -41,18 +23,6 @@ function learn(_: Setting, outcomes: Outcomes): Partial<Response> {
     centre: 0 - weightedMean(outcomes.offset, outcomes.frequencies),
     times: Float64Array.from(range(count), (knot) => times[Math.ceil(((knot + 1) * times.length) / count) - 1]),
   };
-}
-
-function remarks({ response: { event } }: Setting, { events, frequencies }: Outcomes): Warning[] {
-  const count = weightedSum(events, frequencies);
-  const column = quote(event?.name ?? "");
-  if (count === 0) {
-    const message = `${column} marks no event, so the data say nothing, and the result is the prior. Check its coding.`;
-    return [{ code: "no_events", message }];
-  }
-  if (count >= FEW_EVENTS) return [];
-  const message = `${column} marks only ${+count.toPrecision(3)} events, so the result comes mostly from the prior.`;
-  return [{ code: "few_events", message }];
 }
 
 /**
@@ -105,10 +75,11 @@ export const cox: Family = {
   keys: ["offset", "event", "randomIntercept"],
   intercept: "none",
 
-  read(source: Source): Omit<Response, "centre" | "scale"> {
-    const { column, rows } = source;
+  read({ spec, column, rows }: Source): Omit<Response, "centre" | "scale"> {
     checkNumbers("response", column, rows, "the cox family needs times that are not negative", (time) => time >= 0);
-    return { name: column.name, event: readEvent(source) };
+    if (spec.event !== undefined) return { name: column.name };
+    const message = "The cox family needs event: a column that tells events from censored times, such as 1 and 0.";
+    throw faultAt("invalid_spec", "model.event", message);
   },
   learn,
   likelihood(
@@ -119,6 +90,5 @@ export const cox: Family = {
     return new PartialLikelihood({ ...outcomes, offset: outcomes.offset.map((each) => each + centre) }, times, arena);
   },
   predictive: ({ response: { times = new Float64Array(0) } }: Setting): Predictive => survivalPredictive(times),
-  remarks,
   warnings,
 };

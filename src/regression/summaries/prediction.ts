@@ -26,6 +26,13 @@ function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<numb
   };
   for (const term of encoding.terms) check(term, spec.missing === "impute");
   if (spec.offset !== undefined) check({ name: spec.offset }, false);
+  if (spec.exposure !== undefined) {
+    const name = spec.exposure;
+    check({ name }, false);
+    readField({ name }, find(name, "data")).forEach((amount, row) => {
+      if (amount <= 0 && !faults.has(row)) faults.set(row, `The exposure ${quote(name)} is ${amount}, not above zero.`);
+    });
+  }
   return faults;
 }
 

@@ -7,7 +7,7 @@ import { faultAt, quote } from "../../spec/errors.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import { familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
-import type { Makings, Regression } from "../regression-outline.js";
+import type { Regression, RegressionInputs } from "../regression-outline.js";
 import { CurveTerm, FEWEST_CURVE_VALUES, learnCurve } from "./curve.js";
 import { ExchangeableFactor } from "./exchangeable-factor.js";
 import { Interaction } from "./interaction.js";
@@ -20,7 +20,7 @@ export function standardises(spec: Regression): boolean {
   return spec.standardize || (!coefficientPriorOf(spec.prior).isIndependent && spec.intercept);
 }
 
-export function mainTermsOf({ spec, encoding }: Makings): MainTerm[] {
+export function mainTermsOf({ spec, encoding }: RegressionInputs): MainTerm[] {
   const isScaled = standardises(spec);
   const isCentred = isScaled || familyOf(spec).intercept === "none";
   const isExchangeable = spec.prior.factor === "exchangeable" && coefficientPriorOf(spec.prior).isIndependent;
@@ -35,7 +35,7 @@ export function mainTermsOf({ spec, encoding }: Makings): MainTerm[] {
   });
 }
 
-export function furtherTermsOf({ curves = [], interactions }: Makings, mains: MainTerm[]): FurtherTerm[] {
+export function furtherTermsOf({ curves = [], interactions }: RegressionInputs, mains: MainTerm[]): FurtherTerm[] {
   const terms: FurtherTerm[] = curves.map((curve) => new CurveTerm(curve, mains[curve.variable]));
   for (let at = 0, first = 0; interactions && at < interactions.pairs.length; at += 2) {
     const [a, b] = interactions.pairs.subarray(at, at + 2);
@@ -46,7 +46,11 @@ export function furtherTermsOf({ curves = [], interactions }: Makings, mains: Ma
 }
 
 /** Gives each variable's cells on the rows, with gaps filled. They are valid until it is next called. */
-export function cellReader({ encoding }: Makings, table: Table, rows: Int32Array): (variable: number) => Float64Array {
+export function cellReader(
+  { encoding }: RegressionInputs,
+  table: Table,
+  rows: Int32Array,
+): (variable: number) => Float64Array {
   const [find, filled] = [columnFinder(table), new Float64Array(rows.length)];
   return (variable: number): Float64Array => {
     const field = encoding.terms[variable];
@@ -56,14 +60,14 @@ export function cellReader({ encoding }: Makings, table: Table, rows: Int32Array
 
 /** From the rows of one fit. A term that those rows cannot support is left out. */
 export function learnFurtherTerms(
-  makings: Makings,
+  inputs: RegressionInputs,
   table: Table,
   rows: Int32Array,
   frequencies: Float64Array,
-): Pick<Makings, "curves" | "interactions"> {
-  const { spec, encoding } = makings;
+): Pick<RegressionInputs, "curves" | "interactions"> {
+  const { spec, encoding } = inputs;
   if (!spec.curves && !spec.interactions) return {};
-  const [mains, cellsOf] = [mainTermsOf(makings), cellReader(makings, table, rows)];
+  const [mains, cellsOf] = [mainTermsOf(inputs), cellReader(inputs, table, rows)];
   const names = mains.map(({ name }) => name);
   const curved = new Set(spec.curves === true ? names : spec.curves || []);
   const curves = range(mains.length)
@@ -84,7 +88,7 @@ export function checkPairCount(spec: Pick<Regression, "interactions">, widths: n
 }
 
 /** Refuses a curve or a pair that the spec names, and that was left out. */
-export function checkFurtherTerms({ spec, encoding, curves = [] }: Makings, table: Table): void {
+export function checkFurtherTerms({ spec, encoding, curves = [] }: RegressionInputs, table: Table): void {
   const find = columnFinder(table);
   const variableOf = (name: string, path: string): number => {
     const variable = encoding.terms.findIndex((field) => field.name === find(name, path).name);
