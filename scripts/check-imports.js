@@ -9,7 +9,7 @@ const LAYERS =
     .map((name) => `src/${name}/`)
     .concat("workers/", "src/cli/", "src/index.", "web/");
 const FIRST_SERVICE_LAYER = LAYERS.indexOf("src/jobs/");
-const SERVICE_PACKAGES = /^(bullmq|ioredis|fastify|@fastify\/|prom-client|aws4fetch|node:https?$)/;
+const SERVICE_PACKAGES = /^(bullmq|ioredis|fastify|@fastify\/|prom-client|aws4fetch|@aws-sdk\/.*|node:https?$)/;
 
 const layerOf = (path) => LAYERS.findIndex((layer) => path.startsWith(layer));
 
