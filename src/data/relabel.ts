@@ -29,6 +29,7 @@ export function reread(column: Column, levels: Levels): Column {
   const convention = (fits ? column.convention : undefined) ?? readings?.favoured;
   const presumed = levels.levels.some((level) => level.includes(",")) ? undefined : ".";
   const read = interpret(column.name, levels, readings, convention ?? presumed);
+  if (read.type === "text" && column.type === "text" && column.valueLabels) read.valueLabels = column.valueLabels;
   return { ...namesOf(column), ...read, ...(convention && (read.type !== "text" || read.fault) && { convention }) };
 }
 
@@ -36,6 +37,11 @@ export function asText(column: Column, { levels, codes }: Pick<TextColumn, "leve
   return { ...namesOf(column), type: "text", levels, codes };
 }
 
-function namesOf({ name, unnamed, amendments }: Column): Pick<Column, "name" | "unnamed" | "amendments"> {
-  return { name, ...(unnamed && { unnamed }), ...(amendments && { amendments }) };
+function namesOf({
+  name,
+  unnamed,
+  isWeight,
+  amendments,
+}: Column): Pick<Column, "name" | "unnamed" | "isWeight" | "amendments"> {
+  return { name, ...(unnamed && { unnamed }), ...(isWeight && { isWeight }), ...(amendments && { amendments }) };
 }

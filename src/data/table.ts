@@ -21,6 +21,14 @@ interface Named {
   /** In a column of words, the gaps that were spelt out, since one such as `NA` may be a word too. */
   speltGaps?: { text: string; rows: Int32Array }[];
   amendments?: Amendment[];
+  /** The file weights its cases by this column, as SPSS's WEIGHT BY does. */
+  isWeight?: true;
+}
+
+/** A number that an SPSS or Stata file stores, and the level that it stands for. */
+export interface ValueLabel {
+  code: number;
+  level: string;
 }
 
 export interface NumberColumn extends Named {
@@ -38,6 +46,8 @@ export interface TextColumn extends Named {
   levels: string[];
   /** Indices into `levels`; -1 where missing. */
   codes: Int32Array;
+  /** The file's codes for the levels, in rising order. Some may be of levels that an amendment has since removed. */
+  valueLabels?: ValueLabel[];
   /**
    * Set when the column seems meant as numbers or dates but cannot be read as such. It is raised only if a model uses
    * the column, and does not list it as categorical.
@@ -66,6 +76,14 @@ export interface Table {
 
 export function isMissing(column: Column, row: number): boolean {
   return column.type === "text" ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
+}
+
+/** The levels in the order of the file's codes, if each of them has a code. */
+export function levelsByCode(column: Column): string[] | undefined {
+  if (column.type !== "text" || !column.valueLabels) return undefined;
+  const present = new Set(column.levels);
+  const ordered = column.valueLabels.map(({ level }) => level).filter((level) => present.delete(level));
+  return present.size === 0 ? ordered : undefined;
 }
 
 export function countMissing(column: Column): number {

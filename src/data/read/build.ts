@@ -73,6 +73,9 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     if (convention && holdsValues) column.convention = convention;
     const gaps = [...columns[at].speltGaps].map(([text, places]) => ({ text, rows: Int32Array.from(places) }));
     if (gaps.length > 0 && !(levels && holdsValues)) column.speltGaps = gaps;
+    const { valueLabels, isWeight } = frame.declared?.[at] ?? {};
+    if (valueLabels && column.type === "text") column.valueLabels = valueLabels;
+    if (isWeight) column.isWeight = true;
     return column;
   };
   // Without a header, a column to predict from is known by its place, even if it is empty.

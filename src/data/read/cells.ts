@@ -1,5 +1,6 @@
 /** What every kind of file is turned into before it becomes a table: rows of cells. */
 import type { Warning } from "../../spec/result.js";
+import type { ValueLabel } from "../table.js";
 import { DAY, writeDate } from "./dates.js";
 
 /** An empty cell is "". */
@@ -20,15 +21,22 @@ export interface Grid {
   encoding?: string;
 }
 
-/** Rows of data alone, with the names of their columns; a name is "" where none was given. */
+export interface Declared {
+  valueLabels?: ValueLabel[];
+  isWeight?: boolean;
+}
+
 /** A source that is laid out by columns is far quicker to read that way. */
 interface ByColumn {
   /** All of one column's cells, of which there are `mostRows`. */
   column?(at: number): readonly Cell[];
 }
 
+/** Rows of data alone, with the names of their columns; a name is "" where none was given. */
 export interface Frame extends Grid, ByColumn {
   names: string[];
+  /** What a typed file declares of each column. */
+  declared?: Declared[];
   /** The last row may be a row of totals, as people add to a sheet. */
   mayEndInTotals?: boolean;
   headerRows?: number;

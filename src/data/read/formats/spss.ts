@@ -25,7 +25,7 @@ export function spssFrame(bytes: Buffer, format: Format, limits: Limits): Frame 
   const file = new Cursor(bytes, "SPSS");
   file.skip(64);
   file.isLittleEndian = file.take(4)[0] !== 0;
-  const [, compression, , statedRows] = file.list(4, () => file.signed(4));
+  const [, compression, weightSlot, statedRows] = file.list(4, () => file.signed(4));
   const bias = file.double();
   file.skip(HEADER_SIZE - file.at);
   const dictionary = readDictionary(file, format.encoding);
@@ -40,7 +40,10 @@ export function spssFrame(bytes: Buffer, format: Format, limits: Limits): Frame 
   const rows = statedRows < 0 ? rowsHeld : statedRows;
   checkSize(rows, variables.length, limits);
   return typedFrame(
-    variables.map((variable) => columnOf(variable, dictionary, data)),
+    variables.map((variable) => ({
+      ...columnOf(variable, dictionary, data),
+      isWeight: variable.slot === weightSlot - 1,
+    })),
     rows,
   );
 }

@@ -8,6 +8,7 @@ export interface TypedColumn {
   name: string;
   cellAt: (row: number) => Cell;
   labels?: Map<Cell, string>;
+  isWeight?: boolean;
 }
 
 /** With a larger share of its cells unlabelled, a column is a scale of which some points have names. */
@@ -23,7 +24,13 @@ export function typedFrame(columns: TypedColumn[], length: number): Frame {
   function* rows(): Generator<Row> {
     for (let row = 0; row < length; row++) yield { cells: readers.map((cellAt) => cellAt(row)), line: row + 1 };
   }
-  return { names: columns.map(({ name }) => tidyText(name)), rows, mostRows: length };
+  const declared = columns.map(({ labels = new Map<Cell, string>(), isWeight }) => {
+    const coded = [...labels].flatMap(([code, label]) =>
+      typeof code === "number" ? { code, level: tidyText(label) } : [],
+    );
+    return { isWeight, valueLabels: coded.length > 0 ? coded.sort((a, b) => a.code - b.code) : undefined };
+  });
+  return { names: columns.map(({ name }) => tidyText(name)), declared, rows, mostRows: length };
 }
 
 /** Codes give way to their labels. Among measurements, a code labelled "Refused" or the like is a gap. */
