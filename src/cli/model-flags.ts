@@ -36,7 +36,7 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--exclude <names>", "columns to leave out").argParser(names),
   new Option("--always-include <names>", "columns to keep in every model").argParser(names),
   new Option("--categorical <names>", "columns of numbers to read as factors").argParser(names),
-  new Option("--random-intercept <names>", "columns that label units, such as patients").argParser(names),
+  new Option("--random-intercept <names>", "columns that label groups: patient, or school:class").argParser(names),
   new Option("--weights <name>", "the column that says how many times each row counts"),
   new Option("--sampling-weights <name>", "the column of a survey's weights"),
   new Option("--trials <name>", "the column of trials behind each count of successes"),

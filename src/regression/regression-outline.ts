@@ -3,6 +3,7 @@ import type { Encoding } from "../data/encoding.js";
 import type { Field } from "../data/field.js";
 import type { Outline } from "../models/outline.js";
 import type { FamilyName, RegressionSpec } from "../spec/model.js";
+import type { Grouping } from "./terms/groups.js";
 
 type AskedPriors = RegressionSpec["prior"];
 
@@ -53,11 +54,9 @@ export interface RegressionInputs extends Setting {
   interactions?: Interactions;
   curves?: Curve[];
   /** For each random intercept, its units as levels. */
-  units?: Field[];
+  units?: Grouping[];
 }
 
 export interface RegressionOutline extends Outline, RegressionInputs {
   spec: Regression;
 }
-
-export type Makings = RegressionInputs;

@@ -75,7 +75,9 @@ export const regressionSchema = z.strictObject({
   randomIntercept: z
     .union([columnName, columnNames.max(10)])
     .optional()
-    .describe("Columns that label units, such as patients or schools, each of which has an effect of its own."),
+    .describe(
+      "Columns that label groups, such as patients, each with an effect of its own. school:class labels by both.",
+    ),
   unitEffects: z.boolean().optional().describe("Whether the result lists each unit's effect."),
   interactions: z
     .union([z.boolean(), z.array(columnNames.length(2))])

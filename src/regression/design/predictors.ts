@@ -6,7 +6,7 @@ import { type Column, columnFinder, countMissing, type Table } from "../../data/
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
-import { unitColumnsOf } from "../terms/random-intercepts.js";
+import { groupingKeysOf, labelColumnsIn } from "../terms/groups.js";
 
 interface Choice {
   candidates: Candidate[];
@@ -18,7 +18,7 @@ interface Choice {
 function rolesOf(spec: RegressionSpec): Map<string, string> {
   const roles = new Map<string, string>();
   const named = ROLE_KEYS.map((key) => [key, spec[key]]);
-  for (const [key, name] of [...named, ...unitColumnsOf(spec).map((unit) => ["randomIntercept", unit])]) {
+  for (const [key, name] of [...named, ...[...groupingKeysOf(spec)].map(([name, key]) => [key, name])]) {
     if (key === undefined || name === undefined) continue;
     if (roles.has(name)) throw faultAt("invalid_spec", `model.${key}`, `The ${key} cannot be the ${roles.get(name)}.`);
     roles.set(name, key);
@@ -27,8 +27,9 @@ function rolesOf(spec: RegressionSpec): Map<string, string> {
 }
 
 export function roleColumns(spec: RegressionSpec, table: Table): Column[] {
-  const find = columnFinder(table);
-  return [...rolesOf(spec)].map(([name, key]) => find(name, `model.${key}`));
+  const [find, groupings] = [columnFinder(table), groupingKeysOf(spec)];
+  const own = [...rolesOf(spec)].flatMap(([name, key]) => (groupings.has(name) ? [] : find(name, `model.${key}`)));
+  return [...new Set([...own, ...labelColumnsIn(spec, table)])];
 }
 
 function checkNames(spec: RegressionSpec, table: Table): void {
@@ -54,7 +55,8 @@ export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
   checkNames(spec, table);
   const asked = new Set([...(spec.predictors ?? []), ...spec.alwaysInclude]);
   const categorical = new Set(spec.categorical);
-  const barred = new Set([...outcomes.map(({ name }) => name), ...spec.exclude]);
+  // `checkNames` lets the spec ask for one part of a grouping such as `block:variety`, and for no other of these.
+  const barred = new Set([...outcomes.map(({ name }) => name).filter((name) => !asked.has(name)), ...spec.exclude]);
   const offered = table.columns.filter(({ name }) => !barred.has(name) && (!spec.predictors || asked.has(name)));
 
   const isScreened = ({ name }: Column): boolean => !asked.has(name) && !categorical.has(name);

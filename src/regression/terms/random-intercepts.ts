@@ -1,10 +1,11 @@
 /** Units, such as patients or schools, that each add a normal(0, τ) effect of their own to their rows. */
-import { type Field, levelsOn, valuesOn } from "../../data/field.js";
-import { columnFinder, type Table } from "../../data/table.js";
+import type { Field } from "../../data/field.js";
+import type { Table } from "../../data/table.js";
 import { range } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
-import type { Makings } from "../regression-outline.js";
+import type { RegressionInputs } from "../regression-outline.js";
+import { groupingKeysOf, groupsOn, learnGrouping } from "./groups.js";
 
 const PATH = "model.randomIntercept";
 
@@ -21,17 +22,15 @@ export function unitColumnsOf({ randomIntercept = [] }: RegressionSpec): string[
 }
 
 export function learnUnits(spec: RegressionSpec, table: Table, rows: Int32Array): Field[] {
-  const find = columnFinder(table);
-  return unitColumnsOf(spec).map((name) => ({ name, levels: levelsOn(find(name, PATH), rows) }));
+  return [...groupingKeysOf(spec)].map(([name, key]) => learnGrouping(name, table, rows, `model.${key}`));
 }
 
 /** In a table without the column, every row is of a new unit. */
-export function groupingsOn({ units = [] }: Makings, table: Table, rows: Int32Array): Grouping[] {
+export function groupingsOn({ units = [] }: RegressionInputs, table: Table, rows: Int32Array): Grouping[] {
   let end = 0;
   return units.map((field) => {
     const [first, count] = [end, field.levels?.length ?? 0];
-    const column = table.columns.find(({ name }) => name === field.name);
-    const levels = column ? valuesOn(field, column, rows) : new Float64Array(rows.length).fill(-1);
+    const levels = groupsOn(field, table, rows);
     end += count;
     return { first, count, unitOf: Int32Array.from(levels, (level) => (level >= 0 ? first + level : -1)) };
   });
@@ -54,7 +53,7 @@ export function blocksOf(groupings: Grouping[]): { count: number; blockOf: Int32
 }
 
 /** `observations` is the total of the rows' frequencies. */
-export function checkUnits({ spec, units = [] }: Makings, hasNoise: boolean, observations: number): void {
+export function checkUnits({ spec, units = [] }: RegressionInputs, hasNoise: boolean, observations: number): void {
   for (const { name, levels = [] } of units) {
     if (levels.length < 2) {
       const message = `${quote(name)} is ${quote(levels[0])} in every row used, and a random intercept needs two units or more.`;

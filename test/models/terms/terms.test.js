@@ -200,6 +200,8 @@ describe("random intercepts", () => {
 
 test.each([
   [{ randomIntercept: "nobody" }, "model.randomIntercept", /no column "nobody"/],
+  [{ randomIntercept: "g:nobody" }, "model.randomIntercept", /no column "nobody"/],
+  [{ randomIntercept: "g:y" }, "model.randomIntercept", /cannot be the response/],
   [{ randomIntercept: "row" }, "model.randomIntercept", /one row for each unit/],
   [{ randomIntercept: "g", predictors: ["g", "x1"] }, "model.predictors.0", /also the randomIntercept/],
   [{ randomIntercept: "g", prior: { coefficient: { type: "g" } } }, "model.prior.coefficient", /no randomIntercept/],
