@@ -4,7 +4,7 @@ import { fit } from "#src/engine/fit.js";
 import { fitOnThreads } from "#src/engine/fit-threads.js";
 import { Random } from "#src/math/random.js";
 import { mean, range } from "#src/math/statistics.js";
-import { TermSets } from "#src/regression/sampling/modes/term-sets.js";
+import { TermSets } from "#src/regression/sampling/quadratic/term-sets.js";
 import { resultSchema } from "#src/spec/result.js";
 import { exactGPrior } from "../support/g-prior.js";
 import { generate } from "../support/tables.js";
@@ -179,8 +179,8 @@ describe("when two sets of variables explain the response equally well", () => {
   });
 
   test("if it could not, it would turn to tempering, say so, and weigh them rightly", ({ onTestFinished }) => {
-    const withoutBundles = vi.spyOn(TermSets.prototype, "draw").mockReturnValue([]);
-    onTestFinished(() => withoutBundles.mockRestore());
+    const withoutBlocks = vi.spyOn(TermSets.prototype, "draw").mockReturnValue([]);
+    onTestFinished(() => withoutBlocks.mockRestore());
     const job = new Job(rivals, regression({ prior: exact.prior }, { run: { targetEss: 200 } }));
     const first = job.round();
     expect(first.result.diagnostics).toMatchObject({ converged: false, sampler: "auto" });

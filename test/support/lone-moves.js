@@ -1,53 +1,100 @@
-// Leaves `auto` with one kind of move between models, since in the mix a sound move could hide the bias of another.
-import { Sweeps } from "#src/regression/sampling/sweeps/sweeps.js";
+// `auto` with one kind of move between models, since in the full schedule a sound move could hide the bias of another.
+import { learnScan } from "#src/regression/sampling/adaptation/learn-scan.js";
+import { learnSurrogate } from "#src/regression/sampling/adaptation/learn-surrogate.js";
+import { Umbrella } from "#src/regression/sampling/adaptation/umbrella.js";
+import { autoSelection, runAlone } from "#src/regression/sampling/auto.js";
+import { cycle, repeat } from "#src/regression/sampling/compose.js";
+import { ConjugateChain } from "#src/regression/sampling/conjugate-chain.js";
+import { surrogateConditionals } from "#src/regression/sampling/estimators/surrogate-conditionals.js";
+import { SelectionExplorer } from "#src/regression/sampling/explorer.js";
+import { compensatedJump } from "#src/regression/sampling/moves/compensated-jump.js";
+import { FactorProposal } from "#src/regression/sampling/moves/factor-proposal.js";
+import { Flip } from "#src/regression/sampling/moves/flip.js";
+import { hamiltonian } from "#src/regression/sampling/moves/hamiltonian.js";
+import { independenceJump } from "#src/regression/sampling/moves/independence-jump.js";
+import { familyParameters, priorScales } from "#src/regression/sampling/moves/parameter-moves.js";
+import { PartneredFlips } from "#src/regression/sampling/moves/partnered-flips.js";
+import { pseudoPriorFlip } from "#src/regression/sampling/moves/pseudo-prior-flip.js";
+import { umbrellaSweep } from "#src/regression/sampling/moves/sweep/umbrella-sweep.js";
+import { VarianceProposal } from "#src/regression/sampling/moves/variance-proposal.js";
+import { SurrogateChain } from "#src/regression/sampling/surrogate-chain.js";
 
-export function replace(target, members) {
-  for (const [key, value] of Object.entries(members)) {
-    if (!(key in target)) throw new Error(`There is no ${key} to replace.`);
-    Object.defineProperty(target, key, { value });
+const samplerOf = (Chain, schedule) => ({
+  ...autoSelection,
+  create: (model, context) => runAlone(new SelectionExplorer(new Chain(model, context), schedule)),
+});
+const alone = (...moves) =>
+  samplerOf(SurrogateChain, cycle(learnSurrogate, learnScan, familyParameters, priorScales, ...moves));
+/** A move that keeps no state, from a function that gives its step. */
+const stateless = (stepOf) => ({ create: (chain) => ({ state: {}, step: stepOf(chain) }) });
+const someSets = (free) => [free, free.slice(0, 2), free.slice(1)];
+
+/** For the moves that offer only single columns. */
+const factorFlips = stateless(({ model, fit, context: { random } }) => {
+  const flip = new Flip(model, random);
+  const pseudoPrior = { means: new Float64Array(model.width), variances: new Float64Array(model.width).fill(0.3) };
+  return () => {
+    for (const term of model.free.filter((each) => model.widthOf(each) > 1))
+      flip.attempt(fit, term, pseudoPrior, Math.log(random.uniform()));
+  };
+});
+
+const offerBlocks = stateless(({ model, walk }) => () => {
+  walk.state.blocks.all = someSets(model.free);
+});
+
+/** It is steep even on a few variables. */
+class SteepUmbrella extends Umbrella {
+  weight(size) {
+    return 1 + size ** 2 / 3;
   }
 }
 
-export const only = (counts) => (explorer) =>
-  replace(explorer, {
-    mix: () => ({ plain: 0, compensated: 0, fresh: 0, block: 3, parts: 1, ...counts }),
-    isNearlyNormal: counts.fresh > 0,
-  });
+/** They are always in use, and a column's prior supplies many of the draws. */
+class EagerPartneredFlips extends PartneredFlips {
+  adapt() {
+    this.state.partners.choose(() => 1);
+  }
 
-/** Plain flips see to the factors, which these moves leave alone. */
-function besideFactors(explorer, model, counts) {
-  const { flip } = explorer.flips;
-  const attempt = flip.attempt.bind(flip);
-  only({ plain: 4, ...counts })(explorer);
-  replace(flip, { attempt: (fit, term, ...rest) => model.widthOf(term) > 1 && attempt(fit, term, ...rest) });
+  step() {
+    this.sweep(new Float64Array(this.model.terms).fill(5));
+  }
+
+  shareOfPrior() {
+    return 0.3;
+  }
 }
 
-/** With an umbrella that is steep even on a few variables, and with no other move of the coefficients. */
-export function sweeps(explorer, model, context) {
-  besideFactors(explorer, model, {});
-  explorer.state.sweeps = new Sweeps(model, explorer.state.fit, context);
-  replace(explorer.state.sweeps.state.umbrella, { weight: (size) => 1 + size ** 2 / 3 });
-  replace(explorer.state.hamiltonian, { move() {} });
-}
+const factorProposals = stateless(({ model, fit, context }) => {
+  const proposal = new FactorProposal(model, fit, context, []);
+  return ({ number }) => proposal.attempt(model.free[number % model.free.length]);
+});
 
-/** Every visit redraws, and a column's prior supplies many of the draws. */
-export function partneredFlips(explorer, model) {
-  const { partnered } = explorer.state;
-  const [choose, sweep] = [partnered.choose.bind(partnered), partnered.sweep.bind(partnered)];
-  besideFactors(explorer, model, { partnered: true });
-  replace(partnered, {
-    choose: () => choose(true, () => 1),
-    sweep: (efforts) => sweep(efforts.map(() => 5)),
-    shareOfPrior: () => 0.3,
-  });
-}
-
-/** The sampler's kind, changed by `isolate`. */
-export function isolated(kind, isolate) {
-  const create = (model, context, settings) => {
-    const sampler = kind.create(model, context, settings);
-    isolate(sampler.state.sampler.state.explorer, model, context);
-    return sampler;
+/** The walk takes no step, so only the proposals change the model. */
+const varianceProposals = stateless((chain) => {
+  const { free } = chain.model;
+  const sets = [[], ...free.map((term) => [term]), ...someSets(free).slice(1)];
+  const proposals = sets.map((set) => new VarianceProposal(chain, [set]));
+  return ({ number }) => {
+    proposals[number % sets.length].attempt();
+    chain.integrateCoefficients(1);
+    chain.conditionals.draw(chain.selection);
   };
-  return { ...kind, create };
-}
+});
+
+export const LONE_MOVES = {
+  "compensated jumps": alone(
+    repeat(() => 2, compensatedJump, hamiltonian),
+    surrogateConditionals,
+  ),
+  "compensated jumps with block flips": alone(offerBlocks, compensatedJump, hamiltonian),
+  "independence jumps": alone(independenceJump, surrogateConditionals, hamiltonian),
+  "flips from a pseudo-prior": alone(
+    repeat(() => 6, pseudoPriorFlip),
+    hamiltonian,
+  ),
+  sweeps: alone({ create: (chain) => umbrellaSweep.create(chain, new SteepUmbrella()) }, factorFlips),
+  "partnered flips": alone({ create: (chain) => new EagerPartneredFlips(chain) }, factorFlips, hamiltonian),
+  "factor proposals": alone(factorProposals, hamiltonian),
+  "variance proposals": samplerOf(ConjugateChain, varianceProposals),
+};

@@ -7,7 +7,7 @@ import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
 import { compareWithEnumeration, enumerate } from "../../support/enumerate.js";
 import { simulateByTurns, simulateFromPrior } from "../../support/joint.js";
-import { isolated, only, partneredFlips, replace, sweeps } from "../../support/lone-moves.js";
+import { LONE_MOVES } from "../../support/lone-moves.js";
 import { PlainRegression } from "../../support/plain-regression.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PROBLEMS, problemOf } from "./problems.js";
@@ -95,42 +95,15 @@ for (const type of Object.keys(regressionKind.samplers)) {
 }
 
 describe("auto with one kind of move between models", { timeout: EFFORT * 120_000 }, () => {
-  const factorLeaps = (explorer, { free }) => {
-    const { leaps } = explorer.state;
-    only({})(explorer);
-    replace(leaps, { step: (fit, iteration) => leaps.attempt(fit, free[iteration % free.length]) });
+  const LENGTHS = {
+    sweeps: { iterations: 20_000, draws: 1500 },
+    "partnered flips": { iterations: 20_000, draws: 1500 },
+    "factor proposals": { iterations: 8000, draws: 1000 },
   };
-  const noiseLeaps = (explorer, { free }) => {
-    const { leaps, search } = explorer.state;
-    const explore = explorer.explore.bind(explorer);
-    replace(leaps, { flipped: [...leaps.flipped, ...free.map((term) => [term]), free.slice(0, 2), free.slice(1)] });
-    replace(search, { walk: () => false });
-    replace(explorer, {
-      refine: () => search.retune(),
-      explore(...given) {
-        explorer.state.iterations = 0;
-        explore(...given);
-      },
-    });
-  };
-  const bundles = (explorer, { free }) => {
-    const sets = explorer.search.state.bundles;
-    only({ compensated: 12 })(explorer);
-    sets.all = [free, free.slice(0, 2), free.slice(1)];
-    Object.defineProperty(sets, "all", { set() {} });
-  };
-  const MOVES = [
-    ["compensated jumps with bundles", bundles, "poisson", "logistic"],
-    ["plain flips", only({ plain: 6 }), "poisson", "logistic"],
-    ["compensated jumps", only({ compensated: 8, parts: 2 }), "poisson", "logistic"],
-    ["fresh jumps", only({ fresh: 6 }), "poisson", "logistic"],
-    ["sweeps", sweeps, "poisson", "logistic", { iterations: 20_000, draws: 1500 }],
-    ["partnered flips", partneredFlips, "poisson", "logistic", { iterations: 20_000, draws: 1500 }],
-    ["factor leaps", factorLeaps, "poisson", "logistic", { iterations: 8000, draws: 1000 }],
-    ["noise leaps", noiseLeaps, "gaussian", "gaussian with the g-prior"],
-  ];
-  describe.each(MOVES)("%s", (_, isolate, enumerated, simulated, lengths) => {
-    const checks = (name) => checksOf("auto", name, isolated(regressionKind.samplers.auto, isolate), lengths);
+  describe.each(Object.keys(LONE_MOVES))("%s", (move) => {
+    const [enumerated, simulated] =
+      move === "variance proposals" ? ["gaussian", "gaussian with the g-prior"] : ["poisson", "logistic"];
+    const checks = (name) => checksOf("auto", name, LONE_MOVES[move], LENGTHS[move]);
     test("agree with enumeration", () => expectAgreement(checks(enumerated).enumeration(), 0.015));
     test("keep the joint distribution", () => expectAgreement(checks(simulated).joint(), 0.05));
   });

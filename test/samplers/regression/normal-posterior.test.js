@@ -6,8 +6,8 @@ import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
 import { outlineRegression } from "#src/regression/outline-regression.js";
 import { RegressionModel } from "#src/regression/regression-model.js";
-import { NormalPosterior } from "#src/regression/sampling/moves/normal-posterior.js";
-import { Ridge } from "#src/regression/sampling/moves/ridge.js";
+import { NormalPosterior } from "#src/regression/sampling/quadratic/normal-posterior.js";
+import { Ridge } from "#src/regression/sampling/quadratic/ridge.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 

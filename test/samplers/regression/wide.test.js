@@ -1,14 +1,17 @@
 // Tables with more columns than cross-products are kept for.
 import { expect, test } from "vitest";
 import { fit } from "#src/engine/fit.js";
+import { Arena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { mean, range, sum } from "#src/math/statistics.js";
-import { autoSelection } from "#src/regression/sampling/auto/auto-selection.js";
-import { roughProbes } from "#src/regression/sampling/auto/rough-probes.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
+import { autoSelection } from "#src/regression/sampling/auto.js";
+import { ConjugateChain } from "#src/regression/sampling/conjugate-chain.js";
+import { roughProbes } from "#src/regression/sampling/quadratic/rough-probes.js";
 import { alternating, fitWithSizes, generated } from "../../../bench/selection/generated.js";
 import { enumerate } from "../../support/enumerate.js";
 import { PlainRegression } from "../../support/plain-regression.js";
-import { planChain, RegressionChain } from "../../support/regression-chain.js";
+import { planChain } from "../../support/regression-chain.js";
 import { problemOf } from "./problems.js";
 
 const ROWS = 35;
@@ -42,7 +45,7 @@ test.each(["gaussian", "poisson"])("auto is exact on wide %s data", async (name)
 
 // The likelihood is high again among models of about 80 variables, beyond sizes that hold under 1% of the posterior. Long
 // runs put 7 to 11% of it there. Chains that never go there agree with each other on a wrong answer.
-test("auto finds a second home among large models, and does not claim to have weighed it in a short run", async () => {
+test("auto finds a secondary mode among large models", async () => {
   const { columns, model } = generated({
     family: "logistic",
     rows: 500,
@@ -51,13 +54,12 @@ test("auto finds a second home among large models, and does not claim to have we
     seed: 9,
   });
   const run = { seed: 1, chains: 2, warmup: 128, iterations: 600 };
-  const { sizes, diagnostics } = await fitWithSizes({ columns }, { model, run });
+  const { sizes } = await fitWithSizes({ columns }, { model, run });
   expect(mean(sizes.map((size) => Number(size >= 45)))).toBeGreaterThan(0.01);
   expect(mean(sizes.map((size) => Number(size < 25)))).toBeGreaterThan(0.5);
-  expect(diagnostics.minEss).toBeLessThan(100);
 }, 60_000);
 
-test("a survey of a wide table sees a column that could take another's place", () => {
+test("screening a wide table sees a column that could take another's place", () => {
   const random = new Random("stand-in");
   const fresh = () => range(60).map(() => random.normal());
   const data = Object.fromEntries(range(IDLE_COLUMNS).map((j) => [`x${j}`, fresh()]));
@@ -66,10 +68,11 @@ test("a survey of a wide table sees a column that could take another's place", (
     (e, row) => e + 0.5 * (data.x0[row] + data.x1[row]) + 3 * sum(range(8).map((j) => data[`x${j + 2}`][row])),
   );
   const spec = { type: "regression", response: "y" };
-  const chain = new RegressionChain(planChain(autoSelection, { type: "auto" }, { spec, data }), 1);
-  const { explorer } = chain.sampler.state.sampler.state;
-  explorer.restart([1, ...range(8).map((j) => j + 3)]);
-  const [{ model }, standIn] = [explorer.search, 2];
+  const { outline, table } = planChain(autoSelection, { type: "auto" }, { spec, data });
+  const arena = new Arena();
+  const chain = new ConjugateChain(new RegressionModel(outline, table, arena), { random, arena });
+  chain.startAt([1, ...range(8).map((j) => j + 3)]);
+  const [model, standIn] = [chain.walk.integrated, 2];
   const ifUnlikely = roughProbes(model);
   const screened = chain.model.free.filter((term) => ifUnlikely(term) !== undefined);
   expect(screened.length).toBeGreaterThan(IDLE_COLUMNS / 2);

@@ -6,7 +6,7 @@ import { range } from "#src/math/statistics.js";
 import { familyName } from "#src/spec/model.js";
 import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
-import { isolated, partneredFlips, sweeps } from "../../support/lone-moves.js";
+import { LONE_MOVES } from "../../support/lone-moves.js";
 import { extrasFor } from "../../support/plain-families.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PlainModel } from "../../support/wide-joint.js";
@@ -15,7 +15,7 @@ const EFFORT = Number(process.env.EFFORT ?? 1);
 const SEED = process.env.SEED ?? 1;
 const ROWS = 9;
 const LENGTHS = {
-  // A surrogate that was learnt on another response has its fresh jumps refused, and they can be 15 iterations in 16.
+  // A surrogate that was learnt on another response has its independence jumps refused, and they can be 15 iterations in 16.
   auto: { draws: 1000, steps: 8 },
   tempered: { draws: 3000, steps: 2 },
   published: { draws: 1500, steps: 10 },
@@ -41,10 +41,10 @@ const PROBLEMS = [
   ["auto", "logistic", "crossed units", { randomIntercept: ["pair", "side"] }],
   ["auto", "ordinal", "units", { randomIntercept: ["pair"] }],
   ["auto", "cox", "units", { randomIntercept: ["pair"] }],
-  ["auto", "cox", "sweeps alone", {}, sweeps],
-  ["auto", "ordinal", "sweeps alone and a learnt scale", { prior: cauchy }, sweeps],
-  ["auto", "ordinal", "partnered flips alone", {}, partneredFlips],
-  ["auto", "student-t", "partnered flips alone and interactions", interacting, partneredFlips],
+  ["auto", "cox", "sweeps alone", {}, "sweeps"],
+  ["auto", "ordinal", "sweeps alone and a learnt scale", { prior: cauchy }, "sweeps"],
+  ["auto", "ordinal", "partnered flips alone", {}, "partnered flips"],
+  ["auto", "student-t", "partnered flips alone and interactions", interacting, "partnered flips"],
   ["tempered", "ordinal", "units", { randomIntercept: ["pair"] }],
   ["tempered", "student-t", "a factor", {}],
   ["tempered", "logistic", "a learnt scale", { prior: cauchy }],
@@ -100,9 +100,9 @@ function compare(type, problem, kind) {
   return { found, faults: discrepancies(found, plain.fromPrior(EFFORT * 5000, new Random(SEED, "prior"))) };
 }
 
-describe.each(PROBLEMS)("%s on %s with %s", { timeout: EFFORT * 120_000 }, (type, family, _, keys, isolate) => {
+describe.each(PROBLEMS)("%s on %s with %s", { timeout: EFFORT * 120_000 }, (type, family, _, keys, move) => {
   const problem = problemOf(family, keys);
-  const kind = isolate ? isolated(regression.samplers[type], isolate) : regression.samplers[type];
+  const kind = LONE_MOVES[move] ?? regression.samplers[type];
 
   test("keeps the joint distribution", () => {
     const { found, faults } = compare(type, problem, kind);

@@ -1,51 +1,83 @@
-/** Updates the parameters besides the coefficients, each from its conditional: the family's own, and the slab's scales. */
+/**
+ * Gibbs steps for the parameters besides the coefficients, each by slice sampling, which needs no acceptance ratio.
+ *
+ * A family's parameter θ has the conditional p(θ) ℓ(η, θ)^t. A scale s of the slab, which governs m coefficients whose
+ * squares sum to S, has p(s) s^-m exp(-S / 2s²).
+ */
 import type { Random } from "../../../math/random.js";
+import type { Context } from "../../../samplers/sampler.js";
 import type { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
+import type { Iteration, Move, MoveKind } from "../move.js";
 import { PositiveMove } from "./positive-move.js";
 
-export class ParameterMoves {
-  readonly state: { own: PositiveMove[]; scales: PositiveMove[] };
+interface Holder {
+  readonly model: RegressionModel;
+  readonly context: Context;
+}
+
+export class FamilyParameters implements Move {
+  readonly state: { slices: PositiveMove[] };
 
   /** A conjugate model's noise variance has an exact draw, and no move here. */
   constructor(
     private readonly model: RegressionModel,
+    private readonly fit: Fit,
     random: Random,
   ) {
     const own = model.isConjugate ? [] : (model.likelihood.own?.initial ?? []);
-    this.state = {
-      own: own.map(() => new PositiveMove(random)),
-      scales: model.slab.learnt.map(() => new PositiveMove(random)),
-    };
+    this.state = { slices: own.map(() => new PositiveMove(random)) };
   }
 
-  moveOwn(fit: Fit, learning: boolean): void {
+  step({ isWarmup }: Pick<Iteration, "isWarmup">): void {
+    const { fit } = this;
     const { own } = this.model.likelihood;
     if (!own) return;
     const { state } = fit.selection;
     const { parameters, coefficients } = state;
     const logPosterior = (): number =>
       fit.inverseTemperature * state.logLikelihood + own.logPrior(parameters, coefficients[0]);
-    this.state.own.forEach((move, i) => {
+    this.state.slices.forEach((move, i) => {
       const moveTo = (value: number): number => {
         parameters[i] = value;
         state.logLikelihood = fit.logLikelihoodAt(parameters);
         return logPosterior();
       };
-      move.step(parameters[i], moveTo, learning, logPosterior());
+      move.step(parameters[i], moveTo, isWarmup, logPosterior());
       fit.forgetDerivatives();
     });
   }
+}
+
+export class PriorScales implements Move {
+  readonly state: { slices: PositiveMove[] };
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly holder: { readonly selection: Selection },
+    random: Random,
+  ) {
+    this.state = { slices: model.slab.learnt.map(() => new PositiveMove(random)) };
+  }
 
   /** `terms` are those whose coefficients the slab governs. */
-  moveScales(selection: Selection, learning: boolean, terms: readonly number[] = selection.state.terms): void {
+  step({ isWarmup }: Pick<Iteration, "isWarmup">, terms: readonly number[] = this.holder.selection.state.terms): void {
+    const { selection } = this.holder;
     const { coefficients, scales } = selection.state;
     this.model.slab.learnt.forEach(({ term, logPrior, evidence }, i) => {
       if (term !== undefined && !terms.includes(term)) return;
       const { count, squares } = evidence({ terms, coefficients, noiseVariance: selection.noiseVariance });
       const logDensity = (s: number): number => logPrior(s) - count * Math.log(s) - squares / (2 * s * s);
-      if (count === 0 || squares > 0) scales[i] = this.state.scales[i].step(scales[i], logDensity, learning);
+      if (count === 0 || squares > 0) scales[i] = this.state.slices[i].step(scales[i], logDensity, isWarmup);
     });
   }
 }
+
+export const familyParameters: MoveKind<Holder & { fit: Fit }> = {
+  create: ({ model, fit, context }: Holder & { fit: Fit }): Move => new FamilyParameters(model, fit, context.random),
+};
+
+export const priorScales: MoveKind<Holder & { selection: Selection }> = {
+  create: (chain: Holder & { selection: Selection }): Move => new PriorScales(chain.model, chain, chain.context.random),
+};

@@ -59,7 +59,7 @@ export class AdaptiveIms implements Sampler {
 
 /** The parts of a `SamplerKind` that the adaptive samplers share. */
 export const adaptive = {
-  revision: 2,
+  revision: 3,
   complete<Settings extends SamplerSpec>(settings: Settings, outline: RegressionOutline): Settings {
     refuseUnfit(settings.type, outline);
     return settings;

@@ -4,8 +4,8 @@ import type { Random } from "../../../math/random.js";
 import type { Context } from "../../../samplers/sampler.js";
 import type { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { GaussianConditionals } from "../moves/gaussian-conditionals.js";
-import { Ridge } from "../moves/ridge.js";
+import { GaussianConditionals } from "../quadratic/gaussian-conditionals.js";
+import { Ridge } from "../quadratic/ridge.js";
 import type { Moments } from "./moments.js";
 
 export interface CoefficientMove {

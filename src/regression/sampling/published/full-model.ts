@@ -5,7 +5,7 @@ import { weightedDot } from "../../../math/kernels/vector-ops.js";
 import { range } from "../../../math/statistics.js";
 import { findMode } from "../../mode.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { Ridge } from "../moves/ridge.js";
+import { Ridge } from "../quadratic/ridge.js";
 import type { Moments } from "./moments.js";
 
 const NOISE_ROUNDS = 2;

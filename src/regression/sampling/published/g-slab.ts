@@ -2,7 +2,7 @@
 import type { Arena } from "../../../math/kernels/arena.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
-import { NormalPosterior } from "../moves/normal-posterior.js";
+import { NormalPosterior } from "../quadratic/normal-posterior.js";
 
 export class GSlab {
   /** With no ridge, the precision of an entering column is the factor by which it multiplies det XᵀX. */

@@ -8,7 +8,7 @@ import { Observer } from "../../observer.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import { Flip, type PseudoPrior } from "../moves/flip.js";
-import { ParameterMoves } from "../moves/parameter-moves.js";
+import { FamilyParameters, PriorScales } from "../moves/parameter-moves.js";
 import { type CoefficientMove, ExactDraw, RandomWalk } from "./coefficients.js";
 import { GSlab } from "./g-slab.js";
 import type { Moments } from "./moments.js";
@@ -19,7 +19,7 @@ export function randomHalf(model: RegressionModel, random: Random): number[] {
 }
 
 export class IndicatorMoves {
-  readonly state: { fit: Fit; parameters: ParameterMoves };
+  readonly state: { fit: Fit; parameters: FamilyParameters; scales: PriorScales };
   readonly coefficients: CoefficientMove;
   private readonly random: Random;
   private readonly flip: Flip;
@@ -32,7 +32,11 @@ export class IndicatorMoves {
     moments: Moments,
   ) {
     const fit = new Fit(model, context.arena);
-    this.state = { fit, parameters: new ParameterMoves(model, context.random) };
+    this.state = {
+      fit,
+      parameters: new FamilyParameters(model, fit, context.random),
+      scales: new PriorScales(model, fit, context.random),
+    };
     this.observer = new Observer(model);
     this.random = context.random;
     this.coefficients = model.isConjugate ? new ExactDraw(model, context) : new RandomWalk(model, moments, context);
@@ -83,9 +87,9 @@ export class IndicatorMoves {
 
   /** The papers' models have no such parameters. `slabbed` are the terms under the slab, if not those of the fit. */
   renewParameters(learning: boolean, slabbed?: readonly number[]): void {
-    const { fit, parameters } = this.state;
-    parameters.moveOwn(fit, learning);
-    parameters.moveScales(fit.selection, learning, slabbed);
+    const { parameters, scales } = this.state;
+    parameters.step({ isWarmup: learning });
+    scales.step({ isWarmup: learning }, slabbed);
   }
 
   observe(out: Observation, included?: readonly number[]): void {

@@ -2,7 +2,7 @@ import type { Context, Sampler } from "../../../samplers/sampler.js";
 import type { SamplerSettings } from "../../../spec/sampler-spec.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { PseudoPrior } from "../moves/flip.js";
-import { Ridge } from "../moves/ridge.js";
+import { Ridge } from "../quadratic/ridge.js";
 import { PilotedSampler, piloted } from "./piloted.js";
 import type { IndicatorKind } from "./sizing.js";
 

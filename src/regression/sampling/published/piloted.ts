@@ -29,7 +29,7 @@ function completePiloted<Settings extends PilotedSettings>(settings: Settings, o
 
 /** The parts of a `SamplerKind` that do not differ between these samplers. */
 export const piloted = {
-  revision: 2,
+  revision: 3,
   complete: completePiloted,
   warmup: (outline: RegressionOutline, { pilotIterations = 0 }: PilotedSettings): number =>
     warmupWithPilot(pilotIterations, burnIn(outline)),

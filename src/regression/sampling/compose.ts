@@ -1,0 +1,79 @@
+/**
+ * Makes one move of several (Tierney 1994). A cycle of invariant kernels is invariant, and so is a choice among them that
+ * does not look at the state. So a rule here may read the iteration's number and what has been learnt, and nothing else.
+ */
+import type { Observation } from "../../models/observation.js";
+import type { Report } from "../../samplers/sampler.js";
+import type { Iteration, Move, MoveKind } from "./move.js";
+
+type Rule<Chain, Answer> = (chain: Chain, at: Iteration) => Answer;
+
+class Composite implements Move {
+  readonly state: { moves: Move[] };
+
+  constructor(
+    moves: Move[],
+    readonly step: (at: Iteration) => void,
+  ) {
+    this.state = { moves };
+  }
+
+  watch(at: Iteration): void {
+    for (const move of this.state.moves) move.watch?.(at);
+  }
+
+  adapt(at: Iteration): void {
+    for (const move of this.state.moves) move.adapt?.(at);
+  }
+
+  restart(): void {
+    for (const move of this.state.moves) move.restart?.();
+  }
+
+  observe(out: Observation): void {
+    for (const move of this.state.moves) move.observe?.(out);
+  }
+
+  report(out: Report): void {
+    for (const move of this.state.moves) move.report?.(out);
+  }
+}
+
+/** Each of the moves that suit the chain, in turn. */
+export function cycle<Chain>(...kinds: MoveKind<Chain>[]): MoveKind<Chain> {
+  return {
+    create(chain: Chain): Move {
+      const moves = kinds.filter((kind) => kind.suits?.(chain) ?? true).map((kind) => kind.create(chain));
+      return new Composite(moves, (at: Iteration): void => {
+        for (const move of moves) move.step?.(at);
+      });
+    },
+  };
+}
+
+export function repeat<Chain>(times: Rule<Chain, number>, ...kinds: MoveKind<Chain>[]): MoveKind<Chain> {
+  return {
+    create(chain: Chain): Move {
+      const move = cycle(...kinds).create(chain);
+      return new Composite([move], (at: Iteration): void => {
+        for (let left = times(chain, at); left > 0; left--) move.step?.(at);
+      });
+    },
+  };
+}
+
+export function either<Chain>(
+  rule: Rule<Chain, boolean>,
+  ...kinds: [MoveKind<Chain>, MoveKind<Chain>]
+): MoveKind<Chain> {
+  return {
+    create(chain: Chain): Move {
+      const moves = kinds.map((kind) => cycle(kind).create(chain));
+      return new Composite(moves, (at: Iteration): void => moves[rule(chain, at) ? 0 : 1].step?.(at));
+    },
+  };
+}
+
+export function when<Chain>(rule: Rule<Chain, boolean>, ...kinds: MoveKind<Chain>[]): MoveKind<Chain> {
+  return either(rule, cycle(...kinds), cycle());
+}

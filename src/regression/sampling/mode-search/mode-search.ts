@@ -1,0 +1,173 @@
+/**
+ * Looks for the posterior's modes before any chain explores it. Chains that only make small moves can all settle in one
+ * mode and agree on a wrong answer, so this climbs from the empty model, from crowded ones, from the best so far with sets
+ * that a screen suggests, and from the best with some of its terms barred. It depends on the model alone.
+ */
+import type { Arena } from "../../../math/kernels/arena.js";
+import { Random } from "../../../math/random.js";
+import type { RegressionModel } from "../../regression-model.js";
+import { climb, heldBy, type Peak, sweep } from "./climb.js";
+import { type Scorer, scorerOf } from "./scorers.js";
+import { Screens, type Suggestion } from "./screens.js";
+import { crowdedTerms } from "./starts.js";
+
+export interface Modes {
+  best: number[];
+  /** By column: at the mode of the best model, or of one that was best before it. */
+  coefficients: Float64Array;
+  /** Sets of terms whose flipping, all at once, takes the best model to a rival. The likeliest rival comes first. */
+  changes: number[][];
+  /** How many of those rivals are near enough to the best for a chain to start there. */
+  close: number;
+}
+
+/** In log posterior: a rival this far below the best has no weight to speak of, and one within `CLOSE` has much. */
+const NEGLIGIBLE = 12;
+const CLOSE = 4;
+const MOST_CHANGES = 8;
+const MOST_SCREENINGS = 6;
+/** Further climbs go on until there have been this many, or the search has used so many multiply-adds. */
+const FURTHER = { climbs: 48, work: 4e7, workPerCell: 12 };
+/** A suggestion this strong gets a fit of its own, whatever the best model's quadratic makes of it. */
+const COMPELLING = 60;
+
+export function flipped(terms: readonly number[], change: readonly number[]): number[] {
+  return [...terms.filter((term) => !change.includes(term)), ...change.filter((term) => !terms.includes(term))];
+}
+
+class ModeSearch {
+  private readonly random: Random = new Random("modes");
+  private readonly scorer: Scorer;
+  private readonly peaks: Peak[] = [];
+  private readonly suggested: number[][] = [];
+  private coefficients: Float64Array = new Float64Array(0);
+  private best: Peak = { terms: [], score: Number.NEGATIVE_INFINITY };
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly arena: Arena,
+  ) {
+    this.scorer = scorerOf(model, { random: this.random, arena, warmup: 0, chain: 0, chains: 1 });
+  }
+
+  *run(): Generator<undefined, Modes> {
+    const { model, scorer, random } = this;
+    yield* this.climbFrom([]);
+    const crowd = crowdedTerms(model, random);
+    if (crowd.length > 0) yield* this.climbFrom(crowd);
+    const screens = new Screens(model, this.arena);
+    for (let round = 0, before = -Infinity; round < MOST_SCREENINGS && this.best.score > before + 1; round++) {
+      before = this.best.score;
+      scorer.score(this.best.terms);
+      this.coefficients = scorer.selection.state.coefficients.slice();
+      yield* this.tryAll(yield* screens.suggest(scorer.residuals()));
+    }
+    const budget = scorer.work + FURTHER.work + FURTHER.workPerCell * model.design.rows * model.freeMains.length;
+    const isCrowdRandom = crowd.length > 0 && crowd.length < model.freeMains.length;
+    const bars = [this.best.terms, ...random.shuffle(this.best.terms.map((term) => [term]))];
+    for (let turn = 0; turn < FURTHER.climbs && scorer.work < budget; turn++) {
+      const barred = bars[turn];
+      if (barred?.length > 0) yield* this.climbWithout(barred, turn === 0 || turn % 2 === 1 ? crowd : this.best.terms);
+      if (isCrowdRandom) yield* this.climbFrom(crowdedTerms(model, random));
+    }
+    return yield* this.conclude();
+  }
+
+  private *climbFrom(start: number[]): Generator<undefined, Peak> {
+    const peak = yield* climb(this.scorer, start);
+    this.note(peak);
+    return peak;
+  }
+
+  private note(peak: Peak): void {
+    this.peaks.push(peak);
+    if (peak.score > this.best.score) this.best = peak;
+  }
+
+  private *climbWithout(barred: number[], from: number[]): Generator<undefined, void> {
+    const peak = yield* climb(
+      this.scorer,
+      from.filter((term) => !barred.includes(term)),
+      barred,
+    );
+    if (peak.score > this.best.score - NEGLIGIBLE && peak.terms.some((term) => !this.best.terms.includes(term))) {
+      this.note(peak);
+      yield* this.climbFrom(peak.terms);
+    }
+  }
+
+  /** Lets each set in, and then takes out what it does not need. The scorer is at the best model. */
+  private *tryAll(suggestions: Suggestion[]): Generator<undefined, void> {
+    const { scorer } = this;
+    const { integrated } = scorer;
+    const sets = suggestions.flatMap(({ terms, statistic }) => {
+      const entrants = terms.filter((term) => !integrated.has(term));
+      let logOdds = entrants.reduce((total, term) => total + integrated.toggle(term, undefined), 0);
+      for (let gain = 1; gain > 0; logOdds += gain)
+        gain = sweep(
+          scorer,
+          entrants.filter((term) => integrated.has(term)),
+          1,
+        );
+      const kept = heldBy(scorer).filter((term) => entrants.includes(term));
+      integrated.moveTo(scorer.selection);
+      if (kept.length > 1 && logOdds > -NEGLIGIBLE) return [kept];
+      return statistic > COMPELLING && entrants.length > 1 ? [entrants] : [];
+    });
+    for (const set of sets) {
+      const start = [...new Set([...this.best.terms, ...set])];
+      this.suggested.push(set);
+      if (scorer.score(start) > this.best.score - 2 * set.length) yield* this.climbFrom(start);
+      else yield;
+    }
+  }
+
+  /** The chains' own steps swap one column for another. */
+  private isSmall(change: number[]): boolean {
+    const leavers = change.filter((term) => this.best.terms.includes(term)).length;
+    return (
+      change.length < 2 ||
+      (change.length === 2 && leavers === 1 && change.every((term) => this.model.widthOf(term) === 1))
+    );
+  }
+
+  private *conclude(): Generator<undefined, Modes> {
+    const { best, scorer } = this;
+    const rivals = this.peaks.map(({ terms, score }) => ({ change: flipped(best.terms, terms), score }));
+    for (const change of this.suggested) {
+      rivals.push({ change, score: scorer.score(flipped(best.terms, change)) });
+      yield;
+    }
+    const worthy = rivals.filter(({ change, score }) => score > best.score - NEGLIGIBLE && !this.isSmall(change));
+    const distinct = new Map(worthy.map((rival) => [rival.change.sort((a, b) => a - b).join(), rival]));
+    const kept = [...distinct.values()].sort((a, b) => b.score - a.score).slice(0, MOST_CHANGES);
+    const close = kept.filter(({ score }) => score > best.score - CLOSE).length;
+    return { best: best.terms, coefficients: this.coefficients, changes: kept.map(({ change }) => change), close };
+  }
+}
+
+interface Progress {
+  steps: Generator<undefined, Modes>;
+  pauses: number;
+  arena: Arena;
+  found?: Modes;
+}
+
+/** The chains on a thread share one search. */
+const searches: WeakMap<RegressionModel, Progress> = new WeakMap();
+
+/** Carries the model's search on until it has paused more than so many times, or has ended with what it found. */
+export function searchPast(model: RegressionModel, pauses: number): Modes | undefined {
+  let progress = searches.get(model);
+  if (!progress) {
+    const arena = model.arena.nested();
+    progress = { steps: new ModeSearch(model, arena).run(), pauses: 0, arena };
+    searches.set(model, progress);
+  }
+  while (!progress.found && progress.pauses <= pauses) {
+    progress.found = progress.steps.next().value;
+    progress.pauses++;
+    if (progress.found) progress.arena.release();
+  }
+  return progress.found;
+}

@@ -1,0 +1,115 @@
+/**
+ * An independence proposal (Tierney 1994) for a conjugate regression's noise variance, alone or with the flip of a large
+ * factor or of a block. Moves that hold the variance still can be trapped: a factor with many levels may be worth its
+ * columns only at the small variance that it would leave, and so may coefficients far out in their prior.
+ *
+ * The proposal q_γ for v = log σ² is a mixture of two Cauchy distributions, about the variance that the closest fit of
+ * model γ leaves and about that of no fit at all. With the coefficients integrated out of the posterior π,
+ *
+ *   α = [π(γ', v') / q_γ'(v')] / [π(γ, v) / q_γ(v)].
+ */
+import { drawOwnScale } from "../../priors/slab.js";
+import type { Selection } from "../../selection.js";
+import type { ConjugateChain } from "../conjugate-chain.js";
+import type { Iteration, Move, MoveKind } from "../move.js";
+import { inFlippingOrder } from "../quadratic/term-sets.js";
+
+/** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
+const SHARPEST_FIT = 1e13;
+const FARTHEST = 100;
+const INTERVAL = { warmup: 2, withBlocks: 4, sampling: 16 };
+const NO_FIT_SHARE = 0.25;
+
+interface Proposal {
+  centre: number;
+  scale: number;
+}
+
+function logPriorOddsOf({ prior, state: { isIn, terms } }: Selection, change: number[]): number {
+  let logOdds = 0;
+  for (const term of change) {
+    logOdds += prior.logOddsOfFlip(term, isIn[term] === 1);
+    if (logOdds === -Infinity) break;
+    if (isIn[term]) prior.remove(term);
+    else prior.add(term);
+  }
+  prior.reset(terms);
+  return logOdds;
+}
+
+export class VarianceProposal implements Move {
+  readonly state: { turn: number } = { turn: 0 };
+
+  /** The `flipped` sets of terms take turns with the walk's blocks. */
+  constructor(
+    private readonly chain: ConjugateChain,
+    private readonly flipped: number[][],
+  ) {}
+
+  step({ number, isWarmup }: Iteration): void {
+    const stage = isWarmup ? "warmup" : this.chain.walk.state.blocks.count > 0 ? "withBlocks" : "sampling";
+    if ((number - 1) % INTERVAL[stage] === 0) this.attempt();
+  }
+
+  /** Leaves the integrated model in disarray, and the selection's coefficients to be drawn again. */
+  attempt(): void {
+    const { chain, flipped } = this;
+    const [{ selection }, { random }, { blocks }] = [chain, chain.context, chain.walk.state];
+    const turns = flipped.length + blocks.count;
+    if (turns === 0) return;
+    const change = inFlippingOrder(flipped[this.state.turn++ % turns] ?? blocks.draw(random), (term) =>
+      selection.has(term),
+    );
+    const { terms, scales } = selection.state;
+    const entrants = change.filter((term) => !selection.has(term));
+    const logPriorOdds = logPriorOddsOf(selection, change);
+    if (logPriorOdds === -Infinity) return;
+    for (const term of entrants) drawOwnScale(chain.model.slab, term, scales, random);
+    const proposed = [...terms.filter((term) => !change.includes(term)), ...entrants];
+
+    const forward = this.proposalFor(proposed, scales);
+    const backward = change.length === 0 ? forward : this.proposalFor(terms, scales);
+    const centre = random.uniform() < NO_FIT_SHARE ? this.centreOfNoFit : forward.centre;
+    const logVariance = centre + forward.scale * random.cauchy();
+    const after = this.logWeight(proposed, scales, logVariance, forward);
+    const before = this.logWeight(terms, scales, Math.log(selection.noiseVariance), backward);
+    if (!Number.isFinite(after - before) || !random.accepts(logPriorOdds + after - before)) return;
+    selection.noiseVariance = Math.exp(logVariance);
+    for (const term of change) selection.flip(term);
+  }
+
+  private get centreOfNoFit(): number {
+    return Math.log(this.chain.conditionals.totalSquares / this.chain.model.observations);
+  }
+
+  private proposalFor(terms: number[], scales: Float64Array): Proposal {
+    const { variance, freedom } = this.chain.closestFit(terms, scales);
+    return { centre: Math.log(variance), scale: Math.sqrt(2 / freedom) };
+  }
+
+  /**
+   * The log posterior density of the log variance and the terms, less their prior, over the proposal's. NaN if out of
+   * reach.
+   */
+  private logWeight(terms: number[], scales: Float64Array, logVariance: number, { centre, scale }: Proposal): number {
+    const { conditionals, walk } = this.chain;
+    const variance = Math.exp(logVariance);
+    if (!(Math.abs(logVariance - centre) < FARTHEST && conditionals.totalSquares < SHARPEST_FIT * variance))
+      return Number.NaN;
+    conditionals.reset(variance, scales, 1);
+    const cauchy = (about: number): number => scale / (scale ** 2 + (logVariance - about) ** 2);
+    const ofProposal = (1 - NO_FIT_SHARE) * cauchy(centre) + NO_FIT_SHARE * cauchy(this.centreOfNoFit);
+    return walk.integrated.rebuild(terms) + conditionals.logDensityOfNoise(variance) - Math.log(ofProposal);
+  }
+}
+
+export const varianceProposal: MoveKind<ConjugateChain> = {
+  create(chain: ConjugateChain): Move {
+    const { model } = chain;
+    // Holding the variance still misjudges a term of w columns by about w² / n in the log odds.
+    const narrowest = Math.max(2, Math.sqrt(model.observations) / 3);
+    const factors = model.free.filter((term) => model.widthOf(term) >= narrowest).map((term) => [term]);
+    // Under the g-prior, a model's variance has one mode.
+    return new VarianceProposal(chain, model.slab.isIndependent ? [[], ...factors] : factors);
+  },
+};

@@ -1,0 +1,69 @@
+/** A chain on a regression that is not conjugate. A quadratic surrogate proposes, and the exact likelihood decides. */
+import type { Context } from "../../samplers/sampler.js";
+import { moveToMode } from "../mode.js";
+import { Fit } from "../regression-fit.js";
+import type { RegressionModel } from "../regression-model.js";
+import type { Selection } from "../selection.js";
+import { Budget, isWorthSweeping } from "./adaptation/budget.js";
+import type { SelectionChain } from "./explorer.js";
+import { setFreeTerms } from "./mode-search/starts.js";
+import type { Iteration } from "./move.js";
+import { AddDeleteSwap } from "./quadratic/add-delete-swap.js";
+import { ExactCheck } from "./quadratic/exact-check.js";
+import { IntegratedModel } from "./quadratic/integrated-model.js";
+import { NormalPosterior } from "./quadratic/normal-posterior.js";
+import { Ridge } from "./quadratic/ridge.js";
+import { Surrogate } from "./quadratic/surrogate.js";
+import { UnitMoves } from "./units/unit-moves.js";
+
+export class SurrogateChain implements SelectionChain {
+  readonly state: {
+    fit: Fit;
+    surrogate: Surrogate;
+    ridge: Ridge;
+    posterior: NormalPosterior;
+    walk: AddDeleteSwap;
+    budget: Budget;
+  };
+  readonly groups: UnitMoves | undefined;
+  readonly fit: Fit;
+  readonly surrogate: Surrogate;
+  /** It walks on the surrogate. */
+  readonly walk: AddDeleteSwap;
+  readonly check: ExactCheck;
+  readonly budget: Budget;
+
+  constructor(
+    readonly model: RegressionModel,
+    readonly context: Context,
+    readonly isSwept: boolean = isWorthSweeping(model),
+  ) {
+    this.groups = model.groupings.length > 0 ? new UnitMoves(model, context) : undefined;
+    this.fit = this.groups?.fit ?? new Fit(model, context.arena);
+    this.surrogate = new Surrogate(model, this.fit, context.arena);
+    const ridge = new Ridge(model);
+    const posterior = new NormalPosterior(context.arena, this.surrogate.quadratic, ridge.precisions);
+    this.walk = new AddDeleteSwap(new IntegratedModel(model, posterior, ridge, context), context, isSwept);
+    this.check = new ExactCheck(this.fit, this.surrogate, this.walk.integrated, context);
+    this.budget = new Budget(model, this.walk.state.visits);
+    this.state = { fit: this.fit, surrogate: this.surrogate, ridge, posterior, walk: this.walk, budget: this.budget };
+  }
+
+  get selection(): Selection {
+    return this.fit.selection;
+  }
+
+  startAt(terms: number[], near?: Float64Array): void {
+    setFreeTerms(this.model, this.selection, terms);
+    moveToMode(this.model, this.fit, near);
+  }
+
+  begin(at: Iteration): void {
+    this.fit.inverseTemperature = at.inverseTemperature;
+    this.budget.plan(at);
+  }
+
+  exchange(other: this): void {
+    this.fit.exchange(other.fit);
+  }
+}
