@@ -25,7 +25,10 @@ const LARGEST_VALUE = 1e100;
 
 /** The numbers that a column's levels are, or that its file labels with them. */
 export function codesOf(column: Column, levels: string[]): number[] | undefined {
-  return column.type === "number" && !column.written ? levels.map(Number) : undefined;
+  if (column.type !== "text") return column.type === "number" && !column.written ? levels.map(Number) : undefined;
+  const codeOf = new Map(column.valueLabels?.toReversed().map(({ level, code }) => [level, code]));
+  const codes = levels.flatMap((level) => codeOf.get(level) ?? []);
+  return codes.length === levels.length ? codes : undefined;
 }
 
 export function inOrderOfCodes(column: Column, levels: string[]): string[] {

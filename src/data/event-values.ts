@@ -70,6 +70,11 @@ export function flagMeaning(name: string): { marksCensoring: boolean; isGuess: b
   return meaning(false, phrase === "survival" || ONGOING.split(" ").some((word) => phrase.split(" ").includes(word)));
 }
 
+/** Whether a value speaks of an event or of censoring, as "Active" alone does not. */
+export function tellsOfEvent(value: string): boolean {
+  return /^cens/i.test(value) || saysEnded(phraseOf(value).split(" ")[0]);
+}
+
 /** Words that say what happened, whatever the column is called. */
 export function eventsInWords(values: string[]): EventValues | undefined {
   const ranks = values.map(rankOf);

@@ -1,4 +1,4 @@
-/** Recognises columns that nobody would mean as predictors: row numbers, identifiers and free text. */
+/** Recognises columns that nobody would mean as predictors: row numbers, identifiers, weights and free text. */
 import { type Column, countMissing, type NumberColumn, type TextColumn } from "./table.js";
 
 const IDENTIFIER_NAME =
@@ -57,6 +57,7 @@ function textReason({ levels, unnamed }: TextColumn, present: number): string | 
 /** Why a column looks like a label rather than a measurement, if it does. */
 export function labelReason(column: Column, rows: number, isFirst: boolean): string | undefined {
   if (column.amendments?.some(({ key }) => key === "measurements")) return undefined;
+  if (column.isWeight) return "The file weights its rows by it.";
   if (column.type === "number") return numberReason(column, isFirst);
   if (column.type === "text" && !column.fault) return textReason(column, rows - countMissing(column));
   return undefined;

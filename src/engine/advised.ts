@@ -1,9 +1,9 @@
 /** Prepares a job with the advice on its table: reported, followed, or offered as the way out of a refusal. */
-import { adviceOn } from "../data/advice/advise.js";
+import { adviceOn, overrides } from "../data/advice/advise.js";
 import type { Advice } from "../data/advice/adviser.js";
 import type { Table } from "../data/table.js";
 import { TemperaError } from "../spec/errors.js";
-import { type Fix, withFix } from "../spec/fix.js";
+import { type Fix, joined, withFix } from "../spec/fix.js";
 import { parseWith } from "../spec/parse.js";
 import type { Warning } from "../spec/result.js";
 import { type ParsedSpec, specSchema } from "../spec/spec.js";
@@ -67,13 +67,14 @@ export function adviceFor(
 export function advised(asked: ParsedSpec, table: Table, prepare: (spec: ParsedSpec) => Problem): Problem {
   const attempt = attemptsBy(asked, prepare);
   const advice = bearableAdvice(asked, table, attempt);
-  const follows = asked.advice === "follow";
-  const outcome = attempt(follows ? following(asked, advice) : asked);
+  const taken = asked.advice === "follow" ? advice.filter((each) => !overrides(each, asked)) : [];
+  const spec = following(asked, taken);
+  const outcome = attempt(spec);
   if (outcome instanceof TemperaError) {
-    const spec = follows ? following(asked, advice) : asked;
-    throw withWayOut(outcome, spec, follows ? [] : advice, attempt) ?? withExclusion(outcome, spec, table);
+    const left = advice.filter((each) => !taken.includes(each));
+    throw withWayOut(outcome, spec, left, attempt) ?? withExclusion(outcome, spec, table);
   }
-  outcome.outline.warnings.unshift(...advice.map(follows ? followed : offered));
+  outcome.outline.warnings.unshift(...advice.map((each) => (taken.includes(each) ? followed(each) : offered(each))));
   return outcome;
 }
 
@@ -88,7 +89,7 @@ function withWayOut(
   const needed = choices.find((some) => !(attempt(following(asked, some)) instanceof TemperaError));
   if (!needed) return undefined;
   const detail = [refusal.message, ...needed.map((each) => offered(each).message)].join(" ");
-  const fix = needed.reduce((all: Fix, each) => withFix(all, each.fix), {});
+  const fix = needed.reduce((all: Fix, each) => joined(all, each.fix), {});
   return new TemperaError(refusal.code, detail, refusal.errors, fix);
 }
 

@@ -142,18 +142,17 @@ describe("the parts of columns", () => {
 
   test.each([
     ["relapsed", [0, 1], undefined],
-    ["censored", [1, 0], [0]],
-    ["state", ["running", "failed"], ["failed"]],
+    ["censored", [1, 0], undefined],
+    ["state", ["running", "failed"], undefined],
     ["rotted", [0, 1], undefined],
-    ["z", [1, 0], [0]],
-  ])("times beside %s as %j", async (name, [cut, seen], events) => {
+    ["z", [1, 0], 0],
+  ])("times beside %s as %j", async (name, [cut, seen], positive) => {
     const rows = rowsOf((_, x, random) => ({ weeks: ended(x, random, 150) })).map((row) => ({
       ...row,
       [name]: row.weeks < 150 ? seen : cut,
     }));
-    const format = events && { indicators: { [name]: events } };
     expect(await fixesFor(rows, "weeks")).toEqual({
-      censored_times: { model: { family: "cox", event: name }, format },
+      censored_times: { model: { family: "cox", event: name, positive } },
     });
   });
 });
@@ -175,15 +174,12 @@ describe("the family", () => {
     expect((await fixesFor(rows, "pain")).ordered_classes.model.levels).toEqual(["None", "Mild", "Severe"]);
   });
 
-  test("counts that grow with an exposure get it as their offset", async () => {
+  test("counts that grow with an exposure get it as their exposure", async () => {
     const rows = rowsOf((row, x, random) => ({
       exposure: 1 + (row % 40),
       y: poisson(random, (1 + (row % 40)) * Math.exp(x / 4 - 1)),
     }));
-    expect((await fixesFor(rows)).exposure).toMatchObject({
-      model: { offset: "exposure" },
-      format: { logarithms: ["exposure"] },
-    });
+    expect((await fixesFor(rows)).exposure).toMatchObject({ model: { exposure: "exposure" } });
   });
 
   test("a family that needs mended cells brings the mending with it", async () => {

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { drawsOf } from "#src/engine/result/products.js";
 import { withArena } from "#src/math/kernels/arena.js";
 import { smoothTail } from "#src/math/pareto-smoothing.js";
+import { Random } from "#src/math/random.js";
 import { normalLogDensity } from "#src/math/special.js";
 import { mean, range, sum, variance, weightedSum } from "#src/math/statistics.js";
 import { SparseVector } from "#src/models/observation.js";
@@ -85,11 +86,7 @@ describe.each(["gaussian", "logistic", "negative-binomial", "ordinal"])("%s agre
     expect(Math.abs(fit.logScore.estimate - scoreOf(forecasts))).toBeLessThan(0.015);
     const never = { prior: { inclusion: { type: "bernoulli", probability: 1e-12 } } };
     expect(Math.abs(fit.logScore.baseline - scoreOf(refitted(data, { ...model, ...never })))).toBeLessThan(0.015);
-    if (family === "logistic") {
-      const [failures, successes] = [0, 1].map((y) => expected.filter((_, row) => data.y[row] === y));
-      const auc = mean(successes.flatMap((high) => failures.map((low) => Number(high > low))));
-      expect(Math.abs(fit.auc - auc)).toBeLessThan(0.02);
-    } else if (family !== "ordinal") {
+    if (family === "gaussian" || family === "negative-binomial") {
       const r2 = 1 - sum(data.y.map((y, row) => (y - expected[row]) ** 2)) / (39 * variance(data.y));
       // For skewed counts, R² varies by about 0.015 from seed to seed, either way.
       expect(Math.abs(fit.r2 - r2)).toBeLessThan(family === "gaussian" ? 0.03 : 0.06);
@@ -136,4 +133,51 @@ test("a tall table is sampled evenly, however it is sorted", () => {
   expect(fit).toMatchObject({ rows: 2000, unreliableRows: 0, r2: expect.closeTo(0.5, 1) });
   expect(fit.logScore.se).toBeCloseTo(Math.sqrt(0.5 / 2000), 2);
   expect(Math.abs(fit.logScore.estimate - normalLogDensity(1, 0, 1))).toBeLessThan(3 * fit.logScore.se);
+});
+
+describe("ranking leaves out both rows of a pair", () => {
+  test("the AUC is that of exact posteriors without each pair", () => {
+    const data = generate({ family: "logistic", rows: 40, slopes: [1, 0.4] });
+    const { fit } = fitted(data, { alwaysInclude: ["x1", "x2"], standardize: false });
+    const axis = range(21).map((i) => 0.25 * (i - 10));
+    const grid = axis.flatMap((a) => axis.flatMap((b) => axis.map((c) => [a, b + 0.8, c + 0.3])));
+    const chances = range(40).map((row) =>
+      grid.map(([a, b, c]) => 1 / (1 + Math.exp(-a - b * data.x1[row] - c * data.x2[row]))),
+    );
+    const likelihoods = chances.map((each, row) => each.map((p) => (data.y[row] ? p : 1 - p)));
+    const posterior = grid.map(([a, b, c], at) =>
+      likelihoods.reduce((density, each) => density * each[at], Math.exp(-(a * a) / 200 - (b * b + c * c) / 2)),
+    );
+    const lead = (i, j) =>
+      sum(posterior.map((w, at) => (w / likelihoods[i][at] / likelihoods[j][at]) * (chances[i][at] - chances[j][at])));
+    const [failures, successes] = [0, 1].map((y) => range(40).filter((row) => data.y[row] === y));
+    const exact = mean(successes.flatMap((i) => failures.map((j) => Number(lead(i, j) > 0))));
+    expect(Math.abs(fit.auc - exact)).toBeLessThan(0.02);
+  });
+
+  const random = new Random("ties");
+  const treated = range(300).map((row) => row % 2);
+  const noise = Object.fromEntries(range(4).map((j) => [`n${j}`, treated.map(() => random.normal())]));
+  const cured = treated.map((x) => Number(random.uniform() < 0.3 + 0.4 * x));
+  const times = treated.map((x) => random.gamma(1) * Math.exp(-x));
+  /** Of the pairs that `compares` takes, the share whose first row is the more treated, with ties counting half. */
+  const shareOf = (compares) =>
+    mean(
+      range(300).flatMap((i) => range(300).flatMap((j) => (compares(i, j) ? (1 + treated[i] - treated[j]) / 2 : []))),
+    );
+
+  test.each([
+    ["tie", {}, 1e-9],
+    ["nearly tie, beside noise", noise, 0.035],
+  ])("where predictions %s", (_, others, slack) => {
+    const { auc } = fitted({ treated, ...others, y: cured }, {}).fit;
+    expect(Math.abs(auc - shareOf((i, j) => cured[i] > cured[j]))).toBeLessThan(slack);
+    const { concordance } = fitted({ treated, ...others, y: times, died: times.map(() => 1) }, { event: "died" }).fit;
+    expect(Math.abs(concordance - shareOf((i, j) => times[i] < times[j]))).toBeLessThan(slack);
+  });
+
+  test("a model that has no variable ranks as chance does", () => {
+    const never = { prior: { inclusion: { type: "bernoulli", probability: 1e-12 } } };
+    expect(fitted({ ...noise, y: cured }, never).fit.auc).toBe(0.5);
+  });
 });

@@ -1,27 +1,31 @@
 /** Puts a table before each adviser in turn. Each sees it as the fixes before its own would leave it. */
-import { type Fix, withFix } from "../../spec/fix.js";
+import { type Fix, joined, withFix } from "../../spec/fix.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import { amended } from "../amend.js";
 import type { Table } from "../table.js";
 import type { Advice, Adviser } from "./adviser.js";
+import { backwardEvent } from "./backward-event.js";
 import { censoredTimes } from "./censored-times.js";
+import { Context } from "./context.js";
 import { countResponse } from "./count-response.js";
 import { countingPredictor } from "./counting-predictor.js";
 import { exposure } from "./exposure.js";
 import { frequencies } from "./frequencies.js";
 import { levelNamedNa } from "./level-named-na.js";
 import { missingCodes } from "./missing-codes.js";
+import { nestedLabels } from "./nested-labels.js";
 import { numberedLevels } from "./numbered-levels.js";
 import { numberedResponse } from "./numbered-response.js";
 import { orderedClasses } from "./ordered-classes.js";
 import { repeatedUnits } from "./repeated-units.js";
-import { Scene } from "./scene.js";
 import { serialNumbers } from "./serial-numbers.js";
 import { skewedResponse } from "./skewed-response.js";
 import { subtotals } from "./subtotals.js";
 import { successesAndTrials } from "./successes-and-trials.js";
+import { surveyWeights } from "./survey-weights.js";
 import { tickBoxes } from "./tick-boxes.js";
 import { typedUnits } from "./typed-units.js";
+import { unloggedOffset } from "./unlogged-offset.js";
 import { wordsAmongLevels } from "./words-among-levels.js";
 import { wordsForGaps } from "./words-for-gaps.js";
 
@@ -35,16 +39,20 @@ const ADVISERS: Adviser[] = [
   levelNamedNa,
   tickBoxes,
   censoredTimes,
+  backwardEvent,
+  surveyWeights,
   frequencies,
   successesAndTrials,
   serialNumbers,
   repeatedUnits,
+  nestedLabels,
   numberedLevels,
   countingPredictor,
   orderedClasses,
   numberedResponse,
   countResponse,
   exposure,
+  unloggedOffset,
   skewedResponse,
 ];
 
@@ -55,31 +63,36 @@ export interface Terms {
   declined?: string[];
 }
 
+export function overrides({ replaces }: Advice, { model }: ParsedSpec): boolean {
+  return Object.entries(model).some(([key, value]) => key === replaces && value !== undefined);
+}
+
 /** `table` is as it was read. */
 export function adviceOn(asked: ParsedSpec, table: Table, { accepts, declined }: Terms = {}): Advice[] {
-  const original = sceneOf(asked, table);
+  const original = contextOf(asked, table);
   if (!original) return [];
   const given: Advice[] = [];
-  let [spec, scene] = [asked, original];
+  let [spec, context] = [asked, original];
   let mending: Fix = {};
   for (const adviser of ADVISERS) {
-    const advice = adviser(scene);
+    const advice = adviser(context);
     const next = advice && withFix(spec, advice.fix);
     if (!advice || !next || accepts?.(spec, next) === false) continue;
     // A fix is complete in itself, so one that only makes sense on mended cells brings the mending with it.
     const standsAlone = Object.keys(mending).length === 0 || adviser(original) !== undefined;
-    given.push(standsAlone ? advice : { ...advice, fix: withFix(mending, advice.fix) });
-    if (declined?.includes(advice.code)) continue;
+    given.push(standsAlone ? advice : { ...advice, fix: joined(mending, advice.fix) });
+    if (declined?.includes(advice.code) || overrides(advice, asked)) continue;
     if (!advice.fix.model) mending = withFix(mending, advice.fix);
-    scene = sceneOf(next, next.format === spec.format ? scene.table : table, next.format === spec.format) ?? scene;
+    context =
+      contextOf(next, next.format === spec.format ? context.table : table, next.format === spec.format) ?? context;
     spec = next;
   }
   return given;
 }
 
-function sceneOf({ model, format = {} }: ParsedSpec, table: Table, isAmended: boolean = false): Scene | undefined {
+function contextOf({ model, format = {} }: ParsedSpec, table: Table, isAmended: boolean = false): Context | undefined {
   if (model.type === "custom") return undefined;
   const seen = isAmended ? table : amended(table, format);
   const response = seen.columns.find(({ name }) => name === model.response);
-  return response && new Scene(seen, model, format, response, model.type === "regression");
+  return response && new Context(seen, model, format, response, model.type === "regression");
 }

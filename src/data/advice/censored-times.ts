@@ -1,10 +1,12 @@
 /** Times to an event, beside a column that says which of them were cut short. */
 import { quote } from "../../spec/errors.js";
-import { withFix } from "../../spec/fix.js";
+import { codesOf } from "../encoding.js";
+import { type EventValues, eventsInWords, eventValuesOf, tellsOfEvent } from "../event-values.js";
+import { labelOf } from "../field.js";
 import type { Column } from "../table.js";
 import type { Advice } from "./adviser.js";
+import type { Context } from "./context.js";
 import { cellsOf, countDistinct, isNumbers, isWhole, type Numbers, profileOf } from "./profile.js";
-import type { Scene } from "./scene.js";
 import { anyWord, headWord, TIMES, wordsOf } from "./vocabulary.js";
 
 const namesDuration = anyWord(
@@ -23,10 +25,6 @@ const namesStatus = headWord("status \\w{2}stat fstat outcome");
 const namesOtherStatus = anyWord(
   "marital smoking smoker employment job social economic hiv er pr her menopausal insurance",
 );
-const CUT_SHORT =
-  /^(?:cens\w*|alive|living|surviv\w*|running|working|ongoing|active|suspended|intact|ok|lost|withdrawn)\b/i;
-const ENDED =
-  /^(?:dead|died|death|deceased|event|fail\w*|relapse\w*|recur\w*|progress\w*|broken?|churn\w*|left|observed)\b/i;
 
 interface Reading {
   column: Column;
@@ -35,21 +33,20 @@ interface Reading {
   weight: number;
 }
 
-export function censoredTimes(scene: Scene): Advice | undefined {
-  const { response, model } = scene;
-  if (!scene.allows("cox") || model.event !== undefined || !isNumbers(response)) return undefined;
+export function censoredTimes(context: Context): Advice | undefined {
+  const { response, model } = context;
+  if (!context.allows("cox") || (model.event ?? model.positive) !== undefined || !isNumbers(response)) return undefined;
   if (countDistinct(response, 5) <= 5 || response.values.some((value) => value < 0)) return undefined;
   const isTime = model.family === "cox" || namesDuration(response.name);
-  const [best] = scene.free
+  const [best] = context.free
     .flatMap((column) => readingOf(column, response, isTime) ?? [])
     .sort((a, b) => b.weight - a.weight);
   if (!best) return undefined;
 
   const { column, events } = best;
   const cells = events.map((value) => (column.type === "text" ? column.levels[value] : value));
-  const values = valuesOf(column);
-  const isPositiveClass = values.length === 2 && events[0] === values[1];
-  const fix = { model: { family: "cox", event: column.name } };
+  const isDefault = String(defaultOf(column)?.events) === String(events);
+  const positive = cells.length === 1 ? cells[0] : cells;
   const spelt = cells.map((cell) => (typeof cell === "string" ? quote(cell) : cell)).join(" or ");
   return {
     code: "censored_times",
@@ -57,12 +54,20 @@ export function censoredTimes(scene: Scene): Advice | undefined {
       `${quote(response.name)} seems to be the time to an event, which was seen where ${quote(column.name)} is ${spelt}. ` +
       "The other times were cut short.",
     remedy: "fit a Cox model",
-    fix: isPositiveClass ? fix : withFix(fix, scene.marking("indicators", [{ column, cells }])),
+    fix: { model: { family: "cox", event: column.name, ...(!isDefault && { positive }) } },
   };
 }
 
 function valuesOf(column: Column): number[] {
   return column.type === "text" ? [...column.levels.keys()] : [...profileOf(column as Numbers).distinct];
+}
+
+/** How the column would be read as `event`, with the events as numbers or as indices of levels. */
+function defaultOf(column: Column): EventValues | undefined {
+  const values = valuesOf(column);
+  const levels = values.map((value) => labelOf(column, value));
+  const told = eventValuesOf(column.name, levels, codesOf(column, levels));
+  return told && { ...told, events: told.events.map((at) => values[at]) };
 }
 
 function readingOf(column: Column, times: Numbers, isTime: boolean): Reading | undefined {
@@ -71,37 +76,29 @@ function readingOf(column: Column, times: Numbers, isTime: boolean): Reading | u
   if (size < 2 || size > 4 || (column.type !== "text" && !isWhole(column))) return undefined;
   const values = valuesOf(column);
   const isStatus = namesStatus(name) && !namesOtherStatus(name);
-  const worded = column.type === "text" ? eventsInWords(column.levels) : undefined;
-  const areAnswers = column.type !== "text" || /^(?:no?|f(?:alse)?)$/i.test(column.levels[0]);
+  const worded = column.type === "text" && column.levels.some(tellsOfEvent) ? eventsInWords(column.levels) : undefined;
+  const areAnswers =
+    column.type !== "text" || /^(?:no?|f(?:alse)?)$/i.test(column.levels[0]) || !!codesOf(column, column.levels);
   const isPartner = isNamedFor(column, times);
   const saysEvent = namesEvent(name) || namesCensoring(name);
   const isNamed =
-    worded !== undefined || (areAnswers && (size === 2 ? saysEvent || isStatus || isPartner : isStatus && size === 3));
+    worded !== undefined ||
+    (areAnswers && (size === 2 ? saysEvent || isStatus || isPartner : (isStatus && size === 3) || /cnsr/i.test(name)));
   const atEnd = areAnswers && size === 2 ? classAtEnd(column, times) : undefined;
   const isLikely = isNamed
-    ? isTime || (isPartner && size === 2) || atEnd || /cens|^event$/i.test(name)
+    ? isTime || (isPartner && size === 2) || atEnd || /cens|cnsr|^event$/i.test(name)
     : isTime && atEnd?.isSure;
   if (!isLikely) return undefined;
 
   const sharesInitial = new RegExp(`^${wordsOf(name)[0]?.[0]}_?time$`, "i").test(times.name);
   const weight = Number(isNamed) + Number(isPartner) + Number(isStatus || sharesInitial) / 2 + (atEnd ? 2 : 0);
-  if (worded) return { column, events: worded, weight };
+  const told = defaultOf(column);
+  if (told && (worded || !atEnd)) return { column, events: told.events, weight };
   // With three states, 0 is censored by custom. Otherwise it is the state of the longest times.
   const longest =
     size > 2 && values[0] !== 0 ? cellsOf(column)[times.values.indexOf(profileOf(times).most)] : undefined;
-  const censored = atEnd?.value ?? longest ?? values[size === 2 && namesCensoring(name) ? 1 : 0];
+  const censored = atEnd?.value ?? longest ?? values[0];
   return { column, events: values.filter((value) => value !== censored), weight };
-}
-
-function eventsInWords(levels: string[]): number[] | undefined {
-  const isPair = levels.length === 2;
-  const censored = levels.map((level) => CUT_SHORT.test(level));
-  const ended = levels.map((level) => ENDED.test(level));
-  const isClear =
-    levels.some((level) => /^cens/i.test(level)) || (ended.includes(true) && (isPair || censored.includes(true)));
-  if (!isClear) return undefined;
-  const events = [...levels.keys()].filter((at) => (censored.includes(true) ? !censored[at] : ended[at]));
-  return events.length > 0 && events.length < levels.length ? events : undefined;
 }
 
 /** "rel" beside "edrel", "os" beside "os_time", and "relapse" beside "days_to_relapse". */
@@ -114,7 +111,7 @@ function isNamedFor({ name }: Column, times: Column): boolean {
 }
 
 /** A study that ends on one day leaves a pile of equal longest times, which are all censored. */
-function classAtEnd(column: Column, times: Numbers): { value: number; isSure: boolean } | undefined {
+export function classAtEnd(column: Column, times: Numbers): { value: number; isSure: boolean } | undefined {
   const { most, counts } = profileOf(times);
   const pile = counts[counts.length - 1];
   if (pile < 3) return undefined;

@@ -2,9 +2,9 @@
 import { quoteSome } from "../../spec/errors.js";
 import { countsRows, isNamedAsIdentifier } from "../screening.js";
 import type { Advice } from "./adviser.js";
+import { type Context, namesOf } from "./context.js";
 import { Span } from "./probe.js";
 import { isNumbers, isSorted } from "./profile.js";
-import { namesOf, type Scene } from "./scene.js";
 import { headWord, namesCluster, namesCode, namesIndividual } from "./vocabulary.js";
 
 /** A normal deviate that chance passes once in 500 tables. */
@@ -12,15 +12,16 @@ const SURE = 2.9;
 
 const namesRow = headWord("rows? rownames line case record entry obs observation index idx seq serial rank n i v x");
 
-export function countingPredictor(scene: Scene): Advice | undefined {
-  const columns = scene.offered.filter((column) => {
+export function countingPredictor(context: Context): Advice | undefined {
+  const columns = context.offered.filter((column) => {
     const { name, unnamed } = column;
-    if (!isNumbers(column) || !countsRows(column.values) || scene.predictors.includes(column) || unnamed) return false;
+    if (!isNumbers(column) || !countsRows(column.values) || context.predictors.includes(column) || unnamed)
+      return false;
     if ([isNamedAsIdentifier, namesRow, namesCode, namesIndividual, namesCluster].some((names) => names(name)))
       return false;
-    const { probe } = scene;
+    const { probe } = context;
     // In a file that is sorted by the response, any row number goes with it.
-    if (isSorted(probe.y) && scene.predictors.length > 0) return false;
+    if (isSorted(probe.y) && context.predictors.length > 0) return false;
     const without = Span.of(probe.design());
     return probe.evidence(without.fit(probe.y), without.with([probe.filled(column)]).fit(probe.y)) > SURE;
   });
@@ -29,6 +30,6 @@ export function countingPredictor(scene: Scene): Advice | undefined {
     code: "counting_predictor",
     finding: `${quoteSome(namesOf(columns))} counts up like a row number, yet the response follows it, so it may be a setting.`,
     remedy: "keep it as a predictor",
-    fix: scene.listing("measurements", columns),
+    fix: context.listing("measurements", columns),
   };
 }

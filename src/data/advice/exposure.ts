@@ -1,20 +1,26 @@
 /** The time or population at risk behind each count, which belongs in the offset. */
 import { quote } from "../../spec/errors.js";
-import { withFix } from "../../spec/fix.js";
+import type { Fix } from "../../spec/fix.js";
 import type { Advice } from "./adviser.js";
-import { isNumbers, profileOf } from "./profile.js";
-import type { Scene } from "./scene.js";
+import type { Context } from "./context.js";
+import { isNumbers, type Numbers, profileOf } from "./profile.js";
 import { anyWord, wordsOf } from "./vocabulary.js";
 
-const saysExposure = anyWord(
+export const saysExposure = anyWord(
   "exposure expo pyears pyrs personyears population pop \\w*holders policies insured service effort",
 );
 
-export function exposure(scene: Scene): Advice | undefined {
-  const { model, response } = scene;
-  const isCount = model.family === "poisson" || model.family === "negative-binomial";
-  if (!isCount || model.offset !== undefined || !isNumbers(response)) return undefined;
-  const column = scene.unspoken.filter(isNumbers).find((each) => {
+/** An exposure must be above zero. A row with nothing at risk says nothing, and `logarithms` makes it a gap. */
+export function exposureFix(column: Numbers, context: Context): Fix & { model: Fix } {
+  const model = { family: context.model.family, exposure: column.name };
+  if (profileOf(column).least > 0) return { model };
+  return { model: { family: model.family, offset: column.name }, ...context.listing("logarithms", [column]) };
+}
+
+export function exposure(context: Context): Advice | undefined {
+  const { model, response } = context;
+  if (!context.isCount || (model.offset ?? model.exposure) !== undefined || !isNumbers(response)) return undefined;
+  const column = context.unspoken.filter(isNumbers).find((each) => {
     const words = wordsOf(each.name).join(" ");
     const isNamed =
       (saysExposure(words) && !words.includes(" ")) || /^(?:person|patient) (?:years|days|time)$|at risk$/.test(words);
@@ -38,6 +44,6 @@ export function exposure(scene: Scene): Advice | undefined {
     code: "exposure",
     finding: `The counts grow in step with ${quote(column.name)}, which seems to be the amount at risk.`,
     remedy: "fit rates, with its logarithm as the offset",
-    fix: withFix({ model: { family: model.family, offset: column.name } }, scene.listing("logarithms", [column])),
+    fix: exposureFix(column, context),
   };
 }

@@ -2,35 +2,35 @@
 import { quote } from "../../spec/errors.js";
 import type { Column } from "../table.js";
 import type { Advice } from "./adviser.js";
+import type { Context } from "./context.js";
 import { cellsOf, countDistinct, isWhole, profileOf } from "./profile.js";
-import type { Scene } from "./scene.js";
 import { anyWord, namesAmount, namesTally, wordsOf } from "./vocabulary.js";
 
 const MOST_LEVELS = 30;
 const MOST_COLUMNS = 15;
 
-const isFrequency = anyWord(
+export const namesFrequency = anyWord(
   "f fr freq frequency frequencies n counts? cnt tally number num anzahl haufigkeit effectif frecuencia",
 );
 const mayBeFrequency = anyWord("w wt weights? total cases people persons respondents patients obs");
 
-export function frequencies(scene: Scene): Advice | undefined {
-  const { response, model, table } = scene;
-  if (!scene.isRegression || model.weights !== undefined || model.trials !== undefined) return undefined;
+export function frequencies(context: Context): Advice | undefined {
+  const { response, model, table } = context;
+  if (!context.isRegression || (model.weights ?? model.samplingWeights ?? model.trials) !== undefined) return undefined;
   if (countDistinct(response, MOST_LEVELS) > Math.min(MOST_LEVELS, table.rows / 2)) return undefined;
-  if (scene.predictors.length > MOST_COLUMNS) return undefined;
-  const counts = scene.free
+  if (context.predictors.length > MOST_COLUMNS) return undefined;
+  const counts = context.free
     .filter(isWhole)
     .filter((column) => profileOf(column).least >= 0 && profileOf(column).distinct.length > 2);
-  const isSaid = ({ name }: Column): boolean => wordsOf(name).length === 1 && isFrequency(name);
+  const isSaid = ({ name }: Column): boolean => wordsOf(name).length === 1 && namesFrequency(name);
   const column = [...counts.filter(isSaid), ...counts.filter((each) => !isSaid(each))].find((candidate) => {
     // Beside a column that is named as the frequency, another whose name only adds a number is a second one.
     const isRival = ({ name }: Column): boolean =>
       isSaid(candidate) && name.replace(/[\d\W_]+$/, "") === candidate.name;
-    const keys = [response, ...scene.predictors.filter((other) => other !== candidate && !isRival(other))];
+    const keys = [response, ...context.predictors.filter((other) => other !== candidate && !isRival(other))];
     const cells = keys.reduce((product, key) => product * countDistinct(key, table.rows), 1);
     const { name } = candidate;
-    const isHinted = isFrequency(name) || mayBeFrequency(name) || namesTally(name);
+    const isHinted = namesFrequency(name) || mayBeFrequency(name) || namesTally(name);
     if (!isHinted && (namesAmount(name) || profileOf(candidate).distinct.length < table.rows / 3)) return false;
     // A count of successes is never above its trials, and does not cross the other columns as a class does.
     const mayBeTrials =

@@ -1,7 +1,7 @@
 /** `NA` as a level: North America, Namibia or sodium among other such codes. */
 import { type Column, countMissing, isMissing, type TextColumn } from "../table.js";
 import type { Advice } from "./adviser.js";
-import { listMarked, type Scene } from "./scene.js";
+import { type Context, listMarked } from "./context.js";
 import { anyWord } from "./vocabulary.js";
 
 const CODE = /^[A-Z][A-Z&/-]{0,5}$/;
@@ -11,16 +11,16 @@ const COMPANY =
 
 const namesPlace = anyWord("region market continent country territory geo\\w* iso nation zone area");
 
-export function levelNamedNa(scene: Scene): Advice | undefined {
-  const found = scene.used
-    .filter((column): column is TextColumn => column.type === "text" && isLevelIn(column, scene.table.columns))
+export function levelNamedNa(context: Context): Advice | undefined {
+  const found = context.used
+    .filter((column): column is TextColumn => column.type === "text" && isLevelIn(column, context.table.columns))
     .map((column) => ({ column, cells: ["NA"] }));
   if (found.length === 0) return undefined;
   return {
     code: "level_named_na",
     finding: `A code was read as a gap, though it stands among others like it: ${listMarked(found)}.`,
     remedy: "read it as a level",
-    fix: scene.marking("notMissing", found),
+    fix: context.marking("notMissing", found),
   };
 }
 

@@ -1,7 +1,7 @@
 /** Numbers such as -999 and 99 that stand for a gap, far from the column's real values. */
 import type { Advice } from "./adviser.js";
+import { type Context, listMarked } from "./context.js";
 import { isNumbers, type Numbers, profileOf } from "./profile.js";
-import { listMarked, type Scene } from "./scene.js";
 import { anyWord, namesCode } from "./vocabulary.js";
 
 const CODE = /^(?:-[1-9]|9|-?(?:9+[6-9]|8{2,}|7{2,}|6{3,})(?:\.9+|\.25)?|-9\.9+|-10{2,}|-1{3,}|-3276[78])$/;
@@ -10,10 +10,10 @@ const FEWEST_OTHERS = 8;
 /** No living body has a zero in these. */
 const namesVital = anyWord("bmi bp sbp dbp systolic diastolic glucose glu cholesterol chol pulse");
 
-export function missingCodes(scene: Scene): Advice | undefined {
-  const found = scene.used
+export function missingCodes(context: Context): Advice | undefined {
+  const found = context.used
     .filter(isNumbers)
-    .filter((column) => !scene.isFactor(column) && mayHoldCode(column) && !namesCode(column.name))
+    .filter((column) => !context.isFactor(column) && mayHoldCode(column) && !namesCode(column.name))
     .map((column) => ({ column, cells: codesIn(column) }))
     .filter(({ cells }) => cells.length > 0);
   if (found.length === 0) return undefined;
@@ -21,7 +21,7 @@ export function missingCodes(scene: Scene): Advice | undefined {
     code: "missing_codes",
     finding: `Some numbers lie far from the rest, and seem to be codes for missing values: ${listMarked(found)}.`,
     remedy: "read them as gaps",
-    fix: scene.marking("missing", found),
+    fix: context.marking("missing", found),
   };
 }
 

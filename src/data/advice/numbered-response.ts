@@ -2,9 +2,9 @@
 import { mean, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
+import type { Context } from "./context.js";
 import { namesCount } from "./count-response.js";
 import { isWhole, profileOf } from "./profile.js";
-import type { Scene } from "./scene.js";
 import { anyWord, isPlural, namesAmount, namesKind, numberedThing } from "./vocabulary.js";
 
 const MOST_CLASSES = { named: 10, unnamed: 7 };
@@ -15,19 +15,19 @@ const namesGrade = anyWord(
 );
 const namesScore = anyWord("score");
 
-export function numberedResponse(scene: Scene): Advice | undefined {
-  const { response } = scene;
-  if (!scene.allows() || !isWhole(response)) return undefined;
+export function numberedResponse(context: Context): Advice | undefined {
+  const { response } = context;
+  if (!context.allows() || !isWhole(response)) return undefined;
   const { name } = response;
   const { distinct, present, least, most } = profileOf(response);
   const isKind = namesKind(numberedThing(name)) && !namesGrade(name);
   const isNamed = isKind || namesGrade(name);
   if (distinct.length < 3 || distinct.length > MOST_CLASSES[isNamed ? "named" : "unnamed"]) return undefined;
-  if (present < ROWS_PER_CLASS * distinct.length && scene.model.weights === undefined) return undefined;
+  if (present < ROWS_PER_CLASS * distinct.length && context.model.weights === undefined) return undefined;
   if (!isNamed) {
     const isScale = most - least <= distinct.length && least <= 1 && most <= 7;
     if (!isScale || namesCount(name) || isPlural(name) || (namesAmount(name) && !namesScore(name))) return undefined;
-    if (least === 0 && !namesScore(name) && thinsOut(scene.probe.y, most)) return undefined;
+    if (least === 0 && !namesScore(name) && thinsOut(context.probe.y, most)) return undefined;
   }
   return {
     code: "numbered_response",

@@ -1,6 +1,7 @@
 /** Judges, for the advice on levels and on units, whether a column's recurring whole numbers are only labels. */
 import { range, sum } from "../../math/statistics.js";
 import type { Column } from "../table.js";
+import type { Context } from "./context.js";
 import { type Fit, Span } from "./probe.js";
 import {
   areYears,
@@ -11,7 +12,6 @@ import {
   type Numbers,
   profileOf,
 } from "./profile.js";
-import type { Scene } from "./scene.js";
 import {
   isPlural,
   namesAmount,
@@ -35,14 +35,14 @@ const MOST_WEIGHED = 50;
 
 export type Numbering = "units" | "levels";
 
-const verdicts = new WeakMap<Scene, Map<Numbers, Numbering | undefined>>();
+const verdicts = new WeakMap<Context, Map<Numbers, Numbering | undefined>>();
 
-export function numberedAs(scene: Scene, kind: Numbering): Numbers[] {
-  let verdict = verdicts.get(scene);
+export function numberedAs(context: Context, kind: Numbering): Numbers[] {
+  let verdict = verdicts.get(context);
   if (!verdict) {
-    const columns = scene.predictors.filter(isWhole).filter((column) => !scene.isFactor(column) && recurs(column));
-    verdict = new Map(columns.map((column) => [column, judge(column, scene, columns.length)]));
-    verdicts.set(scene, verdict);
+    const columns = context.predictors.filter(isWhole).filter((column) => !context.isFactor(column) && recurs(column));
+    verdict = new Map(columns.map((column) => [column, judge(column, context, columns.length)]));
+    verdicts.set(context, verdict);
   }
   return [...verdict].filter(([, each]) => each === kind).map(([column]) => column);
 }
@@ -57,7 +57,7 @@ function isMeant({ key }: { key: string }): boolean {
   return key === "measurements" || key === "units";
 }
 
-function judge(column: Numbers, scene: Scene, rivals: number): Numbering | undefined {
+function judge(column: Numbers, context: Context, rivals: number): Numbering | undefined {
   const profile = profileOf(column);
   const { distinct, present, least } = profile;
   const { length } = distinct;
@@ -65,8 +65,8 @@ function judge(column: Numbers, scene: Scene, rivals: number): Numbering | undef
   // A few units are as well levels, unless their effects would then swallow a predictor's.
   const areUnits =
     length > MOST_LEVELS ||
-    (length >= FEWEST_UNITS && (namesIndividual(thing) ? present < 20 * length : holdsPredictor(column, scene)));
-  const kind = areUnits && scene.free.includes(column) ? "units" : "levels";
+    (length >= FEWEST_UNITS && (namesIndividual(thing) ? present < 20 * length : holdsPredictor(column, context)));
+  const kind = areUnits && context.free.includes(column) ? "units" : "levels";
   if (namesCode(column.name) && !namesMeasure(thing)) return kind;
   if (rivals > MOST_WEIGHED && ![namesIndividual, namesCluster, namesKind].some((names) => names(thing)))
     return undefined;
@@ -77,21 +77,21 @@ function judge(column: Numbers, scene: Scene, rivals: number): Numbering | undef
   if (isNamed && (namesIndividual(thing) || namesCluster(thing))) return kind;
   // Numbered groups may be the deciles of something, and scores have gaps that a list of levels has not.
   if (isNamed && namesKind(thing) && (length <= MOST_LEVELS || (isConsecutive(profile) && least <= 1))) {
-    return length > 6 && followsLine(column, scene, 0.9) ? undefined : length > MOST_LEVELS ? kind : "levels";
+    return length > 6 && followsLine(column, context, 0.9) ? undefined : length > MOST_LEVELS ? kind : "levels";
   }
   // A measure's name yields only to a few values that zigzag beyond all doubt, and that of a time never does.
   const isMeasure = namesMeasure(column.name) && !namesKind(thing);
   if (present < 2 * length || (isMeasure && (length < 4 || length > MOST_LEVELS || namesTime(column.name))))
     return undefined;
   const isCoded = isConsecutive(profile) ? least % 100 <= 1 : liesInRuns(column);
-  if (!isCoded || followsLine(column, scene, 0.75)) return undefined;
-  if (isMeasure) return lacksTrend(column, scene, 2 * SURE, 0.5) ? "levels" : undefined;
+  if (!isCoded || followsLine(column, context, 0.75)) return undefined;
+  if (isMeasure) return lacksTrend(column, context, 2 * SURE, 0.5) ? "levels" : undefined;
   const isListed = length > MOST_LEVELS && isConsecutive(profile) && liesInRuns(column);
-  return lacksTrend(column, scene, isListed ? 2 : Math.sqrt(SURE ** 2 + 2 * Math.log(rivals))) ? kind : undefined;
+  return lacksTrend(column, context, isListed ? 2 : Math.sqrt(SURE ** 2 + 2 * Math.log(rivals))) ? kind : undefined;
 }
 
 /** Whether some predictor belongs to the column's units, never varying within one. */
-export function holdsPredictor(unit: Column, { predictors }: Scene): boolean {
+export function holdsPredictor(unit: Column, { predictors }: Context): boolean {
   const size = countDistinct(unit, Number.POSITIVE_INFINITY);
   return predictors.some((other) => {
     const values = other === unit ? 0 : countDistinct(other, size);
@@ -112,7 +112,7 @@ function liesInRuns(column: Numbers): boolean {
 }
 
 /** The response's ranks on `others`: alone, with a polynomial in the column, and with a level for each of its values. */
-function fitsAlong(column: Numbers, { probe }: Scene, others: Float64Array[], degree: number): [Fit, Fit, Fit] {
+function fitsAlong(column: Numbers, { probe }: Context, others: Float64Array[], degree: number): [Fit, Fit, Fit] {
   const x = probe.filled(column);
   const without = Span.of(others);
   const trend = without.with(range(degree).map((power) => x.map((each) => each ** (power + 1))));
@@ -127,19 +127,19 @@ function shareOfTrend([none, trend, free]: Fit[]): number {
 }
 
 /** Whether the response plainly rises or falls with the column, taken alone. */
-function followsLine(column: Numbers, scene: Scene, share: number): boolean {
-  const fits = fitsAlong(column, scene, scene.probe.design().slice(0, 1), 1);
-  return shareOfTrend(fits) > share && scene.probe.evidence(fits[0], fits[1]) > SURE;
+function followsLine(column: Numbers, context: Context, share: number): boolean {
+  const fits = fitsAlong(column, context, context.probe.design().slice(0, 1), 1);
+  return shareOfTrend(fits) > share && context.probe.evidence(fits[0], fits[1]) > SURE;
 }
 
 /**
  * Whether the response differs between the values in a way that no smooth trend along them explains. The trend is a
  * line for three values, a parabola for up to six, and a cubic for more.
  */
-function lacksTrend(column: Numbers, scene: Scene, sure: number, smooth: number = 0.9): boolean {
+function lacksTrend(column: Numbers, context: Context, sure: number, smooth: number = 0.9): boolean {
   const { length } = profileOf(column).distinct;
-  const fits = fitsAlong(column, scene, scene.probe.design(column), length > 6 ? 3 : length > 3 ? 2 : 1);
-  return shareOfTrend(fits) < (length > 3 ? smooth : 0.5) && scene.probe.evidence(fits[1], fits[2]) > sure;
+  const fits = fitsAlong(column, context, context.probe.design(column), length > 6 ? 3 : length > 3 ? 2 : 1);
+  return shareOfTrend(fits) < (length > 3 ? smooth : 0.5) && context.probe.evidence(fits[1], fits[2]) > sure;
 }
 
 /** Takes each group's mean from its rows, which fits a level for each at little cost. */

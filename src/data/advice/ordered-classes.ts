@@ -1,7 +1,11 @@
-/** A response whose words have an order, such as low, medium and high. */
+/** A response whose classes have an order, by words such as low, medium and high, or by a labelled file's codes. */
+
+import { mean, variance } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
+import { levelsByCode, type TextColumn } from "../table.js";
 import type { Advice } from "./adviser.js";
-import type { Scene } from "./scene.js";
+import type { Context } from "./context.js";
+import { anyWord, namesKind, namesMeasure } from "./vocabulary.js";
 
 /** Each scale runs from its lowest rung to its highest. Words for one rung are parted by a bar. */
 const SCALES = [
@@ -20,21 +24,55 @@ const SCALES = [
   "bronze,silver,gold,platinum",
 ].map((scale) => scale.split(",").map((rung) => rung.split("|")));
 
-export function orderedClasses(scene: Scene): Advice | undefined {
-  const { response, model } = scene;
-  if (!scene.allows("ordinal") || model.levels !== undefined) return undefined;
-  if (response.type !== "text" || response.fault || response.levels.length < 3 || response.levels.length > 12)
-    return undefined;
-  const words = response.levels.map((level) => level.toLowerCase().replace(/[\s_.-]+/g, " "));
+const saysDegree = anyWord(
+  "very too so fairly pretty quite rather somewhat slightly mostly strongly extremely completely totally moderately",
+  "highly hardly little less more much least most almost neither under over below above sehr eher tres assez muy poco",
+);
+
+function orderOfWords(levels: string[]): string[] | undefined {
+  const words = levels.map((level) => level.toLowerCase().replace(/[\s_.-]+/g, " "));
   const ranks = [
     ...SCALES.map((scale) => words.map((word) => scale.findIndex((rung) => rung.includes(word)))),
-    response.levels.map(rankOfRange),
+    levels.map(rankOfRange),
   ].find((each) => each.every((rank) => rank >= 0) && new Set(each).size === each.length);
-  if (!ranks) return undefined;
-  const levels = [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]).map((at) => response.levels[at]);
+  return ranks && [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]).map((at) => levels[at]);
+}
+
+/** Whether some predictor's mean moves the same way, and plainly, from each class to the next. */
+function followsCodes(response: TextColumn, coded: string[], { probe }: Context): boolean {
+  const places = probe.on(response).map((level) => coded.indexOf(response.levels[level]));
+  return probe.design().some((x) => {
+    const classes = coded.map((_, place) => x.filter((_, row) => places[row] === place));
+    const steps = classes.slice(1).map((upper, k) => {
+      const lower = classes[k];
+      return (mean(upper) - mean(lower)) / Math.sqrt(variance(upper) / upper.length + variance(lower) / lower.length);
+    });
+    return [1, -1].some((sign) => steps.every((step) => sign * step > (coded.length > 3 ? 1.5 : 3)));
+  });
+}
+
+/** A file numbers parties and regions too, so its codes are an order only if the words or the data bear that out. */
+function isScale(response: TextColumn, coded: string[], context: Context): boolean {
+  if (coded.filter(saysDegree).length >= 2) return true;
+  // Codes that follow the alphabet were given out by a program.
+  if (coded.every((level, at) => level === response.levels[at]) || namesKind(response.name)) return false;
+  return namesMeasure(response.name) || followsCodes(response, coded, context);
+}
+
+export function orderedClasses(context: Context): Advice | undefined {
+  const { response, model } = context;
+  if (!context.allows("ordinal") || model.levels !== undefined) return undefined;
+  if (response.type !== "text" || response.fault || response.levels.length < 3 || response.levels.length > 12)
+    return undefined;
+  const [worded, coded] = [orderOfWords(response.levels), levelsByCode(response)];
+  const agrees = (order: string[]): boolean => order.every((level, at) => level === coded?.[at]);
+  const isByCode =
+    coded && (worded ? agrees(worded) || agrees(worded.toReversed()) : isScale(response, coded, context));
+  const levels = isByCode ? coded : worded;
+  if (!levels || (isByCode && model.family === "ordinal")) return undefined;
   return {
     code: "ordered_classes",
-    finding: `The classes of ${quote(response.name)} have an order: ${quoteSome(levels)}.`,
+    finding: `The classes of ${quote(response.name)} have an order${isByCode ? " in the file" : ""}: ${quoteSome(levels)}.`,
     remedy: "fit them as ordinal",
     fix: { model: { family: "ordinal", levels } },
   };

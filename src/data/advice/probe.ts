@@ -105,24 +105,25 @@ export class Probe {
   }
 
   /** The intercept and the predictors' columns. */
-  design(without?: Column): Float64Array[] {
-    const kept = this.terms.filter(({ column }) => column !== without);
+  design(...without: Column[]): Float64Array[] {
+    const kept = this.terms.filter(({ column }) => !without.includes(column));
     return [new Float64Array(this.rows.length).fill(1), ...kept.flatMap(({ design }) => design)];
   }
 
-  /**
-   * How surely a wider fit explains more, as a normal deviate. This is Paulson's (1942) approximation to the F test:
-   * z = ((1 − b) ∛F − (1 − a)) / √(a + b ∛F²), where a = 2 / 9ν₁ and b = 2 / 9ν₂.
-   */
+  /** How surely a wider fit explains more, as a normal deviate. */
   evidence(narrow: Fit, wide: Fit): number {
     const [added, left] = [wide.rank - narrow.rank, this.rows.length - wide.rank];
     if (added < 1 || left < 4) return 0;
-    const root = Math.cbrt(
-      (narrow.misfit - wide.misfit) / added / (Math.max(wide.misfit, 1e-12 * narrow.misfit) / left),
-    );
-    const [a, b] = [2 / (9 * added), 2 / (9 * left)];
-    return ((1 - b) * root - (1 - a)) / Math.sqrt(a + b * root ** 2) || 0;
+    const ratio = (narrow.misfit - wide.misfit) / added / (Math.max(wide.misfit, 1e-12 * narrow.misfit) / left);
+    return paulsonDeviate(ratio, added, left);
   }
+}
+
+/** Paulson's (1942) approximation to the F test: z = ((1 − b) ∛F − (1 − a)) / √(a + b ∛F²), with a = 2 / 9ν₁ and b = 2 / 9ν₂. */
+export function paulsonDeviate(ratio: number, numerator: number, denominator: number): number {
+  if (numerator < 1 || denominator < 1) return 0;
+  const [root, a, b] = [Math.cbrt(ratio), 2 / (9 * numerator), 2 / (9 * denominator)];
+  return ((1 - b) * root - (1 - a)) / Math.sqrt(a + b * root ** 2) || 0;
 }
 
 /** The same rows on every run. They are drawn, since a stride could keep step with a design. */

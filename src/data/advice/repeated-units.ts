@@ -2,23 +2,23 @@
 import { quote } from "../../spec/errors.js";
 import { type Column, countMissing } from "../table.js";
 import type { Advice } from "./adviser.js";
+import { type Context, namesOf } from "./context.js";
 import { FEWEST_UNITS, holdsPredictor, numberedAs } from "./numbering.js";
 import { countDistinct, isConstantWithin, isWhole } from "./profile.js";
-import { namesOf, type Scene } from "./scene.js";
 import { namesCluster, namesCode, namesIndividual, numberedThing } from "./vocabulary.js";
 
 const MOST_NAMED = 3;
 
-export function repeatedUnits(scene: Scene): Advice | undefined {
-  if (scene.model.randomIntercept !== undefined) return undefined;
-  const found = [...numberedAs(scene, "units"), ...scene.offered.filter((column) => isNamedUnit(column, scene))];
+export function repeatedUnits(context: Context): Advice | undefined {
+  if (context.model.randomIntercept !== undefined) return undefined;
+  const found = [...numberedAs(context, "units"), ...context.offered.filter((column) => isNamedUnit(column, context))];
   if (found.length === 0) return undefined;
   const sizeOf = (column: Column): number => countDistinct(column, Number.POSITIVE_INFINITY);
   const areSame = (a: Column, b: Column): boolean => sizeOf(a) === sizeOf(b) && isConstantWithin(a, b);
   const units = found.filter((column, at) => !found.slice(0, at).some((earlier) => areSame(earlier, column)));
   const twins = found.filter((column) => !units.includes(column));
   const account = (column: Column): string => {
-    const each = (scene.table.rows - countMissing(column)) / sizeOf(column);
+    const each = (context.table.rows - countMissing(column)) / sizeOf(column);
     const rows = Number.isInteger(each) ? each : `about ${each.toFixed(1)}`;
     return `${quote(column.name)} ${isWhole(column) ? "numbers" : "names"} ${sizeOf(column)} units with ${rows} rows each`;
   };
@@ -30,7 +30,7 @@ export function repeatedUnits(scene: Scene): Advice | undefined {
     fix: {
       model: {
         randomIntercept: names.length === 1 ? names[0] : names,
-        ...(twins.length > 0 && (scene.adding("exclude", twins).model as object)),
+        ...(twins.length > 0 && (context.adding("exclude", twins).model as object)),
       },
     },
   };
@@ -40,12 +40,12 @@ export function repeatedUnits(scene: Scene): Advice | undefined {
  * A factor of words already gives each level an effect. That falls short where it is left out for its many levels, and
  * where it competes with a predictor that belongs to its units.
  */
-function isNamedUnit(column: Column, scene: Scene): boolean {
+function isNamedUnit(column: Column, context: Context): boolean {
   if (column.type !== "text" || column.levels.length < FEWEST_UNITS) return false;
   const thing = numberedThing(column.name);
   const isIndividual = namesIndividual(thing) || (namesCode(column.name) && /(?<![a-z])id$|I[dD]$/.test(column.name));
-  if (!(isIndividual || namesCluster(thing)) || !scene.free.includes(column)) return false;
-  const rowsEach = (scene.table.rows - countMissing(column)) / column.levels.length;
+  if (!(isIndividual || namesCluster(thing)) || !context.free.includes(column)) return false;
+  const rowsEach = (context.table.rows - countMissing(column)) / column.levels.length;
   if (rowsEach < 1.5) return false;
-  return namesIndividual(thing) || scene.isLabel(column) || holdsPredictor(column, scene);
+  return namesIndividual(thing) || context.isLabel(column) || holdsPredictor(column, context);
 }

@@ -1,8 +1,8 @@
 /** A number that was given out, one to a row. In a sorted file it can stand in for the response itself. */
 import { quoteSome } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
+import { type Context, namesOf } from "./context.js";
 import { areYears, cellsOf, isSorted, isWhole, type Numbers, profileOf } from "./profile.js";
-import { namesOf, type Scene } from "./scene.js";
 import { endsInNumbering, headWord, namesCluster, namesCode, namesIndividual, namesMeasure } from "./vocabulary.js";
 
 const FEWEST_ROWS = 10;
@@ -13,18 +13,18 @@ const namesRecord = headWord(
   "case record rec entry ticket invoice order receipt account barcode tag seq sequence obs number",
 );
 
-export function serialNumbers(scene: Scene): Advice | undefined {
-  const columns = scene.unspoken.filter(isWhole).filter((column) => isSerial(column, scene));
-  if (columns.length === 0 || columns.length === scene.predictors.length) return undefined;
+export function serialNumbers(context: Context): Advice | undefined {
+  const columns = context.unspoken.filter(isWhole).filter((column) => isSerial(column, context));
+  if (columns.length === 0 || columns.length === context.predictors.length) return undefined;
   return {
     code: "serial_number",
     finding: `${quoteSome(namesOf(columns))} gives each row a number of its own, which measures nothing.`,
     remedy: "leave it out",
-    fix: scene.adding("exclude", columns),
+    fix: context.adding("exclude", columns),
   };
 }
 
-function isSerial(column: Numbers, { response }: Scene): boolean {
+function isSerial(column: Numbers, { response }: Context): boolean {
   const { name, values, amendments } = column;
   const profile = profileOf(column);
   const { distinct, present, least, most } = profile;

@@ -2,20 +2,20 @@
 import { quantileOfSorted, sum } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
+import type { Context } from "./context.js";
 import { Span } from "./probe.js";
 import { countDistinct, isNumbers } from "./profile.js";
-import type { Scene } from "./scene.js";
 
 /** The ratio of the 95th percentile to the 5th, below which a logarithm is nearly a straight line. */
 const LEAST_RATIO = 8;
 /** In log-likelihood: in all, and for each row. */
 const LEAST_GAIN = { total: 6, each: 0.15 };
 
-export function skewedResponse(scene: Scene): Advice | undefined {
-  const { response, model } = scene;
-  if (!scene.allows() || !isNumbers(response) || model.offset !== undefined) return undefined;
+export function skewedResponse(context: Context): Advice | undefined {
+  const { response, model } = context;
+  if (!context.allows() || !isNumbers(response) || model.offset !== undefined) return undefined;
   if (countDistinct(response, 10) <= 10 || response.values.some((value) => value <= 0)) return undefined;
-  const { probe } = scene;
+  const { probe } = context;
   const sorted = probe.y.toSorted();
   const [low, high] = [0.05, 0.95].map((share) => quantileOfSorted(sorted, share));
   if (high < LEAST_RATIO * low) return undefined;

@@ -1,7 +1,7 @@
 /** Rows that sum up or average the rows beside them, as a spreadsheet puts with each group. */
 import type { Column, TextColumn } from "../table.js";
 import type { Advice } from "./adviser.js";
-import type { Scene } from "./scene.js";
+import type { Context } from "./context.js";
 import { anyWord } from "./vocabulary.js";
 
 const MOST_CHECKED = 20;
@@ -13,8 +13,8 @@ const saysSummary = anyWord(
   "all overall mean average avg mittelwert moyenne promedio",
 );
 
-export function subtotals(scene: Scene): Advice | undefined {
-  const { table, format } = scene;
+export function subtotals(context: Context): Advice | undefined {
+  const { table, format } = context;
   if (format.skipRows) return undefined;
   const texts = table.columns.filter((column): column is TextColumn => column.type === "text");
   const isLabelled = new Uint8Array(table.rows);

@@ -1,8 +1,8 @@
 /** A count of successes, beside the number of trials or of failures. */
 import { quote } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
+import type { Context } from "./context.js";
 import { isWhole, type Numbers, profileOf } from "./profile.js";
-import type { Scene } from "./scene.js";
 import { anyWord, headWord, namesAmount, wordsOf } from "./vocabulary.js";
 
 const namesTrials = headWord(
@@ -24,13 +24,14 @@ const REMAINDERS: [RegExp, RegExp][] = [
   [/^n?(?:wins|won|hits|correct|admitted)$/, /^n?(?:losses|lost|misses|incorrect|wrong|rejected)$/],
 ];
 
-export function successesAndTrials(scene: Scene): Advice | undefined {
-  const { response, model } = scene;
-  if (!scene.allows("logistic", "probit") || model.trials !== undefined || model.offset !== undefined) return undefined;
+export function successesAndTrials(context: Context): Advice | undefined {
+  const { response, model } = context;
+  if (!context.allows("logistic", "probit") || model.trials !== undefined || model.offset !== undefined)
+    return undefined;
   if (!isWhole(response) || namesAmount(response.name)) return undefined;
   const { least, most, distinct } = profileOf(response);
   if (least < 0 || most < 2 || distinct.length < 3) return undefined;
-  const counts = scene.free.filter(isWhole).filter((column) => profileOf(column).least >= 0);
+  const counts = context.free.filter(isWhole).filter((column) => profileOf(column).least >= 0);
   const family = model.family ?? "logistic";
 
   const trials = counts.find((column) => holdsTrials(column, response));
@@ -51,7 +52,7 @@ export function successesAndTrials(scene: Scene): Advice | undefined {
     finding: `${quote(response.name)} and ${quote(failures.name)} seem to count the two outcomes of the same trials.`,
     remedy: "fit the chance of the first",
     fix: {
-      model: { family, trials: total, ...(scene.adding("exclude", [failures]).model as object) },
+      model: { family, trials: total, ...(context.adding("exclude", [failures]).model as object) },
       format: { sums: { [total]: [response.name, failures.name] } },
     },
   };

@@ -2,21 +2,21 @@
 import { quoteSome } from "../../spec/errors.js";
 import { type Column, countMissing } from "../table.js";
 import type { Advice } from "./adviser.js";
+import { type Context, namesOf } from "./context.js";
 import { countDistinct } from "./profile.js";
-import { namesOf, type Scene } from "./scene.js";
 import { wordsOf } from "./vocabulary.js";
 
 const MARK =
   /^(?:[xyvjt1*+•●✓✔✗✘☑☒×√]\uFE0F?|✅|\[x\]|yes|true|on|ok|done|checked|tick(?:ed)?|selected|present|ja|oui|s[ií]|sim)$/iu;
 
-export function tickBoxes(scene: Scene): Advice | undefined {
-  const columns = scene.used.filter((column) => isTicked(column) && countMissing(column) > 1);
+export function tickBoxes(context: Context): Advice | undefined {
+  const columns = context.used.filter((column) => isTicked(column) && countMissing(column) > 1);
   if (columns.length === 0) return undefined;
   return {
     code: "tick_boxes",
     finding: `${quoteSome(namesOf(columns))} holds one mark and is otherwise empty, like a box that is ticked for yes.`,
     remedy: "read its gaps as no",
-    fix: scene.listing("tickBoxes", columns),
+    fix: context.listing("tickBoxes", columns),
   };
 }
 

@@ -1,11 +1,11 @@
 /** Measurements with their unit typed beside them, as in "72 kg". */
 import { typedUnitOf } from "../read/interpret.js";
 import type { Advice } from "./adviser.js";
-import { listMarked, type Scene } from "./scene.js";
+import { type Context, listMarked } from "./context.js";
 
-export function typedUnits(scene: Scene): Advice | undefined {
-  const found = scene.used.flatMap((column) => {
-    const isRefused = column.type === "text" && column.fault && !scene.model.categorical?.includes(column.name);
+export function typedUnits(context: Context): Advice | undefined {
+  const found = context.used.flatMap((column) => {
+    const isRefused = column.type === "text" && column.fault && !context.model.categorical?.includes(column.name);
     const unit = isRefused && typedUnitOf(column.levels);
     return unit ? [{ column, cells: [unit] }] : [];
   });
@@ -14,6 +14,6 @@ export function typedUnits(scene: Scene): Advice | undefined {
     code: "typed_units",
     finding: `A unit is typed beside the numbers: ${listMarked(found)}.`,
     remedy: "read the numbers without it",
-    fix: scene.marking("units", found),
+    fix: context.marking("units", found),
   };
 }

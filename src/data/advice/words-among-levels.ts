@@ -4,25 +4,29 @@ import { withFix } from "../../spec/fix.js";
 import { FEW_LEVELS } from "../read/interpret.js";
 import type { TextColumn } from "../table.js";
 import type { Advice } from "./adviser.js";
-import { namesOf, type Scene } from "./scene.js";
+import { type Context, namesOf } from "./context.js";
 import { namesAmount, namesCluster, namesCode, namesIndividual } from "./vocabulary.js";
 
 const ROWS_PER_LEVEL = { few: 4, least: 1.2 };
 
-export function wordsAmongLevels(scene: Scene): Advice | undefined {
-  const { rows } = scene.table;
+export function wordsAmongLevels(context: Context): Advice | undefined {
+  const { rows } = context.table;
   const areFew = ({ levels }: TextColumn): boolean =>
     levels.length <= Math.min(FEW_LEVELS, rows / ROWS_PER_LEVEL.few) && levels.some((level) => /^\p{L}+$/u.test(level));
   const isNamed = ({ name }: TextColumn): boolean =>
     namesCode(name) || (!namesAmount(name) && (namesIndividual(name) || namesCluster(name)));
-  const columns = scene.offered
+  const columns = context.offered
     .filter((column): column is TextColumn => column.type === "text" && column.fault?.code === "invalid_data")
-    .filter((column) => !scene.model.categorical?.includes(column.name) && (areFew(column) || isNamed(column)));
+    .filter((column) => !context.model.categorical?.includes(column.name) && (areFew(column) || isNamed(column)));
   const factors = columns.filter(({ levels }) => rows >= ROWS_PER_LEVEL.least * levels.length);
-  const identifiers = columns.filter((column) => !factors.includes(column) && scene.free.includes(column));
+  const identifiers = columns.filter((column) => !factors.includes(column) && context.free.includes(column));
   const steps = [
-    { columns: factors, remedy: "give each recurring label its own effect", fix: scene.adding("categorical", factors) },
-    { columns: identifiers, remedy: "leave out labels that do not recur", fix: scene.adding("exclude", identifiers) },
+    {
+      columns: factors,
+      remedy: "give each recurring label its own effect",
+      fix: context.adding("categorical", factors),
+    },
+    { columns: identifiers, remedy: "leave out labels that do not recur", fix: context.adding("exclude", identifiers) },
   ].filter((step) => step.columns.length > 0);
   if (steps.length === 0) return undefined;
   return {

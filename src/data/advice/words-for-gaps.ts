@@ -4,23 +4,25 @@ import { FEW_LEVELS } from "../read/interpret.js";
 import { meansMissing } from "../read/missing-words.js";
 import type { TextColumn } from "../table.js";
 import type { Advice } from "./adviser.js";
-import { listMarked, type Scene } from "./scene.js";
+import { type Context, listMarked } from "./context.js";
 
 /** These say something of the value, which a gap would lose. */
 const TELLING =
   /[\d<>≤≥]|^[-+]?inf|\b(?:trace|tr|none|nil|zero|one|two|three|four|five|six|seven|eight|nine|ten|many|few|low|high|below|above|under|over|less|more|max|min|lo[dq]|b[dl][lq]|\w*total|sum|mean|average)\b/i;
 
-export function wordsForGaps(scene: Scene): Advice | undefined {
-  const found = scene.used
-    .filter((column): column is TextColumn => column.type === "text" && !scene.model.categorical?.includes(column.name))
-    .map((column) => ({ column, cells: gapsIn(column, column === scene.response) }))
+export function wordsForGaps(context: Context): Advice | undefined {
+  const found = context.used
+    .filter(
+      (column): column is TextColumn => column.type === "text" && !context.model.categorical?.includes(column.name),
+    )
+    .map((column) => ({ column, cells: gapsIn(column, column === context.response) }))
     .filter(({ cells }) => cells.length > 0);
   if (found.length === 0) return undefined;
   return {
     code: "missing_words",
     finding: `Some words seem to stand for missing values: ${listMarked(found)}.`,
     remedy: "read them as gaps",
-    fix: scene.marking("missing", found),
+    fix: context.marking("missing", found),
   };
 }
 

@@ -9,6 +9,7 @@ import type { RegressionModel } from "../../regression-model.js";
 import { averageOf, calibrationOf, countOf, residualsOf } from "./bins.js";
 import { emptyModelDraws } from "./empty-model.js";
 import { type LeftOut, leaveOneOut } from "./leave-one-out.js";
+import { AUC, concordanceBy, leavePairOut } from "./pairs.js";
 
 /** Every job pays for this, so the draws that are used are as many as make about so many densities, within bounds. */
 const DENSITIES = 150_000;
@@ -38,19 +39,12 @@ function standardError(all: LeftOut[], estimate: number, observations: number, s
   return Math.sqrt(variance / observations + ofSampling);
 }
 
-/** The chance that a success was given a higher probability than a failure, with ties counting half. */
-function areaUnderCurve(all: LeftOut[]): number {
-  const sorted = all.toSorted((a, b) => a.expected[0] - b.expected[0]);
-  let [area, failures, successes] = [0, 0, 0];
-  for (let i = 0; i < sorted.length; ) {
-    const [tied, level] = [[0, 0], sorted[i].expected[0]];
-    do tied[sorted[i].outcome.y] += sorted[i].outcome.frequency;
-    while (sorted[++i]?.expected[0] === level);
-    area += tied[1] * (failures + tied[0] / 2);
-    failures += tied[0];
-    successes += tied[1];
-  }
-  return area / (failures * successes);
+function rankScoresOf({ classes, rank }: Predictive, all: LeftOut[]): Pick<FitScores, "auc" | "concordance"> {
+  if (classes?.length === 1) return { auc: figureOf(leavePairOut(AUC, all)) };
+  if (!rank) return {};
+  const score = concordanceBy((sets) => rank(sets).concordance?.estimate ?? Number.NaN);
+  const some = Array.from(sampleOfRows(all.length, MOST_RANKED), (i) => all[i]);
+  return { concordance: figureOf(leavePairOut(score, some)) };
 }
 
 function measuresOf(
@@ -61,12 +55,10 @@ function measuresOf(
   const average = (name: keyof Errors): number => averageOf(all, (each) => errors.get(each)?.[name] ?? Number.NaN);
   const [offered, centre] = [errors.get(all[0]) ?? {}, averageOf(all, ({ outcome }) => outcome.y)];
   const spread = averageOf(all, ({ outcome }) => (outcome.y - centre) ** 2);
-  const { concordance } = predictive.rank?.([Array.from(sampleOfRows(all.length, MOST_RANKED), (i) => all[i])]) ?? {};
   return {
     ...("squaredError" in offered && { r2: figureOf(1 - average("squaredError") / spread) }),
-    ...(predictive.classes?.length === 1 && { auc: figureOf(areaUnderCurve(all)) }),
+    ...rankScoresOf(predictive, all),
     ...("errorRate" in offered && { errorRate: figureOf(average("errorRate")) }),
-    ...(concordance && { concordance: concordance.estimate }),
   };
 }
 
@@ -74,8 +66,9 @@ export function describeFit(model: RegressionModel, { withLatents: stored }: Dra
   if (stored.count < TOO_FEW_DRAWS) return {};
   const { outline, design, family, observations } = model;
   const rows = sampleOfRows(design.rows, MOST_ROWS);
-  const all = leaveOneOut(model, stored.thinnedTo(clamp(DENSITIES / rows.length, DRAWS.fewest, DRAWS.most)), rows);
   const predictive = family.predictive(outline);
+  const draws = stored.thinnedTo(clamp(DENSITIES / rows.length, DRAWS.fewest, DRAWS.most));
+  const all = leaveOneOut(model, draws, rows, predictive.classes?.length === 1 || predictive.rank !== undefined);
   const [estimate, baseline] = [all, leaveOneOut(model, emptyModelDraws(model), rows)].map((each) =>
     averageOf(each, ({ logScore }) => logScore),
   );

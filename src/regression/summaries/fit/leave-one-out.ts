@@ -22,7 +22,11 @@ export interface LeftOut {
   /** The expectations with the observation in. Unlike `expected`, they are the same for rows with the same predictors. */
   fitted: number[];
   isReliable: boolean;
+  /** The importance weights and the first expectation. They are empty unless observations are ranked. */
+  byDraw: { weights: Float64Array; expectations: Float64Array };
 }
+
+const NO_DRAWS = { weights: new Float64Array(0), expectations: new Float64Array(0) };
 
 /** log Σ w exp(values) */
 function logWeightedSum(values: Float64Array, weights: Float64Array): number {
@@ -39,6 +43,7 @@ function leaveOut(
   whole: Outcome,
   draws: RowDraws,
   weights: Float64Array,
+  isRanked: boolean,
 ): LeftOut[] {
   const expectations = predictive.expectations(draws);
   const fitted = expectations.map(mean);
@@ -48,12 +53,19 @@ function leaveOut(
     const expected = expectations.map((values) => weightedSum(values, weights));
     const residuals = predictive.residuals?.(outcome, draws);
     const residual = residuals ? weightedSum(residuals, weights) : outcome.y - expected[0];
-    return { row, outcome, logScore: logWeightedSum(logDensities, weights), expected, residual, fitted, isReliable };
+    const logScore = logWeightedSum(logDensities, weights);
+    const byDraw = isRanked ? { weights: weights.slice(), expectations: expectations[0].slice() } : NO_DRAWS;
+    return { row, outcome, logScore, expected, residual, fitted, isReliable, byDraw };
   });
 }
 
 /** `rows` are places among the model's own, in order. */
-export function leaveOneOut(model: RegressionModel, draws: Draw[], rows: Int32Array): LeftOut[] {
+export function leaveOneOut(
+  model: RegressionModel,
+  draws: Draw[],
+  rows: Int32Array,
+  isRanked: boolean = false,
+): LeftOut[] {
   const { outline, design, outcomes, family } = model;
   const [predictive, weights] = [family.predictive(outline), new Float64Array(draws.length)];
   const write = (column: number, out: Float64Array): void => {
@@ -75,7 +87,7 @@ export function leaveOneOut(model: RegressionModel, draws: Draw[], rows: Int32Ar
     forEachOf(chosen, draws, (place, ofRow) => {
       const row = rows[place];
       const outcome = { y: outcomes.y[row], event: outcomes.events[row], frequency: outcomes.frequencies[row] };
-      leftOut.push(...leaveOut(predictive, row, outcome, ofRow, weights));
+      leftOut.push(...leaveOut(predictive, row, outcome, ofRow, weights, isRanked));
     });
   });
   return leftOut;

@@ -7,12 +7,15 @@ import { labelReason } from "../screening.js";
 import type { Column, Table } from "../table.js";
 import { Probe } from "./probe.js";
 
-/** The keys that give a column a part other than a predictor's. */
-const ROLES = [...ROLE_KEYS, "randomIntercept"] as const;
-
 type Model = Pick<RegressionSpec, "response"> & Partial<Omit<RegressionSpec, "type" | "prior">>;
 
-export class Scene {
+/** The columns that have a role other than a predictor's. A grouping such as `school:class` names two. */
+function rolesIn(model: Model): string[] {
+  const groupings = [model.randomIntercept ?? []].flat().flatMap((entry) => [entry, ...entry.split(":")]);
+  return [...ROLE_KEYS.flatMap((key) => model[key] ?? []), ...groupings];
+}
+
+export class Context {
   /** The columns that the spec leaves to be predictors. */
   readonly offered: Column[];
   /** The columns that the spec neither uses nor excludes by name, which advice may give another part. */
@@ -28,9 +31,9 @@ export class Scene {
     /** A mixture has a response and nothing else. */
     readonly isRegression: boolean,
   ) {
-    const taken = new Set([...ROLES.flatMap((role) => model[role] ?? []), ...(model.exclude ?? [])]);
     const asked = new Set([...(model.predictors ?? []), ...(model.alwaysInclude ?? [])]);
-    const named = new Set([...asked, ...(model.categorical ?? [])]);
+    const taken = new Set([...rolesIn(model).filter((name) => !asked.has(name)), ...(model.exclude ?? [])]);
+    const named = new Set([...asked, ...(model.categorical ?? []), ...Object.keys(model.reference ?? {})]);
     const open = isRegression ? table.columns.filter(({ name }) => !taken.has(name)) : [];
     this.offered = open.filter(({ name }) => !model.predictors || asked.has(name));
     this.free = open.filter(({ name }) => !named.has(name));
@@ -38,8 +41,8 @@ export class Scene {
 
   /** The columns whose cells the model reads. */
   get used(): Column[] {
-    const parts = new Set(ROLES.flatMap((role) => this.model[role] ?? []));
-    return [...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered];
+    const parts = new Set(rolesIn(this.model));
+    return [...new Set([...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered])];
   }
 
   /** The offered columns that are not left out as labels. */
@@ -70,9 +73,21 @@ export class Scene {
 
   /** Whether the family is one of these, or is neither stated nor implied by a key of its own. */
   allows(...families: FamilyName[]): boolean {
-    const { family, event, trials, levels, degreesOfFreedom } = this.model;
+    const { family, exposure } = this.model;
     if (family !== undefined) return families.includes(family);
-    return this.isRegression && (event ?? trials ?? levels ?? degreesOfFreedom) === undefined;
+    return this.isRegression && !this.impliesFamily && exposure === undefined;
+  }
+
+  /** Whether the model is one of counts, by its family or by having an exposure. */
+  get isCount(): boolean {
+    const { family, exposure } = this.model;
+    if (family !== undefined) return family === "poisson" || family === "negative-binomial";
+    return exposure !== undefined && !this.impliesFamily;
+  }
+
+  private get impliesFamily(): boolean {
+    const { event, trials, levels, degreesOfFreedom } = this.model;
+    return (event ?? trials ?? levels ?? degreesOfFreedom) !== undefined;
   }
 
   /** A merge patch replaces a list, so a fix repeats what the list already holds. */
