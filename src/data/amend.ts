@@ -2,8 +2,8 @@
 import { faultAt, quote } from "../spec/errors.js";
 import { AMENDMENT_NAMES, type AmendmentName } from "../spec/format.js";
 import type { Format } from "../spec/spec.js";
-import { folded } from "./precedent.js";
 import type { Cell } from "./read/cells.js";
+import { folded } from "./read-options.js";
 import { asText, levelsOf, reread } from "./relabel.js";
 import { allRows, requireReadable } from "./rows.js";
 import { type Amendment, type Column, columnFinder, isMissing, type Table } from "./table.js";

@@ -1,22 +1,22 @@
 /** Gives a table of rows to predict the names, amendments and types of the training table's columns. */
 import { amendedColumn } from "./amend.js";
 import { labelOf } from "./field.js";
-import { counterparts, type Precedent } from "./precedent.js";
 import { valuesUnder } from "./read/interpret.js";
 import { readLevels } from "./read/readings.js";
+import { counterparts, type ReadOptions } from "./read-options.js";
 import { asText, levelsOf } from "./relabel.js";
 import type { Column, NumberColumn, Table } from "./table.js";
 
-type Trained = Precedent["columns"][number];
+type Trained = ReadOptions["columns"][number];
 
 /** A spreadsheet's number for 1970-01-01. As a count of days since then it would be in 2040. */
 const SPREADSHEET_EPOCH = 25_569;
 const TEN_YEARS = 3653;
 
-export function conformed(table: Table, precedent: Precedent | undefined): Table {
+export function conformed(table: Table, training: ReadOptions | undefined): Table {
   const trained = counterparts(
     table.columns.map(({ name }) => name),
-    precedent,
+    training,
   );
   return { ...table, columns: table.columns.map((column, at) => (trained[at] ? alike(column, trained[at]) : column)) };
 }

@@ -1,8 +1,8 @@
 /** A field is one column of the table as a model sees it: a number, or a factor with known levels. */
 
 import { quote, quoteSome } from "../spec/errors.js";
-import { folded } from "./precedent.js";
 import { writeDate } from "./read/dates.js";
+import { folded } from "./read-options.js";
 import type { Column, TextColumn } from "./table.js";
 
 export interface Field {

@@ -70,6 +70,8 @@ export interface Table {
   skipped?: number[];
   /** Set if more than one row named the columns. */
   headerRows?: number;
+  /** The sheet that was read, if the file is a workbook. */
+  sheet?: string;
   /** Set if the text was in a code page. */
   encoding?: string;
 }

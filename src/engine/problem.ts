@@ -1,5 +1,5 @@
 /** A job as it is stored: its spec with every default filled in, and what was made of its table. */
-import type { Precedent } from "../data/precedent.js";
+import type { ReadOptions } from "../data/read-options.js";
 import type { Outline } from "../models/outline.js";
 import type { DrawBudget } from "../posterior/draw-store.js";
 import { checkLimit, type Limits } from "../spec/limits.js";
@@ -11,7 +11,7 @@ export interface Problem {
   outline: Outline;
   budget: DrawBudget;
   /** How the table was read. Jobs of the first release have none. */
-  precedent?: Precedent;
+  precedent?: ReadOptions;
   /** Under cross-validation, the fold that holds out each of the outline's rows. */
   folds?: Uint8Array;
 }

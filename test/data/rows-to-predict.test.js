@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { amended } from "#src/data/amend.js";
 import { conformed } from "#src/data/conform.js";
 import { readField, UNKNOWN } from "#src/data/field.js";
-import { precedentOf } from "#src/data/precedent.js";
 import { readFile, readInline } from "#src/data/read/read-table.js";
+import { readOptionsOf } from "#src/data/read-options.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { read } from "./read/helpers.js";
 
@@ -14,15 +14,15 @@ const day = (iso) => Date.parse(iso) / 86_400_000;
 /** What a model that was fitted to `training` sees in each column of `rows`: numbers, or the names of levels. */
 async function seen(training, rows, format = {}) {
   const table = amended(await read(training, format), format);
-  const precedent = precedentOf(table);
+  const training = readOptionsOf(table);
   const isFile = typeof rows === "string" || rows instanceof Uint8Array;
   const given = await (isFile ? readFile : readInline)(
     isFile ? Buffer.from(rows) : rows,
     {},
     STANDARD_LIMITS,
-    precedent,
+    training,
   );
-  const entries = conformed(given, precedent).columns.map((column) => {
+  const entries = conformed(given, training).columns.map((column) => {
     const { levels } = table.columns.find(({ name }) => name === column.name);
     const cells = [...readField({ name: column.name, levels }, column)];
     return [column.name, cells.map((cell) => (cell === UNKNOWN ? "?" : (levels?.[cell] ?? cell)))];

@@ -1,6 +1,6 @@
 /** Builds the table from a frame, settling each column's decimal mark or date order by the evidence. */
 import { TemperaError } from "../../spec/errors.js";
-import { counterparts } from "../precedent.js";
+import { counterparts } from "../read-options.js";
 import type { Column, Convention, Table } from "../table.js";
 import type { Frame, Grid } from "./cells.js";
 import { findFrame } from "./frame.js";
@@ -21,9 +21,9 @@ interface Texts {
 }
 
 export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
-  const { format, limits, precedent } = instructions;
+  const { format, limits, training } = instructions;
   const frame = "names" in grid ? grid : findFrame(grid, instructions);
-  const trained = counterparts(uniqueNames(frame.names), precedent);
+  const trained = counterparts(uniqueNames(frame.names), training);
   const marks = trained.map((column) => format.decimal ?? MARKS.find((mark) => mark === column?.convention));
   const gathered = gather(frame, marks, limits);
   const { rows, columns, warnings } = gathered;
@@ -79,7 +79,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     return column;
   };
   // Without a header, a column to predict from is known by its place, even if it is empty.
-  const isKept = (at: number): boolean => frame.names[at] !== "" || !columns[at].isEmpty || precedent?.headerRows === 0;
+  const isKept = (at: number): boolean => frame.names[at] !== "" || !columns[at].isEmpty || training?.headerRows === 0;
   const { headerRows = 1, encoding } = frame;
   return {
     rows,

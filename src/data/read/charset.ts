@@ -8,11 +8,11 @@ import { USUAL_CODE_PAGE, westernCodePage } from "./western.js";
 const SAMPLE = 8192;
 const NOT_ASCII = /[\x80-\xff]+/g;
 
-/** `codePage` is the one that was used, if any. `precedent` is tried on bytes that are not Unicode. */
-export function decodeText(bytes: Buffer, encoding?: string, precedent?: string): { text: string; codePage?: string } {
+/** `codePage` is the one that was used, if any. `training` is tried on bytes that are not Unicode. */
+export function decodeText(bytes: Buffer, encoding?: string, training?: string): { text: string; codePage?: string } {
   const known = encoding ?? wideEncoding(bytes);
   if (known === undefined) refuseBinary(bytes.toString("latin1", 0, SAMPLE));
-  const codePage = known === undefined && !isUtf8(bytes) ? (precedent ?? findCodePage(bytes)) : undefined;
+  const codePage = known === undefined && !isUtf8(bytes) ? (training ?? findCodePage(bytes)) : undefined;
   const text = known ? decodeAs(bytes, known) : codePage ? decodeNarrow(bytes, codePage) : bytes.toString("utf8");
   if (known !== undefined) refuseBinary(text.slice(0, SAMPLE));
   return {

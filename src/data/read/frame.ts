@@ -2,7 +2,7 @@
 import { TemperaError } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import type { Format } from "../../spec/spec.js";
-import { folded } from "../precedent.js";
+import { folded } from "../read-options.js";
 import { type Cell, type Frame, type Grid, isBlank, type Row, tidyText } from "./cells.js";
 import { commonest } from "./commonest.js";
 import { isWord, sampleRows } from "./first-look.js";
@@ -16,7 +16,7 @@ const MOST_TITLES = 30;
 const MOST_HEADER_ROWS = 3;
 
 export function findFrame(grid: Grid, instructions: Instructions): Frame {
-  const { precedent } = instructions;
+  const { training } = instructions;
   const sample = sampleRows(grid.rows());
   if (sample.length === 0) throw new TemperaError("invalid_data", "The data is empty. Send a table with rows.");
   const cells = sample.map((row) => row.cells);
@@ -30,9 +30,9 @@ export function findFrame(grid: Grid, instructions: Instructions): Frame {
 
   const fits = (row: Cell[]): boolean =>
     row.length >= fewestCells && (row.length <= names.length || extent(row) <= names.length);
-  const shape = { fits, holdsValues: columnsOfValues(body, names.length), isStrict: precedent !== undefined };
+  const shape = { fits, holdsValues: columnsOfValues(body, names.length), isStrict: training !== undefined };
   // Among rows to predict, a line of bare delimiters is a row of gaps, and is owed its answer.
-  const isRowOfGaps = (row: Cell[]): boolean => Boolean(precedent && grid.delimiter) && row.length > 1 && fits(row);
+  const isRowOfGaps = (row: Cell[]): boolean => Boolean(training && grid.delimiter) && row.length > 1 && fits(row);
   const warnings: Warning[] = [];
   function* rows(): Generator<Row> {
     for (const row of withoutNotes(grid.rows(), firstLine, shape, warnings)) {
@@ -41,23 +41,23 @@ export function findFrame(grid: Grid, instructions: Instructions): Frame {
       yield row;
     }
   }
-  return { ...grid, rows, names, headerRows, warnings, mayEndInTotals: !precedent };
+  return { ...grid, rows, names, headerRows, warnings, mayEndInTotals: !training };
 }
 
 /** The place of the table's first row in the sample, and how many rows from there name the columns. */
-function findHeader(sample: Row[], { format, precedent }: Instructions): { top: number; headerRows: number } {
+function findHeader(sample: Row[], { format, training }: Instructions): { top: number; headerRows: number } {
   const cells = sample.map((row) => row.cells);
-  const known = new Set(precedent?.columns.map(({ name }) => folded(name)));
+  const known = new Set(training?.columns.map(({ name }) => folded(name)));
   const isKnown = (row: Cell[]): boolean =>
     2 * row.filter((cell) => known.has(folded(tidyText(cell)))).length > row.filter((cell) => !isBlank(cell)).length;
   const guess = cells.every((row) => row.length === 1) ? countLoneTitles(sample) : countTitles(cells, format);
   const top = !isKnown(cells[guess]) && isKnown(cells[0]) && cells[0].length > 1 ? 0 : guess;
   const isHeader = (): boolean =>
-    precedent?.headerRows !== 0 && judgeHeader(cells[top], cells.slice(top + 1)) !== "data";
+    training?.headerRows !== 0 && judgeHeader(cells[top], cells.slice(top + 1)) !== "data";
   if (!(format.header ?? (isKnown(cells[top]) || isHeader()))) return { top, headerRows: 0 };
 
   let headerRows = 1;
-  const most = Math.min(precedent?.headerRows ?? MOST_HEADER_ROWS, cells.length - top - 1);
+  const most = Math.min(training?.headerRows ?? MOST_HEADER_ROWS, cells.length - top - 1);
   while (headerRows < most && isSubheader(cells[top + headerRows], cells.slice(top + headerRows + 1))) headerRows++;
   return { top, headerRows };
 }

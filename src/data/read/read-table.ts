@@ -5,7 +5,7 @@ import { checkLimit, type Limits, MEGABYTE } from "../../spec/limits.js";
 import { isRecord } from "../../spec/parse.js";
 import type { Format } from "../../spec/spec.js";
 import { asBuffer } from "../../storage/bytes.js";
-import type { Precedent } from "../precedent.js";
+import type { ReadOptions } from "../read-options.js";
 import type { Table } from "../table.js";
 import { tableOf } from "./build.js";
 import type { Grid } from "./cells.js";
@@ -29,15 +29,15 @@ export function readFile(
   bytes: Uint8Array,
   format: Format,
   limits: Limits,
-  precedent?: Precedent,
+  training?: ReadOptions,
   onDecoded?: () => void,
 ): Promise<Table> {
-  return withCodedErrors(() => open(bytes, { format, limits, precedent }, 0, onDecoded));
+  return withCodedErrors(() => open(bytes, { format, limits, training }, 0, onDecoded));
 }
 
 /** `data` is `{csv}`, `{columns}` or `{rows}`, and need not have been checked. */
-export function readInline(data: unknown, format: Format, limits: Limits, precedent?: Precedent): Promise<Table> {
-  return withCodedErrors(() => tableOf(openInline(data, format, limits), { format, limits, precedent }));
+export function readInline(data: unknown, format: Format, limits: Limits, training?: ReadOptions): Promise<Table> {
+  return withCodedErrors(() => tableOf(openInline(data, format, limits), { format, limits, training }));
 }
 
 async function withCodedErrors(read: () => Table | Promise<Table>): Promise<Table> {
@@ -57,7 +57,7 @@ async function open(
   layers: number,
   onDecoded?: () => void,
 ): Promise<Table> {
-  const { format, limits, precedent } = instructions;
+  const { format, limits, training } = instructions;
   checkLimit(limits, "uploadMegabytes", content.length / MEGABYTE, "The file");
   if (layers > MOST_LAYERS) throw refusal({ kind: "packed many times over", wayOut: "Unpack it and send the table." });
   const bytes = asBuffer(content);
@@ -70,7 +70,7 @@ async function open(
   if (isStata(bytes)) return tableOf(stataFrame(bytes, format, limits), instructions);
   refuseForeignFile(bytes);
 
-  const decoded = decodeText(bytes, format.encoding, precedent?.encoding);
+  const decoded = decodeText(bytes, format.encoding, training?.encoding);
   onDecoded?.();
   const text = unwrap(decoded.text);
   const isJson = format.delimiter === undefined && looksLikeJson(text);

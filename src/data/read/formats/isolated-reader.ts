@@ -1,11 +1,11 @@
 /** The process that `readInIsolation` starts. It reads one file, while a second thread holds it to its allowance. */
 import { writeSync } from "node:fs";
 import { isMainThread, Worker, workerData } from "node:worker_threads";
-import type { Allowance, Errand, Outcome } from "./isolation.js";
+import type { Allowance, Outcome, ReadRequest } from "./isolation.js";
 
 const CHECK_MILLISECONDS = 20;
 
-async function outcomeOf({ kind, bytes, ...instructions }: Errand): Promise<Outcome> {
+async function outcomeOf({ kind, bytes, ...instructions }: ReadRequest): Promise<Outcome> {
   const { messageOf, TemperaError } = await import("../../../spec/errors.js");
   const { tableOf } = await import("../build.js");
   const { damagedFile } = await import("./foreign.js");
@@ -36,7 +36,7 @@ function enforce(allowance: Allowance): void {
 
 if (isMainThread) {
   new Worker(new URL(import.meta.url), { workerData: JSON.parse(process.argv[2]) }).unref();
-  process.on("message", async (errand: Errand) => process.send?.(await outcomeOf(errand)));
+  process.on("message", async (request: ReadRequest) => process.send?.(await outcomeOf(request)));
 } else {
   setInterval(enforce, CHECK_MILLISECONDS, workerData);
 }

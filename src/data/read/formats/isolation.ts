@@ -9,7 +9,7 @@ import type { Table } from "../../table.js";
 import type { Instructions } from "../instructions.js";
 import { damagedFile } from "./foreign.js";
 
-export interface Errand extends Instructions {
+export interface ReadRequest extends Instructions {
   kind: "Parquet" | ".xls" | ".xlsb" | ".ods";
   bytes: Uint8Array;
 }
@@ -26,8 +26,8 @@ function allowanceFor(size: number, limits: Limits): Allowance {
   return { cpuSeconds: 20 + (4 * size) / MEGABYTE, megabytes: 256 + limits.memoryMegabytes };
 }
 
-export function readInIsolation(errand: Errand, unpackedSize: number = errand.bytes.length): Promise<Table> {
-  const allowance = allowanceFor(unpackedSize, errand.limits);
+export function readInIsolation(request: ReadRequest, unpackedSize: number = request.bytes.length): Promise<Table> {
+  const allowance = allowanceFor(unpackedSize, request.limits);
   const child = fork(new URL("./isolated-reader.js", import.meta.url), [JSON.stringify(allowance)], {
     execArgv: [`--max-old-space-size=${Math.ceil(2 * allowance.megabytes)}`],
     serialization: "advanced",
@@ -45,12 +45,12 @@ export function readInIsolation(errand: Errand, unpackedSize: number = errand.by
       child.kill();
     });
     child.on("close", () => {
-      const subject = `Reading the ${errand.kind} file, which may be damaged,`;
+      const subject = `Reading the ${request.kind} file, which may be damaged,`;
       const isTooLarge = said.endsWith("megabytes");
       reject(
-        isTooLarge ? pastLimit(errand.limits, "memoryMegabytes", subject) : damagedFile(errand.kind, "it has no end"),
+        isTooLarge ? pastLimit(request.limits, "memoryMegabytes", subject) : damagedFile(request.kind, "it has no end"),
       );
     });
-    child.send(errand);
+    child.send(request);
   });
 }
