@@ -4,6 +4,7 @@ import { Cholesky } from "../math/kernels/cholesky.js";
 import { addScaled } from "../math/kernels/vector-ops.js";
 import { clamp } from "../math/special.js";
 import { CrossProducts } from "./design/cross-products.js";
+import type { Likelihood } from "./families/likelihood.js";
 import { Fit } from "./regression-fit.js";
 import type { RegressionModel } from "./regression-model.js";
 import type { Selection } from "./selection.js";
@@ -16,7 +17,17 @@ export interface Mode {
   precision: Cholesky;
 }
 
+/** The coefficients, by column, and the family's own parameters. */
+export interface Point {
+  coefficients: Float64Array;
+  parameters: Float64Array;
+}
+
 export interface ModeOptions {
+  /** Where to start, however poor that is, so that the climb ends in the mode that is nearest. */
+  from?: Point;
+  /** One in place of the model's. */
+  likelihood?: Likelihood;
   /** Values for the first of the coefficients, which are used if they beat a neutral start. */
   start?: Float64Array;
   /** Values at which to hold the family's own parameters. Otherwise they are fitted too, unless the family is conjugate. */
@@ -55,14 +66,14 @@ export function findMode(
   arena: Arena,
   listed: readonly number[],
   ridge: (column: number) => number,
-  { start, parameters, tolerance = 1e-9 }: ModeOptions = {},
+  { from, start, parameters, likelihood = model.likelihood, tolerance = 1e-9 }: ModeOptions = {},
 ): Mode {
-  const { design, likelihood } = model;
+  const { design } = model;
   const count = listed.length;
-  const fit = new Fit(model, arena);
+  const fit = new Fit(model, arena, likelihood);
   // This gives no weight to any prior but the ridge.
   fit.inverseTemperature = Number.POSITIVE_INFINITY;
-  if (parameters) fit.selection.state.parameters.set(parameters);
+  fit.selection.state.parameters.set(parameters ?? from?.parameters ?? []);
   const fitsParameters = !parameters && !model.isConjugate;
   const precision = new Cholesky(arena, count);
   const [columns, weights] = [arena.integers(count), arena.doubles(design.columns.height)];
@@ -70,7 +81,8 @@ export function findMode(
   const products = new CrossProducts(design.columns, arena, likelihood.curvature(weights));
   const hasIntercept = model.firstVariable > 0 && listed[0] === 0;
   columns.set(listed);
-  if (hasIntercept) coefficients[0] = likelihood.neutralIntercept;
+  if (from) coefficients.set(listed.map((column) => from.coefficients[column]));
+  else if (hasIntercept) coefficients[0] = likelihood.neutralIntercept;
   const penalty = (values: Float64Array): number =>
     values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
 

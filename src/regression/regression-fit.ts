@@ -2,7 +2,7 @@
 import type { Arena } from "../math/kernels/arena.js";
 import type { Derivatives } from "../math/kernels/row-kernels.js";
 import { addScaled } from "../math/kernels/vector-ops.js";
-import type { Curvature } from "./families/likelihood.js";
+import type { Curvature, Likelihood } from "./families/likelihood.js";
 import type { RegressionModel } from "./regression-model.js";
 import { Selection } from "./selection.js";
 
@@ -27,6 +27,7 @@ export class Fit {
   constructor(
     protected readonly model: RegressionModel,
     arena: Arena,
+    private readonly likelihood: Likelihood = model.likelihood,
   ) {
     const byRow = (): Float64Array => arena.doubles(model.design.columns.height);
     this.state = { selection: new Selection(model), eta: byRow() };
@@ -87,7 +88,7 @@ export class Fit {
 
   /** The curvature of the gain in η, given weights from `differentiate` or their average. */
   curvature(weights: Float64Array): Curvature {
-    return this.model.likelihood.curvature(weights);
+    return this.likelihood.curvature(weights);
   }
 
   /** The gain if the listed columns had these coefficients and the rest none. */
@@ -146,7 +147,7 @@ export class Fit {
   }
 
   protected evaluate(eta: Float64Array, parameters: Float64Array, derivatives?: Derivatives): number {
-    return this.model.likelihood.evaluate(eta, parameters, derivatives);
+    return this.likelihood.evaluate(eta, parameters, derivatives);
   }
 
   protected evaluateTrial(differentiates: boolean): number {

@@ -9,8 +9,10 @@ import type { Iteration, MoveKind } from "./move.js";
 import { collapsedGibbs } from "./moves/collapsed-gibbs.js";
 import { compensatedJump } from "./moves/compensated-jump.js";
 import { factorProposal } from "./moves/factor-proposal.js";
+import { flatSideFlip } from "./moves/flat-side-flip.js";
 import { hamiltonian } from "./moves/hamiltonian.js";
 import { independenceJump } from "./moves/independence-jump.js";
+import { modeJump } from "./moves/mode-jump.js";
 import { familyParameters, priorScales } from "./moves/parameter-moves.js";
 import { partneredFlips } from "./moves/partnered-flips.js";
 import { pseudoPriorFlip } from "./moves/pseudo-prior-flip.js";
@@ -38,7 +40,8 @@ export const GENERAL: MoveKind<SurrogateChain> = cycle<SurrogateChain>(
   familyParameters,
   priorScales,
   umbrellaSweep,
-  when(isUntempered, factorProposal),
+  flatSideFlip,
+  when(isUntempered, modeJump, factorProposal),
   either(
     ({ budget }) => budget.isIndependenceTurn,
     independenceJump,

@@ -2,7 +2,7 @@
 import { withArena } from "../../../math/kernels/arena.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { findMode, ROUGHLY, slabRidge } from "../../mode.js";
+import { findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
@@ -124,12 +124,17 @@ class ConjugateScorer extends Scorer {
   }
 }
 
-class ModeScorer extends Scorer {
+export class ModeScorer extends Scorer {
   readonly integrated: IntegratedModel;
   private readonly surrogate: Surrogate;
   private dispersion: number = 1;
 
-  constructor(model: RegressionModel, context: Context) {
+  /** Given a point, every fit starts from it, and so stays in its mode of the coefficients. */
+  constructor(
+    model: RegressionModel,
+    context: Context,
+    private readonly from?: Point,
+  ) {
     super(model, context);
     this.surrogate = new Surrogate(model, this.fit, context.arena);
     const ridge = new Ridge(model);
@@ -154,6 +159,7 @@ class ModeScorer extends Scorer {
     const { positions, means } = integrated.posterior.state;
     const options = {
       start: Float64Array.from(columns, (column) => means[positions[column]] ?? 0),
+      from: this.from,
       tolerance: ROUGHLY,
     };
     const remainder = withArena((arena) => {

@@ -9,10 +9,9 @@
  *   α = [π(γ', v') / q_γ'(v')] / [π(γ, v) / q_γ(v)].
  */
 import { drawOwnScale } from "../../priors/slab.js";
-import type { Selection } from "../../selection.js";
 import type { ConjugateChain } from "../conjugate-chain.js";
 import type { Iteration, Move, MoveKind } from "../move.js";
-import { inFlippingOrder } from "../quadratic/term-sets.js";
+import { inFlippingOrder, logPriorOddsOf } from "../quadratic/term-sets.js";
 
 /** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
 const SHARPEST_FIT = 1e13;
@@ -23,18 +22,6 @@ const NO_FIT_SHARE = 0.25;
 interface Proposal {
   centre: number;
   scale: number;
-}
-
-function logPriorOddsOf({ prior, state: { isIn, terms } }: Selection, change: number[]): number {
-  let logOdds = 0;
-  for (const term of change) {
-    logOdds += prior.logOddsOfFlip(term, isIn[term] === 1);
-    if (logOdds === -Infinity) break;
-    if (isIn[term]) prior.remove(term);
-    else prior.add(term);
-  }
-  prior.reset(terms);
-  return logOdds;
 }
 
 export class VarianceProposal implements Move {

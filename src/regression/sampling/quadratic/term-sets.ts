@@ -1,5 +1,6 @@
 /** A short list of sets of terms, in a form that can be saved. */
 import type { Random } from "../../../math/random.js";
+import type { Selection } from "../../selection.js";
 
 export class TermSets {
   readonly resizable: string[] = ["terms", "ends"];
@@ -34,4 +35,17 @@ export class TermSets {
 export function inFlippingOrder(terms: number[], has: (term: number) => boolean): number[] {
   const ascending = terms.toSorted((a, b) => a - b);
   return [...ascending.filter(has).reverse(), ...ascending.filter((term) => !has(term))];
+}
+
+/** Of flipping the terms in turn, which is not done. */
+export function logPriorOddsOf({ prior, state: { isIn, terms } }: Selection, change: number[]): number {
+  let logOdds = 0;
+  for (const term of change) {
+    logOdds += prior.logOddsOfFlip(term, isIn[term] === 1);
+    if (logOdds === -Infinity) break;
+    if (isIn[term]) prior.remove(term);
+    else prior.add(term);
+  }
+  prior.reset(terms);
+  return logOdds;
 }

@@ -1,0 +1,145 @@
+/** Looks for other modes of the coefficients than the one that a chain is in, where the likelihood is not concave. */
+import { inverse, Matrix } from "ml-matrix";
+import { type Arena, withArena } from "../../../math/kernels/arena.js";
+import { range } from "../../../math/statistics.js";
+import type { Context } from "../../../samplers/sampler.js";
+import { findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { Fit } from "../../regression-fit.js";
+import type { RegressionModel } from "../../regression-model.js";
+import type { Selection } from "../../selection.js";
+import { climb } from "./climb.js";
+import { ModeScorer } from "./scorers.js";
+
+/** The coefficients are by column. */
+export interface CoefficientMode extends Point {
+  /** The free terms that are in. */
+  terms: number[];
+  /** Laplace's approximation to the log posterior of that model near this mode. */
+  score: number;
+}
+
+/** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
+const FEWEST_COLUMNS = 12;
+/** Two points are in different modes if the log posterior between them falls this far below both. */
+const VALLEY = 1;
+const TOLERANCE = 0.02;
+const NUDGE = 1e-4;
+
+/** The log posterior of a chain's model in (β, log θ), where θ are the family's parameters, at its present scales. */
+export class LogPosterior {
+  private readonly fit: Fit;
+  private readonly listed: Int32Array;
+  private readonly values: Float64Array;
+
+  constructor(
+    private readonly model: RegressionModel,
+    private readonly selection: Selection,
+    readonly columns: number[],
+    arena: Arena,
+  ) {
+    this.fit = new Fit(model, arena);
+    this.listed = arena.integers(columns.length);
+    this.listed.set(columns);
+    this.values = arena.doubles(columns.length + 2);
+  }
+
+  positionOf({ coefficients, parameters }: Point): number[] {
+    return [...this.columns.map((column) => coefficients[column]), ...parameters.map(Math.log)];
+  }
+
+  at(position: number[]): number {
+    const { model, columns, values, fit } = this;
+    const [slopes, logs] = [position.slice(0, columns.length), position.slice(columns.length)];
+    const [ridge, parameters] = [slabRidge(model, this.selection), Float64Array.from(logs, Math.exp)];
+    values.set(slopes);
+    model.design.columns.combine(fit.state.eta, model.likelihood.offset, this.listed, values, columns.length);
+    const ofSlopes = slopes.reduce((total, b, i) => total - (ridge(columns[i]) * b * b) / 2, 0);
+    const ofOwn = logs.reduce((total, x) => total + x, model.likelihood.own?.logPrior(parameters, slopes[0]) ?? 0);
+    return fit.logLikelihoodAt(parameters) + ofSlopes + ofOwn;
+  }
+
+  hasValleyBetween(a: Point, b: Point): boolean {
+    const [from, to] = [this.positionOf(a), this.positionOf(b)];
+    const heights = range(5).map((step) => this.at(from.map((x, i) => x + (step / 4) * (to[i] - x))));
+    return Math.min(...heights) < Math.min(heights[0], heights[4]) - VALLEY;
+  }
+
+  /** Minus the Hessian, by finite differences, since the curvature that steers other moves counts outliers as data. */
+  precisionAt(position: number[]): Matrix {
+    const moved = (...places: number[]): number =>
+      this.at(position.map((x, i) => x + NUDGE * places.filter((place) => place === i).length));
+    const [here, along] = [moved(), position.map((_, i) => moved(i))];
+    const precision = new Matrix(position.length, position.length);
+    for (const i of position.keys()) {
+      for (const j of range(i + 1)) {
+        const entry = (along[i] + along[j] - here - moved(i, j)) / NUDGE ** 2;
+        precision.set(i, j, entry).set(j, i, entry);
+      }
+    }
+    return precision;
+  }
+
+  /** One Newton step, if it gains. */
+  polished(position: number[], precision: Matrix): number[] {
+    const slopeIn = (i: number): number =>
+      (this.at(position.with(i, position[i] + NUDGE)) - this.at(position.with(i, position[i] - NUDGE))) / (2 * NUDGE);
+    const step = inverse(precision, true).mmul(Matrix.columnVector(position.map((_, i) => slopeIn(i))));
+    const next = position.map((x, i) => x + step.get(i, 0));
+    return this.at(next) > this.at(position) ? next : position;
+  }
+}
+
+function pointOf(model: RegressionModel, columns: number[], values: Float64Array, parameters: Float64Array): Point {
+  const coefficients = new Float64Array(model.width);
+  for (const [i, column] of columns.entries()) coefficients[column] = values[i];
+  return { coefficients, parameters: parameters.slice() };
+}
+
+/** Selects variables afresh within the mode that a point is in. */
+export function modeAround(model: RegressionModel, context: Context, terms: number[], from: Point): CoefficientMode {
+  return withArena((arena) => {
+    const scorer = new ModeScorer(model, { ...context, arena }, from);
+    const steps = climb(scorer, terms);
+    let step = steps.next();
+    while (!step.done) step = steps.next();
+    const score = scorer.score(step.value.terms);
+    const { coefficients, parameters } = scorer.selection.state;
+    return { terms: scorer.terms, score, coefficients: coefficients.slice(), parameters: parameters.slice() };
+  });
+}
+
+/**
+ * Fits some of the rows, and climbs from that fit on them all. Returns the mode that it reaches, unless that is the
+ * selection's own or one of the `known`.
+ */
+export function rivalOf(
+  model: RegressionModel,
+  selection: Selection,
+  known: Point[],
+  subset: (model: RegressionModel, columns: number[], random: Context["random"]) => number[],
+  context: Context,
+): CoefficientMode | undefined {
+  const { outcomes, outline, design } = model;
+  const terms = [...selection.state.terms];
+  let room = Math.min(FEWEST_COLUMNS, design.rows / 10) - model.columnsOf(terms).length;
+  for (const term of room > 0 ? context.random.shuffle(model.freeMains) : []) {
+    if (selection.has(term) || model.widthOf(term) > room) continue;
+    terms.push(term);
+    room -= model.widthOf(term);
+  }
+  const [columns, ridge] = [model.columnsOf(terms), slabRidge(model, selection)];
+  const frequencies = new Float64Array(design.rows);
+  for (const row of subset(model, columns, context.random)) frequencies[row] = outcomes.frequencies[row];
+  const reached = withArena((arena) => {
+    const likelihood = model.family.likelihood(outline, { ...outcomes, frequencies }, arena);
+    const ofSubset = findMode(model, arena, columns, ridge, { likelihood, tolerance: ROUGHLY });
+    const from = pointOf(model, columns, ofSubset.coefficients, ofSubset.fit.selection.state.parameters);
+    const { coefficients, fit } = findMode(model, arena, columns, ridge, { from, tolerance: TOLERANCE });
+    const point = pointOf(model, columns, coefficients, fit.selection.state.parameters);
+    const used = range(model.width).filter((j) => columns.includes(j) || known.some((each) => each.coefficients[j]));
+    const posterior = new LogPosterior(model, selection, used, arena);
+    return [selection.state, ...known].every((other) => posterior.hasValleyBetween(point, other)) ? point : undefined;
+  });
+  const free = terms.filter((term) => model.isFree[term]);
+  return reached && modeAround(model, context, free, reached);
+}

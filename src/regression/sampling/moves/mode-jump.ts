@@ -1,0 +1,184 @@
+/**
+ * Jumps between modes of the coefficients (Tjelmeland and Hegstad 2001), which a likelihood that is not concave can have:
+ * a robust fit may follow a cluster of leverage points, or ignore it. Each chain looks for them on its own as warm-up begins.
+ *
+ * Mode m has a set of terms, and a multivariate t distribution q_m fitted to their coefficients and to the logarithms of
+ * the family's parameters. The move picks modes a and b at random. If a's terms are in and b's others are out, it exchanges
+ * a's for b's, draws x' from q_b, holds any other terms still, and accepts with
+ *
+ *   α = [π(x') / q_b(x')] / [π(x) / q_a(x)].
+ */
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { withArena } from "../../../math/kernels/arena.js";
+import type { Random } from "../../../math/random.js";
+import { logGamma } from "../../../math/special.js";
+import { range, sum, sumOfSquares } from "../../../math/statistics.js";
+import type { Point } from "../../mode.js";
+import { drawOwnScale } from "../../priors/slab.js";
+import { type CoefficientMode, LogPosterior, modeAround, rivalOf } from "../mode-search/coefficient-modes.js";
+import { fewRows, neighbours } from "../mode-search/row-subsets.js";
+import { setFreeTerms } from "../mode-search/starts.js";
+import type { Iteration, Move, MoveKind } from "../move.js";
+import type { SurrogateChain } from "../surrogate-chain.js";
+import { JointChange } from "./joint-change.js";
+
+const CLIMBS = 6;
+/** In rows × columns². A larger model is not searched. */
+const COSTLIEST_CLIMB = 2e8;
+const MOST_MODES = 4;
+const MOST_COLUMNS = 60;
+/** In log posterior below the best mode: how far one is kept, and how far some chains start in it. */
+const BELOW_BEST = { kept: 16, started: 6 };
+const FREEDOM = 8;
+
+/** A mode and its q, in a form that can be saved. The precision is LLᵀ, and `root` is L by rows. */
+class FittedMode {
+  readonly resizable: string[] = ["terms", "centre", "root"];
+  readonly state: { terms: number[]; centre: number[]; root: number[]; score: number } = {
+    terms: [],
+    centre: [],
+    root: [],
+    score: 0,
+  };
+
+  /** Solves Lᵀ (x - centre) = z, for z a standard multivariate t. */
+  draw(random: Random): number[] {
+    const { centre, root } = this.state;
+    const scale = Math.sqrt(FREEDOM / 2 / random.gamma(FREEDOM / 2));
+    const gaps = centre.map(() => scale * random.normal());
+    for (let i = gaps.length - 1; i >= 0; i--) {
+      for (let j = i + 1; j < gaps.length; j++) gaps[i] -= root[j * gaps.length + i] * gaps[j];
+      gaps[i] /= root[i * (gaps.length + 1)];
+    }
+    return centre.map((x, i) => x + gaps[i]);
+  }
+
+  logDensity(position: number[]): number {
+    const { centre, root } = this.state;
+    const size = centre.length;
+    const z = range(size).map((i) => sum(position.map((x, j) => root[j * size + i] * (x - centre[j]))));
+    const logDeterminant = sum(range(size).map((i) => Math.log(root[i * (size + 1)])));
+    const logConstant =
+      logGamma((FREEDOM + size) / 2) - logGamma(FREEDOM / 2) - (size / 2) * Math.log(FREEDOM * Math.PI);
+    return logConstant + logDeterminant - ((FREEDOM + size) / 2) * Math.log1p(sumOfSquares(z) / FREEDOM);
+  }
+}
+
+export class ModeJump implements Move {
+  /** The modes are in order of score. `climbs` counts those made, and `isPlaced` says that the chain has gone to its own. */
+  readonly state: { modes: FittedMode[]; climbs: number; isPlaced: boolean } = { modes: [], climbs: 0, isPlaced: true };
+  private readonly change: JointChange;
+
+  constructor(private readonly chain: SurrogateChain) {
+    this.change = new JointChange(chain.model, chain.fit, chain.context.arena);
+  }
+
+  reshape(saved: { modes: unknown[] }): void {
+    this.state.modes = saved.modes.map(() => new FittedMode());
+  }
+
+  step({ isWarmup }: Iteration): void {
+    const { state } = this;
+    const { random } = this.chain.context;
+    if (isWarmup && state.climbs < CLIMBS) this.search(state.climbs++);
+    if (isWarmup && !state.isPlaced) this.place();
+    const { modes } = state;
+    if (modes.length > 1) this.attempt(modes[random.below(modes.length)], modes[random.below(modes.length)]);
+  }
+
+  restart(): void {
+    this.state.isPlaced = this.state.modes.length === 0;
+  }
+
+  /** Fits q to a mode, and keeps the best modes. */
+  add(mode: CoefficientMode): void {
+    const { model, selection } = this.chain;
+    const fitted = new FittedMode();
+    withArena((arena) => {
+      const posterior = new LogPosterior(model, selection, this.columnsOf(mode.terms), arena);
+      let centre = posterior.positionOf(mode);
+      let precision = Matrix.eye(centre.length);
+      for (let round = 0; round < 3 && centre.length <= MOST_COLUMNS; round++) {
+        if (round > 0) centre = posterior.polished(centre, precision);
+        precision = posterior.precisionAt(centre);
+      }
+      const whole = new CholeskyDecomposition(precision);
+      const diagonal = Matrix.diag(precision.diag().map((entry) => Math.sqrt(Math.abs(entry)) || 1));
+      const root = (whole.isPositiveDefinite() ? whole.lowerTriangularMatrix : diagonal).to1DArray();
+      Object.assign(fitted.state, { terms: mode.terms, centre, root, score: mode.score });
+    });
+    const modes = [...this.state.modes, fitted].sort((a, b) => b.state.score - a.state.score);
+    this.state.modes = modes
+      .filter(({ state }) => state.score > modes[0].state.score - BELOW_BEST.kept)
+      .slice(0, MOST_MODES);
+  }
+
+  private search(turn: number): void {
+    const { model, selection, context } = this.chain;
+    if (model.design.rows * model.columnsOf(selection.state.terms).length ** 2 > COSTLIEST_CLIMB) return;
+    const known = this.state.modes.map((mode) => this.pointOf(mode));
+    const rival = rivalOf(model, selection, known, turn % 2 === 0 ? neighbours : fewRows, context);
+    if (!rival) return;
+    const free = selection.state.terms.filter((term) => model.isFree[term]);
+    if (known.length === 0) this.add(modeAround(model, context, free, selection.state));
+    this.add(rival);
+    this.state.isPlaced = false;
+  }
+
+  /** Chains take turns at the modes that are near the best, so that they disagree unless the jumps pass between those. */
+  private place(): void {
+    const { model, fit, selection, surrogate, walk, context } = this.chain;
+    const { modes } = this.state;
+    const near = modes.filter(({ state }) => state.score > modes[0].state.score - BELOW_BEST.started);
+    this.state.isPlaced = true;
+    if (near.length === 0) return;
+    const mode = near[context.chain % near.length];
+    const { coefficients, parameters } = this.pointOf(mode);
+    setFreeTerms(model, selection, mode.state.terms);
+    selection.state.coefficients.set(coefficients);
+    selection.state.parameters.set(parameters);
+    fit.recompute();
+    surrogate.forget();
+    surrogate.learn(fit);
+    surrogate.retune();
+    walk.integrated.posterior.clear();
+  }
+
+  private attempt(from: FittedMode, to: FittedMode): void {
+    const { change, chain } = this;
+    const { model, selection, context } = chain;
+    const { coefficients, parameters, scales } = selection.state;
+    const leavers = from.state.terms.filter((term) => !to.state.terms.includes(term));
+    const entrants = to.state.terms.filter((term) => !from.state.terms.includes(term));
+    if (!from.state.terms.every((term) => selection.has(term)) || entrants.some((term) => selection.has(term))) return;
+
+    const [columns, position, old] = [this.columnsOf(to.state.terms), to.draw(context.random), parameters.slice()];
+    const before = [...this.columnsOf(from.state.terms).map((column) => coefficients[column]), ...old.map(Math.log)];
+    const ofOwn = (): number =>
+      (model.likelihood.own?.logPrior(parameters, coefficients[0]) ?? 0) + sum(parameters.map(Math.log));
+    const ofBefore = ofOwn() - from.logDensity(before);
+    for (const term of entrants) drawOwnScale(model.slab, term, scales, context.random);
+    change.begin([...leavers, ...entrants]);
+    for (const column of model.columnsOf(leavers)) change.set(column, 0);
+    for (const [i, column] of columns.entries()) change.set(column, position[i]);
+    parameters.set(position.slice(columns.length).map(Math.exp));
+    if (context.random.accepts(change.logRatio() + ofOwn() - to.logDensity(position) - ofBefore)) change.accept();
+    else parameters.set(old);
+  }
+
+  private columnsOf(free: number[]): number[] {
+    const { model } = this.chain;
+    return model.columnsOf([...model.forced, ...free]);
+  }
+
+  private pointOf({ state: { terms, centre } }: FittedMode): Point {
+    const [columns, coefficients] = [this.columnsOf(terms), new Float64Array(this.chain.model.width)];
+    for (const [i, column] of columns.entries()) coefficients[column] = centre[i];
+    return { coefficients, parameters: Float64Array.from(centre.slice(columns.length), Math.exp) };
+  }
+}
+
+export const modeJump: MoveKind<SurrogateChain> = {
+  suits: ({ model }: SurrogateChain): boolean => !model.likelihood.isConcave,
+  create: (chain: SurrogateChain): Move => new ModeJump(chain),
+};
