@@ -34,6 +34,8 @@ export interface Report {
   logEvidence?: { estimate: number; se: number };
   /** Variables that part the chain's mode from one that rivals it, and that it never flipped in warm-up. */
   contested?: number[];
+  /** Set if the chain has found a mode that rivals the one that it samples, and that only tempering can weigh. */
+  hasRivalMode?: true;
 }
 
 export interface Sampler extends Stateful {

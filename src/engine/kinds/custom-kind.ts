@@ -22,8 +22,8 @@ const NEEDS: Partial<Record<SamplerName, Need>> = {
 };
 
 export const custom: ModelKind<CustomOutline, CustomDensities> = {
-  outline: ({ model, sampler }: ParsedSpec, table: Table | undefined, limits: Limits): CustomOutline =>
-    outlineCustom(model as CustomSpec, table, limits, NEEDS[sampler.type] ?? "nothing"),
+  outline: ({ model, sampler, run }: ParsedSpec, table: Table | undefined, limits: Limits): CustomOutline =>
+    outlineCustom(model as CustomSpec, table, limits, NEEDS[sampler.type] ?? "nothing", run.maxSeconds),
   build: (outline: CustomOutline, table: Table | undefined): CustomDensities => new CustomDensities(outline, table),
   samplers: {
     auto: autoCustom,

@@ -5,8 +5,8 @@ import type { Table } from "../../data/table.js";
 import { type Arena, withArena } from "../../math/kernels/arena.js";
 import { MixtureDensity } from "../../models/mixture/mixture-density.js";
 import { MixtureModel } from "../../models/mixture/mixture-model.js";
+import { isUnimodal, searchMixture } from "../../models/mixture/mixture-modes.js";
 import { type MixtureOutline, outlineMixture, responseOn } from "../../models/mixture/mixture-outline.js";
-import { singleHillOf } from "../../models/mixture/mixture-survey.js";
 import { warningsAboutMixture } from "../../models/mixture/mixture-warnings.js";
 import { metropolisSamplers } from "../../samplers/metropolis/metropolis-samplers.js";
 import { autoMixture, temperedMixture } from "../../samplers/tempering/mixture-samplers.js";
@@ -25,10 +25,15 @@ function build(outline: MixtureOutline, table: Table | undefined, arena: Arena):
 }
 
 export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
-  outline({ model, sampler }: ParsedSpec, table: Table | undefined): MixtureOutline {
+  outline({ model, sampler, run }: ParsedSpec, table: Table | undefined): MixtureOutline {
     const outline = outlineMixture(model as MixtureSpec, requireTable(table));
-    const hill = sampler.type === "auto" && withArena((arena) => singleHillOf(build(outline, table, arena)));
-    return { ...outline, ...(hill && { hill }) };
+    if (sampler.type !== "auto" && sampler.type !== "tempered") return outline;
+    return withArena((arena) => {
+      const built = build(outline, table, arena);
+      const modes = searchMixture(built, run.maxSeconds);
+      if (!modes) return outline;
+      return sampler.type === "auto" && isUnimodal(built, modes) ? { ...outline, hill: modes } : { ...outline, modes };
+    });
   },
   build,
   samplers: {

@@ -22,10 +22,14 @@ function contestedIn({ reports }: Sample): number[] {
   return [...new Set(reports.flatMap(({ contested }) => contested ?? []))].sort((a, b) => a - b);
 }
 
+function hasRivalMode({ reports }: Sample): boolean {
+  return reports.some((report) => report.hasRivalMode);
+}
+
 export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
   const estimates = estimate(outline, sample.tallies);
   const demands = demandsOfSamplers(sample.reports, sample.iterations);
-  if (sample.sampler === "auto")
+  if (spec.sampler.type === "auto")
     demands.push(...(kindOf(spec.model).demands?.(outline, sample.draws, spec.run.targetEss) ?? []));
   const convergence = judgeConvergence(outline, estimates, spec.run.targetEss, demands);
   const uneven = convergence.shortfall <= 1 && disputedSpread(outline, sample.draws);
@@ -37,6 +41,11 @@ export function assess({ spec, outline }: Problem, sample: Sample): Assessment {
       cause: `a chain has not passed between two rival models, which differ in ${quoteSome(contested)}`,
     });
   }
+  if (hasRivalMode(sample))
+    Object.assign(convergence, {
+      shortfall: Infinity,
+      cause: "a chain has found another mode, which is not yet weighed",
+    });
   if (sample.iterations === 0)
     Object.assign(convergence, {
       shortfall: Infinity,
@@ -51,7 +60,8 @@ export function roundAfter({ spec }: Problem, round: Round, { sample, convergenc
     const { variable, rhat } = convergence.disputed;
     const isStuck = spec.run.iterations === undefined && sample.iterations >= STUCK.iterations && rhat > STUCK.rhat;
     const contested = isStuck ? [variable] : contestedIn(sample);
-    if (contested.length > 0) return { ...firstRound(spec, "tempered", round.tasks[0].fold), contested };
+    if (contested.length > 0 || hasRivalMode(sample))
+      return { ...firstRound(spec, "tempered", round.tasks[0].fold), contested };
   }
   return nextRound(round, spec.run, convergence.shortfall);
 }

@@ -11,7 +11,7 @@ export class CustomDensities {
     private readonly table: Table | undefined,
   ) {}
 
-  /** In the survey's coordinates. With no survey, each coordinate is a transform of one parameter alone. */
+  /** In the coordinates that the search for modes fitted. With no search, each coordinate is a transform of one parameter alone. */
   get posterior(): CustomDensity {
     return this.form(false);
   }

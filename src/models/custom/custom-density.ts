@@ -6,7 +6,8 @@ import { at, Formula, type Step } from "../../expression/tape/tape.js";
 import { Program } from "../../expression/wasm/program.js";
 import type { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
-import { type Block, isPossible, type Point, type SmoothDensity, setDensities } from "../density.js";
+import { type Block, isPossible, type Point, setDensities } from "../density.js";
+import type { SearchableDensity } from "../modes/mode-set.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation } from "../observation.js";
 import type { CustomModel } from "./custom-model.js";
 import type { Parameter } from "./custom-parameter.js";
@@ -20,7 +21,7 @@ const WEAKEST_DATA = 0.05;
 
 type Purpose = "value" | "gradient" | "report";
 
-export class CustomDensity implements SmoothDensity {
+export class CustomDensity implements SearchableDensity {
   readonly dimension: number;
   readonly blocks: Block[];
   /** The inputs of every program: the coordinates, the inverse temperature, and the pseudo-data. */
@@ -79,6 +80,11 @@ export class CustomDensity implements SmoothDensity {
 
   drawPrior(point: Point, random: Random): void {
     this.fill(point, (parameter) => parameter.draw(random));
+  }
+
+  disperse(point: Point, random: Random): void {
+    if (random.uniform() < 0.5) this.drawPrior(point, random);
+    else this.search(point, random, random.below(1000), 1);
   }
 
   start(point: Point, random: Random, chain: number): void {

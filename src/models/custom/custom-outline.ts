@@ -1,4 +1,4 @@
-/** Checks a custom model against its data, refuses one that cannot be sampled, and surveys its modes. */
+/** Checks a custom model against its data, refuses one that cannot be sampled, and searches for its modes. */
 import type { Table } from "../../data/table.js";
 import { Statements } from "../../expression/language/statements.js";
 import type { Tree } from "../../expression/language/syntax.js";
@@ -15,7 +15,7 @@ import { nowhereFinite } from "./blame.js";
 import { checkBounds, checkForm } from "./custom-checks.js";
 import { CustomDensity } from "./custom-density.js";
 import { CustomModel } from "./custom-model.js";
-import { type CustomTerrain, carriedOver, terrainOf } from "./custom-survey.js";
+import { type CustomModes, carriedOver, searchCustom } from "./custom-modes.js";
 import { rowsFor } from "./rows-used.js";
 import { Environment, type Facts } from "./scope.js";
 
@@ -25,10 +25,11 @@ export interface CustomOutline extends Outline {
   /** Coordinates at which the density is finite, with no parameter decentred. There is one for each sampled number. */
   anchor: Float64Array;
   facts?: Facts;
-  terrain?: CustomTerrain;
+  /** What the search for modes found. */
+  terrain?: CustomModes;
 }
 
-/** What a sampler needs of a survey. */
+/** What a sampler needs of the search for modes. */
 export type Need = "modes" | "coordinates" | "nothing";
 
 /** The search for a finite density computes at most about this many values, so that a refusal is quick. */
@@ -65,12 +66,12 @@ function findAnchor(model: CustomModel, cost: number): Float64Array {
 }
 
 /** Whether the posterior can be sampled with no ladder to the prior. */
-export function isSingleHill(
+export function isUnimodal(
   outline: CustomOutline,
 ): outline is CustomOutline & Required<Pick<CustomOutline, "terrain">> {
   if (!outline.terrain || outline.terrain.jumps) return false;
   const { doubt, nanoseconds } = outline.terrain.survey;
-  // Slices take a wall or a spike in their stride, but only a small model can afford a ladder of them for that alone.
+  // Slice sampling copes with a maximum on an edge or in a spike, but only a small model can afford its ladder.
   const isSmall = outline.anchor.length <= SMALL.dimension && nanoseconds <= SMALL.nanoseconds;
   return !doubt || (doubt === "no smooth top" && !isSmall);
 }
@@ -85,7 +86,13 @@ export function modelOf(
   return new CustomModel(environment, mayDecentre, facts === undefined);
 }
 
-export function outlineCustom(spec: CustomSpec, table: Table | undefined, limits: Limits, need: Need): CustomOutline {
+export function outlineCustom(
+  spec: CustomSpec,
+  table: Table | undefined,
+  limits: Limits,
+  need: Need,
+  maxSeconds: number,
+): CustomOutline {
   checkForm(spec);
   const statements = new Statements(spec);
   const { rows, warnings } = chooseRows(statements, table);
@@ -115,6 +122,6 @@ export function outlineCustom(spec: CustomSpec, table: Table | undefined, limits
   const isHierarchical = model.parameters.some((parameter) => parameter.isHierarchical);
   if (need === "nothing" || (need === "coordinates" && !isHierarchical)) return outline;
   const sampled = isHierarchical ? modelOf(outline, table, true) : model;
-  const terrain = terrainOf(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled));
+  const terrain = searchCustom(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled), maxSeconds);
   return { ...outline, ...(terrain && { terrain }) };
 }

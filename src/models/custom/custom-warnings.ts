@@ -4,20 +4,20 @@ import { isFlat } from "../../expression/language/statements.js";
 import { quoteSome } from "../../spec/errors.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { CustomDensities } from "./custom-densities.js";
-import { isSingleHill } from "./custom-outline.js";
+import { isUnimodal } from "./custom-outline.js";
 
-const FEWEST_CLIMBS = 4;
+const FEWEST_STARTS = 4;
 /** Chains that disagree by this much over so wide a range have drifted off. */
 const ADRIFT = { rhat: 1.1, sd: 1e10 };
 
 function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence }: Result): Warning[] {
-  if (diagnostics.tempering?.reference !== "normal" || !isSingleHill(outline)) return [];
+  if (diagnostics.tempering?.reference !== "normal" || !isUnimodal(outline)) return [];
   const warnings: Warning[] = [];
   const { climbs } = outline.terrain.survey;
-  if (climbs < FEWEST_CLIMBS) {
+  if (climbs < FEWEST_STARTS) {
     const message =
-      `The search for other modes had ${climbs} of the ${FEWEST_CLIMBS} climbs to a smooth top that it needs, so the chains all ` +
-      "began on one hill and would not show another. If the model may have several modes, use the tempered sampler.";
+      `The search for other modes reached a smooth maximum from ${climbs} of the ${FEWEST_STARTS} starts that it needs, so the chains all ` +
+      "began at one mode and would not show another. If the model may have several modes, use the tempered sampler.";
     warnings.push({ code: "modes_not_searched", message });
   }
   if (!logEvidence && diagnostics.converged && !Object.values(outline.spec.parameters).some(isFlat)) {

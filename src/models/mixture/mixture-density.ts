@@ -49,7 +49,8 @@ export class MixtureDensity implements Density {
     this.evaluate(point);
   }
 
-  protected unpack({ coordinates }: Point): Components {
+  /** The components hold until the next call. */
+  unpack({ coordinates }: Point): Components {
     const { count } = this.model;
     const { means, logVariances, logWeights } = this.components;
     for (let k = 0; k < count; k++) {

@@ -29,18 +29,19 @@ export class MixtureModel {
   readonly y: Float64Array;
   /** On the standardised scale. */
   readonly prior: MixturePrior;
-  readonly hill: MixtureOutline["hill"];
-  private readonly location: MixtureOutline["location"];
   /** Puts the likelihood on the data's own scale. */
   private readonly constant: number;
   private readonly rows: MixtureRows;
 
-  constructor({ spec, location, hill }: MixtureOutline, response: Float64Array, arena: Arena) {
+  constructor(
+    readonly outline: MixtureOutline,
+    response: Float64Array,
+    arena: Arena,
+  ) {
+    const { spec, location } = outline;
     const { centre, scale } = location;
     const { mean, variance, concentration } = spec.prior;
     this.count = spec.components;
-    this.location = location;
-    this.hill = hill;
     this.prior = {
       mean: { mean: (mean.mean - centre) / scale, sd: mean.sd / scale },
       variance: { shape: variance.shape, rate: variance.rate / scale ** 2 },
@@ -87,7 +88,7 @@ export class MixtureModel {
 
   observe({ means, logVariances, logWeights }: Components, logLikelihood: number, { draw }: Observation): void {
     const { count } = this;
-    const { centre, scale } = this.location;
+    const { centre, scale } = this.outline.location;
     draw.put(LOG_LIKELIHOOD, logLikelihood);
     for (let k = 0; k < count; k++) draw.put(FIRST_PARAMETER + k, centre + scale * means[k]);
     for (let k = 0; k < count; k++) draw.put(FIRST_PARAMETER + count + k, scale * scale * Math.exp(logVariances[k]));

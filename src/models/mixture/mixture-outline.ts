@@ -6,7 +6,7 @@ import { columnFinder, type Table } from "../../data/table.js";
 import { range } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { MixtureSpec } from "../../spec/model.js";
-import type { Survey } from "../modes/mode-survey.js";
+import type { FoundModes } from "../modes/mode-search.js";
 import { type Outline, plainOutline } from "../outline.js";
 import { type Histogram, histogramOf } from "./histogram.js";
 
@@ -21,8 +21,9 @@ export interface MixtureOutline extends Outline {
   /** The response is sampled as (value - centre) / scale. */
   location: { centre: number; scale: number };
   histogram: Histogram;
-  /** Set for `auto` if, with its components in order, the posterior is a single hill. */
-  hill?: Survey;
+  /** What the search for modes found, if one was made: as `hill` if `auto` may take it as unimodal, or else as `modes`. */
+  hill?: FoundModes;
+  modes?: FoundModes;
 }
 
 /** A mixture's parameters are all its means, then all its variances, then all its weights. */

@@ -3,17 +3,20 @@ import { TALLIES } from "../../math/kernels/mixture-rows.js";
 import type { Random } from "../../math/random.js";
 import { LOG_TWO_PI, logGamma } from "../../math/special.js";
 import { range } from "../../math/statistics.js";
-import { type Block, type Point, type SmoothDensity, setDensities } from "../density.js";
+import { type Block, type Point, setDensities } from "../density.js";
+import type { SearchableDensity } from "../modes/mode-set.js";
 import { MixtureDensity } from "./mixture-density.js";
-import type { MixtureModel } from "./mixture-model.js";
+import { type Components, type MixtureModel, newComponents } from "./mixture-model.js";
 
-export class OrderedMixtureDensity extends MixtureDensity implements SmoothDensity {
+const EM_STEPS = 3;
+
+export class OrderedMixtureDensity extends MixtureDensity implements SearchableDensity {
   readonly blocks: Block[];
   /** What `MixtureModel.logPrior` leaves out, and log K! for the orders that this one stands for. */
   private readonly constant: number;
   private readonly tallies: Float64Array;
 
-  /** The density is zero out of order if `keepsOrder`. A climb does better to ignore the order, and `relabel` after. */
+  /** The density is zero out of order if `keepsOrder`. An optimiser does better to ignore the order, and `relabel` after. */
   constructor(
     model: MixtureModel,
     private readonly keepsOrder: boolean,
@@ -54,28 +57,69 @@ export class OrderedMixtureDensity extends MixtureDensity implements SmoothDensi
     }
   }
 
-  /** Puts the components in the order of their means. */
   relabel(point: Point): void {
-    const { means, logVariances, logWeights } = this.unpack(point);
+    this.packInOrder(this.unpack(point), point);
+  }
+
+  /** Moves the point to the components in the order of their means, and returns their labels in that order. */
+  packInOrder({ means, logVariances, logWeights }: Components, point: Point): number[] {
     const order = range(means.length).sort((a, b) => means[a] - means[b]);
     const sorted = (values: Float64Array): Float64Array => Float64Array.from(order, (k) => values[k]);
     this.pack({ means: sorted(means), logVariances: sorted(logVariances), logWeights: sorted(logWeights) }, point);
+    return order;
   }
 
-  /** Means at rows that lie far from those chosen before, as k-means++ has it (Arthur and Vassilvitskii 2007). */
-  scatter(point: Point, random: Random): void {
-    const { count, y } = this.model;
-    const rows = range(20 * count).map(() => y[random.below(y.length)]);
-    const means = [rows[0]];
-    while (means.length < count) {
-      // The least of exponential draws over their weights is a draw in proportion to the weights.
-      const waits = rows.map(
-        (row) => -Math.log(random.uniform()) / Math.min(...means.map((mean) => (row - mean) ** 2)),
-      );
-      means.push(rows[waits.indexOf(Math.min(...waits))]);
+  /**
+   * Each mean is put at a row: a random one, one drawn by its squared distance from the means so far as in k-means++
+   * (Arthur and Vassilvitskii 2007), or the farthest. Half of the components are narrow and as heavy as each other, and the
+   * rest have any variance and weight. A few EM steps then fit each to the rows that it has caught.
+   */
+  disperse(point: Point, random: Random): void {
+    const { count, y, prior } = this.model;
+    const components = newComponents(count);
+    const { means, logVariances, logWeights } = components;
+    const squares = new Float64Array(y.length).fill(Infinity);
+    const least = Math.min(-4, Math.log(prior.variance.rate / y.length));
+    for (let k = 0; k < count; k++) {
+      const rule = k === 0 ? 0 : random.uniform();
+      let row = random.below(y.length);
+      if (rule > 0.25) {
+        let [total, farthest] = [0, 0];
+        for (let i = 0; i < y.length; i++) {
+          total += squares[i];
+          if (squares[i] > squares[farthest]) farthest = i;
+        }
+        row = 0;
+        for (let left = total * random.uniform() - squares[0]; left > 0 && row + 1 < y.length; ) left -= squares[++row];
+        if (rule > 0.75) row = farthest;
+      }
+      means[k] = y[row];
+      for (let i = 0; i < y.length; i++) squares[i] = Math.min(squares[i], (y[i] - means[k]) ** 2);
+      const isUsual = random.uniform() < 0.5;
+      logVariances[k] = isUsual
+        ? -2 * Math.log(count * (1 + 3 * random.uniform()))
+        : least + (3 - least) * random.uniform();
+      logWeights[k] = isUsual ? 0 : -4 * random.uniform();
     }
-    const logVariances = new Float64Array(count).fill(-2 * Math.log(count * (1 + 3 * random.uniform())));
-    this.pack({ means: Float64Array.from(means).sort(), logVariances, logWeights: new Float64Array(count) }, point);
+    for (let step = 0; step < EM_STEPS; step++) this.emStep(components);
+    this.packInOrder(components, point);
+  }
+
+  /** Moves each mean, variance and weight to its conditional mode, given the components' shares r of the rows. */
+  private emStep(components: Components): void {
+    const { model, tallies } = this;
+    const { mean, variance, concentration } = model.prior;
+    const { means, logVariances, logWeights } = components;
+    model.tally(components, tallies);
+    for (let k = 0; k < model.count; k++) {
+      const [rows, gaps, squares] = tallies.subarray(TALLIES * k);
+      const priorRows = Math.exp(logVariances[k]) / mean.sd ** 2;
+      const shift = (gaps + priorRows * (mean.mean - means[k])) / (rows + priorRows);
+      const residual = Math.max(0, squares - shift * (2 * gaps - shift * rows));
+      means[k] += shift;
+      logVariances[k] = Math.log((variance.rate + residual / 2) / (variance.shape + rows / 2));
+      logWeights[k] = Math.log(rows + concentration);
+    }
   }
 
   private logOrder({ coordinates }: Point): number {

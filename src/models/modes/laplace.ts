@@ -3,8 +3,8 @@ import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matri
 import type { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { clonePoint, type Point } from "../density.js";
-import type { Climber } from "./climber.js";
 import { FittedNormal, type Pattern } from "./fitted-normal.js";
+import type { Lbfgs } from "./lbfgs.js";
 
 /** The coordinates that do not lead are moved together, with random signs, in this many sets. */
 const PROBES = 8;
@@ -55,6 +55,10 @@ function madePositive(matrix: Matrix): Matrix {
   return half.mmul(half.transpose());
 }
 
+export function gradientsForHessian({ order, leading }: Pattern): number {
+  return 1 + 2 * (leading + Math.min(PROBES, order.length - leading));
+}
+
 /** A guess at each Hⱼⱼ that makes the differences small, for when nothing is known. */
 export function firstCurvatures({ coordinates }: Point): Float64Array {
   return coordinates.map((x) => 1e6 / Math.max(1, x * x));
@@ -65,23 +69,25 @@ export function laplaceAt(
   point: Point,
   pattern: Pattern,
   expected: Float64Array,
-  climber: Climber,
+  optimiser: Lbfgs,
   random: Random,
 ): Laplace {
   const { order, leading } = pattern;
   const { length } = order;
   const [moved, ahead, behind] = [clonePoint(point), new Float64Array(length), new Float64Array(length)];
   const [slopes, curvatures] = [new Float64Array(length), new Float64Array(length)];
-  climber.differentiate(moved, slopes);
+  optimiser.differentiate(moved, slopes);
   /** H δ, for δ the moves of the given coordinates, divided by the first of them. */
   const probe = (coordinates: number[]): Float64Array => {
     const moves = coordinates.map((j) => (random.uniform() < 0.5 ? -DIFFERENCE : DIFFERENCE) / Math.sqrt(expected[j]));
-    const heights = [ahead, behind].map((gradient, side) => {
+    const logDensities = [ahead, behind].map((gradient, side) => {
       moved.coordinates.set(point.coordinates);
       for (const [k, j] of coordinates.entries()) moved.coordinates[j] += (1 - 2 * side) * moves[k];
-      return climber.differentiate(moved, gradient);
+      return optimiser.differentiate(moved, gradient);
     });
-    const change = behind.map((slope, j) => (heights.every(Number.isFinite) ? (slope - ahead[j]) / 2 : Number.NaN));
+    const change = behind.map((slope, j) =>
+      logDensities.every(Number.isFinite) ? (slope - ahead[j]) / 2 : Number.NaN,
+    );
     for (const [k, j] of coordinates.entries()) curvatures[j] = change[j] / moves[k];
     return change.map((each) => each / moves[0]);
   };
@@ -112,7 +118,7 @@ export function laplaceAt(
   }
   const exact = leading > 0 ? rootOfInverse(schur) : [];
   const root = exact ?? rootOfInverse(madePositive(schur)) ?? Matrix.eye(leading).to2DArray();
-  climber.nanoseconds += 20_000 + 4 * leading ** 2 * length + (exact ? 10 : 100) * leading ** 3;
+  optimiser.nanoseconds += 20_000 + 4 * leading ** 2 * length + (exact ? 10 : 100) * leading ** 3;
 
   const normal = new FittedNormal(pattern);
   const { mean, diagonal, lower } = normal.state;

@@ -1,4 +1,4 @@
-/** A rung's no-U-turn move under a fitted normal's metric, with its step size and its count of mishaps. */
+/** A rung's no-U-turn move under a fitted normal's metric, with its step size and its count of divergences. */
 import type { Random } from "../../math/random.js";
 import { copyPoint, type Point, type SmoothDensity, temperedLogDensity } from "../../models/density.js";
 import type { FittedNormal } from "../../models/modes/fitted-normal.js";

@@ -1,7 +1,8 @@
 /**
  * The no-U-turn sampler (Hoffman and Gelman 2014; Betancourt 2017), in coordinates z where the metric is the identity.
  * As in WALNUTS (Bou-Rabee, Carpenter, Kleppe and Liu 2025), a leapfrog step is halved until it keeps the energy, so an
- * orbit can enter a narrow place that the tuned step would bounce off.
+ * orbit can enter a narrow place that the tuned step would bounce off. The draw is from the orbit's points in proportion
+ * to exp(−H): a doubling of weight W′ takes the place of the orbit before it, of weight W, with α = W′ / W.
  */
 import type { Random } from "../../math/random.js";
 import { clamp, logAddExp } from "../../math/special.js";

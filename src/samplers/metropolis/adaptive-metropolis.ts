@@ -1,4 +1,7 @@
-/** One Metropolis chain that learns its proposal's covariance (Haario and others 2001; Araki 2013, chapter 2). */
+/**
+ * One Metropolis chain that learns its proposal's covariance Σ (Haario and others 2001; Araki 2013, chapter 2). It
+ * proposes x′ from normal(x, scale² Σ), with α = π(x′) / π(x).
+ */
 import { range } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";
 import type { Observation } from "../../models/observation.js";

@@ -1,4 +1,7 @@
-/** Parallel tempering as in chapter 3 of Araki (2013): Metropolis steps in blocks, and swaps of random neighbours. */
+/**
+ * Parallel tempering as in chapter 3 of Araki (2013). Each block of a rung takes a normal random-walk step, with
+ * α = π_t(x′) / π_t(x). Random neighbours at t > t′ swap their states, with log α = (t − t′)(ℓ′ − ℓ).
+ */
 
 import { range, sum } from "../../math/statistics.js";
 import { copyPoint, type Density, isPossible, newPoint, type Point, temperedLogDensity } from "../../models/density.js";

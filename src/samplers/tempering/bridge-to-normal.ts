@@ -1,13 +1,16 @@
 /**
- * The sampler of a posterior that is a single hill: no-U-turn moves, on a short ladder to a normal that is fitted to it.
+ * The sampler of a posterior that is taken as unimodal: no-U-turn moves, on a short ladder to a normal that is fitted to it.
  * The normal is the moves' metric, a source of independent proposals, and the known constant behind the evidence.
  */
+
 import type { SmoothDensity } from "../../models/density.js";
 import { FittedNormal } from "../../models/modes/fitted-normal.js";
-import type { Survey } from "../../models/modes/mode-survey.js";
+import type { FoundModes } from "../../models/modes/mode-search.js";
+import type { SearchableDensity } from "../../models/modes/mode-set.js";
 import { FisherFit } from "../hamiltonian/fisher-fit.js";
 import { Dynamics } from "../hamiltonian/hamiltonian-move.js";
 import type { Context, Sampler } from "../sampler.js";
+import { ChainSearch, EFFORT, Searching } from "./chain-search.js";
 import { NormalBridgeExplorer } from "./explorers/normal-bridge.js";
 import { Ladder } from "./ladder.js";
 
@@ -17,22 +20,25 @@ const MOST_GAPS = 4;
 /** Gaps that would each refuse more swaps than this measure nothing, and are not worth their rungs. */
 const HOPELESS = MOST_GAPS * Math.atanh(0.99);
 
-/** With no smooth top to start from, the chains have all to learn. */
-export function bridgeWarmup({ pattern, doubt }: Survey): number {
+/** With no smooth maximum to start from, the chains have all to learn. */
+export function bridgeWarmup({ pattern, doubt }: FoundModes): number {
   return doubt ? 1000 : pattern.order.length > 20 ? 400 : 300;
 }
 
+/** `searched` is the density as the chain's own search for modes takes it. */
 export function bridgeToNormal(
   density: SmoothDensity,
-  { modes: [mode], pattern }: Survey,
+  searched: SearchableDensity,
+  found: FoundModes,
   hasEvidence: boolean,
   context: Context,
 ): Sampler {
+  const [[mode], pattern] = [found.modes, found.pattern];
   const shared = { normal: new FittedNormal(pattern, mode), fit: new FisherFit(pattern) };
   const dynamics = new Dynamics(density, shared.normal, context);
   const gapsFor = (barrier: number): number =>
     hasEvidence && barrier < HOPELESS ? Math.min(MOST_GAPS, Math.ceil(barrier / BARRIER_PER_GAP)) : 1;
-  return new Ladder(context, {
+  const ladder = new Ladder(context, {
     createRung: (): NormalBridgeExplorer => new NormalBridgeExplorer(dynamics, shared.fit, mode, context),
     hottest: (): number => 0,
     mostRungs: MOST_GAPS + 1,
@@ -40,4 +46,5 @@ export function bridgeToNormal(
     isCostly: density.nanoseconds > 1e4,
     toNormal: { shared, gapsFor },
   });
+  return new Searching(ladder, new ChainSearch(searched, found, EFFORT.unimodal), context);
 }

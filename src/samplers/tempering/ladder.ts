@@ -1,4 +1,7 @@
-/** Non-reversible parallel tempering (Syed, Bouchard-Côté, Deligiannidis and Doucet 2022) around any explorer. */
+/**
+ * Non-reversible parallel tempering (Syed, Bouchard-Côté, Deligiannidis and Doucet 2022) around any explorer. Rungs at
+ * inverse temperatures t > t′, whose states have log-likelihoods ℓ and ℓ′, swap them with log α = (t − t′)(ℓ′ − ℓ).
+ */
 
 import { sum } from "../../math/statistics.js";
 import type { Observation } from "../../models/observation.js";
@@ -11,7 +14,8 @@ import { RoundTrips } from "./round-trips.js";
 import { Spacing } from "./spacing.js";
 
 interface LadderPlan<Rung> {
-  createRung(): Rung;
+  /** Rung 0 is the posterior's. */
+  createRung(rung: number): Rung;
   /** The inverse temperature of the last rung, from what the posterior's rung has learnt. It is always 0, or never. */
   hottest(coldest: Rung): number;
   mostRungs: number;
@@ -28,6 +32,8 @@ export const TO_THE_PRIOR = { hottest: (): number => 0, mostRungs: 128 };
 const FIRST_RUNGS = 6;
 /** With fewer swaps expected across a gap than this, its two rungs have too little in common to compare. */
 const FEWEST_SWAPS = 5;
+/** Until states have crossed a ladder this often, the spread of the evidence's terms says little of its error. */
+const FEWEST_TRIPS = 3;
 const UNKNOWN = { estimate: Number.NaN, se: Number.NaN };
 
 /** Rung 0 is the posterior. The ladder is learnt in warm-up, and stands still after it. */
@@ -104,6 +110,8 @@ export class Ladder<Rung extends Explorer> implements Sampler {
     const cold = rungs[0].report();
     const { acceptances, attempts } = spacing.state;
     const isBroken = acceptances.some((swaps, gap) => swaps < Math.min(FEWEST_SWAPS, 0.05 * attempts[gap]));
+    const logEvidence = isBroken ? { ...UNKNOWN } : evidence?.logEvidence(inverseTemperatures);
+    if (logEvidence && !this.plan.toNormal && trips.count < FEWEST_TRIPS) logEvidence.se = Number.NaN;
     return {
       ...cold,
       adaptation: { ...cold.adaptation, rungs: rungs.length },
@@ -117,7 +125,7 @@ export class Ladder<Rung extends Explorer> implements Sampler {
       ...(cold.nonFiniteProposals !== undefined && {
         nonFiniteProposals: sum(rungs.map((explorer) => explorer.report().nonFiniteProposals ?? 0)),
       }),
-      ...(evidence && { logEvidence: isBroken ? UNKNOWN : evidence.logEvidence(inverseTemperatures) }),
+      ...(evidence && { logEvidence }),
     };
   }
 
@@ -160,6 +168,6 @@ export class Ladder<Rung extends Explorer> implements Sampler {
   private resize(count: number): void {
     const { rungs } = this.state;
     this.spare.push(...rungs.splice(count));
-    while (rungs.length < count) rungs.push(this.spare.pop() ?? this.plan.createRung());
+    while (rungs.length < count) rungs.push(this.spare.pop() ?? this.plan.createRung(rungs.length));
   }
 }

@@ -1,7 +1,9 @@
 /**
- * Proposes new values for some of a mixture's components from their conjugate posteriors. A power of a mixture's
- * likelihood has no exact Gibbs step, so each row is shared among the components and counted t times. For components
- * that do not overlap this is close to an exact draw at any t, and a Metropolis-Hastings decision mends the rest.
+ * Proposes new values for some of a mixture's components from the conditional posteriors of the Gibbs sampler (Diebolt
+ * and Robert 1994). A power t of a mixture's likelihood has no exact Gibbs step, so each row is shared among the
+ * components by its membership probabilities r, and counted t times. With `weigh` giving log [q(to | from) / prior(to)],
+ *
+ *     log α = t [ℓ(θ′) − ℓ(θ)] + weigh(θ′, θ) − weigh(θ, θ′).
  */
 import { TALLIES } from "../../../math/kernels/mixture-rows.js";
 import type { Random } from "../../../math/random.js";

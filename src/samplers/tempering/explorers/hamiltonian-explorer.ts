@@ -1,27 +1,25 @@
-/** Explores prior × likelihood^t by no-U-turn moves, under a metric that each rung learns for itself. */
+/** A rung that makes mode jumps (mode-jump.ts) and no-U-turn moves (nuts.ts), under a metric that it learns for itself. */
 import { newPoint, type Point } from "../../../models/density.js";
 import { FittedNormal } from "../../../models/modes/fitted-normal.js";
-import type { Mode } from "../../../models/modes/mode-survey.js";
+import type { Mode } from "../../../models/modes/mode-set.js";
 import type { Observation } from "../../../models/observation.js";
 import type { Explorer } from "../../explorer.js";
 import { FisherFit } from "../../hamiltonian/fisher-fit.js";
 import { type Dynamics, HamiltonianMove } from "../../hamiltonian/hamiltonian-move.js";
-import type { Context, Report } from "../../sampler.js";
+import type { Report } from "../../sampler.js";
 import type { ModeJump } from "./mode-jump.js";
-import { startNear } from "./mode-start.js";
-import { redraw } from "./redraw.js";
+import { drawFromReference } from "./reference-draw.js";
 
 export class HamiltonianExplorer implements Explorer {
   readonly state: { point: Point; normal: FittedNormal; fit: FisherFit; isRetuneDue: boolean; move: HamiltonianMove };
   readonly priorSearch: { draws: number; found: number } = { draws: 0, found: 0 };
   private readonly trial: Point;
 
-  /** The rung starts about `mode`, with its normal as the metric. */
+  /** The normal of `mode` is the first metric. */
   constructor(
     private readonly dynamics: Dynamics,
     private readonly jump: ModeJump,
-    private readonly mode: Mode,
-    private readonly context: Context,
+    mode: Mode,
   ) {
     const { density, normal } = dynamics;
     this.state = {
@@ -39,16 +37,16 @@ export class HamiltonianExplorer implements Explorer {
   }
 
   start(): void {
-    startNear(this.state.point, this.mode, this.state.normal.pattern, this.dynamics.density, this.context);
+    this.jump.start(this.state.point);
   }
 
   explore(inverseTemperature: number, learning: boolean): void {
     const { dynamics, state, trial } = this;
     const drawPrior = (): void => dynamics.density.drawPrior(trial, dynamics.random);
-    if (inverseTemperature === 0 && redraw(state.point, trial, drawPrior, this.priorSearch)) return;
+    if (inverseTemperature === 0 && drawFromReference(state.point, trial, drawPrior, this.priorSearch)) return;
     if (state.isRetuneDue && state.fit.correct(state.normal)) state.move.state.stepSize.reopen();
     state.isRetuneDue = false;
-    this.jump.attempt(state.point, inverseTemperature);
+    if (this.jump.isDue()) this.jump.attempt(state.point, inverseTemperature);
     dynamics.normal = state.normal;
     dynamics.inverseTemperature = inverseTemperature;
     const { z, slope } = state.move.move(state.point, learning);

@@ -1,12 +1,20 @@
-/** Explores a tempered normal mixture. */
+/**
+ * A rung of a normal mixture's ladder. Its conjugate and replacement proposals q are each judged by Metropolis-Hastings:
+ *
+ *     log α = t [ℓ(θ′) − ℓ(θ)] + log [q(θ | θ′) / prior(θ)] − log [q(θ′ | θ) / prior(θ′)].
+ */
 import { TALLIES } from "../../../math/kernels/mixture-rows.js";
 import type { Random } from "../../../math/random.js";
-import { type MixtureModel, newComponents } from "../../../models/mixture/mixture-model.js";
+import { range } from "../../../math/statistics.js";
+import { newPoint, type Point } from "../../../models/density.js";
+import { type Components, type MixtureModel, newComponents } from "../../../models/mixture/mixture-model.js";
+import type { OrderedMixtureDensity } from "../../../models/mixture/ordered-density.js";
 import type { Observation } from "../../../models/observation.js";
 import type { Explorer } from "../../explorer.js";
 import type { Context, Report } from "../../sampler.js";
 import { acceptanceOf, Rate, Tuned } from "../../tuning.js";
 import { ConjugateProposal, type Position } from "./conjugate.js";
+import type { ModeJump } from "./mode-jump.js";
 import { ReplacementProposal } from "./replacement.js";
 
 /** Fewer components are renewed at once if that is what it takes to accept this often. */
@@ -21,6 +29,7 @@ function newPosition(count: number): Position {
 export class MixtureExplorer implements Explorer {
   readonly state: { position: Position; blockSize: Tuned; acceptance: Rate };
   private trial: Position;
+  private readonly point: Point;
   private readonly random: Random;
   private readonly conjugate: ConjugateProposal;
   private readonly replacement: ReplacementProposal;
@@ -28,11 +37,14 @@ export class MixtureExplorer implements Explorer {
   constructor(
     private readonly model: MixtureModel,
     { random }: Context,
+    private readonly modes?: { jump: ModeJump; density: OrderedMixtureDensity },
+    private readonly startsAtMode: boolean = false,
   ) {
     const { count } = model;
     const blockSize = new Tuned(count, Math.min(2, count), count);
     this.state = { position: newPosition(count), blockSize, acceptance: new Rate() };
     this.trial = newPosition(count);
+    this.point = newPoint(3 * count - 1);
     this.random = random;
     this.conjugate = new ConjugateProposal(model, random);
     this.replacement = new ReplacementProposal(model, random);
@@ -43,13 +55,14 @@ export class MixtureExplorer implements Explorer {
   }
 
   start(): void {
-    const { position } = this.state;
-    this.model.drawPrior(position, this.random);
-    position.logLikelihood = this.model.tally(position, position.tallies);
+    if (this.startsAtMode && this.modes) {
+      this.modes.jump.start(this.point);
+      this.adopt(this.modes.density.unpack(this.point), this.random.shuffle(range(this.model.count)));
+    } else this.drawPrior();
   }
 
   explore(inverseTemperature: number, learning: boolean): void {
-    if (inverseTemperature === 0) this.start();
+    if (inverseTemperature === 0) this.drawPrior();
     else this.move(inverseTemperature, learning);
   }
 
@@ -72,9 +85,35 @@ export class MixtureExplorer implements Explorer {
     return { acceptance: acceptance.value, adaptation: { componentsPerMove: Math.round(blockSize.value) } };
   }
 
+  private drawPrior(): void {
+    const { position } = this.state;
+    this.model.drawPrior(position, this.random);
+    position.logLikelihood = this.model.tally(position, position.tallies);
+  }
+
+  /** Component k takes the label `labels[k]`. */
+  private adopt({ means, logVariances, logWeights }: Components, labels: number[]): void {
+    const { position } = this.state;
+    labels.forEach((label, k) => {
+      position.means[label] = means[k];
+      position.logVariances[label] = logVariances[k];
+      position.logWeights[label] = logWeights[k];
+    });
+    position.logLikelihood = this.model.tally(position, position.tallies);
+  }
+
+  /** The jump is made with the means in order, and each label keeps its rank. */
+  private jump(inverseTemperature: number): void {
+    const { modes, point } = this;
+    if (!modes?.jump.isDue()) return;
+    const labels = modes.density.packInOrder(this.state.position, point);
+    if (modes.jump.attempt(point, inverseTemperature)) this.adopt(modes.density.unpack(point), labels);
+  }
+
   private move(inverseTemperature: number, learning: boolean): void {
     const { count } = this.model;
     const { blockSize, acceptance } = this.state;
+    this.jump(inverseTemperature);
     for (let left = REPLACEMENT_RATE * count - this.random.uniform(); left > 0; left--)
       this.replace(inverseTemperature);
     const size = Math.round(blockSize.value);

@@ -1,4 +1,4 @@
-/** Starts a chain about a mode that a survey found. */
+/** Starts a chain about a mode that the search found. */
 import {
   copyPoint,
   type Density,
@@ -8,7 +8,7 @@ import {
   temperedLogDensity,
 } from "../../../models/density.js";
 import { FittedNormal, type Pattern } from "../../../models/modes/fitted-normal.js";
-import type { Mode } from "../../../models/modes/mode-survey.js";
+import type { Mode } from "../../../models/modes/mode-set.js";
 import type { Context } from "../../sampler.js";
 
 /** A start far out needs about this many iterations to come in. */
@@ -16,7 +16,8 @@ const SHORTEST_WARMUP = 100;
 const RADII = Array.from({ length: 20 }, (_, k) => 2 ** (k - 9));
 
 /**
- * Along a random ray, as far out as the log density stays above a floor. Every other chain goes far beyond the
+ * In a random direction, as far out as the log density stays within d + 5 of the mode's, or five times that.
+ * Every other chain goes far beyond the
  * posterior's own spread, so that the chains' agreement is worth something.
  */
 export function startNear(point: Point, mode: Mode, pattern: Pattern, density: Density, context: Context): void {

@@ -3,14 +3,14 @@
  * and Campbell 2022). To the ladder, q is the prior and π / q the likelihood, whose evidence is the model's own.
  */
 import { newPoint, type Point, temperedLogDensity } from "../../../models/density.js";
-import type { Mode } from "../../../models/modes/mode-survey.js";
+import type { Mode } from "../../../models/modes/mode-set.js";
 import type { Observation } from "../../../models/observation.js";
 import type { Explorer } from "../../explorer.js";
 import type { FisherFit } from "../../hamiltonian/fisher-fit.js";
 import { type Dynamics, HamiltonianMove } from "../../hamiltonian/hamiltonian-move.js";
 import type { Context, Report } from "../../sampler.js";
 import { startNear } from "./mode-start.js";
-import { redraw } from "./redraw.js";
+import { drawFromReference } from "./reference-draw.js";
 
 export class NormalBridgeExplorer implements Explorer {
   readonly state: { point: Point; logRatio: number; move: HamiltonianMove };
@@ -42,7 +42,7 @@ export class NormalBridgeExplorer implements Explorer {
 
   explore(inverseTemperature: number, learning: boolean): void {
     const { dynamics, state } = this;
-    if (inverseTemperature === 0) redraw(state.point, this.trial, this.drawNormal, this.priorSearch);
+    if (inverseTemperature === 0) drawFromReference(state.point, this.trial, this.drawNormal, this.priorSearch);
     else {
       dynamics.posteriorShare = inverseTemperature;
       const { z, slope } = state.move.move(state.point, learning);

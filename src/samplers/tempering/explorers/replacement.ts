@@ -1,6 +1,9 @@
 /**
- * Proposes to replace one component of a mixture outright, by a draw from the prior or, as often, by one that suits the
- * data. Under a vague prior the first empties a component and the second revives it, which small steps hardly ever do.
+ * An independence proposal (Tierney 1994) for one component's mean, variance and weight: half of the time from the
+ * prior p, and otherwise from a density s that suits the data. Under a vague prior the first empties a component and the
+ * second revives it, which small steps hardly ever do. With c the component before and c′ after,
+ *
+ *     log α = t [ℓ(θ′) − ℓ(θ)] + log(1 + s(c) / p(c)) − log(1 + s(c′) / p(c′)).
  */
 import type { Random } from "../../../math/random.js";
 import { drawLogGamma } from "../../../math/random.js";

@@ -1,4 +1,8 @@
-/** Explores any density by slice sampling (Neal 2003), by turns along the coordinates and along axes that it learns. */
+/**
+ * Slice sampling with shrinkage (Neal 2003, figure 5), by turns along the coordinates and along learnt axes. A level is
+ * drawn uniformly below π(x), and points are drawn from a shrinking interval about x until one lies above it. No
+ * acceptance step is needed.
+ */
 import type { Random } from "../../../math/random.js";
 import { range } from "../../../math/statistics.js";
 import {
@@ -14,9 +18,9 @@ import type { Explorer } from "../../explorer.js";
 import type { Context, Report } from "../../sampler.js";
 import { Tuned } from "../../tuning.js";
 import { Axes } from "./axes.js";
-import { Landmarks } from "./landmarks.js";
+import { KernelDensity } from "./kernel-density.js";
 import type { ModeJump } from "./mode-jump.js";
-import { redraw } from "./redraw.js";
+import { drawFromReference } from "./reference-draw.js";
 
 /** Widths are tuned so that the first point tried lies in the slice this often. */
 const FIRST_TRY_RATE = 0.4;
@@ -38,7 +42,7 @@ export class SliceExplorer implements Explorer {
   readonly state: {
     point: Point;
     axes?: Axes;
-    landmarks?: Landmarks;
+    kernelDensity?: KernelDensity;
     coordinateWidths: Tuned[];
     axisWidths: Tuned[];
     slides: number;
@@ -54,13 +58,14 @@ export class SliceExplorer implements Explorer {
     private readonly density: Density,
     private readonly context: Context,
     private readonly modeJump?: ModeJump,
+    private readonly startsAtMode: boolean = false,
   ) {
     const { dimension } = density;
     const widths = (): Tuned[] => range(dimension).map(() => new Tuned(AXIS_WIDTH, ...WIDTH_RANGE));
     this.state = {
       point: newPoint(dimension),
       ...(dimension <= MOST_AXES && { axes: new Axes(dimension) }),
-      ...(dimension <= MOST_JUMPING_DIMENSIONS && { landmarks: new Landmarks(dimension) }),
+      ...(dimension <= MOST_JUMPING_DIMENSIONS && { kernelDensity: new KernelDensity(dimension) }),
       coordinateWidths: widths(),
       axisWidths: dimension <= MOST_AXES ? widths() : [],
       slides: 0,
@@ -78,17 +83,18 @@ export class SliceExplorer implements Explorer {
   }
 
   start(): void {
-    this.density.start(this.state.point, this.random, this.context.chain);
+    if (this.startsAtMode && this.modeJump) this.modeJump.start(this.state.point);
+    else this.density.start(this.state.point, this.random, this.context.chain);
   }
 
   /** The axes undo correlation within a mode. The coordinates serve where the spread between modes has misled them. */
   explore(inverseTemperature: number, learning: boolean): void {
-    if (inverseTemperature === 0 && this.redraw()) return;
+    if (inverseTemperature === 0 && this.drawPrior()) return;
     const { state } = this;
     const { dimension } = this.density;
     if (state.isRetuneDue) this.adopt();
-    this.modeJump?.attempt(state.point, inverseTemperature);
-    if (state.landmarks?.isReady) this.jump(state.landmarks, inverseTemperature);
+    if (this.modeJump?.isDue()) this.modeJump.attempt(state.point, inverseTemperature);
+    if (state.kernelDensity?.isReady) this.jump(state.kernelDensity, inverseTemperature);
     for (let left = this.slidesPerMove; left > 0; left--) {
       const j = state.slides % dimension;
       const axis = state.slides >= dimension ? state.axes?.state.directions[j] : undefined;
@@ -99,7 +105,7 @@ export class SliceExplorer implements Explorer {
     }
     if (!learning) return;
     state.axes?.add(state.point.coordinates);
-    state.landmarks?.offer(state.point.coordinates);
+    state.kernelDensity?.offer(state.point.coordinates);
   }
 
   /** The work waits for the rung's next move, since a ladder can pause between moves. */
@@ -122,30 +128,35 @@ export class SliceExplorer implements Explorer {
   }
 
   private adopt(): void {
-    const { axes, landmarks, axisWidths, coordinateWidths } = this.state;
+    const { axes, kernelDensity, axisWidths, coordinateWidths } = this.state;
     this.state.isRetuneDue = false;
-    landmarks?.retune();
+    kernelDensity?.retune();
     if (axes?.retune()) for (const width of axisWidths) width.state.value = AXIS_WIDTH;
     for (const width of [...axisWidths, ...coordinateWidths]) width.reopen();
   }
 
-  private redraw(): boolean {
+  private drawPrior(): boolean {
     const { state, trial, priorSearch } = this;
-    const isFound = redraw(state.point, trial, () => this.density.drawPrior(trial, this.random), priorSearch);
+    const isFound = drawFromReference(
+      state.point,
+      trial,
+      () => this.density.drawPrior(trial, this.random),
+      priorSearch,
+    );
     state.nonFiniteProposals += priorSearch.draws - priorSearch.found;
     return isFound;
   }
 
-  /** Independence proposals, judged by the ratio of the target to the proposal's density. */
-  private jump(landmarks: Landmarks, inverseTemperature: number): void {
+  /** Independence proposals from q (Tierney 1994): α = π(x′) q(x) / (π(x) q(x′)). */
+  private jump(kernelDensity: KernelDensity, inverseTemperature: number): void {
     const { random, trial } = this;
     const { point } = this.state;
-    let logWeight = temperedLogDensity(point, inverseTemperature) - landmarks.logDensity(point.coordinates);
+    let logWeight = temperedLogDensity(point, inverseTemperature) - kernelDensity.logDensity(point.coordinates);
     for (let jumps = 0; jumps < JUMPS; jumps++) {
-      landmarks.draw(trial.coordinates, random);
+      kernelDensity.draw(trial.coordinates, random);
       this.density.evaluate(trial);
       if (!isPossible(trial)) this.state.nonFiniteProposals++;
-      const proposed = temperedLogDensity(trial, inverseTemperature) - landmarks.logDensity(trial.coordinates);
+      const proposed = temperedLogDensity(trial, inverseTemperature) - kernelDensity.logDensity(trial.coordinates);
       if (!random.accepts(proposed - logWeight)) continue;
       copyPoint(point, trial);
       logWeight = proposed;

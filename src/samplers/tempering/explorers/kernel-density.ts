@@ -1,6 +1,6 @@
 /**
- * Places that a rung has been in warm-up, as a kernel density from which to propose. A narrow mode that the ladder
- * finds only now and then is, once found, a single jump away.
+ * A kernel density estimate of the points that a rung has visited in warm-up, to serve as an independence proposal. A
+ * narrow mode that the ladder finds only now and then is, once found, a single jump away.
  */
 import type { Random } from "../../../math/random.js";
 import { logSumExp } from "../../../math/special.js";
@@ -11,7 +11,7 @@ const CAPACITY = 96;
 /** A kernel is as wide as the distances to this many of its nearest neighbours, so each mode gets its own scale. */
 const NEIGHBOURS = 3;
 
-export class Landmarks {
+export class KernelDensity {
   /** Kernel k has its centre and its reciprocal widths from index k × dimension on. */
   readonly resizable: string[] = ["centres", "sharpness", "logHeights"];
   readonly state: {
@@ -54,7 +54,7 @@ export class Landmarks {
     const places = range(state.count).map((k) => state.places.subarray(k * dimension, (k + 1) * dimension));
     const spreads = range(dimension).map((j) => variance(places.map((place) => place[j])));
     const kernels = places
-      .map((centre) => ({ centre, sharpness: sharpnessAt(centre, places, spreads) }))
+      .map((centre) => ({ centre, sharpness: inverseWidthsAt(centre, places, spreads) }))
       .filter(({ sharpness }) => sharpness.every((each) => each > 0 && each < Infinity));
     state.centres = Float64Array.from(kernels.flatMap(({ centre }) => [...centre]));
     state.sharpness = Float64Array.from(kernels.flatMap(({ sharpness }) => sharpness));
@@ -83,7 +83,7 @@ export class Landmarks {
   }
 }
 
-function sharpnessAt(centre: Float64Array, places: Float64Array[], spreads: number[]): number[] {
+function inverseWidthsAt(centre: Float64Array, places: Float64Array[], spreads: number[]): number[] {
   const distances = new Float64Array(places.length);
   for (let k = 0; k < places.length; k++) {
     for (let j = 0; j < centre.length; j++) distances[k] += (places[k][j] - centre[j]) ** 2 / spreads[j];

@@ -1,23 +1,24 @@
-/** Surveys a custom model's modes, and fits the coordinates of its hierarchies on the way. */
+/** Searches for a custom model's modes, and fits the coordinates of its hierarchies on the way. */
 
 import { Formula } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint, type Point } from "../density.js";
-import { type Survey, surveyOf } from "../modes/mode-survey.js";
+import { type FoundModes, searchModes } from "../modes/mode-search.js";
 import { CustomDensity } from "./custom-density.js";
 import type { CustomModel } from "./custom-model.js";
 
-export interface CustomTerrain {
+/** This is stored with a job, so its keys stay as they are. */
+export interface CustomModes {
   /** Its coordinates are decentred, by `pseudoData`. */
-  survey: Survey;
+  survey: FoundModes;
   pseudoData: Float64Array;
   /** Whether the density has steps. */
   jumps: boolean;
 }
 
-/** How many starts are compared in order to choose where to climb first. */
-const FIRST_LOOKS = 8;
+/** How many starts are compared in order to choose where to maximise first. */
+const HINTS = 8;
 
 /** The same point in another model's coordinates. */
 export function carriedOver(coordinates: Float64Array, from: CustomModel, to: CustomModel): Float64Array {
@@ -32,7 +33,7 @@ export function carriedOver(coordinates: Float64Array, from: CustomModel, to: Cu
   return result;
 }
 
-export function terrainOf(model: CustomModel, anchor: Float64Array): CustomTerrain | undefined {
+export function searchCustom(model: CustomModel, anchor: Float64Array, maxSeconds: number): CustomModes | undefined {
   const density = new CustomDensity(model, anchor);
   const random = new Random("hints");
   const pointBy = (move: (point: Point) => void): Point => {
@@ -44,15 +45,13 @@ export function terrainOf(model: CustomModel, anchor: Float64Array): CustomTerra
   const given = range(Math.max(...lists)).map((chain) => pointBy((point) => density.placeAtInitial(point, chain)));
   const known = { ...newPoint(model.dimension), coordinates: anchor.slice() };
   density.evaluate(known);
-  const looks = range(FIRST_LOOKS).map(() => pointBy((point) => density.search(point, random, 0, 1)));
-  const hints = [...given, known, ...looks].filter(isPossible);
+  const drawn = range(HINTS).map(() => pointBy((point) => density.search(point, random, 0, 1)));
+  const hints = [...given, known, ...drawn].filter(isPossible);
   if (hints.length === 0) return undefined;
-  const survey = surveyOf({
-    density,
+  const survey = searchModes(density, {
+    maxSeconds,
     hints,
     mayHideModes: model.mayHideModes,
-    scatter: (point, own) =>
-      own.uniform() < 0.5 ? density.drawPrior(point, own) : density.search(point, own, own.below(1000), 1),
     ...(density.pseudoData.length > 0 && { parametrisation: density }),
   });
   return { survey, pseudoData: density.pseudoData, jumps: model.jumps };

@@ -1,10 +1,10 @@
-/** Climbs a log density by L-BFGS (Nocedal and Wright 2006, Algorithm 7.4), in the coordinates z of a fitted normal. */
+/** Maximises a log density by L-BFGS (Nocedal and Wright 2006, Algorithm 7.4), in the coordinates z of a fitted normal. */
 import { innerProduct } from "../../math/statistics.js";
 import { copyPoint, newPoint, type Point, type SmoothDensity, temperedLogDensity } from "../density.js";
 import type { FittedNormal } from "./fitted-normal.js";
 
 const MEMORY = 8;
-/** A climb is over when its next step promises less log density than this. */
+/** It has converged when its next step promises less log density than this. */
 const LEAST_GAIN = 1e-4;
 /** The constants of Wolfe's conditions: sufficient increase, and curvature. */
 const [ARMIJO, FLATTENING] = [1e-4, 0.9];
@@ -23,7 +23,7 @@ interface Secant {
   weight: number;
 }
 
-export class Climber {
+export class Lbfgs {
   /** Roughly what all the work so far has taken. */
   nanoseconds: number = 0;
   private readonly trial: Point;
@@ -45,18 +45,18 @@ export class Climber {
     return temperedLogDensity(point, 1);
   }
 
-  /** Moves the point uphill for at most `steps`, and until the work reaches `deadline`. True if it came to rest. */
-  climb(point: Point, normal: FittedNormal, steps: number, deadline: number): boolean {
+  /** Moves the point for at most `steps`, and until the work reaches `deadline`. True if it converged. */
+  maximise(point: Point, normal: FittedNormal, steps: number, deadline: number): boolean {
     const { z, slope, direction, trialZ, trialSlope, byX } = this.vectors;
     normal.whiten(point.coordinates, z);
-    let height = this.differentiate(point, byX);
+    let logDensity = this.differentiate(point, byX);
     normal.pullBack(byX, slope);
     for (let step = 0, pairs = 0; step < steps && this.nanoseconds < deadline; step++) {
-      const promise = this.aim(pairs);
+      const derivative = this.chooseDirection(pairs);
       // Before a first step nothing is known of the curvature, and a faint slope may be a long one.
-      if (step > 0 && promise < LEAST_GAIN && innerProduct(slope, slope) < 1) return true;
-      const reached = promise > 0 ? this.searchLine(normal, height, promise) : height;
-      if (!(reached > height)) {
+      if (step > 0 && derivative < LEAST_GAIN && innerProduct(slope, slope) < 1) return true;
+      const reached = derivative > 0 ? this.searchLine(normal, logDensity, derivative, deadline) : logDensity;
+      if (!(reached > logDensity)) {
         // What was learnt of the curvature may be what misleads, so the plain gradient has one more try.
         if (pairs === 0) return true;
         pairs = 0;
@@ -74,13 +74,13 @@ export class Climber {
       z.set(trialZ);
       slope.set(trialSlope);
       copyPoint(point, this.trial);
-      height = reached;
+      logDensity = reached;
     }
     return false;
   }
 
   /** The two-loop recursion. Returns the slope along the direction. With nothing learnt, a step is at most one sd. */
-  private aim(pairs: number): number {
+  private chooseDirection(pairs: number): number {
     const { slope, direction } = this.vectors;
     const oldest = Math.max(0, pairs - MEMORY);
     direction.set(slope);
@@ -102,9 +102,9 @@ export class Climber {
   }
 
   /** Brackets a step that meets the weak Wolfe conditions, which kinks allow too (Lewis and Overton 2013). */
-  private searchLine(normal: FittedNormal, height: number, promise: number): number {
+  private searchLine(normal: FittedNormal, logDensity: number, derivative: number, deadline: number): number {
     const { z, direction, trialZ, trialSlope, byX } = this.vectors;
-    const heightAt = (length: number): number => {
+    const logDensityAt = (length: number): number => {
       for (let i = 0; i < z.length; i++) trialZ[i] = z[i] + length * direction[i];
       normal.place(trialZ, this.trial.coordinates);
       const found = this.differentiate(this.trial, byX);
@@ -114,13 +114,14 @@ export class Climber {
     };
     let [short, long] = [0, Infinity];
     for (let trials = 0, length = 1; trials < MOST_TRIALS; trials++) {
-      const found = heightAt(length);
-      if (!(found >= height + ARMIJO * length * promise)) long = length;
-      else if (innerProduct(trialSlope, direction) > FLATTENING * promise && long > 1.1 * length) short = length;
+      const found = logDensityAt(length);
+      if (!(found >= logDensity + ARMIJO * length * derivative)) long = length;
+      else if (innerProduct(trialSlope, direction) > FLATTENING * derivative && long > 1.1 * length) short = length;
       else return found;
-      if (short === 0 && length * promise < ROUNDING * Math.abs(height)) break;
+      if (short === 0 && length * derivative < ROUNDING * Math.abs(logDensity)) break;
+      if (short > 0 && this.nanoseconds > deadline) break;
       length = long === Infinity ? 4 * short : short === 0 ? long / 4 : (short + long) / 2;
     }
-    return short > 0 ? heightAt(short) : height;
+    return short > 0 ? logDensityAt(short) : logDensity;
   }
 }

@@ -7,7 +7,7 @@ const MOST_DRAWS = 50;
  * As t falls to 0, a tempered posterior becomes its reference cut to where the likelihood is positive. So `draw` moves
  * `trial` until it lands there, and `search` is left with how many draws that took, for the evidence.
  */
-export function redraw(
+export function drawFromReference(
   point: Point,
   trial: Point,
   draw: () => void,
