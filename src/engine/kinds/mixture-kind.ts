@@ -5,7 +5,7 @@ import type { Table } from "../../data/table.js";
 import { type Arena, withArena } from "../../math/kernels/arena.js";
 import { MixtureDensity } from "../../models/mixture/mixture-density.js";
 import { MixtureModel } from "../../models/mixture/mixture-model.js";
-import { isUnimodal, searchMixture } from "../../models/mixture/mixture-modes.js";
+import { hasClearModes, searchMixture } from "../../models/mixture/mixture-modes.js";
 import { type MixtureOutline, outlineMixture, responseOn } from "../../models/mixture/mixture-outline.js";
 import { warningsAboutMixture } from "../../models/mixture/mixture-warnings.js";
 import { metropolisSamplers } from "../../samplers/metropolis/metropolis-samplers.js";
@@ -32,7 +32,9 @@ export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
       const built = build(outline, table, arena);
       const modes = searchMixture(built, run.maxSeconds);
       if (!modes) return outline;
-      return sampler.type === "auto" && isUnimodal(built, modes) ? { ...outline, hill: modes } : { ...outline, modes };
+      return sampler.type === "auto" && hasClearModes(built, modes)
+        ? { ...outline, hill: modes }
+        : { ...outline, modes };
     });
   },
   build,

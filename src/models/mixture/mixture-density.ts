@@ -1,5 +1,6 @@
 /** A normal mixture over unbounded coordinates: means, log variances, and each weight's log ratio to the last. */
 import type { Random } from "../../math/random.js";
+import { range } from "../../math/statistics.js";
 import { type Density, type Point, setDensities } from "../density.js";
 import type { Observation } from "../observation.js";
 import { type Components, type MixtureModel, newComponents, normalise } from "./mixture-model.js";
@@ -34,19 +35,22 @@ export class MixtureDensity implements Density {
 
   drawPrior(point: Point, random: Random): void {
     this.model.drawPrior(this.components, random);
-    this.pack(this.components, point);
+    this.place(this.components, range(this.model.count), point);
+    this.evaluate(point);
   }
 
   observe(point: Point, out: Observation): void {
     this.model.observe(this.unpack(point), point.logLikelihood, out);
   }
 
-  protected pack({ means, logVariances, logWeights }: Components, point: Point): void {
+  /** Sets the point's coordinates, with the component `labels[k]` in place k. It does not evaluate the point. */
+  place({ means, logVariances, logWeights }: Components, labels: number[], { coordinates }: Point): void {
     const { count } = this.model;
-    point.coordinates.set(means);
-    point.coordinates.set(logVariances, count);
-    for (let k = 0; k + 1 < count; k++) point.coordinates[2 * count + k] = logWeights[k] - logWeights[count - 1];
-    this.evaluate(point);
+    for (let k = 0; k < count; k++) {
+      coordinates[k] = means[labels[k]];
+      coordinates[count + k] = logVariances[labels[k]];
+      if (k + 1 < count) coordinates[2 * count + k] = logWeights[labels[k]] - logWeights[labels[count - 1]];
+    }
   }
 
   /** The components hold until the next call. */

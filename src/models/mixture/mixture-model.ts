@@ -1,7 +1,7 @@
 /** A normal mixture on standardised data: its prior, and its likelihood on the SIMD kernels. */
 
 import type { Arena } from "../../math/kernels/arena.js";
-import { MixtureRows } from "../../math/kernels/mixture-rows.js";
+import { MixtureRows, TALLIES } from "../../math/kernels/mixture-rows.js";
 import type { Random } from "../../math/random.js";
 import { drawLogGamma } from "../../math/random.js";
 import { LOG_TWO_PI, logSumExp } from "../../math/special.js";
@@ -82,6 +82,24 @@ export class MixtureModel {
       means[k] = mean.mean + mean.sd * random.normal();
       logVariances[k] = Math.log(variance.rate) - drawLogGamma(random, variance.shape);
       logWeights[k] = drawLogGamma(random, concentration);
+    }
+    normalise(logWeights);
+  }
+
+  /** Moves each mean, variance and weight to its conditional mode, given the components' shares r of the rows. */
+  emStep(components: Components): void {
+    const tallies = new Float64Array(TALLIES * this.count);
+    const { mean, variance, concentration } = this.prior;
+    const { means, logVariances, logWeights } = components;
+    this.tally(components, tallies);
+    for (let k = 0; k < this.count; k++) {
+      const [rows, gaps, squares] = tallies.subarray(TALLIES * k);
+      const priorRows = Math.exp(logVariances[k]) / mean.sd ** 2;
+      const shift = (gaps + priorRows * (mean.mean - means[k])) / (rows + priorRows);
+      const residual = Math.max(0, squares - shift * (2 * gaps - shift * rows));
+      means[k] += shift;
+      logVariances[k] = Math.log((variance.rate + residual / 2) / (variance.shape + rows / 2));
+      logWeights[k] = Math.log(rows + concentration);
     }
     normalise(logWeights);
   }

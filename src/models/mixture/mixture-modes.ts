@@ -1,16 +1,16 @@
 /** Searches for a mixture's modes, with its components in the order of their means. */
 import { Random } from "../../math/random.js";
-import { range, sum } from "../../math/statistics.js";
+import { range } from "../../math/statistics.js";
 import { isPossible, newPoint } from "../density.js";
-import { FittedNormal } from "../modes/fitted-normal.js";
 import { type FoundModes, searchModes } from "../modes/mode-search.js";
-import type { MixtureModel } from "./mixture-model.js";
+import type { Components, MixtureModel } from "./mixture-model.js";
 import { OrderedMixtureDensity } from "./ordered-density.js";
 
-/** A component with fewer rows may empty or move, which Laplace's method does not foresee. */
+/** For each component. */
 const FEWEST_ROWS = 30;
-/** Neighbouring means are this many standard errors apart, so that the order cuts off nothing. */
-const LEAST_GAP = 5;
+/** A component is needed if the log-likelihood falls by this much without it, far more than its prior could make up. */
+const LEAST_LOSS = 25;
+const EM_STEPS = 10;
 const HINTS = 8;
 const FEWEST_STARTS = 4;
 
@@ -24,16 +24,24 @@ export function searchMixture(model: MixtureModel, maxSeconds: number): FoundMod
   return searchModes(density, { hints: hints.filter(isPossible), mayHideModes: false, maxSeconds });
 }
 
-export function isUnimodal({ count, y }: MixtureModel, { doubt, climbs, pattern, modes }: FoundModes): boolean {
-  if (doubt || climbs < FEWEST_STARTS) return false;
-  const normal = new FittedNormal(pattern, modes[0]);
-  const { mean } = normal.state;
-  const odds = [...mean.subarray(2 * count), 0].map(Math.exp);
-  const isApart = (k: number): boolean => {
-    const [contrast, loadings] = [new Float64Array(mean.length), new Float64Array(mean.length)];
-    contrast.set([-1, 1], k);
-    normal.pullBack(contrast, loadings);
-    return mean[k + 1] - mean[k] > LEAST_GAP * Math.hypot(...loadings);
+/**
+ * Whether the modes that were found can stand for the posterior. They cannot if a component is spare, since it may then
+ * empty or wander, which Laplace's method does not foresee. So each in turn is dropped from the largest mode, and EM
+ * refits the others.
+ */
+export function hasClearModes(model: MixtureModel, { doubt, climbs, modes }: FoundModes): boolean {
+  if (climbs < FEWEST_STARTS || doubt === "no smooth top" || doubt === "a broad shoulder") return false;
+  const density = new OrderedMixtureDensity(model, false);
+  const largest = (): Components => density.unpack({ ...newPoint(0), coordinates: modes[0].mean });
+  const enough = model.logLikelihood(largest()) - LEAST_LOSS;
+  const isNeeded = (k: number): boolean => {
+    const components = largest();
+    for (let step = 0; step < EM_STEPS; step++) {
+      components.logWeights[k] = -1e6;
+      model.emStep(components);
+    }
+    components.logWeights[k] = -1e6;
+    return model.logLikelihood(components) < enough;
   };
-  return (y.length * Math.min(...odds)) / sum(odds) >= FEWEST_ROWS && range(count - 1).every(isApart);
+  return model.count === 1 || range(model.count).every(isNeeded);
 }

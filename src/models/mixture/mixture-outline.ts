@@ -21,7 +21,7 @@ export interface MixtureOutline extends Outline {
   /** The response is sampled as (value - centre) / scale. */
   location: { centre: number; scale: number };
   histogram: Histogram;
-  /** What the search for modes found, if one was made: as `hill` if `auto` may take it as unimodal, or else as `modes`. */
+  /** What the search for modes found, if one was made: as `hill` if `auto` needs no ladder to the prior, or else as `modes`. */
   hill?: FoundModes;
   modes?: FoundModes;
 }

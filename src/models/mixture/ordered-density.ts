@@ -32,6 +32,11 @@ export class OrderedMixtureDensity extends MixtureDensity implements SearchableD
     this.tallies = new Float64Array(TALLIES * count);
   }
 
+  /** Of the components in any order. */
+  logPrior(components: Components): number {
+    return this.model.logPrior(components) + this.constant;
+  }
+
   override evaluate(point: Point): void {
     super.evaluate(point);
     setDensities(point, point.logPrior + this.logOrder(point), point.logLikelihood);
@@ -58,14 +63,14 @@ export class OrderedMixtureDensity extends MixtureDensity implements SearchableD
   }
 
   relabel(point: Point): void {
-    this.packInOrder(this.unpack(point), point);
+    this.placeInOrder(this.unpack(point), point);
   }
 
   /** Moves the point to the components in the order of their means, and returns their labels in that order. */
-  packInOrder({ means, logVariances, logWeights }: Components, point: Point): number[] {
-    const order = range(means.length).sort((a, b) => means[a] - means[b]);
-    const sorted = (values: Float64Array): Float64Array => Float64Array.from(order, (k) => values[k]);
-    this.pack({ means: sorted(means), logVariances: sorted(logVariances), logWeights: sorted(logWeights) }, point);
+  placeInOrder(components: Components, point: Point): number[] {
+    const order = range(this.model.count).sort((a, b) => components.means[a] - components.means[b]);
+    this.place(components, order, point);
+    this.evaluate(point);
     return order;
   }
 
@@ -101,25 +106,8 @@ export class OrderedMixtureDensity extends MixtureDensity implements SearchableD
         : least + (3 - least) * random.uniform();
       logWeights[k] = isUsual ? 0 : -4 * random.uniform();
     }
-    for (let step = 0; step < EM_STEPS; step++) this.emStep(components);
-    this.packInOrder(components, point);
-  }
-
-  /** Moves each mean, variance and weight to its conditional mode, given the components' shares r of the rows. */
-  private emStep(components: Components): void {
-    const { model, tallies } = this;
-    const { mean, variance, concentration } = model.prior;
-    const { means, logVariances, logWeights } = components;
-    model.tally(components, tallies);
-    for (let k = 0; k < model.count; k++) {
-      const [rows, gaps, squares] = tallies.subarray(TALLIES * k);
-      const priorRows = Math.exp(logVariances[k]) / mean.sd ** 2;
-      const shift = (gaps + priorRows * (mean.mean - means[k])) / (rows + priorRows);
-      const residual = Math.max(0, squares - shift * (2 * gaps - shift * rows));
-      means[k] += shift;
-      logVariances[k] = Math.log((variance.rate + residual / 2) / (variance.shape + rows / 2));
-      logWeights[k] = Math.log(rows + concentration);
-    }
+    for (let step = 0; step < EM_STEPS; step++) this.model.emStep(components);
+    this.placeInOrder(components, point);
   }
 
   private logOrder({ coordinates }: Point): number {

@@ -3,7 +3,6 @@
  * The normal is the moves' metric, a source of independent proposals, and the known constant behind the evidence.
  */
 
-import type { SmoothDensity } from "../../models/density.js";
 import { FittedNormal } from "../../models/modes/fitted-normal.js";
 import type { FoundModes } from "../../models/modes/mode-search.js";
 import type { SearchableDensity } from "../../models/modes/mode-set.js";
@@ -25,10 +24,8 @@ export function bridgeWarmup({ pattern, doubt }: FoundModes): number {
   return doubt ? 1000 : pattern.order.length > 20 ? 400 : 300;
 }
 
-/** `searched` is the density as the chain's own search for modes takes it. */
 export function bridgeToNormal(
-  density: SmoothDensity,
-  searched: SearchableDensity,
+  density: SearchableDensity,
   found: FoundModes,
   hasEvidence: boolean,
   context: Context,
@@ -46,5 +43,5 @@ export function bridgeToNormal(
     isCostly: density.nanoseconds > 1e4,
     toNormal: { shared, gapsFor },
   });
-  return new Searching(ladder, new ChainSearch(searched, found, EFFORT.unimodal), context);
+  return new Searching(ladder, new ChainSearch(density, found, EFFORT.bridge), context);
 }

@@ -1,20 +1,34 @@
 /**
  * Each chain's own search for modes, from dispersed starts that follow from its seed. Chains that all rely on one search
- * would agree even if it had missed the main mode. A ladder jumps to what its chain finds. A sampler that took the
- * posterior as unimodal reports the rival, and the run turns to tempering.
+ * would agree even if it had missed the main mode. A ladder jumps to what its chain finds. A bridge to the modes of the
+ * first search reports the rival, and the run turns to tempering.
  */
 import { Random } from "../../math/random.js";
 import { FittedNormal, type Pattern } from "../../models/modes/fitted-normal.js";
 import { gradientsForHessian } from "../../models/modes/laplace.js";
 import type { FoundModes } from "../../models/modes/mode-search.js";
-import { LOG_LEAST_SHARE, logMassOf, type Mode, ModeSet, type SearchableDensity } from "../../models/modes/mode-set.js";
+import { logMassOf, type Mode, ModeSet, type SearchableDensity } from "../../models/modes/mode-set.js";
 import type { Observation } from "../../models/observation.js";
 import type { Context, Report, Sampler } from "../sampler.js";
 
-/** A search ends at either limit, which is about a tenth of the work of a short run of that sampler. */
-export const EFFORT = { unimodal: { starts: 8, gradients: 800 }, ladder: { starts: 40, gradients: 5000 } };
+/** A search ends at either limit. */
+export interface Effort {
+  starts: number;
+  gradients: number;
+}
+
+/** A small share of the work of a short run of each sampler. */
+export const EFFORT = { bridge: { starts: 8, gradients: 800 }, ladder: { starts: 40, gradients: 5000 } };
 /** What the optimiser itself takes for each gradient, and the most for one start, since a chain cannot pause in it. */
 const NANOSECONDS = { overhead: 1000, start: 3e8 };
+
+/** A new mode with less than this share of the largest one's mass is lost in the Monte Carlo error. */
+const LOG_LEAST_SHARE = Math.log(1e-3);
+
+/** A bridge measures the evidence only of the modes that it was built on. */
+export function withRivalMode(report: Report): Report {
+  return { ...report, hasRivalMode: true, logEvidence: { estimate: Number.NaN, se: Number.NaN } };
+}
 
 export class ChainSearch {
   /** `modes` has the largest first, and is replaced when it changes. */
@@ -24,7 +38,7 @@ export class ChainSearch {
   constructor(
     private readonly density: SearchableDensity,
     private readonly found: FoundModes,
-    private readonly effort: { starts: number; gradients: number },
+    private readonly effort: Effort,
   ) {
     this.pattern = found.pattern;
     this.state = {
@@ -55,10 +69,13 @@ export class ChainSearch {
     const set = new ModeSet(density, pattern, state.random, NANOSECONDS.start);
     for (const mode of state.modes) set.recall(mode);
     const [best] = set.maxima;
+    const countRivals = (): number =>
+      set.maxima.filter((each) => logMassOf(each) > logMassOf(best) + LOG_LEAST_SHARE).length;
+    const known = countRivals();
     set.searchFrom(set.dispersedStart(), true, state.starts++ % 2 === 0 ? best.normal : new FittedNormal(pattern));
     state.nanoseconds += set.optimiser.nanoseconds;
     state.modes = set.maxima.map(({ normal }) => normal.state);
-    state.hasRival ||= set.maxima.filter((each) => logMassOf(each) > logMassOf(best) + LOG_LEAST_SHARE).length > 1;
+    state.hasRival ||= countRivals() > known || logMassOf(set.maxima[0]) > logMassOf(best) - LOG_LEAST_SHARE;
   }
 
   private copiesOf(modes: Mode[]): Mode[] {
@@ -95,10 +112,8 @@ export class Searching implements Sampler {
     this.state.sampler.observe(out);
   }
 
-  /** A ladder to a normal measures the evidence of one mode only. */
   report(): Report {
     const report = this.state.sampler.report();
-    if (report.tempering?.reference !== "normal" || !this.state.search.state.hasRival) return report;
-    return { ...report, hasRivalMode: true, logEvidence: { estimate: Number.NaN, se: Number.NaN } };
+    return report.tempering?.reference && this.state.search.state.hasRival ? withRivalMode(report) : report;
   }
 }

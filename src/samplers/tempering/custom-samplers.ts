@@ -62,6 +62,6 @@ export const autoCustom: SamplerKind<CustomOutline, CustomDensities, SamplerSett
     const { outline } = densities;
     if (!isUnimodal(outline)) return temperedCustom.create(densities, context, { type: "tempered" });
     const { posterior } = densities;
-    return bridgeToNormal(posterior, posterior, outline.terrain.survey, posterior.model.isProper, context);
+    return bridgeToNormal(posterior, outline.terrain.survey, posterior.model.isProper, context);
   },
 };

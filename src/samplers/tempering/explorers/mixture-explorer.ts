@@ -22,6 +22,12 @@ const LEAST_ACCEPTANCE = 0.4;
 /** Replacements an iteration, for each component. */
 const REPLACEMENT_RATE = 0.05;
 
+/** `density` keeps its means in order. */
+export interface Jumps {
+  jump: ModeJump;
+  density: OrderedMixtureDensity;
+}
+
 function newPosition(count: number): Position {
   return { ...newComponents(count), logLikelihood: 0, tallies: new Float64Array(TALLIES * count) };
 }
@@ -37,7 +43,7 @@ export class MixtureExplorer implements Explorer {
   constructor(
     private readonly model: MixtureModel,
     { random }: Context,
-    private readonly modes?: { jump: ModeJump; density: OrderedMixtureDensity },
+    private readonly modes?: Jumps,
     private readonly startsAtMode: boolean = false,
   ) {
     const { count } = model;
@@ -57,7 +63,7 @@ export class MixtureExplorer implements Explorer {
   start(): void {
     if (this.startsAtMode && this.modes) {
       this.modes.jump.start(this.point);
-      this.adopt(this.modes.density.unpack(this.point), this.random.shuffle(range(this.model.count)));
+      this.moveTo(this.modes.density.unpack(this.point), this.random.shuffle(range(this.model.count)));
     } else this.drawPrior();
   }
 
@@ -92,7 +98,7 @@ export class MixtureExplorer implements Explorer {
   }
 
   /** Component k takes the label `labels[k]`. */
-  private adopt({ means, logVariances, logWeights }: Components, labels: number[]): void {
+  moveTo({ means, logVariances, logWeights }: Components, labels: number[] = range(means.length)): void {
     const { position } = this.state;
     labels.forEach((label, k) => {
       position.means[label] = means[k];
@@ -106,8 +112,8 @@ export class MixtureExplorer implements Explorer {
   private jump(inverseTemperature: number): void {
     const { modes, point } = this;
     if (!modes?.jump.isDue()) return;
-    const labels = modes.density.packInOrder(this.state.position, point);
-    if (modes.jump.attempt(point, inverseTemperature)) this.adopt(modes.density.unpack(point), labels);
+    const labels = modes.density.placeInOrder(this.state.position, point);
+    if (modes.jump.attempt(point, inverseTemperature)) this.moveTo(modes.density.unpack(point), labels);
   }
 
   private move(inverseTemperature: number, learning: boolean): void {
