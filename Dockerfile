@@ -1,4 +1,4 @@
-FROM node:20-bookworm-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
@@ -9,7 +9,7 @@ COPY web web
 COPY workers workers
 RUN node scripts/build.js && npm prune --omit=dev --ignore-scripts
 
-FROM node:20-bookworm-slim
+FROM node:24-bookworm-slim
 # For a container that runs alone, without REDIS_URL.
 RUN apt-get update \
   && apt-get install -y --no-install-recommends redis-server \

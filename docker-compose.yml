@@ -22,7 +22,9 @@ x-tempera: &tempera
     AWS_SESSION_TOKEN: ${AWS_SESSION_TOKEN:-}
     AWS_REGION: ${AWS_REGION:-}
     AWS_ENDPOINT_URL: ${AWS_ENDPOINT_URL:-}
-    WORKER_THREADS: ${WORKER_THREADS:-}
+    # Each worker would otherwise take all of the machine's cores.
+    WORKER_THREADS: ${WORKER_THREADS:-2}
+    OVERRUN_SECONDS: ${OVERRUN_SECONDS:-}
     API_KEYS: ${API_KEYS:-}
     TENANTS: ${TENANTS:-}
     INHERIT: ${INHERIT:-}
@@ -31,6 +33,9 @@ x-tempera: &tempera
     WEBHOOK_SECRET: ${WEBHOOK_SECRET:-}
     JOB_TTL_DAYS: ${JOB_TTL_DAYS:-}
     MAX_REQUESTS_PER_MINUTE: ${MAX_REQUESTS_PER_MINUTE:-}
+    MAX_OPEN_REQUESTS: ${MAX_OPEN_REQUESTS:-}
+    MAX_REQUEST_SECONDS: ${MAX_REQUEST_SECONDS:-}
+    STALL_SECONDS: ${STALL_SECONDS:-}
     MAX_WAITING_JOBS: ${MAX_WAITING_JOBS:-}
     MAX_STORAGE_MB: ${MAX_STORAGE_MB:-}
     HEARTBEAT_SECONDS: ${HEARTBEAT_SECONDS:-}
@@ -44,6 +49,16 @@ x-tempera: &tempera
     MAX_SECONDS: ${MAX_SECONDS:-}
     MAX_STORED_DRAWS: ${MAX_STORED_DRAWS:-}
     MAX_JOB_MEMORY_MB: ${MAX_JOB_MEMORY_MB:-}
+    # Paths in the container, such as those of compose's secrets in /run/secrets.
+    REDIS_URL_FILE: ${REDIS_URL_FILE:-}
+    BLOB_URL_FILE: ${BLOB_URL_FILE:-}
+    AWS_ACCESS_KEY_ID_FILE: ${AWS_ACCESS_KEY_ID_FILE:-}
+    AWS_SECRET_ACCESS_KEY_FILE: ${AWS_SECRET_ACCESS_KEY_FILE:-}
+    AWS_SESSION_TOKEN_FILE: ${AWS_SESSION_TOKEN_FILE:-}
+    API_KEYS_FILE: ${API_KEYS_FILE:-}
+    TENANTS_FILE: ${TENANTS_FILE:-}
+    WEBHOOK_SECRET_FILE: ${WEBHOOK_SECRET_FILE:-}
+    NODE_EXTRA_CA_CERTS: ${NODE_EXTRA_CA_CERTS:-}
 
 services:
   api:
@@ -59,7 +74,8 @@ services:
 
   redis:
     image: redis:7-alpine
-    command: ["redis-server", "--appendonly", "yes", "--appendfsync", "always", "--maxmemory-policy", "noeviction"]
+    # With a limit, the service refuses the jobs that would not fit. Without one, the system kills Redis.
+    command: redis-server --appendonly yes --appendfsync always --maxmemory ${REDIS_MAXMEMORY:-1gb} --maxmemory-policy noeviction
     restart: unless-stopped
     volumes:
       - redis:/data

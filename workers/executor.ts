@@ -1,6 +1,14 @@
 /** Has a thread do one step, and says how that changes the job. */
 
-import { lengthOf, lengthOfOpening, type Merge, type Opening, type Slice, type Step } from "../src/jobs/queue/steps.js";
+import {
+  deadlineOf,
+  lengthOf,
+  lengthOfOpening,
+  type Merge,
+  type Opening,
+  type Slice,
+  type Step,
+} from "../src/jobs/queue/steps.js";
 import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
 import type { JobStore } from "../src/jobs/store/job-store.js";
 import { type Cost, merged, opened, sliced } from "../src/jobs/store/transitions.js";
@@ -12,7 +20,7 @@ import { type Limits, MEGABYTE } from "../src/spec/limits.js";
 import { type JobInputs, JobInputsCache, type Used } from "./job-inputs.js";
 import { Pools } from "./pools.js";
 import type { Sampling } from "./sampling-thread.js";
-import { Watchdog } from "./watchdog.js";
+import { Overrun, Watchdog } from "./watchdog.js";
 
 export interface Outcome {
   transition: (record: JobRecord) => JobRecord;
@@ -36,6 +44,7 @@ export class Executor {
     threads: number,
     limits: Limits,
     private readonly stopping: AbortSignal,
+    private readonly overrunSeconds: number,
   ) {
     this.pools = new Pools(threads, limits);
     this.inputs = new JobInputsCache(jobs);
@@ -45,16 +54,25 @@ export class Executor {
     return this.pools.warmUp();
   }
 
-  /** Undefined if the thread was ended because its work was no longer wanted. */
+  /** Undefined if the thread was ended because its work was no longer wanted. Throws an `Overrun`. */
   async perform(record: JobRecord, step: Step): Promise<Outcome | undefined> {
     const givesWayIn = step.kind === "slice" ? lengthOf(record, step).leastSeconds : Infinity;
-    const watchdog = new Watchdog(this.jobs, record.id, step.name, Date.now() + 1000 * givesWayIn, this.stopping);
+    const deadline = deadlineOf(record, step, this.overrunSeconds);
+    const watchdog = new Watchdog(
+      this.jobs,
+      record.id,
+      step.name,
+      Date.now() + 1000 * givesWayIn,
+      this.stopping,
+      deadline,
+    );
     try {
       return await withSlowHeapGrowth(record.bytes, () => {
         if (step.kind === "opening") return this.opening(record, step, watchdog);
         return step.kind === "slice" ? this.slice(record, step, watchdog) : this.merge(record, step, watchdog);
       });
     } catch (error) {
+      if (watchdog.signal.reason instanceof Overrun) throw watchdog.signal.reason;
       if (watchdog.signal.aborted) return undefined;
       throw error;
     } finally {

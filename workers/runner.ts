@@ -6,14 +6,15 @@ import { LostBlob } from "../src/jobs/blobs/blobs.js";
 import type { Metrics } from "../src/jobs/maintenance/metrics.js";
 import { isOutage, noteOutage, outageOf } from "../src/jobs/outage.js";
 import { type Claim, claimStep, join, putLast, release } from "../src/jobs/queue/fair-queue.js";
-import { findStep, type Step } from "../src/jobs/queue/steps.js";
+import { findStep, isLastMerge, type Step } from "../src/jobs/queue/steps.js";
 import { keys } from "../src/jobs/redis/keys.js";
 import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
 import type { JobStore } from "../src/jobs/store/job-store.js";
-import { ended, putOff, setBack, started } from "../src/jobs/store/transitions.js";
+import { ended, putOff, setBack, started, timedOut } from "../src/jobs/store/transitions.js";
 import { messageOf, TemperaError } from "../src/spec/errors.js";
 import type { Executor, Outcome } from "./executor.js";
 import { Gate } from "./gate.js";
+import { Overrun } from "./watchdog.js";
 
 /** After this many starts without an outcome, a step runs alone, so that its next crash takes no other with it. */
 const SUSPECT_STARTS = 2;
@@ -94,6 +95,7 @@ export class Runner {
           await this.change(record, step, (current) => putOff(current, step));
           throw error;
         }
+        if (error instanceof Overrun) return this.stopOverrun(record, step, error);
         if (error instanceof LostBlob && (record.setbacks ?? 0) < MOST_SETBACKS) return this.beginAgain(record, step);
         if (error instanceof TemperaError) return this.fail(record, step, error);
         this.log.error({ err: error, job: record.id, step: step.name }, "A step failed.");
@@ -109,6 +111,20 @@ export class Runner {
     if (!(await this.change(record, step, outcome.transition, outcome.fields))) return;
     if (step.kind === "slice" || step.kind === "opening") stopTimer();
     this.metrics.iterations.inc(outcome.iterations);
+  }
+
+  /** The job ends with the draws that it has saved, and fails if it has none or they cannot be merged in time. */
+  private async stopOverrun(record: JobRecord, step: Step, { seconds, message }: Overrun): Promise<number> {
+    const wayOut = "Raise run.maxSeconds, or make the model or the table smaller.";
+    const detail = `The job ran far past its maxSeconds of ${record.maxSeconds} with no result. ${message} ${wayOut}`;
+    const stopped = await this.change(record, step, (current) => {
+      const after = timedOut(current, step, seconds);
+      const canEnd = !isLastMerge(step) && current.mainSlots.some((slot) => slot in current.slots);
+      return canEnd ? after : ended(after, "failed", { code: "limit_exceeded", detail });
+    });
+    if (stopped)
+      this.log.warn({ job: record.id, step: step.name }, "A step ran far past its job's time, and was stopped.");
+    return seconds;
   }
 
   /** Redis may have been restored from a backup whose checkpoints have since been removed. */

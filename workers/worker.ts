@@ -20,6 +20,8 @@ import { Runner } from "./runner.js";
 export interface WorkerSettings {
   threads: number;
   limits: Limits;
+  /** About how long a step may run past its job's `maxSeconds`. */
+  overrunSeconds: number;
 }
 
 const QUEUE_OPTIONS = {
@@ -43,7 +45,7 @@ export async function startWorker(
   connections: Connections,
   blobs: Blobs,
   opened: Promise<void>,
-  { threads, limits }: WorkerSettings,
+  { threads, limits, overrunSeconds }: WorkerSettings,
   metrics: Metrics,
   log: Logger,
 ): Promise<Stop> {
@@ -51,7 +53,7 @@ export async function startWorker(
   setMaxListeners(threads + 1, stopping.signal);
   const redis = connections.open("patient");
   const jobs = new JobStore(new Database(redis, blobs), metrics, log);
-  const executor = new Executor(jobs, threads, limits, stopping.signal);
+  const executor = new Executor(jobs, threads, limits, stopping.signal, overrunSeconds);
   const runner = new Runner(jobs, executor, metrics, log, stopping.signal);
   await executor.warmUp();
 

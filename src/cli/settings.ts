@@ -1,4 +1,5 @@
 /** The service's settings, read from the environment and checked before anything starts. */
+import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import { z } from "zod";
@@ -30,13 +31,24 @@ export interface Settings {
 const DAY_MILLISECONDS = 86_400_000;
 /** The first parts of the service's own paths, which could not be told from a prefix. */
 const OWN_PATHS = /^\/(v1|assets|docs|healthz|readyz|metrics|openapi\.json)(\/|$)/;
+/** Each of these may be given as NAME_FILE, the path of a file that holds it. */
+export const SECRETS = [
+  "REDIS_URL",
+  "BLOB_URL",
+  "AWS_ACCESS_KEY_ID",
+  "AWS_SECRET_ACCESS_KEY",
+  "AWS_SESSION_TOKEN",
+  "API_KEYS",
+  "TENANTS",
+  "WEBHOOK_SECRET",
+];
 
 const number = z.coerce.number("give a number");
 const count = number.int().min(1);
 const port = number.int().min(0).max(65_535);
 const list = z.string().transform((text) =>
   text
-    .split(",")
+    .split(/[,\n]/)
     .map((item) => item.trim())
     .filter(Boolean),
 );
@@ -96,6 +108,7 @@ export const environmentSchema = z.object({
   AWS_REGION: z.string().optional(),
   AWS_ENDPOINT_URL: z.string().optional(),
   WORKER_THREADS: count.max(1024).default(availableParallelism()),
+  OVERRUN_SECONDS: number.positive().default(30),
   API_KEYS: list.pipe(z.array(z.string()).min(1, "give at least one key")).default([]),
   TENANTS: namedList("key").default([]),
   INHERIT: namedList("owner").default([]),
@@ -104,6 +117,9 @@ export const environmentSchema = z.object({
   WEBHOOK_SECRET: webhookSecret.optional(),
   JOB_TTL_DAYS: number.min(0).max(36_500).default(30),
   MAX_REQUESTS_PER_MINUTE: count.default(1_000_000),
+  MAX_OPEN_REQUESTS: count.default(10_000),
+  MAX_REQUEST_SECONDS: number.positive().max(86_400).default(240),
+  STALL_SECONDS: number.min(0.05).max(3600).default(60),
   MAX_WAITING_JOBS: count.default(10_000),
   MAX_STORAGE_MB: number
     .positive()
@@ -117,7 +133,7 @@ type Environment = z.output<typeof environmentSchema>;
 
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {
   const given = Object.fromEntries(Object.entries(environment).filter(([, value]) => value !== ""));
-  const env = checked(environmentSchema, given);
+  const env = checked(environmentSchema, { ...given, ...secretsIn(given) });
   const limits = limitsFrom(environment);
   const blobs = { store: blobStoreOf(env), graceMilliseconds: Math.ceil(1000 * env.BLOB_GRACE_SECONDS) };
   return {
@@ -129,13 +145,16 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
     dataDir: env.DATA_DIR,
     blobs,
     logLevel: env.LOG_LEVEL,
-    worker: { threads: env.WORKER_THREADS, limits },
+    worker: { threads: env.WORKER_THREADS, limits, overrunSeconds: env.OVERRUN_SECONDS },
     api: {
       tenants: tenantsOf(env),
       allowAnonymous: env.ALLOW_ANONYMOUS,
       corsOrigins: env.CORS_ORIGINS,
       basePath: env.BASE_PATH.replace(/\/$/, ""),
       requestsPerMinute: env.MAX_REQUESTS_PER_MINUTE,
+      openRequests: env.MAX_OPEN_REQUESTS,
+      requestSeconds: env.MAX_REQUEST_SECONDS,
+      stallSeconds: env.STALL_SECONDS,
       allowance: {
         unfinishedJobs: env.MAX_WAITING_JOBS,
         bytes: Math.floor((env.MAX_STORAGE_MB ?? Infinity) * MEGABYTE),
@@ -146,6 +165,22 @@ export function readSettings(environment: NodeJS.ProcessEnv): Settings {
       limits,
     },
   };
+}
+
+/** An empty file is a fault, since it would leave a service without the keys that it was meant to have. */
+function secretsIn(environment: NodeJS.ProcessEnv): Record<string, string> {
+  const secrets: Record<string, string> = {};
+  for (const name of SECRETS) {
+    const path = environment[`${name}_FILE`];
+    if (!path) continue;
+    try {
+      secrets[name] = readFileSync(path, "utf8").trim();
+    } catch (error) {
+      throw new Error(`${name}_FILE: the file cannot be read (${(error as NodeJS.ErrnoException).code})`);
+    }
+    if (!secrets[name]) throw new Error(`${name}_FILE: the file is empty`);
+  }
+  return secrets;
 }
 
 function blobStoreOf(env: Environment): BlobStore | undefined {

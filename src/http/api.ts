@@ -8,7 +8,8 @@ import { Notifications } from "../jobs/store/notifications.js";
 import { startWebhookDelivery } from "../jobs/webhooks.js";
 import { buildApp } from "./app.js";
 import type { Context, Monitored } from "./context.js";
-import { Pools } from "./pools.js";
+import { shareMemory } from "./sharing/memory.js";
+import { Pools } from "./sharing/pools.js";
 
 const TRANSFER_MILLISECONDS = 5000;
 
@@ -20,8 +21,16 @@ export async function openApi(
 ): Promise<FastifyInstance> {
   const { jobs, metrics, readiness, settings } = given;
   const notifications = new Notifications(connections.open("patient"));
-  const pools = new Pools(settings.limits);
-  const app = buildApp({ ...given, datasets: new DatasetStore(jobs.database), notifications, pools }, log);
+  const pools = new Pools(settings, settings.tenants.areSeveral);
+  const memory = shareMemory(settings.limits, settings.requestSeconds);
+  const { small, large, results } = pools;
+  metrics.watchShares({
+    ...memory,
+    smallThreads: small.slots,
+    largeThreads: large.slots,
+    resultThreads: results.slots,
+  });
+  const app = buildApp({ ...given, datasets: new DatasetStore(jobs.database), notifications, pools, memory }, log);
   let stopPeriodicTasks: Stop | undefined;
   readiness.opened.then((): void => {
     stopPeriodicTasks = together(
@@ -34,6 +43,6 @@ export async function openApi(
     await stopPeriodicTasks?.();
   });
   app.addHook("onClose", () => pools.close());
-  await Promise.all([app.ready(), pools.forBytes(0).run("warmUp", undefined)]);
+  await Promise.all([app.ready(), small.warmUp()]);
   return app;
 }

@@ -12,6 +12,7 @@ import { KEYED_GROUPS } from "./routes/groups.js";
 import { healthRoutes } from "./routes/health-routes.js";
 import { pageRoutes } from "./routes/page-routes.js";
 import { addRoutes } from "./routes/route.js";
+import { trackExchanges } from "./sharing/exchange.js";
 
 /** A connection on which nothing moves for this long is dropped. It is above the longest wait and the heartbeat. */
 const IDLE_MILLISECONDS = 300_000;
@@ -48,12 +49,15 @@ export function buildMonitor(context: Monitored, log: FastifyBaseLogger, basePat
 export function buildApp(context: Context, log: FastifyBaseLogger): FastifyInstance {
   const { settings, readiness } = context;
   const app = buildMonitor(context, log, settings.basePath);
+  // A connection is still while its request waits for its share, and then for its work.
+  app.server.setTimeout(IDLE_MILLISECONDS + 2000 * settings.requestSeconds);
   allowOrigins(app, settings);
   serveUnderBase(app, settings);
   docsRoutes(app, settings.basePath);
   pageRoutes(app);
   app.register(async (api): Promise<void> => {
     await guard(api, settings);
+    trackExchanges(api, settings);
     api.addHook("onRequest", (_request, _reply, done): void => {
       done(readiness.isOpen ? undefined : (readiness.fault ?? new Outage("The service is starting.")));
     });

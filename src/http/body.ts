@@ -1,59 +1,97 @@
 /** Collects a request's bytes without reading them, which is left to a thread. */
+import { once } from "node:events";
 import type { Readable } from "node:stream";
 import type { FastifyRequest } from "fastify";
 import { messageOf, TemperaError } from "../spec/errors.js";
-import { checkLimit, type Limits, MEGABYTE } from "../spec/limits.js";
+import { checkLimit, MEGABYTE } from "../spec/limits.js";
+import type { Context } from "./context.js";
+import type { Release } from "./sharing/fair-semaphore.js";
+import { LARGE_BYTES } from "./sharing/pools.js";
+import type { Body, Content } from "./thread/body.js";
 
-/** The first `size` bytes of the blocks. Joining them would hold up the event loop. */
-export interface Content {
-  blocks: Uint8Array[];
-  size: number;
-}
-
-/** A JSON body has one part. */
-export interface Body {
-  kind: "json" | "form";
-  parts: (Content & { name: string })[];
-  size: number;
-}
-
-const SMALL_BODY_BYTES = MEGABYTE;
 /** A large block takes memory only as it is filled, and goes back to the system when it is freed, as small ones may not. */
 const BLOCK_BYTES = { small: 2 ** 14, large: 32 * MEGABYTE };
 const MOST_PARTS = 1000;
 /** Room for a form's boundaries and headers. */
 const FRAMING_BYTES = 16_384;
-/** The process holds at most this many uploads of the largest size at once. */
-const LARGEST_AT_ONCE = 4;
-let bytesInHand = 0;
+/** A body has stalled if less than this comes in STALL_SECONDS. */
+const LEAST_PROGRESS_BYTES = 16_384;
 
-/** Gives the body to `use`, and counts it against the process's memory until that is done. */
+type Count = (bytes: number) => Promise<void>;
+
+/** Reads the body once its tenant's share of memory has room for it, and holds that room until `use` is done. */
 export async function withBody<T>(
+  { settings: { limits, stallSeconds }, memory }: Context,
   request: FastifyRequest,
-  limits: Limits,
   use: (body: Body) => Promise<T>,
 ): Promise<T> {
   const checkSize = (bytes: number): void => checkLimit(limits, "uploadMegabytes", bytes / MEGABYTE, "The upload");
   const body: Body = { kind: kindOf(request), parts: [], size: 0 };
-  const count = (bytes: number): void => {
+  // A body of unknown length counts as the largest small one, and once it has outgrown that as the largest of all.
+  let room = Number(request.headers["content-length"] ?? LARGE_BYTES);
+  if (request.headers["content-length"]) checkSize(room - FRAMING_BYTES);
+  const { exchange } = request;
+  const share = room > LARGE_BYTES ? memory.largeBodies : memory.smallBodies;
+  const releases: Release[] = [await share.acquire(exchange, room + BLOCK_BYTES.small)];
+  const stall = new StallTimer(stallSeconds);
+  const count = async (bytes: number): Promise<void> => {
+    exchange.signal.throwIfAborted();
     body.size += bytes;
-    bytesInHand += bytes;
     checkSize(body.size);
-    if (body.size > SMALL_BODY_BYTES && bytesInHand > LARGEST_AT_ONCE * limits.uploadMegabytes * MEGABYTE) {
-      throw new TemperaError("unavailable", "Too many large uploads are being read at once. Try again shortly.");
-    }
+    stall.note(body.size);
+    if (body.size <= room) return;
+    room = limits.uploadMegabytes * MEGABYTE;
+    stall.stop();
+    releases.push(await memory.largeBodies.acquire(exchange, room));
+    stall.start();
   };
-  checkSize(Number(request.headers["content-length"] ?? 0) - FRAMING_BYTES);
   try {
-    await collect(request, body, count).catch((error): never => {
+    const left = once(exchange.signal, "abort").then(() => exchange.signal.throwIfAborted());
+    await Promise.race([collect(request, body, count), stall.expired, left]).catch((error): never => {
       if (error instanceof TemperaError) throw error;
       throw new TemperaError("bad_request", `The request's body cannot be read: ${messageOf(error)}`);
     });
+    stall.stop();
     return await use(body);
   } finally {
-    bytesInHand -= body.size;
+    stall.stop();
+    for (const release of releases) release();
   }
 }
+
+class StallTimer {
+  readonly expired: Promise<never>;
+  private expire: () => void = (): void => {};
+  private timer: NodeJS.Timeout | undefined;
+  private lastSize: number = 0;
+
+  constructor(private readonly seconds: number) {
+    this.expired = new Promise((_, reject) => {
+      const detail = `The body came too slowly: under ${LEAST_PROGRESS_BYTES / 1024} KB in ${seconds} s. Send it again.`;
+      this.expire = (): void => reject(new Stalled("bad_request", detail));
+    });
+    this.start();
+  }
+
+  start(): void {
+    this.timer = setTimeout(this.expire, 1000 * this.seconds);
+  }
+
+  /** `size` is how much has come in all. */
+  note(size: number): void {
+    if (size - this.lastSize < LEAST_PROGRESS_BYTES) return;
+    this.lastSize = size;
+    this.timer?.refresh();
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+}
+
+/** Its connection is closed, as the rest of the body may never come. */
+export class Stalled extends TemperaError {}
 
 function kindOf(request: FastifyRequest): Body["kind"] {
   const { "content-type": type = "", "content-encoding": encoding = "identity" } = request.headers;
@@ -66,7 +104,7 @@ function kindOf(request: FastifyRequest): Body["kind"] {
   throw new TemperaError("unsupported_media_type", `Send the body as ${ways}.`);
 }
 
-async function collect(request: FastifyRequest, { kind, parts }: Body, count: (bytes: number) => void): Promise<void> {
+async function collect(request: FastifyRequest, { kind, parts }: Body, count: Count): Promise<void> {
   if (kind === "json") return void parts.push({ name: "", ...(await contentOf(request.raw, count)) });
   const options = { isPartAFile: (): boolean => true, limits: { parts: MOST_PARTS, fileSize: Infinity } };
   for await (const { fieldname, file } of request.files(options)) {
@@ -74,12 +112,12 @@ async function collect(request: FastifyRequest, { kind, parts }: Body, count: (b
   }
 }
 
-async function contentOf(stream: Readable, count: (bytes: number) => void): Promise<Content> {
+async function contentOf(stream: Readable, count: Count): Promise<Content> {
   const blocks: Uint8Array[] = [];
   let room: Buffer = Buffer.alloc(0);
   let size = 0;
   for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
-    count(chunk.length);
+    await count(chunk.length);
     for (let at = 0; at < chunk.length; ) {
       if (room.length === 0) {
         room = Buffer.allocUnsafeSlow(size < BLOCK_BYTES.large / 4 ? BLOCK_BYTES.small : BLOCK_BYTES.large);

@@ -1,4 +1,4 @@
-/** What the routes are given: the settings, the stores and the threads. */
+/** What the routes are given: the settings, the stores, the threads and the shares of memory. */
 
 import type { Metrics } from "../jobs/maintenance/metrics.js";
 import type { Readiness } from "../jobs/maintenance/readiness.js";
@@ -8,10 +8,12 @@ import type { Notifications } from "../jobs/store/notifications.js";
 import type { Allowance } from "../jobs/tenants/admission.js";
 import type { WebhookSettings } from "../jobs/webhooks.js";
 import type { Limits } from "../spec/limits.js";
-import type { Pools } from "./pools.js";
+import type { ExchangeSettings } from "./sharing/exchange.js";
+import type { Memory } from "./sharing/memory.js";
+import type { Pools } from "./sharing/pools.js";
 import type { Tenants } from "./tenants.js";
 
-export interface ApiSettings {
+export interface ApiSettings extends ExchangeSettings {
   tenants: Tenants;
   allowAnonymous: boolean;
   corsOrigins: string[];
@@ -32,6 +34,7 @@ export interface Context {
   datasets: DatasetStore;
   notifications: Notifications;
   pools: Pools;
+  memory: Memory;
   metrics: Metrics;
   readiness: Readiness;
 }

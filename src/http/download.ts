@@ -4,8 +4,9 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 
 const CHUNK_CHARACTERS = 2 ** 18;
 
-/** `start` has a thread call `feedDownload` with the port. */
-export function download(start: (port: MessagePort) => Promise<void>): Readable {
+/** `start` has a thread call `feedDownload` with the port. The stream ends with `signal`, read or not. */
+export function download(start: (port: MessagePort) => Promise<void>, signal: AbortSignal): Readable {
+  signal.throwIfAborted();
   const { port1: port, port2 } = new MessageChannel();
   const stream = new Readable({
     read: (): void => port.postMessage("more"),
@@ -15,6 +16,7 @@ export function download(start: (port: MessagePort) => Promise<void>): Readable 
     },
   });
   port.on("message", (chunk: Uint8Array | null) => stream.push(chunk));
+  signal.addEventListener("abort", () => stream.destroy());
   start(port2).catch((error) => stream.destroy(error));
   return stream;
 }

@@ -1,13 +1,35 @@
 /** Tells whether a request is the one that first brought its idempotency key, whichever release stored that. */
+
+import { hashOf } from "../jobs/redis/keys.js";
 import type { JobRecord } from "../jobs/store/job-record.js";
 import { loadTable } from "../jobs/store/tables.js";
+import { TemperaError } from "../spec/errors.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FORMAT_VERSION } from "../storage/bytes.js";
 import type { Context } from "./context.js";
+import type { Caller } from "./sharing/fair-semaphore.js";
 import { type Asked, fingerprintOf } from "./thread/fingerprint.js";
 
+/** A structured field's string (RFC 9651, section 3.3.3), and any parameters after it. */
+const QUOTED = /^"((?:[^"\\]|\\["\\])*)"(?:;.*)?$/;
+
+/**
+ * The hash under which a header's key is stored, and that of its quoted form. The draft standard quotes the key and most
+ * callers do not. Both mean the same, though an earlier release stored the quotes too.
+ */
+export function keyHashesOf(header: string): string[] {
+  const key = QUOTED.exec(header)?.[1].replace(/\\(.)/g, "$1") ?? header;
+  if (key === "") throw new TemperaError("bad_request", "Idempotency-Key is empty. Give it a value, or leave it out.");
+  return [key, key === header ? JSON.stringify(key) : header].map(hashOf);
+}
+
 /** It may use up the request's table. */
-export async function isRepeated({ jobs, pools }: Context, asked: Asked, earlier: JobRecord): Promise<boolean> {
+export async function isRepeated(
+  { jobs, pools }: Context,
+  caller: Caller,
+  asked: Asked,
+  earlier: JobRecord,
+): Promise<boolean> {
   const { fingerprint, format = 1 } = earlier.idempotency ?? {};
   if (fingerprint === asked.fingerprint) return true;
   if (format === FORMAT_VERSION) return false;
@@ -18,7 +40,7 @@ export async function isRepeated({ jobs, pools }: Context, asked: Asked, earlier
   if (!source || "dataset" in source) return fingerprint === fingerprintOf(text, source?.dataset);
   if (!earlier.table || fingerprint !== fingerprintOf(text, earlier.table)) return false;
   const stored = await loadTable(jobs.database, earlier.table);
-  return !!stored && pools.forBytes(stored.length).run("holdSameCells", [stored, source.bytes]);
+  return !!stored && pools.forBytes(stored.length).run(caller, "holdSameCells", [stored, source.bytes]);
 }
 
 /** Format 1 filled in the coefficients' prior before it took the fingerprint. */

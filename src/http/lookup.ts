@@ -2,22 +2,29 @@
 import type { FastifyRequest } from "fastify";
 import { ID_PATTERN } from "../jobs/redis/keys.js";
 import type { DatasetRecord } from "../jobs/store/dataset-store.js";
+import { sizeOfFields } from "../jobs/store/job-fields.js";
 import type { JobRecord } from "../jobs/store/job-record.js";
 import type { StoredJob } from "../jobs/store/job-store.js";
 import { loadTable, type StoredTable } from "../jobs/store/tables.js";
 import { quote, TemperaError } from "../spec/errors.js";
 import type { Context } from "./context.js";
+import type { Caller } from "./sharing/fair-semaphore.js";
 import type { Source } from "./thread/source.js";
 
 export type ById = { Params: { id: string } };
+
+/** JSON that is parsed and written again takes about this many times its size. */
+export const PARSED_SIZE = 4;
 
 export function notFound(kind: "job" | "data set", id: string): TemperaError {
   return new TemperaError("not_found", `There is no ${kind} ${quote(id)}. It may have been deleted, or have expired.`);
 }
 
-export async function findJob({ jobs }: Context, { owner, params: { id } }: FastifyRequest<ById>): Promise<StoredJob> {
-  const job = ID_PATTERN.test(id) ? await jobs.read(id) : undefined;
-  if (job?.record.owner !== owner) throw notFound("job", id);
+export async function findJob(context: Context, request: FastifyRequest<ById>): Promise<StoredJob> {
+  const record = await findRecord(context, request);
+  const bytes = PARSED_SIZE * sizeOfFields(record, ["spec"]);
+  const job = await request.exchange.load(context.memory.answers, bytes, () => context.jobs.read(record.id));
+  if (!job) throw notFound("job", record.id);
   return job;
 }
 
@@ -37,10 +44,18 @@ export async function findDataset({ datasets }: Context, owner: string, id: stri
   return dataset;
 }
 
-export async function findTable(context: Context, owner: string, source: Source): Promise<StoredTable> {
-  if (!("dataset" in source)) return source;
-  const { table: hash } = await findDataset(context, owner, source.dataset);
-  const bytes = await loadTable(context.jobs.database, hash);
-  if (!bytes) throw notFound("data set", source.dataset);
-  return { hash, bytes };
+/** Gives `use` the table. That of a data set is loaded once its tenant's share of memory has room for it. */
+export async function withSource<T>(
+  context: Context,
+  caller: Caller,
+  source: Source,
+  use: (table: StoredTable) => Promise<T>,
+): Promise<T> {
+  if (!("dataset" in source)) return use(source);
+  const { table: hash, entry } = await findDataset(context, caller.owner, source.dataset);
+  return context.memory.tables.use(caller, entry?.tableBytes || 1, async (): Promise<T> => {
+    const bytes = await loadTable(context.jobs.database, hash);
+    if (!bytes) throw notFound("data set", source.dataset);
+    return use({ hash, bytes });
+  });
 }

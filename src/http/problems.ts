@@ -5,6 +5,7 @@ import { noteOutage, Outage, outageOf } from "../jobs/outage.js";
 import { messageOf, TemperaError } from "../spec/errors.js";
 import type { Problem } from "../spec/job.js";
 import { isRecord } from "../spec/parse.js";
+import { Stalled } from "./body.js";
 
 export function answerProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const { status, code, message, errors, fix } = coded(error);
@@ -12,6 +13,7 @@ export function answerProblem(error: unknown, request: FastifyRequest, reply: Fa
   if (error instanceof Outage && request.routeOptions.url !== "/readyz") noteOutage(request.log, error);
   if (status === 401) reply.header("www-authenticate", "Bearer");
   if ((status === 429 || status === 503) && !reply.hasHeader("retry-after")) reply.header("retry-after", 1);
+  if (error instanceof Stalled) reply.header("connection", "close");
   // The rest of a refused body is read and dropped: a client that is still sending would otherwise miss the answer.
   if (!request.raw.complete) request.raw.unpipe().resume();
   const title = STATUS_CODES[status] ?? "Error";

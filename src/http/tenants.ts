@@ -39,6 +39,10 @@ export class Tenants {
     return this.keys.length > 0;
   }
 
+  get areSeveral(): boolean {
+    return new Set(this.keys.map(({ owner }) => owner)).size > 1;
+  }
+
   /** Empty if the key is unknown. Digests have one length, and every one is compared, so the time taken tells nothing. */
   ownerOf(key: string): string {
     const given = digestOf(key);

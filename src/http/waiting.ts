@@ -1,6 +1,8 @@
 /** Answers with a job, after waiting for its end if the caller says `Prefer: wait=N` (RFC 7240). */
 import type { FastifyReply } from "fastify";
 import { isOutage } from "../jobs/outage.js";
+import { sizeOfFields } from "../jobs/store/job-fields.js";
+import { TemperaError } from "../spec/errors.js";
 import { hasEnded, type Job } from "../spec/job.js";
 import type { Context } from "./context.js";
 import { jobJson, jobView, resultJson } from "./views.js";
@@ -13,6 +15,7 @@ export const PREFER = {
 
 export async function sendJob(context: Context, reply: FastifyReply, job: Job): Promise<FastifyReply> {
   const asked = /(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)/i.exec(String(reply.request.headers.prefer ?? ""));
+  reply.header("vary", [reply.getHeader("vary") ?? [], "Prefer"].flat().join(", "));
   if (!asked) return reply.send(job);
   const seconds = Math.min(Number(asked[1]), LONGEST_WAIT_SECONDS);
   const { latest, result } = await waitForEnd(context, job, seconds, reply);
@@ -20,14 +23,16 @@ export async function sendJob(context: Context, reply: FastifyReply, job: Job): 
 }
 
 async function waitForEnd(
-  { jobs, notifications, settings }: Context,
+  { jobs, notifications, memory, settings }: Context,
   job: Job,
   seconds: number,
   reply: FastifyReply,
 ): Promise<{ latest: Job; result?: Buffer }> {
+  const { exchange } = reply.request;
+  exchange.signal.throwIfAborted();
   const patience = new AbortController();
   const timer = setTimeout(() => patience.abort(), 1000 * seconds);
-  reply.raw.once("close", () => patience.abort());
+  exchange.signal.addEventListener("abort", () => patience.abort());
   let latest = job;
   try {
     for await (const _ of notifications.follow(job.id, settings.heartbeatMilliseconds, patience.signal)) {
@@ -35,9 +40,12 @@ async function waitForEnd(
         const stored = await jobs.read(job.id);
         if (!stored) return { latest: { ...latest, status: "cancelled" } };
         latest = { ...latest, ...jobView(stored) };
-        if (hasEnded(latest.status)) return { latest, result: await resultJson(jobs, job.id) };
+        if (!hasEnded(latest.status)) continue;
+        const bytes = 2 * sizeOfFields(stored.record, ["spec", "result"]);
+        return { latest, result: await exchange.load(memory.answers, bytes, () => resultJson(jobs, job.id)) };
       } catch (error) {
-        // The job has been accepted, so the caller must get its id whatever becomes of Redis.
+        // The job has been accepted, so the caller must get its id whatever becomes of Redis or of its share.
+        if (error instanceof TemperaError && [429, 503].includes(error.status)) return { latest };
         if (!isOutage(error)) throw error;
       }
     }

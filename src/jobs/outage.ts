@@ -15,6 +15,9 @@ const CONNECTION_FAULT =
   /^(Stream isn't writeable|Connection is closed|Command (timed out|aborted)|Reached the max retries)/;
 const AWAY = /\b(LOADING|BUSY|MASTERDOWN|UNBLOCKED)\b/;
 const NOT_ALLOWED = /\bNOPERM\b|user executing the script/;
+const NOT_OFFERED = /^ERR .*(unknown command|unsupported|not (supported|available|allowed)|disabled)/i;
+/** The codes with which Node refuses a server's certificate. */
+const UNTRUSTED = /CERT|^UNABLE_TO_VERIFY/;
 
 export const READ_ONLY = /\bREADONLY\b/;
 
@@ -35,6 +38,11 @@ export function outageOf(error: unknown): Outage | undefined {
   if (error instanceof Outage) return error;
   if (!(error instanceof Error)) return undefined;
   if (CONNECTION_FAULT.test(error.message)) return new Outage("Redis is not available.", { cause: error });
+  const { code = "" } = error as NodeJS.ErrnoException;
+  if (UNTRUSTED.test(code)) {
+    const wayOut = "Check the host in REDIS_URL, and give a private CA's file in NODE_EXTRA_CA_CERTS.";
+    return new Misconfiguration(`Redis's certificate is refused with ${code}. ${wayOut}`, { cause: error });
+  }
   const refusal = error.name === "ReplyError" && REFUSALS.find(([pattern]) => pattern.test(error.message));
   return refusal ? new refusal[1](refusal[2], { cause: error }) : undefined;
 }
@@ -43,8 +51,9 @@ export function isOutage(error: unknown): boolean {
   return outageOf(error) !== undefined;
 }
 
-export function isNotAllowed(error: unknown): boolean {
-  return error instanceof Error && NOT_ALLOWED.test(error.message);
+/** Whether Redis answered that the user may not run a command, or that it does not offer it, as some hosts do not. */
+export function isRefused(error: unknown): boolean {
+  return error instanceof Error && (NOT_ALLOWED.test(error.message) || NOT_OFFERED.test(error.message));
 }
 
 const REPEAT_MILLISECONDS = 60_000;

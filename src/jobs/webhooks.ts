@@ -18,6 +18,14 @@ export interface WebhookSettings {
 const SECRET_PREFIX = "whsec_";
 const TIMEOUT_MILLISECONDS = 10_000;
 const RETRY_SECONDS = [1, 4, 15, 60, 300, 1800, 7200, 18_000, 36_000, 36_000];
+const LONGEST_RETRY_AFTER_SECONDS = 86_400;
+
+interface Failure {
+  cause: string;
+  /** The receiver wants no more messages. */
+  isGone?: boolean;
+  retryAfterSeconds?: number;
+}
 
 /** Checks a spec's webhook, and settles its secret. */
 export function webhookOf(given: NonNullable<ParsedSpec["webhook"]>, settings: WebhookSettings): Webhook {
@@ -43,7 +51,7 @@ function checkAllowed(url: string, { hosts }: WebhookSettings): void {
   );
 }
 
-async function post({ url, secret }: Webhook, { id, body }: Delivery, settings: WebhookSettings): Promise<number> {
+async function post({ url, secret }: Webhook, { id, body }: Delivery, settings: WebhookSettings): Promise<Response> {
   checkAllowed(url, settings);
   const timestamp = String(Math.floor(Date.now() / 1000));
   const key = Buffer.from(secret.slice(SECRET_PREFIX.length), "base64");
@@ -61,20 +69,34 @@ async function post({ url, secret }: Webhook, { id, body }: Delivery, settings: 
     signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
   });
   await response.body?.cancel();
-  return response.status;
+  return response;
 }
 
 /** Undefined if the message was delivered. The words come from here, as others' might repeat the URL and its token. */
-async function faultIn(posting: Promise<number>): Promise<string | undefined> {
+async function failureOf(posting: Promise<Response>): Promise<Failure | undefined> {
   try {
-    const status = await posting;
-    return status >= 200 && status < 300 ? undefined : `It answered ${status}.`;
+    const { ok, status, headers } = await posting;
+    if (ok) return undefined;
+    const retryAfterSeconds = secondsIn(headers.get("retry-after") ?? "");
+    return { cause: `It answered ${status}.`, isGone: status === 410, retryAfterSeconds };
   } catch (error) {
-    if (error instanceof TemperaError) return "Its host is no longer in WEBHOOK_HOSTS.";
+    if (error instanceof TemperaError) return { cause: "Its host is no longer in WEBHOOK_HOSTS." };
     const { name, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-    if (name === "TimeoutError") return `It gave no answer within ${TIMEOUT_MILLISECONDS / 1000} s.`;
-    return `The connection failed with ${cause?.code ?? (cause?.message === "bad port" ? "a barred port" : name)}.`;
+    if (name === "TimeoutError") return { cause: `It gave no answer within ${TIMEOUT_MILLISECONDS / 1000} s.` };
+    const reason = cause?.code ?? (cause?.message === "bad port" ? "a barred port" : name);
+    return { cause: `The connection failed with ${reason}.` };
   }
+}
+
+/** Retry-After is a number of seconds or a date (RFC 9110, section 10.2.3). Anything else counts as 0. */
+function secondsIn(retryAfter: string): number {
+  const seconds = /^\d+$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - Date.now()) / 1000;
+  return Math.min(Math.ceil(seconds || 0), LONGEST_RETRY_AFTER_SECONDS);
+}
+
+/** Undefined if the delivery is given up. */
+function pauseAfter({ attempts }: Delivery, { isGone, retryAfterSeconds = 0 }: Failure): number | undefined {
+  return isGone || attempts >= RETRY_SECONDS.length ? undefined : Math.max(RETRY_SECONDS[attempts], retryAfterSeconds);
 }
 
 /** The record with one delivery replaced, or removed if there is no replacement. */
@@ -85,14 +107,19 @@ function withDelivery(record: JobRecord, id: string, replacement?: Delivery): Jo
 export function startWebhookDelivery(jobs: JobStore, settings: WebhookSettings, metrics: Metrics, log: Logger): Stop {
   const deliver = async (job: string, webhook: Webhook, delivery: Delivery): Promise<void> => {
     let retry: Delivery | undefined;
-    const fault = await faultIn(post(webhook, delivery, settings));
-    if (fault) {
-      const pause = RETRY_SECONDS.at(delivery.attempts);
+    const failure = await failureOf(post(webhook, delivery, settings));
+    if (failure) {
+      const pause = pauseAfter(delivery, failure);
       if (pause) retry = { ...delivery, attempts: delivery.attempts + 1, dueAt: Date.now() + 1000 * pause };
-      log.warn({ job, host: new URL(webhook.url).host, retrySeconds: pause }, `A webhook was not delivered. ${fault}`);
+      const facts = { job, host: new URL(webhook.url).host, retrySeconds: pause };
+      log.warn(facts, `A webhook was not delivered. ${failure.cause}`);
     }
-    metrics.webhooks.inc({ outcome: fault ? (retry ? "retried" : "abandoned") : "delivered" });
-    await jobs.update(job, (record) => withDelivery(record, delivery.id, retry));
+    metrics.webhooks.inc({ outcome: failure ? (retry ? "retried" : "abandoned") : "delivered" });
+    await jobs.update(job, (record) =>
+      failure?.isGone
+        ? { ...record, webhook: { ...webhook, isGone: true }, deliveries: [] }
+        : withDelivery(record, delivery.id, retry),
+    );
   };
 
   // Postponing a delivery claims it: if this process dies, it falls due again.

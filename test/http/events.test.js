@@ -2,7 +2,7 @@ import { Writable } from "node:stream";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { streamEvents } from "#src/http/event-stream.js";
 import { connect } from "#src/jobs/redis/connections.js";
-import { News } from "#src/jobs/store/notifications.js";
+import { Notifications } from "#src/jobs/store/notifications.js";
 import { storeOn } from "../jobs/records.js";
 import { startService, until } from "../support/service.js";
 import { checkSchema, clientOf } from "./client.js";
@@ -76,12 +76,12 @@ test("a thousand streams add no Redis connections, have heartbeats, and all hear
 
 test("nothing is written to a reader that is not reading, and it catches up later", async () => {
   const jobs = storeOn(redis);
-  const news = new News(connect(service.socket, "patient"));
+  const notifications = new Notifications(connect(service.socket, "patient"));
   const { id } = await api.submit(endlessJob());
   const taken = [];
   const reader = new Writable({ highWaterMark: 1, write: (text, _, done) => taken.push({ text: String(text), done }) });
   const streaming = streamEvents(
-    { jobs, news, settings: { heartbeatMilliseconds: 10 } },
+    { jobs, notifications, settings: { heartbeatMilliseconds: 10 } },
     await jobs.record(id),
     0,
     reader,
@@ -94,5 +94,5 @@ test("nothing is written to a reader that is not reading, and it catches up late
   taken[0].done();
   await streaming;
   expect(taken[1].text).toMatch(/event: done\ndata: {"status":"cancelled"}\n\n$/);
-  news.close();
+  notifications.close();
 });

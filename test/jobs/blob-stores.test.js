@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { blobStoreAt } from "#src/jobs/blobs/blob-address.js";
 import { startSweeper } from "#src/jobs/maintenance/sweeper.js";
@@ -22,11 +22,29 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-describe("a folder", () => testBlobStore(() => open({ BLOB_URL: `file://${folder}/new` })));
+describe("a folder", () => {
+  testBlobStore(() => open({ BLOB_URL: `file://${folder}/new` }));
+
+  test("makes nothing where its home is missing, as under the mount point of a volume that is away", async () => {
+    for (const key of ["home/blob", "home/ab/blob"])
+      await expect(open({ BLOB_URL: `file://${folder}` }).write(key, Uint8Array.of(1))).rejects.toSatisfy(isOutage);
+    expect(readdirSync(folder)).not.toContain("home");
+  });
+});
 
 describe("the fake S3", () => {
   testBlobStore(() => open(s3.settings));
   testS3Refusals(() => s3.settings, open);
+
+  test("is listed past pages that are empty", async () => {
+    const store = open(s3.settings);
+    await store.write("sparse/one", new Uint8Array(0));
+    s3.emptyPages = true;
+    const pages = [];
+    for await (const page of store.list("sparse/")) pages.push(page);
+    s3.emptyPages = false;
+    expect(pages).toEqual([[], ["sparse/one"]]);
+  });
 
   test.each(Object.keys(S3_FAULTS).filter((name) => name !== "is silent"))(
     "is an outage while it %s, and never a lost blob, and one such answer is got over",
@@ -45,7 +63,7 @@ describe("the fake S3", () => {
   );
 });
 
-test("an address gives Amazon's host for its region unless it has an endpoint", () => {
+test("an address gives Amazon's host for its region unless it has an endpoint", async () => {
   const aws = { AWS_ACCESS_KEY_ID: "id", AWS_SECRET_ACCESS_KEY: "secret", AWS_REGION: "eu-west-1" };
   const bucketOf = (address) => blobStoreAt(address, aws).bucket;
   expect(bucketOf("s3://jobs")).toMatchObject({ url: "https://jobs.s3.eu-west-1.amazonaws.com/", prefix: "" });
@@ -53,11 +71,15 @@ test("an address gives Amazon's host for its region unless it has an endpoint", 
     url: "https://s3.us-east-2.amazonaws.com/a.b/",
     prefix: "c/",
   });
-  expect(bucketOf("s3://me:a%2Fb@jobs/c?endpoint=http://127.0.0.1:1/")).toMatchObject({
-    url: "http://127.0.0.1:1/jobs/",
-    accessKeyId: "me",
-    secretAccessKey: "a/b",
-  });
+  const own = bucketOf("s3://me:a%2Fb@jobs/c?endpoint=http://127.0.0.1:1/");
+  expect(own.url).toBe("http://127.0.0.1:1/jobs/");
+  expect(await own.credentials.get()).toMatchObject({ accessKeyId: "me", secretAccessKey: "a/b" });
+  const queries = ["region=cn-north-1", "style=path", "endpoint=https://s3.example:9000&style=virtual"];
+  expect(queries.map((query) => bucketOf(`s3://jobs?${query}`).url)).toEqual([
+    "https://jobs.s3.cn-north-1.amazonaws.com.cn/",
+    "https://s3.eu-west-1.amazonaws.com/jobs/",
+    "https://jobs.s3.example:9000/",
+  ]);
 });
 
 describe("the collector", () => {

@@ -10,7 +10,7 @@ test.each([
 });
 
 test("a server that withholds facts is given the benefit of the doubt", () => {
-  for (const info of [{}, { redis_version: "10.0.0" }]) {
+  for (const info of [{ role: "master" }, { redis_version: "10.0.0" }]) {
     expect([checkServer(info), risksOf(info, 0), roomOf(info)]).toEqual([undefined, [], Infinity]);
   }
 });

@@ -1,4 +1,4 @@
-// The four calls of S3 that Tempera makes, on loopback and in memory, with faults to order. It checks signatures as
+// The five calls of S3 that Tempera makes, on loopback and in memory, with faults to order. It checks signatures as
 // Amazon's documentation gives them. test/s3 holds it and a real server to the same tests.
 import { createHash, createHmac } from "node:crypto";
 import { once } from "node:events";
@@ -28,27 +28,37 @@ function faultInSignature({ method, headers }, url) {
 
 const refusal = (status, code) => [status, `<Error><Code>${code}</Code></Error>`];
 
-function answerTo(objects, request, body) {
+function answerTo({ objects, expiredTokens, emptyPages, isVersioned }, request, body) {
   const url = new URL(request.url, "http://127.0.0.1");
   const [, bucket, key] = /^\/([^/]*)\/?(.*)$/.exec(url.pathname);
   const fault = faultInSignature(request, url);
   if (fault) return refusal(403, fault);
+  if (expiredTokens.has(request.headers["x-amz-security-token"])) return refusal(400, "ExpiredToken");
   if (bucket !== BUCKET) return refusal(404, "NoSuchBucket");
   if (request.method === "PUT") {
     if (!request.headers["content-length"]) return refusal(411, "MissingContentLength");
     objects.set(key, body);
-    return [200, ""];
+    return [200, "", isVersioned ? { "x-amz-version-id": "v1" } : {}];
   }
   if (request.method === "DELETE") {
     objects.delete(key);
     return [204, ""];
   }
-  if (key) return objects.has(key) ? [200, objects.get(key)] : refusal(404, "NoSuchKey");
-  const { prefix = "", "start-after": after = "" } = Object.fromEntries(url.searchParams);
+  if (key)
+    return objects.has(key)
+      ? [200, objects.get(key), { "content-length": objects.get(key).length }]
+      : refusal(404, "NoSuchKey");
+  // A token holds the number of pages given so far, and the last key. Its first part needs escaping in XML and in a URL.
+  const { prefix = "", "continuation-token": token = "&+=|0|" } = Object.fromEntries(url.searchParams);
+  const [mark, pages, after] = token.split("|");
+  if (mark !== "&+=") return refusal(400, "InvalidArgument");
   const found = [...objects.keys()].filter((name) => name.startsWith(prefix) && name > after).sort();
-  const contents = found.slice(0, PAGE).map((name) => `<Contents><Key>${name}</Key></Contents>`);
-  const isTruncated = `<IsTruncated>${found.length > PAGE}</IsTruncated>`;
-  return [200, `<ListBucketResult>${isTruncated}${contents.join("")}</ListBucketResult>`];
+  const page = found.slice(0, emptyPages && pages % 2 === 0 ? 0 : PAGE);
+  const contents = page.map((name) => `<Contents><Key>${name}</Key></Contents>`);
+  const next = `<NextContinuationToken>&amp;+=|${Number(pages) + 1}|${page.at(-1) ?? after}</NextContinuationToken>`;
+  const rest =
+    found.length > page.length ? `<IsTruncated>true</IsTruncated>${next}` : "<IsTruncated>false</IsTruncated>";
+  return [200, `<ListBucketResult>${rest}${contents.join("")}</ListBucketResult>`];
 }
 
 /** Each is given the means to carry the request out, and the response. */
@@ -68,15 +78,21 @@ export async function startFakeS3() {
   const server = createServer(async (request, response) => {
     const body = await buffer(request).catch(() => undefined);
     if (!body) return;
-    const act = () => answerTo(objects, request, body);
+    s3.onRequest?.(request);
+    const act = () => answerTo(s3, request, body);
     if (s3.fault) return s3.fault(act, response);
-    const [status, answer] = act();
-    response.writeHead(status).end(answer);
+    const [status, answer, headers] = act();
+    response.writeHead(status, headers).end(answer);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const s3 = {
     objects,
     fault: undefined,
+    onRequest: undefined,
+    expiredTokens: new Set(),
+    /** Every other page of a listing is empty. */
+    emptyPages: false,
+    isVersioned: false,
     settings: {
       BLOB_URL: `s3://${BUCKET}/some/prefix?endpoint=http://127.0.0.1:${server.address().port}`,
       AWS_ACCESS_KEY_ID: KEY_ID,

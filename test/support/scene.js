@@ -20,8 +20,8 @@ export const test = plainTest.extend({
         stops.unshift(() => rmSync(path, { recursive: true, force: true, maxRetries: 5 }));
         return path;
       },
-      async start(role, settings) {
-        const part = await scene.keep(launchPart(role, settings));
+      async start(role, settings, wrapper) {
+        const part = await scene.keep(launchPart(role, settings, wrapper));
         const url = await part.ready;
         return Object.assign(part, { url, api: clientOf(url), as: (key) => clientOf(url, key) });
       },

@@ -4,20 +4,24 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
+import { devNull, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { pino } from "pino";
-import { environmentSchema } from "#src/cli/settings.js";
+import { environmentSchema, SECRETS } from "#src/cli/settings.js";
 import { findRedis } from "#src/jobs/local/find-redis.js";
 import { connect } from "#src/jobs/redis/connections.js";
 import { LIMITS } from "#src/spec/limits.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 const SETTINGS = [...Object.keys(environmentSchema.shape), ...Object.values(LIMITS).map(({ setting }) => setting)];
-const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTINGS.includes(name)));
-const USUAL = { PORT: "0", WORKER_THREADS: "1", BLOB_GRACE_SECONDS: "0.2" };
+const isSetting = (name) =>
+  SETTINGS.includes(name) || SECRETS.includes(name.replace(/_FILE$/, "")) || name.startsWith("AWS_");
+const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !isSetting(name)));
+/** No test may find the machine's own AWS credentials, or ask its metadata service for them. */
+const NO_AWS = { AWS_EC2_METADATA_DISABLED: "true", AWS_CONFIG_FILE: devNull, AWS_SHARED_CREDENTIALS_FILE: devNull };
+const USUAL = { PORT: "0", WORKER_THREADS: "1", BLOB_GRACE_SECONDS: "0.2", ...NO_AWS };
 
 export const quiet = pino({ level: "silent" });
 
@@ -64,9 +68,10 @@ export function launch(command, args, env) {
   return handle;
 }
 
-/** Runs `tempera serve`, `api` or `worker`. `ready` gives its URL. */
-export function launchPart(role, settings) {
-  const part = launch(process.execPath, [MAIN, role], { ...inherited, ...USUAL, ...settings });
+/** Runs `tempera serve`, `api` or `worker`. `ready` gives its URL. `wrapper` is a command that executes its arguments. */
+export function launchPart(role, settings, wrapper = []) {
+  const [command, ...args] = [...wrapper, process.execPath, MAIN, role];
+  const part = launch(command, args, { ...inherited, ...USUAL, ...settings });
   part.ready = until(() => {
     if (!part.isAlive()) throw new Error(`tempera ${role} exited: ${part.output}`);
     return /(?:listening on|metrics on) (http:\/\/[^/"]+)|serves no metrics/.exec(part.output);

@@ -12,7 +12,7 @@ export const SUMMARY =
 
 export const WEBHOOK =
   "Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. " +
-  "Any answer but a 2xx is retried with back-off.";
+  "A 410 ends the messages. Any other answer but a 2xx is retried with back-off, and no sooner than its Retry-After.";
 
 function content(mediaType: string, name: SchemaName | undefined): object {
   return name ? { [mediaType]: { schema: { $ref: reference(name) } } } : {};

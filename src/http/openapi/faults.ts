@@ -11,7 +11,10 @@ export const FAULTS: Record<number, { name: string; description: string }> = {
   415: { name: "UnsupportedType", description: "The body is neither JSON nor a form." },
   422: { name: "Invalid", description: "There is a fault in the spec, the data or the query." },
   429: { name: "TooMany", description: "Too many requests or unfinished jobs. See Retry-After." },
-  503: { name: "Unavailable", description: "Redis or the blob store is away or full. See Retry-After." },
+  503: {
+    name: "Unavailable",
+    description: "Redis or the blob store is away or full, or the API is overloaded. See Retry-After.",
+  },
 };
 
 export function faultsOf({ url, schema: { body, query, faults = [] } }: Route): number[] {

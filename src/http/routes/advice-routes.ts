@@ -2,7 +2,7 @@
 import { adviceQuerySchema } from "../../spec/job.js";
 import { parseWith } from "../../spec/parse.js";
 import { withBody } from "../body.js";
-import { findTable } from "../lookup.js";
+import { withSource } from "../lookup.js";
 import type { Route, RouteGroup } from "./route.js";
 
 const getAdvice: Route = {
@@ -21,11 +21,13 @@ const getAdvice: Route = {
     const { pools } = context;
     const { limits } = context.settings;
     const declined = parseWith(adviceQuerySchema, request.query).declined?.split(",") ?? [];
-    return withBody(request, limits, async (body) => {
-      const { spec, source } = await pools.forBytes(body.size).run("readJob", { body, limits });
+    const { exchange } = request;
+    return withBody(context, request, async (body) => {
+      const { spec, source } = await pools.forBytes(body.size).run(exchange, "readJob", { body, limits });
       if (!source) return { advice: [] };
-      const table = await findTable(context, request.owner, source);
-      return { advice: await pools.forBytes(table.bytes.length).run("advise", { spec, table, limits, declined }) };
+      return withSource(context, exchange, source, async (table) => ({
+        advice: await pools.forBytes(table.bytes.length).run(exchange, "advise", { spec, table, limits, declined }),
+      }));
     });
   },
 };

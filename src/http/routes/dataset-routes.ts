@@ -2,7 +2,7 @@
 import { pageQuerySchema } from "../../spec/job.js";
 import { parseWith } from "../../spec/parse.js";
 import { withBody } from "../body.js";
-import { findDataset } from "../lookup.js";
+import { findDataset, PARSED_SIZE } from "../lookup.js";
 import { datasetSummary, datasetView } from "../views.js";
 import type { Route, RouteGroup } from "./route.js";
 
@@ -15,10 +15,13 @@ const createDataset: Route = {
     body: { json: "TableRequest", form: "TableForm" },
     answers: { 201: { description: "Each column as it was read.", content: "Dataset" } },
   },
-  async handler({ datasets, pools, settings }, request, reply) {
+  async handler(context, request, reply) {
+    const { datasets, pools, settings } = context;
     const { limits, keepMilliseconds, allowance } = settings;
-    const record = await withBody(request, limits, async (body) => {
-      const { table, rows, columns } = await pools.forBytes(body.size).run("readDataset", { body, limits });
+    const record = await withBody(context, request, async (body) => {
+      const { table, rows, columns } = await pools
+        .forBytes(body.size)
+        .run(request.exchange, "readDataset", { body, limits });
       return datasets.create({ owner: request.owner, rows, columns }, table, keepMilliseconds, allowance);
     });
     return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));
@@ -48,8 +51,10 @@ const getDataset: Route = {
     summary: "Read a data set's description",
     answers: { 200: { description: "Each column as it was read.", content: "Dataset" } },
   },
-  async handler(context, { owner, params }) {
-    return datasetView(await context.datasets.whole(await findDataset(context, owner, params.id)));
+  async handler(context, { owner, params, exchange }) {
+    const record = await findDataset(context, owner, params.id);
+    const bytes = PARSED_SIZE * (record.blob?.size ?? 0);
+    return datasetView(await exchange.load(context.memory.answers, bytes, () => context.datasets.whole(record)));
   },
 };
 

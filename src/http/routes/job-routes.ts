@@ -2,12 +2,12 @@
 
 import { ended } from "../../jobs/store/transitions.js";
 import { placeForJob } from "../../jobs/tenants/admission.js";
-import { TemperaError } from "../../spec/errors.js";
 import { hasEnded, jobQuerySchema } from "../../spec/job.js";
 import { parseWith } from "../../spec/parse.js";
 import { withBody } from "../body.js";
 import { extend } from "../extension.js";
-import { findJob, findRecord } from "../lookup.js";
+import { keyHashesOf } from "../idempotency.js";
+import { findJob, findRecord, PARSED_SIZE } from "../lookup.js";
 import { submit } from "../submission.js";
 import { jobView } from "../views.js";
 import { PREFER, sendJob } from "../waiting.js";
@@ -35,11 +35,10 @@ const createJob: Route = {
     const { jobs, settings } = context;
     const { owner, headers } = request;
     const key = headers["idempotency-key"]?.toString();
-    if (key === "")
-      throw new TemperaError("bad_request", "Idempotency-Key is empty. Give it a value, or leave it out.");
+    const keys = key === undefined ? [] : keyHashesOf(key);
     // With a key, this may be the retry of a job that already has its place.
     if (key === undefined) await placeForJob(jobs.redis, owner, settings.allowance);
-    const job = await withBody(request, settings.limits, (body) => submit(context, owner, body, key));
+    const job = await withBody(context, request, (body) => submit(context, request.exchange, body, keys));
     const { id, webhook } = job.record;
     reply.code(202).header("location", `/v1/jobs/${id}`);
     if (job.replayed) reply.header("idempotent-replayed", "true");
@@ -56,8 +55,10 @@ const listJobs: Route = {
     query: jobQuerySchema,
     answers: { 200: { description: "One page, newest first.", content: "JobList" } },
   },
-  async handler({ jobs }, { owner, query }) {
-    const page = await jobs.list(owner, parseWith(jobQuerySchema, query));
+  async handler({ jobs, memory }, { owner, query, exchange }) {
+    const page = await jobs.list(owner, parseWith(jobQuerySchema, query), (bytes, load) =>
+      exchange.load(memory.answers, PARSED_SIZE * bytes, load),
+    );
     return { jobs: page.jobs.map(jobView), next: page.next };
   },
 };
@@ -107,10 +108,10 @@ const extendJob: Route = {
   async handler(context, request, reply) {
     const { pools, settings } = context;
     const job = await findJob(context, request);
-    const extension = await withBody(request, settings.limits, (body) =>
-      pools.forBytes(body.size).run("readExtension", { body, limits: settings.limits }),
+    const extension = await withBody(context, request, (body) =>
+      pools.forBytes(body.size).run(request.exchange, "readExtension", { body, limits: settings.limits }),
     );
-    const view = jobView(await extend(context, job, extension));
+    const view = jobView(await extend(context, request.exchange, job, extension));
     return sendJob(context, reply.code(202).header("location", `/v1/jobs/${view.id}`), view);
   },
 };

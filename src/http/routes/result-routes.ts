@@ -1,16 +1,25 @@
 /** What a job has found: its result, its draws, its report, its model file and its predictions. */
-import type { JobRecord } from "../../jobs/store/job-record.js";
+
+import { sizeOfFields } from "../../jobs/store/job-fields.js";
+import type { JobField, JobRecord } from "../../jobs/store/job-record.js";
 import type { JobStore, StoredJob } from "../../jobs/store/job-store.js";
 import { TemperaError } from "../../spec/errors.js";
 import { hasEnded } from "../../spec/job.js";
+import { MEGABYTE } from "../../spec/limits.js";
 import { asBuffer } from "../../storage/bytes.js";
 import { withBody } from "../body.js";
 import { download } from "../download.js";
-import { findJob, findTable, notFound } from "../lookup.js";
+import { findJob, findRecord, notFound, withSource } from "../lookup.js";
+import type { Exchange } from "../sharing/exchange.js";
+import type { FairSemaphore } from "../sharing/fair-semaphore.js";
+import { LARGE_BYTES } from "../sharing/pools.js";
 import { sendStaticPage } from "../static-page.js";
 import type { Fitted } from "../thread/fitted.js";
 import { resultJson } from "../views.js";
 import type { Route, RouteGroup } from "./route.js";
+
+/** For what is made of the draws. It also keeps the downloads fewer than their threads take at once. */
+const ANSWER_BYTES = 4 * MEGABYTE;
 
 const getResult: Route = {
   method: "GET",
@@ -23,8 +32,10 @@ const getResult: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { record } = await findJob(context, request);
-    return reply.type("application/json").send(await resultOf(context.jobs, record));
+    const record = await findRecord(context, request);
+    const bytes = sizeOfFields(record, ["result"]);
+    const result = await request.exchange.load(context.memory.answers, bytes, () => resultOf(context.jobs, record));
+    return reply.type("application/json").send(result);
   },
 };
 
@@ -41,11 +52,12 @@ const getDraws: Route = {
   },
   async handler(context, request, reply) {
     const job = await findJob(context, request);
-    const fitted = await fittedOf(context.jobs, job);
+    const { exchange } = request;
+    const fitted = await fittedOf(context.jobs, job, exchange, context.memory.downloads);
     reply
       .type("text/csv; charset=utf-8")
       .header("content-disposition", `attachment; filename="draws-${job.record.id}.csv"`);
-    return reply.send(download((port) => context.pools.downloads.run("sendDraws", { fitted, port })));
+    return reply.send(download((port) => context.pools.downloads.run("sendDraws", { fitted, port }), exchange.signal));
   },
 };
 
@@ -59,10 +71,11 @@ const getReport: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { jobs, pools } = context;
+    const { jobs, pools, memory } = context;
     const job = await findJob(context, request);
-    const [result, fitted] = await Promise.all([resultOf(jobs, job.record), fittedOf(jobs, job)]);
-    const page = await pools.results.run("report", { fitted, result });
+    const fitted = await fittedOf(jobs, job, request.exchange, memory.draws);
+    const result = await resultOf(jobs, job.record);
+    const page = await pools.results.run(request.exchange, "report", { fitted, result });
     return sendStaticPage(reply, asBuffer(page));
   },
 };
@@ -78,10 +91,11 @@ const getModel: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { jobs, pools } = context;
+    const { jobs, pools, memory } = context;
     const job = await findJob(context, request);
-    const [result, fitted] = await Promise.all([resultOf(jobs, job.record), fittedOf(jobs, job)]);
-    const file = await pools.results.run("modelFile", { fitted, result });
+    const fitted = await fittedOf(jobs, job, request.exchange, memory.draws);
+    const result = await resultOf(jobs, job.record);
+    const file = await pools.results.run(request.exchange, "modelFile", { fitted, result });
     return reply
       .type("application/octet-stream")
       .header("content-disposition", `attachment; filename="model-${job.record.id}.tempera"`)
@@ -101,15 +115,19 @@ const predict: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { jobs, pools } = context;
+    const { jobs, pools, memory } = context;
     const { limits } = context.settings;
-    const fitted = await fittedOf(jobs, await findJob(context, request));
-    const json = await withBody(request, limits, async (body) => {
-      const source = await pools
-        .forBytes(body.size)
-        .run("readRows", { body, limits, problem: new Uint8Array(fitted.problem) });
-      const table = await findTable(context, request.owner, source);
-      return pools.results.run("predictions", { fitted, table, limits });
+    const { exchange } = request;
+    const job = await findJob(context, request);
+    checkHasDraws(job.record);
+    const json = await withBody(context, request, async (body) => {
+      const fitted = await fittedOf(jobs, job, exchange, memory.draws);
+      // A few rows are read where they are predicted, so that they never wait for submissions.
+      const reader = body.size > LARGE_BYTES ? pools.large : pools.results;
+      const source = await reader.run(exchange, "readRows", { body, limits, problem: new Uint8Array(fitted.problem) });
+      return withSource(context, exchange, source, (table) =>
+        pools.results.run(exchange, "predictions", { fitted, table, limits }),
+      );
     });
     return reply.type("application/json").send(asBuffer(json));
   },
@@ -127,10 +145,24 @@ async function resultOf(jobs: JobStore, record: JobRecord): Promise<Buffer> {
   return result;
 }
 
-async function fittedOf(jobs: JobStore, { record, spec }: StoredJob): Promise<Fitted> {
-  const { id, mainSlots, lastMerge } = record;
-  if (lastMerge.count === 0) throw noResult(record);
-  const [checkpoints, [problem]] = await Promise.all([jobs.checkpoints(id, mainSlots), jobs.fields(id, "problem")]);
+function checkHasDraws(record: JobRecord): void {
+  if (record.lastMerge.count === 0) throw noResult(record);
+}
+
+/** Loads the draws once the tenant's share of `memory` has room for them. */
+async function fittedOf(
+  jobs: JobStore,
+  { record, spec }: StoredJob,
+  exchange: Exchange,
+  memory: FairSemaphore,
+): Promise<Fitted> {
+  const { id, mainSlots } = record;
+  checkHasDraws(record);
+  const fields = mainSlots.map((slot): JobField => `checkpoint:${slot}`);
+  const bytes = sizeOfFields(record, ["problem", "result", ...fields]) + ANSWER_BYTES;
+  const [checkpoints, [problem]] = await exchange.load(memory, bytes, () =>
+    Promise.all([jobs.checkpoints(id, mainSlots), jobs.fields(id, "problem")]),
+  );
   if (!problem) throw notFound("job", id);
   return { spec, problem, checkpoints };
 }

@@ -11,10 +11,12 @@ import {
   writeModelFile,
 } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
+import { noteDropped } from "../../jobs/threads/garbage.js";
+import { sum } from "../../math/statistics.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import type { Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
-import { decode } from "../../storage/bytes.js";
+import { decode, decodedBytes } from "../../storage/bytes.js";
 import { feedDownload } from "../download.js";
 
 export interface Fitted {
@@ -27,6 +29,11 @@ function problemOf({ problem, spec }: Pick<Fitted, "problem" | "spec">): Problem
   return { ...decode<Problem>(problem), spec };
 }
 
+/** The draws are garbage once the present work has returned, and a thread would be slow to collect them. */
+function noteUsedUp({ checkpoints }: Fitted): void {
+  noteDropped(sum(Object.values(checkpoints).map(decodedBytes)));
+}
+
 export function footprint(job: Pick<Fitted, "problem" | "spec">): number {
   return footprintOf(problemOf(job));
 }
@@ -34,6 +41,7 @@ export function footprint(job: Pick<Fitted, "problem" | "spec">): number {
 /** As JSON. A row can take a millisecond, and holds a thread that others wait for, so the rows are bounded. */
 export function predictions(request: { fitted: Fitted; table: StoredTable; limits: Limits }): Uint8Array {
   const { fitted, limits } = request;
+  noteUsedUp(fitted);
   const table = decode<Table>(request.table.bytes);
   checkLimit(limits, "predictionRows", table.rows, "The table to predict");
   const answer = { predictions: predict(problemOf(fitted), fitted.checkpoints, table) };
@@ -41,7 +49,7 @@ export function predictions(request: { fitted: Fitted; table: StoredTable; limit
 }
 
 export function sendDraws({ fitted, port }: { fitted: Fitted; port: MessagePort }): Promise<void> {
-  return feedDownload(drawsCsv(problemOf(fitted), fitted.checkpoints), port);
+  return feedDownload(drawsCsv(problemOf(fitted), fitted.checkpoints), port).finally(() => noteUsedUp(fitted));
 }
 
 function parsed(result: Uint8Array): Result {
@@ -49,6 +57,7 @@ function parsed(result: Uint8Array): Result {
 }
 
 export function modelFile({ fitted, result }: { fitted: Fitted; result: Uint8Array }): Uint8Array {
+  noteUsedUp(fitted);
   const problem = problemOf(fitted);
   return writeModelFile({ problem, draws: drawsOf(problem, fitted.checkpoints), result: parsed(result) });
 }
@@ -56,6 +65,7 @@ export function modelFile({ fitted, result }: { fitted: Fitted; result: Uint8Arr
 export async function report({ fitted, result }: { fitted: Fitted; result: Uint8Array }): Promise<Uint8Array> {
   // The plotting library is slow to load, and most threads never need it.
   const { renderReport } = await import("../../report/render-report.js");
+  noteUsedUp(fitted);
   const page = renderReport({
     spec: fitted.spec,
     result: parsed(result),

@@ -21,7 +21,7 @@ import {
   specSchema,
 } from "../../spec/spec.js";
 import { decode, encode } from "../../storage/bytes.js";
-import type { Body } from "../body.js";
+import type { Body } from "./body.js";
 import { type Asked, fingerprintOf } from "./fingerprint.js";
 import { optionsIn, specIn } from "./form.js";
 import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";

@@ -4,7 +4,7 @@ import { discard } from "../../jobs/threads/garbage.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import { type Limits, MEGABYTE, pastLimit } from "../../spec/limits.js";
 import { isRecord, parseJson } from "../../spec/parse.js";
-import type { Body, Content } from "../body.js";
+import type { Body, Content } from "./body.js";
 
 /** A form's text fields, each with all the values given for it. */
 export type Form = Map<string, string[]>;

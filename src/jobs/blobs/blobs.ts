@@ -2,6 +2,8 @@
  * The blob store as Redis knows it. A blob is written first and its key committed after, so a record never points to
  * a part of one. All blobs of one Redis lie under its `home`, a random name that a marker in the store confirms.
  */
+import { randomBytes } from "node:crypto";
+import { dirname } from "node:path/posix";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { crc32 } from "node:zlib";
 import type { Redis } from "ioredis";
@@ -43,11 +45,15 @@ export class LostBlob extends TemperaError {
 
 const MARKER = Buffer.from("Tempera keeps blobs here.\n");
 const CHECKSUM_BYTES = 2 * MEGABYTE;
+/** What a small job stores. */
+export const SMALL_JOB_BYTES = 1_000_000;
 
 export class Blobs {
   private known: BlobStore | undefined;
   private confirmedHome: string | undefined;
   readonly graceMilliseconds: number;
+  /** Since the last trial that went well. */
+  hasFailedWrite: boolean = false;
 
   constructor(
     private readonly redis: Redis,
@@ -99,16 +105,29 @@ export class Blobs {
 
   async write({ home, number }: Era, holder: Holder, bytes: Uint8Array): Promise<BlobRef> {
     const key = newBlobKey(home, number, holder);
-    const [crc] = await Promise.all([checksumOf(bytes), this.store.write(key, bytes)]);
-    return { key, size: bytes.length, crc };
+    // A volume that is away may leave a folder of the same name in its place, in which a blob would be lost.
+    const confirmMounted = (): Promise<void> | undefined => (this.store.folder ? this.confirm(home) : undefined);
+    try {
+      await confirmMounted();
+      const [crc] = await Promise.all([checksumOf(bytes), this.store.write(key, bytes)]);
+      await confirmMounted();
+      return { key, size: bytes.length, crc };
+    } catch (error) {
+      this.hasFailedWrite = true;
+      throw error;
+    }
   }
 
   async read({ key, size, crc }: BlobRef, Memory: Memory = ArrayBuffer): Promise<Uint8Array> {
     const bytes = new Uint8Array(new Memory(size));
-    if ((await this.store.read(key, bytes)) && (await checksumOf(bytes)) === crc) return bytes;
-    // A folder that is not mounted looks just like one that has lost its files.
-    await this.confirm((await this.era()).home);
+    if (await this.finds(async () => (await this.store.read(key, bytes)) && (await checksumOf(bytes)) === crc))
+      return bytes;
     throw new LostBlob();
+  }
+
+  /** Whether the blob is there at its full length. It is not read. */
+  has({ key, size }: BlobRef): Promise<boolean> {
+    return this.finds(async () => (await this.store.sizeOf(key)) === size);
   }
 
   /** The part of a transaction that hands blobs to the collector, which spares any that a record points to. */
@@ -119,18 +138,30 @@ export class Blobs {
     };
   }
 
-  /** Throws unless a blob can be stored now. A thorough trial also lists and removes one. */
+  /**
+   * Throws unless a new blob can be stored now. It has a small job's size, since a full store still takes a few bytes,
+   * except in a bucket that has refused nothing, where that would cost traffic. A thorough trial also lists it.
+   */
   async tryOut(isThorough: boolean): Promise<void> {
+    const era = await this.era();
+    await this.confirm(era.home);
+    const bytes = this.store.folder || this.hasFailedWrite ? randomBytes(SMALL_JOB_BYTES) : MARKER;
+    const { key } = await this.write(era, { kind: "trial", id: "trial" }, bytes);
+    const listed: string[] = [];
+    if (isThorough) for await (const some of this.store.list(`${dirname(key)}/`)) listed.push(...some);
+    await this.store.remove(key);
+    if (isThorough && !listed.includes(key)) throw new Outage("The blob store does not list what it was given.");
+    this.hasFailedWrite = false;
+  }
+
+  /** A volume that is away looks just like one that has lost its files, and may be back by the time that is asked. */
+  private async finds(look: () => Promise<boolean>): Promise<boolean> {
+    if (await look()) return true;
     const { home } = await this.era();
     await this.confirm(home);
-    await this.store.write(`${home}/trial`, MARKER);
-    if (!isThorough) return;
-    const [folder, name] = [`${home}/trials/`, newId()];
-    await this.store.write(folder + name, MARKER);
-    const listed: string[] = [];
-    for await (const some of this.store.list(folder)) listed.push(...some);
-    await this.store.remove(folder + name);
-    if (!listed.includes(folder + name)) throw new Outage("The blob store does not list what it was given.");
+    if (await look()) return true;
+    await this.confirm(home);
+    return false;
   }
 
   private async confirm(home: string): Promise<void> {
@@ -144,6 +175,7 @@ export class Blobs {
   /** Of several processes that start at once, one's home is taken. */
   private async settle(): Promise<void> {
     const home = newId();
+    await this.store.makeHome?.(home);
     await this.store.write(`${home}/marker`, MARKER);
     await this.note(["HSETNX", keys.blobs, "home", home]);
     if ((await this.redis.hget(keys.blobs, "home")) !== home) await this.store.remove(`${home}/marker`);

@@ -31,6 +31,7 @@ const BLOBS_OF: Record<Holder["kind"], (redis: Redis, id: string) => Promise<(Bl
     const text = await redis.hget(keys.table(hash), "blob");
     return text ? [JSON.parse(text)] : [];
   },
+  trial: async () => [],
 };
 
 /** What is not of Tempera's naming counts as in use. */

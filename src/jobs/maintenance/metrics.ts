@@ -60,6 +60,22 @@ export class Metrics {
     this.storedBytes.set(shared.storedBytes);
   }
 
+  /** The API's threads and memory that tenants share, by name. They are read at each scrape. */
+  watchShares(shares: Record<string, { load: { waiting: number; held: number } }>): void {
+    const meanings = { waiting: "Requests that wait for their tenant's share.", held: "The threads or bytes in use." };
+    for (const state of ["waiting", "held"] as const) {
+      new Gauge({
+        name: `tempera_share_${state}`,
+        help: meanings[state],
+        labelNames: ["of"],
+        registers: [this.registry],
+        collect(): void {
+          for (const [of, { load }] of Object.entries(shares)) this.set({ of }, load[state]);
+        },
+      });
+    }
+  }
+
   jobEnded({ status, runningSeconds }: JobRecord): void {
     this.jobs.inc({ status });
     this.jobDuration.observe(runningSeconds);

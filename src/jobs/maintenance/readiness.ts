@@ -1,10 +1,11 @@
 /** Whether a job can be stored now. It is asked at the start, by /readyz, and every second so that the log tells. */
 import type { Logger } from "pino";
+import { SMALL_JOB_BYTES } from "../blobs/blobs.js";
 import { Misconfiguration, Outage, outageOf } from "../outage.js";
 import type { Connections } from "../redis/connections.js";
 import { keys } from "../redis/keys.js";
 import { checkPermissions, recheckPermissions } from "../redis/permissions.js";
-import { checkServer, readInfo, risksOf, type ServerInfo } from "../redis/server-info.js";
+import { checkServer, readInfo, risksOf } from "../redis/server-info.js";
 import { commit, type Transaction } from "../redis/transaction.js";
 import type { Database } from "../store/database.js";
 import { roomInRedis } from "../tenants/admission.js";
@@ -14,8 +15,6 @@ const CHECK_MILLISECONDS = 1000;
 const CONNECTING_MILLISECONDS = 10_000;
 /** A trial of the blob store may cost money, so one that went well stands for a while. */
 const BLOB_TRIAL_MILLISECONDS = { asked: 2000, unasked: 60_000 };
-/** What a small job stores. */
-const SMALL_JOB_BYTES = 1_000_000;
 /** This is refused as any write would be, though it changes nothing. */
 const IDLE_WRITE: Partial<Transaction> = { commands: [["SET", keys.nothing, "", "XX"]] };
 
@@ -94,25 +93,30 @@ export class Readiness {
     const { main, fault, address } = this.connections;
     if (main.status !== "ready") throw outageOf(fault) ?? new Outage("Redis is not available.", { cause: fault });
     if (this.isVetted) return recheckPermissions(main);
-    // A user who may not ask hears of that below, with whatever else is missing.
-    const info = await readInfo(main, "default").catch((): ServerInfo => ({}));
+    const info = await readInfo(main, "default");
     checkServer(info);
     // The refusal says what is wrong, and has the connection look for the primary again.
     if (info.role === "slave") await commit(main, IDLE_WRITE);
-    await checkPermissions(main, address);
-    for (const risk of risksOf(info, this.database.replicas)) {
-      if (!this.risksTold.has(risk)) this.log.warn(risk);
-      this.risksTold.add(risk);
-    }
+    await checkPermissions(main, address, this.database.replicas);
+    this.warnOnce(risksOf(info, this.database.replicas));
     this.isVetted = true;
   }
 
   private async tryBlobs(standsMilliseconds: number, isThorough: boolean): Promise<void> {
     const { blobs } = this.database;
-    if (!blobs.isInUse || performance.now() - this.blobsTriedAt < standsMilliseconds) return;
+    const isRecent = performance.now() - this.blobsTriedAt < standsMilliseconds;
+    if (!blobs.isInUse || (isRecent && !blobs.hasFailedWrite)) return;
     this.blobsTriedAt = -Infinity;
     await blobs.tryOut(isThorough);
     this.blobsTriedAt = performance.now();
+    this.warnOnce(blobs.store.warnings ?? []);
+  }
+
+  private warnOnce(risks: string[]): void {
+    for (const risk of risks) {
+      if (!this.risksTold.has(risk)) this.log.warn(risk);
+      this.risksTold.add(risk);
+    }
   }
 
   private tell(fault: Outage | undefined): Outage | undefined {

@@ -5,6 +5,7 @@
 import type { Task } from "../../engine/engine.js";
 import { clamp } from "../../math/special.js";
 import { hasEnded } from "../../spec/job.js";
+import { MEGABYTE } from "../../spec/limits.js";
 import type { JobRecord } from "../store/job-record.js";
 
 /** Runs one task from its checkpoint for a second or two. */
@@ -38,6 +39,8 @@ const SAMPLING_PER_MERGE = 100;
 const EARLY_SAMPLING_PER_MERGE = 10;
 /** A job is new until it has had this much CPU time. */
 const NEW_SECONDS = 1;
+const BYTES_PER_OVERRUN = 50 * MEGABYTE;
+const OVERRUNS_PER_MERGE = 4;
 
 export function stepsOf(record: JobRecord): Step[] {
   if (hasEnded(record.status)) return [];
@@ -81,6 +84,24 @@ export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: n
 /** The first task may take all of it, and must leave the others their share of a short time limit. */
 export function lengthOfOpening({ maxSeconds, runningSeconds, plan }: JobRecord): number {
   return clamp((maxSeconds - runningSeconds) / plan.tasks.length, SHORTEST_SLICE_SECONDS, OPENING_SECONDS);
+}
+
+/**
+ * How long a step may run before its thread is ended: the job's time that is left, and an allowance for what cannot
+ * pause. That grows with the job's limit and its table, and is larger for a merge, which alone makes a result.
+ */
+export function deadlineOf(
+  { maxSeconds, runningSeconds, bytes }: JobRecord,
+  step: Step,
+  overrunSeconds: number,
+): number {
+  const allowance = overrunSeconds * (1 + bytes / BYTES_PER_OVERRUN) + maxSeconds / 10;
+  return Math.max(0, maxSeconds - runningSeconds) + (isLastMerge(step) ? OVERRUNS_PER_MERGE : 1) * allowance;
+}
+
+/** Whether the step may be the one that ends its job. */
+export function isLastMerge({ kind }: Step): boolean {
+  return kind === "round" || kind === "timeout";
 }
 
 export function isNew(record: JobRecord): boolean {

@@ -1,6 +1,6 @@
 /** Connections to Redis. Each comes back by itself, and leaves a server that has gone silent or become a replica. */
 import { Redis, type RedisOptions } from "ioredis";
-import { READ_ONLY } from "../outage.js";
+import { isRefused, READ_ONLY } from "../outage.js";
 import { redisAddressOf } from "./redis-address.js";
 
 const PROFILES = {
@@ -24,10 +24,24 @@ export function connect(address: string, profile: Profile): Redis {
     maxLoadingRetryTime: 200,
   };
   const redis = url ? new Redis(url, options) : new Redis(options);
+  allowMissingInfo(redis);
   return redis.on("error", ({ command }: Error & { command?: { name: string } }): void => {
     // ioredis would go on in database 0.
     if (command?.name === "select") redis.stream.destroy();
   });
+}
+
+/** ioredis asks INFO whether a server has loaded its files, and would never be ready if that is refused. */
+function allowMissingInfo(redis: Redis): void {
+  type Check = (done: (error: unknown, info?: object) => void) => void;
+  const inner = redis as unknown as { _readyCheck: Check };
+  const check = inner._readyCheck.bind(redis);
+  inner._readyCheck = (done): void => {
+    redis.info("persistence").then(
+      (text) => (text.includes("loading:1") ? check(done) : done(null, {})),
+      (error) => done(isRefused(error) ? null : error, {}),
+    );
+  };
 }
 
 /**

@@ -1,7 +1,7 @@
 /** Finds what the Redis user may not do, by trying each command that the service and its queue send. */
 import { once } from "node:events";
 import type { Redis } from "ioredis";
-import { isNotAllowed, isOutage, Misconfiguration } from "../outage.js";
+import { isOutage, isRefused, Misconfiguration } from "../outage.js";
 import { connect } from "./connections.js";
 import { keys, PREFIX } from "./keys.js";
 import { type Command, commit } from "./transaction.js";
@@ -14,7 +14,7 @@ const IN_SCRIPTS = commandsIn(`
   lindex K 0, lrange K 0 0, lrem K 0 m, rpoplpush K K, rpop K, zadd K 0 m, zcard K, zcount K 0 0, zscore K m,
   zrange K 0 0, zrangebyscore K 0 0, zrevrangebyscore K 0 0, zpopmin K, zrem K m, zremrangebyscore K 0 0,
   xadd K * f 1, xrange K - +, xtrim K maxlen 0, time, unlink K, del K, publish ${keys.news} nobody`);
-const OUTSIDE_SCRIPTS = commandsIn(`info server, scan 0 count 1, eval return 0, evalsha ${"0".repeat(40)} 0, wait 0 1`);
+const OUTSIDE_SCRIPTS = commandsIn(`scan 0 count 1, eval return 0, evalsha ${"0".repeat(40)} 0`);
 
 function commandsIn(text: string): Command[] {
   return text.split(",").map((line) => {
@@ -24,7 +24,7 @@ function commandsIn(text: string): Command[] {
 }
 
 /** Throws with all that is missing. `address` gives a further connection, for the commands that occupy one. */
-export async function checkPermissions(redis: Redis, address: string): Promise<void> {
+export async function checkPermissions(redis: Redis, address: string, replicas: number): Promise<void> {
   const spare = connect(address, "impatient");
   try {
     await once(spare, "ready", { signal: AbortSignal.timeout(5000) });
@@ -38,6 +38,10 @@ export async function checkPermissions(redis: Redis, address: string): Promise<v
     const refused = [...new Set((await Promise.all(trials)).flat())];
     await refusalOf(redis, ["del", ...IN_SCRIPTS.map(([name]) => keys.trial(name))]);
     if (refused.length > 0) throw lacking(refused);
+    if (replicas > 0 && (await refusalOf(redis, ["wait", 0, 1])).length > 0) {
+      const wayOut = "Allow it, or set REDIS_REPLICAS to 0.";
+      throw new Misconfiguration(`Redis does not take WAIT, by which replicas confirm a change. ${wayOut}`);
+    }
   } finally {
     spare.disconnect();
   }
@@ -53,7 +57,7 @@ async function refusalOf(redis: Redis, [name, ...words]: Command): Promise<strin
   try {
     await redis.call(name, ...words.map(String));
   } catch (error) {
-    if (isNotAllowed(error) || /unknown command/i.test(String(error))) return [name];
+    if (isRefused(error)) return [name];
     if (isOutage(error) && (error as Error).name !== "ReplyError") throw error;
   }
   return [];
@@ -62,5 +66,6 @@ async function refusalOf(redis: Redis, [name, ...words]: Command): Promise<strin
 function lacking(commands: string[]): Misconfiguration {
   const some = commands.slice(0, 8).join(", ") + (commands.length > 8 ? ` and ${commands.length - 8} more` : "");
   const rule = `ACL SETUSER name ~${PREFIX}:* &${PREFIX}:* +@all -@dangerous +info`;
-  return new Misconfiguration(`The Redis user in REDIS_URL may not run ${some}. It needs what this gives: ${rule}`);
+  const wayOut = `Its server must offer them, and it needs what this gives: ${rule}`;
+  return new Misconfiguration(`The Redis user in REDIS_URL may not run ${some}. ${wayOut}`);
 }

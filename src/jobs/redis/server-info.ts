@@ -1,7 +1,7 @@
 /** What Redis says of itself, and what follows from that for the service. */
 import type { Redis } from "ioredis";
 import { MEGABYTE } from "../../spec/limits.js";
-import { Misconfiguration } from "../outage.js";
+import { isRefused, Misconfiguration } from "../outage.js";
 
 export type ServerInfo = Partial<Record<string, string>>;
 
@@ -9,8 +9,10 @@ const OLDEST_VERSION = 5;
 /** Kept free of jobs: for the queue, for events, and for the copies that Redis makes of what it is sent. */
 const HEADROOM = { share: 0.1, bytes: 2 * MEGABYTE };
 
+/** Empty if the server does not tell, as some hosted ones do not. */
 export async function readInfo(redis: Redis, ...sections: string[]): Promise<ServerInfo> {
-  const texts = await Promise.all(sections.map((section) => redis.info(section)));
+  const unlessRefused = (error: unknown): Promise<never> | "" => (isRefused(error) ? "" : Promise.reject(error));
+  const texts = await Promise.all(sections.map((section) => redis.info(section).catch(unlessRefused)));
   return Object.fromEntries([...texts.join("\n").matchAll(/^(\w+):(.*?)\r?$/gm)].map((line) => line.slice(1)));
 }
 
@@ -26,6 +28,8 @@ export function checkServer({ redis_version: version, redis_mode: mode, server_m
 /** The settings under which an accepted job may be lost. */
 export function risksOf(info: ServerInfo, confirmingReplicas: number): string[] {
   const risks = {
+    "Redis does not answer INFO, so its memory, eviction policy and persistence are not checked. See to them yourself.":
+      Object.keys(info).length === 0,
     "Redis may evict keys, and jobs with them. Set its maxmemory-policy to noeviction.":
       (info.maxmemory_policy ?? "noeviction") !== "noeviction",
     "Redis keeps no append-only file, so its restart may lose jobs. Set its appendonly to yes.":

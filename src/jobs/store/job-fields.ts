@@ -1,6 +1,7 @@
 /** A job's bytes beside its record: each field lies in the job's Redis hash, or in a blob that the record points to. */
 import type { Redis } from "ioredis";
 import { LRUCache } from "lru-cache";
+import { sum } from "../../math/statistics.js";
 import { hasEnded } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import { asBuffer, FORMAT_VERSION } from "../../storage/bytes.js";
@@ -89,6 +90,19 @@ export async function readFields(
   }
 }
 
+/** The stored bytes of some fields, as far as the record tells. */
+export function sizeOfFields({ stored = {} }: JobRecord, names: JobField[]): number {
+  return sum(names.map((name) => stored[name]?.size ?? 0));
+}
+
+/** Whether the blob store has lost what the job cannot do without. One that has not ended computes the rest again. */
+export async function hasLostData({ blobs }: Database, { status, error, stored = {} }: JobRecord): Promise<boolean> {
+  if (error?.detail === new LostBlob().message) return true;
+  const needed = hasEnded(status) ? Object.values(stored) : [stored.spec, stored.problem];
+  const refs = new Map(needed.flatMap((field) => (field?.blob ? [[field.blob.key, field.blob]] : [])));
+  return (await Promise.all([...refs.values()].map((ref) => blobs.has(ref)))).includes(false);
+}
+
 /** A record of format 1 with the sizes that it lacks. */
 export async function measured(redis: Redis, record: JobRecord): Promise<JobRecord> {
   const names = (await redis.hkeys(keys.job(record.id))).filter((name) => name !== "record");
@@ -101,6 +115,6 @@ export async function measured(redis: Redis, record: JobRecord): Promise<JobReco
 export function holdingOf(record: JobRecord | undefined): Holding | undefined {
   if (!record?.stored) return undefined;
   const { owner, table, tableBytes = 0, expectedBytes = 0, status, stored } = record;
-  const bytes = Object.values(stored).reduce((sum, field) => sum + (field?.size ?? 0), 0);
+  const bytes = sizeOfFields(record, Object.keys(stored) as JobField[]);
   return { owner, table, tableBytes, bytes, reservedBytes: hasEnded(status) ? 0 : Math.max(0, expectedBytes - bytes) };
 }

@@ -24,6 +24,8 @@ export interface Webhook {
   secret: string;
   /** The service chose the secret, so the submitter has to be told. */
   generated: boolean;
+  /** The receiver has answered 410, and is sent nothing more. */
+  isGone?: true;
 }
 
 export interface Delivery {

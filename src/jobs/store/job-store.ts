@@ -5,6 +5,7 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { hasEnded, type JobQuery } from "../../spec/job.js";
+import { MEGABYTE } from "../../spec/limits.js";
 import type { Spec } from "../../spec/spec.js";
 import type { Staged } from "../blobs/pending-upload.js";
 import type { Metrics } from "../maintenance/metrics.js";
@@ -20,11 +21,13 @@ import { announce } from "./event-log.js";
 import { pageOf, reindex } from "./indexes.js";
 import {
   dropFields,
+  hasLostData,
   holdingOf,
   measured,
   type PendingFields,
   pendingFieldsOf,
   readFields,
+  sizeOfFields,
   withFields,
 } from "./job-fields.js";
 import { type Fields, type JobField, type JobRecord, parseRecord } from "./job-record.js";
@@ -44,6 +47,8 @@ interface Contents {
 
 /** Undefined leaves the job as it is. It may be called again, with a newer record. */
 export type Transition = (record: JobRecord) => JobRecord | undefined;
+
+const PAGE_BYTES = 8 * MEGABYTE;
 
 export class JobStore {
   readonly redis: Redis;
@@ -169,17 +174,36 @@ export class JobStore {
     return checkpoints;
   }
 
-  /** The request that made the job may have failed for want of replicas, so they are asked again. */
+  /** A job whose data is lost gives up its key, so that the same request makes a new one. */
   async withIdempotencyKey(owner: string, key: string): Promise<StoredJob | undefined> {
     const id = await this.redis.get(keys.idempotency(owner, key));
-    if (id === null || (this.database.replicas > 0 && !(await this.update(id, (record) => record)))) return undefined;
-    return this.read(id);
+    const record = id === null ? undefined : await this.record(id);
+    if (!record) return undefined;
+    const isLost = await hasLostData(this.database, record).catch((error) => !isOutage(error) && Promise.reject(error));
+    const release: Transition = (current) =>
+      current.revision === record.revision ? { ...current, idempotency: undefined } : undefined;
+    if (isLost && (await this.update(record.id, release))) return undefined;
+    // The request that made the job may have failed for want of replicas, so they are asked again.
+    if (this.database.replicas > 0 && !(await this.update(record.id, (current) => current))) return undefined;
+    return this.read(record.id);
   }
 
-  async list(owner: string, query: JobQuery): Promise<{ jobs: StoredJob[]; next: string | null }> {
+  /** A page of large specs ends early. `whenRoom` is given their size, and says when they are read. */
+  async list(
+    owner: string,
+    query: JobQuery,
+    whenRoom: <T>(bytes: number, load: () => Promise<T>) => Promise<T> = (_, load) => load(),
+  ): Promise<{ jobs: StoredJob[]; next: string | null }> {
     const { status } = query;
-    const { ids, next } = await pageOf(this.redis, keys.jobsOf(owner, status ?? "all"), query);
-    const jobs = await Promise.all(ids.map((id) => this.read(id)));
+    let { ids, next } = await pageOf(this.redis, keys.jobsOf(owner, status ?? "all"), query);
+    let bytes = 0;
+    for (const [place, record] of (await Promise.all(ids.map((id) => this.record(id)))).entries()) {
+      bytes += record ? sizeOfFields(record, ["spec"]) : 0;
+      if (!record || bytes < PAGE_BYTES || place === ids.length - 1) continue;
+      [ids, next] = [ids.slice(0, place + 1), String(record.sequence)];
+      break;
+    }
+    const jobs = await whenRoom(bytes, () => Promise.all(ids.map((id) => this.read(id))));
     return { jobs: jobs.filter((job): job is StoredJob => !!job && (!status || job.record.status === status)), next };
   }
 

@@ -21,7 +21,10 @@ type Use<T> = (link: Transaction) => Promise<T>;
 /** Gives `use` the part of a transaction that makes `user` hold the table, having stored the table if it is new. */
 export async function withTable<T>(database: Database, table: StoredTable, user: string, use: Use<T>): Promise<T> {
   const key = keys.table(table.hash);
-  const [exists, isLost] = await Promise.all([database.redis.exists(key), database.redis.hexists(key, "lost")]);
+  const { redis, blobs } = database;
+  const blob = await redis.hget(key, "blob");
+  if (blob && !(await blobs.has(JSON.parse(blob)))) await markLost(redis, table.hash, blob);
+  const [exists, isLost] = await Promise.all([redis.exists(key), redis.hexists(key, "lost")]);
   const hold: Transaction = {
     guards: [
       { read: ["EXISTS", key], gives: exists },
@@ -30,8 +33,14 @@ export async function withTable<T>(database: Database, table: StoredTable, user:
     commands: [["SADD", keys.tableUsers(table.hash), user]],
   };
   if (exists && !isLost) return use(hold);
-  const store = database.blobs.isInUse ? throughBlob : throughUpload;
+  const store = blobs.isInUse ? throughBlob : throughUpload;
   return store(database, table, (link) => use(joined(hold, link)));
+}
+
+/** The next upload of the same table is then stored, and serves all its users. */
+async function markLost(redis: Redis, hash: string, blob: string): Promise<void> {
+  const key = keys.table(hash);
+  await commit(redis, { guards: [{ read: ["HGET", key, "blob"], gives: blob }], commands: [["HSET", key, "lost", 1]] });
 }
 
 async function throughBlob<T>(database: Database, { hash, bytes }: StoredTable, use: Use<T>): Promise<T> {
@@ -94,9 +103,7 @@ export async function loadTable(
   if (size === null) return undefined;
   if (blob) {
     return blobs.read(JSON.parse(blob), Memory).catch(async (error): Promise<never> => {
-      // The next upload of the same table is then stored, and serves all its users.
-      const guards = [{ read: ["HGET", keys.table(hash), "blob"] satisfies Command, gives: blob }];
-      if (error instanceof LostBlob) await commit(redis, { guards, commands: [["HSET", keys.table(hash), "lost", 1]] });
+      if (error instanceof LostBlob) await markLost(redis, hash, blob);
       throw error;
     });
   }

@@ -103,9 +103,16 @@ export function merged(record: JobRecord, merge: Merge, { progress, next }: Merg
   return next ? replanned(after, next) : ended(after, "succeeded");
 }
 
+/** A step was stopped for running far past the time limit. The job then ends with the checkpoints that it has. */
+export function timedOut(record: JobRecord, step: Step, seconds: number): JobRecord {
+  const after = charged(record, step, { cpuSeconds: seconds, seconds, fromSeconds: record.runningSeconds });
+  return { ...after, runningSeconds: Math.max(record.maxSeconds, record.runningSeconds) };
+}
+
 export function ended(record: JobRecord, status: Status, error: JobRecord["error"] = null): JobRecord {
   const after = { ...record, status, error, starts: {}, expiresAt: expiryAfter(record.keepMilliseconds) };
-  return record.webhook ? { ...after, deliveries: [...record.deliveries, announcementOf(after)] } : after;
+  if (!record.webhook || record.webhook.isGone) return after;
+  return { ...after, deliveries: [...record.deliveries, announcementOf(after)] };
 }
 
 /** The job begins again without its checkpoints. The draws follow from the seed, so they come out the same. */

@@ -44,7 +44,7 @@ export async function roomInRedis({ redis, blobs, replicas }: Database, bytes: n
     blobs.isInUse ? 0 : redis.get(keys.reserved),
     readInfo(redis, "memory", ...(replicas > 0 ? ["replication"] : [])),
   ]);
-  if (replicasOf(info) < replicas) throw new Outage(TOO_FEW_REPLICAS);
+  if (info.role && replicasOf(info) < replicas) throw new Outage(TOO_FEW_REPLICAS);
   const spare = roomOf(info) - RECORD_BYTES - (blobs.isInUse ? 0 : bytes);
   if (spare <= Number(reserved)) throw new Outage(REDIS_IS_FULL);
   return blobs.isInUse || spare === Infinity ? [] : [{ read: ["GET", keys.reserved], below: spare }];

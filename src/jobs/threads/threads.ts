@@ -52,6 +52,12 @@ export class Threads<Module extends Functions> {
     this.pool.on("error", () => {});
   }
 
+  /** Whether a call that came now would have to wait for a new thread to load. */
+  get wouldStartThread(): boolean {
+    const { idleThreads, queueSize, threads, maxThreads } = this.pool;
+    return idleThreads === 0 && queueSize === 0 && threads.length < maxThreads;
+  }
+
   /** Bytes that have a buffer to themselves are moved, not copied, both ways. Aborting ends the thread. */
   async run<Name extends keyof Module & string>(
     name: Name,
