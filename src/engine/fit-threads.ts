@@ -28,7 +28,7 @@ export async function fitOnThreads(
     const workerData = shared(encode({ problem, table }));
     const started = new Piscina({ filename, workerData, minThreads: size, maxThreads: size });
     pool = started;
-    return { size, run: (task, saved, seconds) => started.run({ task, saved, seconds }) };
+    return { size, run: (task, saved, time) => started.run({ task, saved, time }) };
   };
   try {
     return await runRounds(data, spec, options, createExecutor);

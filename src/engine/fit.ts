@@ -5,15 +5,15 @@ import type { Result } from "../spec/result.js";
 import type { SpecInput } from "../spec/spec.js";
 import { pauseAfter } from "./run/clock.js";
 import type { Task } from "./run/plan.js";
-import { type Data, type Executor, type FitOptions, runRounds, type TimedSlice } from "./run/rounds.js";
+import { type Data, type Executor, type FitOptions, runRounds, type SliceTime, type TimedSlice } from "./run/rounds.js";
 import type { Session } from "./run/session.js";
 
 export function onThisThread(session: Session): Executor {
   return {
     size: 1,
-    run: async (task: Task, saved: Uint8Array | undefined, seconds: number): Promise<TimedSlice> => {
+    run: async (task: Task, saved: Uint8Array | undefined, { length, left }: SliceTime): Promise<TimedSlice> => {
       await nextTurn();
-      return { ...session.run(task, saved, pauseAfter(seconds)), cpu: 0 };
+      return { ...session.run(task, saved, pauseAfter(length), left), cpu: 0 };
     },
   };
 }

@@ -1,10 +1,14 @@
 /** A selection with its linear predictor cached, so that trying a change to one term costs one pass over the rows. */
+import { spend } from "../math/deadline.js";
 import type { Arena } from "../math/kernels/arena.js";
 import type { Derivatives } from "../math/kernels/row-kernels.js";
 import { addScaled } from "../math/kernels/vector-ops.js";
 import type { Curvature, Likelihood } from "./families/likelihood.js";
 import type { RegressionModel } from "./regression-model.js";
 import { Selection } from "./selection.js";
+
+/** About what a row's log density costs, in multiply-adds. */
+const PER_ROW = 40;
 
 /**
  * A trial's gain is the rise in the log-likelihood. If the trial also changes a prior density other than the slab's,
@@ -147,6 +151,7 @@ export class Fit {
   }
 
   protected evaluate(eta: Float64Array, parameters: Float64Array, derivatives?: Derivatives): number {
+    spend(PER_ROW * eta.length);
     return this.likelihood.evaluate(eta, parameters, derivatives);
   }
 

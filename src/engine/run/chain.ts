@@ -1,5 +1,6 @@
 /** One chain: a sampler with its random numbers, its tally and its draws, all of which make its checkpoint. */
 
+import { endsBy } from "../../math/deadline.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { Random } from "../../math/random.js";
 import { Observation, quantityCount } from "../../models/observation.js";
@@ -14,6 +15,9 @@ import type { Problem } from "../problem.js";
 import { readCheckpoint } from "./checkpoint.js";
 import type { ChainTask } from "./plan.js";
 
+/** The revision of a sampler that was stopped inside a step. If its chain goes on, it warms up again. */
+const UNUSABLE = 0;
+
 export class Chain {
   /** As `Checkpoint` describes it. */
   readonly state: {
@@ -25,7 +29,7 @@ export class Chain {
     draws: DrawStore;
     withLatents?: DrawStore;
   };
-  private readonly revision: number;
+  private revision: number;
   /** Set while a sampler warms up again: what the one before it reported of the draws that were kept. */
   private earlierReport: Report | undefined;
   private readonly warmup: number;
@@ -79,7 +83,16 @@ export class Chain {
   }
 
   /** Warm-up is tallied too, and then forgotten, so that a run that is cut short still has something to show. */
-  run(shouldPause: () => boolean): void {
+  run(shouldPause: () => boolean, deadline: number = Infinity): void {
+    if (this.state.steps === 0) {
+      // A result needs one draw, whatever that takes.
+      this.advance(() => true);
+      if (shouldPause()) return;
+    }
+    if (!endsBy(deadline, () => this.advance(shouldPause))) this.revision = UNUSABLE;
+  }
+
+  private advance(shouldPause: () => boolean): void {
     const { state, observation, warmup } = this;
     const { sampler, tally, draws, withLatents } = state;
     for (const end = warmup + this.task.iterations; state.steps < end; ) {

@@ -24,11 +24,17 @@ export interface FitOptions {
 /** `cpu` is the CPU seconds that the slice took on other threads than the one that drives the run. */
 export type TimedSlice = Slice & { cpu: number };
 
+/** In seconds: how long a slice is to last, and how long the run has left. */
+export interface SliceTime {
+  length: number;
+  left: number;
+}
+
 /** The threads on which slices run. */
 export interface Executor {
   /** How many slices may run at once. */
   size: number;
-  run(task: Task, saved: Uint8Array | undefined, seconds: number): Promise<TimedSlice>;
+  run(task: Task, saved: Uint8Array | undefined, time: SliceTime): Promise<TimedSlice>;
 }
 
 export interface Fitted {
@@ -38,6 +44,7 @@ export interface Fitted {
 }
 
 const SLICE_SECONDS = 1;
+const LATEST_START = 0.5;
 
 export async function runRounds(
   data: Data,
@@ -64,14 +71,17 @@ export async function runRounds(
   /** Gives each task one slice, and returns those that are not finished. */
   const pass = async (executor: Executor, tasks: Task[]): Promise<Task[]> => {
     const share = ((maxSeconds - elapsed()) * executor.size) / tasks.length;
-    const seconds = Math.min(SLICE_SECONDS, share);
+    const length = Math.min(SLICE_SECONDS, share);
     const [waiting, unfinished] = [[...tasks], new Set(tasks)];
     const work = async (): Promise<void> => {
       for (let task = waiting.shift(); task; task = waiting.shift()) {
         signal?.throwIfAborted();
-        // Only the main chains are needed for a result, so only they start late.
-        if (task.fold !== undefined && elapsed() >= maxSeconds) continue;
-        const { checkpoint, finished, cpu } = await executor.run(task, checkpoints[task.slot], seconds);
+        const left = maxSeconds - elapsed();
+        // A result needs a main chain, so those start a little late, and the first however late.
+        const isTooLate =
+          task.fold !== undefined ? left <= 0 : left < -LATEST_START && Object.keys(checkpoints).length > 0;
+        if (isTooLate) continue;
+        const { checkpoint, finished, cpu } = await executor.run(task, checkpoints[task.slot], { length, left });
         checkpoints[task.slot] = checkpoint;
         otherThreadsCpu += cpu;
         if (finished) unfinished.delete(task);

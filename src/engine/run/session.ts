@@ -2,7 +2,9 @@
 import { amended } from "../../data/amend.js";
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
+import { endsBy } from "../../math/deadline.js";
 import { Arena, withArena } from "../../math/kernels/arena.js";
+import { faultAt, type TemperaError } from "../../spec/errors.js";
 import type { Progress } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import type { Result } from "../../spec/result.js";
@@ -38,6 +40,15 @@ interface Built {
 }
 
 const LARGEST_KEPT_CHAIN = 8 * MEGABYTE;
+/** How far past the time limit a chain may go to reach its first state, and to end a step. */
+const GRACE_MILLISECONDS = { start: 5000, step: 500 };
+
+function tooSlowToStart({ spec }: Problem): TemperaError {
+  const message =
+    `A chain could not even start within ${spec.run.maxSeconds} seconds. Raise run.maxSeconds, or force fewer columns ` +
+    "into the model: a factor with very many levels is better as a randomIntercept.";
+  return faultAt("limit_exceeded", "run.maxSeconds", message);
+}
 
 export class Session {
   private arena: Arena = new Arena();
@@ -57,15 +68,19 @@ export class Session {
     return this.table !== undefined;
   }
 
-  /** Runs until the task is done or `shouldPause` says so. Where it pauses makes no difference to the result. */
-  run(task: Task, saved: Uint8Array | undefined, shouldPause: () => boolean): Slice {
+  /**
+   * Runs until the task is done or `shouldPause` says so. Where it pauses makes no difference to the result. A step that is
+   * still under way well after the run's `secondsLeft` is given up.
+   */
+  run(task: Task, saved: Uint8Array | undefined, shouldPause: () => boolean, secondsLeft: number = Infinity): Slice {
     if (!isChain(task)) return runBaseline(this.fold(task.fold), requireTable(this.table), task, saved, shouldPause);
+    const limit = performance.now() + 1000 * Math.max(0, secondsLeft);
     const problem = this.problemOf(task.fold);
     const built = this.build(problem);
     return withArena((arena) => {
       const chain = new Chain(problem, built.model, task, arena);
-      chain.resume(saved);
-      chain.run(shouldPause);
+      if (!endsBy(limit + GRACE_MILLISECONDS.start, () => chain.resume(saved))) throw tooSlowToStart(problem);
+      chain.run(shouldPause, Math.max(limit, performance.now()) + GRACE_MILLISECONDS.step);
       const { iterations } = chain;
       const checkpoint = chain.checkpoint();
       if (decodedBytes(checkpoint) < LARGEST_KEPT_CHAIN) built.lastChain = chain;

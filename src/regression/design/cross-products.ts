@@ -1,8 +1,11 @@
 /** The entries of XᵀWX. */
+import { spend } from "../../math/deadline.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Columns } from "../../math/kernels/column-matrix.js";
 import type { Curvature } from "../families/likelihood.js";
 
+/** In rows × columns². More entries than this are made one by one, so that a deadline can stop them. */
+const LONGEST_PASS = 4e9;
 const BYTES_KEPT = 24 * 2 ** 20;
 /** A column gets a row of its own once it has been asked about so often, for each entry that the row would have. */
 const ASKS_PER_ENTRY = 0.02;
@@ -33,17 +36,20 @@ export class CrossProducts {
   /** A run of entries with the same `a` is quickest. */
   entry(a: number, b: number): number {
     const { columns, curvature } = this;
+    spend(columns.height);
     return this.isSymmetric ? columns.product(a, b, curvature?.diagonal) : columns.dot(b, this.weigh(a));
   }
 
   /** The entries among the listed columns, by their places and for j ≤ i. */
   among(list: readonly number[]): (i: number, j: number) => number {
-    const lines = this.isSymmetric && this.columns.gram?.(list, this.curvature?.diagonal);
+    const isQuick = this.columns.height * list.length ** 2 < LONGEST_PASS;
+    const lines = this.isSymmetric && isQuick && this.columns.gram?.(list, this.curvature?.diagonal);
     return (i: number, j: number): number => (lines ? lines[i][j] : this.entry(list[i], list[j]));
   }
 
   /** Fills `out` with the entries between a column and the first `count` of `others`. */
   project(out: Float64Array, others: Int32Array, count: number, column: number): void {
+    spend(count * this.columns.height);
     if (!this.curvature && this.columns.projectColumn) this.columns.projectColumn(out, others, count, column);
     else this.columns.project(out, others, count, this.weigh(column));
   }

@@ -8,7 +8,7 @@ import { isConjugate, type RegressionModel } from "../regression-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { ConjugateChain } from "./conjugate-chain.js";
 import { SelectionExplorer } from "./explorer.js";
-import { Guided } from "./mode-search/guided.js";
+import { DispersedStart } from "./mode-search/dispersed-start.js";
 import { CONJUGATE, GENERAL } from "./schedule.js";
 import { SurrogateChain } from "./surrogate-chain.js";
 
@@ -62,7 +62,7 @@ class AutoSelection implements Sampler {
 
 export function runAlone(explorer: SelectionExplorer): Sampler {
   const { model, context } = explorer.chain;
-  return new Guided(model, context, new AutoSelection(explorer, context.warmup), () => [explorer]);
+  return new DispersedStart(model, context, new AutoSelection(explorer, context.warmup), () => [explorer]);
 }
 
 export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {

@@ -5,6 +5,7 @@ import { cycle, either, repeat, when } from "./compose.js";
 import type { ConjugateChain } from "./conjugate-chain.js";
 import { exactConditionals } from "./estimators/exact-conditionals.js";
 import { surrogateConditionals } from "./estimators/surrogate-conditionals.js";
+import { scatter } from "./mode-search/scatter.js";
 import type { Iteration, MoveKind } from "./move.js";
 import { collapsedGibbs } from "./moves/collapsed-gibbs.js";
 import { compensatedJump } from "./moves/compensated-jump.js";
@@ -37,6 +38,7 @@ export const GENERAL: MoveKind<SurrogateChain> = cycle<SurrogateChain>(
   randomEffects,
   learnSurrogate,
   learnScan,
+  scatter,
   familyParameters,
   priorScales,
   umbrellaSweep,

@@ -7,7 +7,7 @@ import type { RegressionModel } from "../regression-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { autoSelection, selectionExplorer } from "./auto.js";
 import type { SelectionExplorer } from "./explorer.js";
-import { Guided } from "./mode-search/guided.js";
+import { DispersedStart } from "./mode-search/dispersed-start.js";
 import { SteadyNoiseExplorer } from "./steady-noise.js";
 
 /** The hottest rung weighs the data as this many rows. It cannot be the prior, which under the g-prior is improper. */
@@ -26,13 +26,13 @@ export const temperedSelection: SamplerKind<RegressionOutline, RegressionModel, 
     if (!model.isConjugate) {
       const createRung = (): SelectionExplorer => selectionExplorer(model, context);
       const ladder = new Ladder(context, { ...plan, createRung, hottest: (): number => hottest });
-      return new Guided(model, context, ladder, () => ladder.state.rungs);
+      return new DispersedStart(model, context, ladder, () => ladder.state.rungs);
     }
     const ladder = new Ladder(context, {
       ...plan,
       createRung: (): SteadyNoiseExplorer => new SteadyNoiseExplorer(model, context),
       hottest: (coldest: SteadyNoiseExplorer): number => hottest * coldest.unexplained,
     });
-    return new Guided(model, context, ladder, () => ladder.state.rungs.map(({ state }) => state.explorer));
+    return new DispersedStart(model, context, ladder, () => ladder.state.rungs.map(({ state }) => state.explorer));
   },
 };

@@ -77,3 +77,11 @@ export function* climb(scorer: Scorer, start: number[], barred: readonly number[
   }
   return best;
 }
+
+export function climbAtOnce(scorer: Scorer, start: number[], barred: readonly number[] = []): Peak {
+  const steps = climb(scorer, start, barred);
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}

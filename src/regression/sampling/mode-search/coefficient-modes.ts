@@ -7,7 +7,7 @@ import { findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
-import { climb } from "./climb.js";
+import { climbAtOnce } from "./climb.js";
 import { ModeScorer } from "./scorers.js";
 
 /** The coefficients are by column. */
@@ -99,10 +99,7 @@ function pointOf(model: RegressionModel, columns: number[], values: Float64Array
 export function modeAround(model: RegressionModel, context: Context, terms: number[], from: Point): CoefficientMode {
   return withArena((arena) => {
     const scorer = new ModeScorer(model, { ...context, arena }, from);
-    const steps = climb(scorer, terms);
-    let step = steps.next();
-    while (!step.done) step = steps.next();
-    const score = scorer.score(step.value.terms);
+    const score = scorer.score(climbAtOnce(scorer, terms).terms);
     const { coefficients, parameters } = scorer.selection.state;
     return { terms: scorer.terms, score, coefficients: coefficients.slice(), parameters: parameters.slice() };
   });

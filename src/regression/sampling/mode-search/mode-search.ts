@@ -3,16 +3,19 @@
  * mode and agree on a wrong answer, so this climbs from the empty model, from crowded ones, from the best so far with sets
  * that a screen suggests, and from the best with some of its terms barred. It depends on the model alone.
  */
-import type { Arena } from "../../../math/kernels/arena.js";
+
+import { type Arena, withArena } from "../../../math/kernels/arena.js";
 import { Random } from "../../../math/random.js";
+import type { Context } from "../../../samplers/sampler.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { climb, heldBy, type Peak, sweep } from "./climb.js";
+import { climb, climbAtOnce, heldBy, type Peak, sweep } from "./climb.js";
 import { type Scorer, scorerOf } from "./scorers.js";
 import { Screens, type Suggestion } from "./screens.js";
 import { crowdedTerms } from "./starts.js";
 
 export interface Modes {
   best: number[];
+  score: number;
   /** By column: at the mode of the best model, or of one that was best before it. */
   coefficients: Float64Array;
   /** Sets of terms whose flipping, all at once, takes the best model to a rival. The likeliest rival comes first. */
@@ -28,11 +31,38 @@ const MOST_CHANGES = 8;
 const MOST_SCREENINGS = 6;
 /** Further climbs go on until there have been this many, or the search has used so many multiply-adds. */
 const FURTHER = { climbs: 48, work: 4e7, workPerCell: 12 };
+/** A chain's own climb is made if one fit takes no more multiply-adds than this. */
+const OWN_CLIMB = { others: 12, work: 5e5 };
 /** A suggestion this strong gets a fit of its own, whatever the best model's quadratic makes of it. */
 const COMPELLING = 60;
 
 export function flipped(terms: readonly number[], change: readonly number[]): number[] {
   return [...terms.filter((term) => !change.includes(term)), ...change.filter((term) => !terms.includes(term))];
+}
+
+/** Whether the chains' own steps, which add, drop or swap one column, cannot make this change to the model. */
+function isLarge(model: RegressionModel, terms: number[], change: number[]): boolean {
+  const leavers = change.filter((term) => terms.includes(term)).length;
+  const isSwap = change.length === 2 && leavers === 1 && change.every((term) => model.widthOf(term) === 1);
+  return change.length > 1 && !isSwap;
+}
+
+/** One more climb, by a chain's own random numbers, from some of the best model's terms and a few others. */
+export function climbOnOwn(model: RegressionModel, context: Context, modes: Modes): Modes {
+  const { random } = context;
+  const { best, score, changes } = modes;
+  const barred = best.filter(() => random.uniform() < 0.5);
+  const others = random.shuffle(model.freeMains).slice(0, OWN_CLIMB.others);
+  const start = [...new Set([...best, ...others])].filter((term) => !barred.includes(term));
+  if (model.design.rows * (model.columnsOf([...model.forced, ...start]).length ** 2 + model.width) > OWN_CLIMB.work)
+    return modes;
+  const peak = withArena((arena) => climbAtOnce(scorerOf(model, { ...context, arena }), start, barred));
+  const change = flipped(best, peak.terms);
+  const isKnown = changes.some((each) => flipped(each, change).length === 0);
+  if (isKnown || !isLarge(model, best, change) || peak.score < score - NEGLIGIBLE) return modes;
+  if (peak.score < score - CLOSE) return { ...modes, changes: [...changes, change] };
+  if (peak.score < score + CLOSE) return { ...modes, changes: [change, ...changes], close: modes.close + 1 };
+  return { ...modes, best: peak.terms, score: peak.score, changes: [change], close: 0 };
 }
 
 class ModeSearch {
@@ -122,15 +152,6 @@ class ModeSearch {
     }
   }
 
-  /** The chains' own steps swap one column for another. */
-  private isSmall(change: number[]): boolean {
-    const leavers = change.filter((term) => this.best.terms.includes(term)).length;
-    return (
-      change.length < 2 ||
-      (change.length === 2 && leavers === 1 && change.every((term) => this.model.widthOf(term) === 1))
-    );
-  }
-
   private *conclude(): Generator<undefined, Modes> {
     const { best, scorer } = this;
     const rivals = this.peaks.map(({ terms, score }) => ({ change: flipped(best.terms, terms), score }));
@@ -138,11 +159,19 @@ class ModeSearch {
       rivals.push({ change, score: scorer.score(flipped(best.terms, change)) });
       yield;
     }
-    const worthy = rivals.filter(({ change, score }) => score > best.score - NEGLIGIBLE && !this.isSmall(change));
+    const worthy = rivals.filter(
+      ({ change, score }) => score > best.score - NEGLIGIBLE && isLarge(this.model, best.terms, change),
+    );
     const distinct = new Map(worthy.map((rival) => [rival.change.sort((a, b) => a - b).join(), rival]));
     const kept = [...distinct.values()].sort((a, b) => b.score - a.score).slice(0, MOST_CHANGES);
     const close = kept.filter(({ score }) => score > best.score - CLOSE).length;
-    return { best: best.terms, coefficients: this.coefficients, changes: kept.map(({ change }) => change), close };
+    return {
+      best: best.terms,
+      score: best.score,
+      coefficients: this.coefficients,
+      changes: kept.map(({ change }) => change),
+      close,
+    };
   }
 }
 
@@ -162,10 +191,12 @@ export function searchPast(model: RegressionModel, pauses: number): Modes | unde
   if (!progress) {
     const arena = model.arena.nested();
     progress = { steps: new ModeSearch(model, arena).run(), pauses: 0, arena };
-    searches.set(model, progress);
   }
   while (!progress.found && progress.pauses <= pauses) {
+    // A search that a deadline stops is not kept.
+    searches.delete(model);
     progress.found = progress.steps.next().value;
+    searches.set(model, progress);
     progress.pauses++;
     if (progress.found) progress.arena.release();
   }

@@ -9,6 +9,7 @@ const COSTLIEST_FIT = 2e8;
 /** Among more columns than so many for each row, a random crowd holds nothing that matters. */
 const HOPELESSLY_WIDE = 3;
 const CROWD_IN_WIDE_DATA = 20;
+const SCALE_RANGE = 8;
 
 /** The offered terms that fit in so many columns. Factors go first, since they find it hardest to enter. */
 function fitting(model: RegressionModel, offered: number[], columns: number, others: number): number[] {
@@ -47,4 +48,9 @@ export function setFreeTerms(model: RegressionModel, selection: Selection, terms
   for (const term of selection.state.terms.filter((each) => model.isFree[each])) selection.remove(term);
   for (const term of terms) if (model.parentsOf(term).length === 0) selection.add(term);
   for (const term of terms) if (!selection.has(term) && selection.prior.odds(term, false) > 0) selection.add(term);
+}
+
+/** Multiplies each of the slab's learnt scales by up to `SCALE_RANGE`, or divides it. */
+export function scatterScales({ state: { scales } }: Selection, random: Random): void {
+  for (let i = 0; i < scales.length; i++) scales[i] *= SCALE_RANGE ** (2 * random.uniform() - 1);
 }

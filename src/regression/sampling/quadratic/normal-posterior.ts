@@ -3,6 +3,7 @@
  * columns come and go. It holds a square root R of the covariance, C = RᵀR, with one column for each coefficient. R
  * need not be triangular: a column enters by bordering, and leaves by one Householder reflection.
  */
+import { spend } from "../../../math/deadline.js";
 import type { Arena } from "../../../math/kernels/arena.js";
 import { subtractOuter, times, transposeTimes } from "../../../math/kernels/square-ops.js";
 import { addScaled, dot } from "../../../math/kernels/vector-ops.js";
@@ -106,6 +107,7 @@ export class NormalPosterior {
   probe(column: number): boolean {
     const { quadratic, cross, work, loadings } = this;
     const { size, columns, means, curvatureWeight, slopeWeight } = this.state;
+    spend(2 * size * size);
     quadratic.cross(column, columns, size, curvatureWeight, cross);
     this.whiten(cross, work);
     this.colour(work, loadings);

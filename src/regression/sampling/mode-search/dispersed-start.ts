@@ -1,7 +1,8 @@
 /**
- * Gives a sampler what the search for modes found. Its chains start at or around those modes. Part of the way through
- * warm-up, each set of terms that parts two modes becomes a block that the chain will try to flip at once, unless it
- * flips them freely by itself.
+ * Starts a sampler's chains apart, so that their agreement means something (Gelman and Rubin 1992). They start at the best
+ * mode that the search found, at its close rivals, or among a crowd of other variables, with scattered scales and
+ * coefficients. Part of the way through warm-up, each set of terms that parts two modes becomes a block that the chain will
+ * try to flip at once, unless it flips them freely by itself.
  */
 import { withArena } from "../../../math/kernels/arena.js";
 import type { Observation } from "../../../models/observation.js";
@@ -9,9 +10,9 @@ import type { Context, Report, Sampler } from "../../../samplers/sampler.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { SelectionExplorer } from "../explorer.js";
 import { TermSets } from "../quadratic/term-sets.js";
-import { flipped, type Modes, searchPast } from "./mode-search.js";
+import { climbOnOwn, flipped, type Modes, searchPast } from "./mode-search.js";
 import { scorerOf } from "./scorers.js";
-import { startingTerms } from "./starts.js";
+import { scatterScales, startingTerms } from "./starts.js";
 
 /** With a shorter warm-up than this, all is done at the start. */
 const SHORTEST_WARMUP = 16;
@@ -20,7 +21,7 @@ const FEW_FLIPS = 3;
 /** A chain is moved to the best mode if that would gain this much in log posterior. */
 const STRANDED = 6;
 
-export class Guided implements Sampler {
+export class DispersedStart implements Sampler {
   readonly resizable: string[] = ["best", "away", "held"];
   readonly state: {
     sampler: Sampler;
@@ -61,7 +62,7 @@ export class Guided implements Sampler {
     const { warmup } = this.context;
     if (iteration <= 1 && warmup >= SHORTEST_WARMUP) {
       const modes = iteration === 1 && searchPast(this.model, state.pauses++);
-      if (modes) this.place(modes);
+      if (modes) this.place(climbOnOwn(this.model, this.context, modes));
       return modes === undefined ? "unfinished" : undefined;
     }
     if (state.sampler.step(iteration) === "unfinished") return "unfinished";
@@ -93,7 +94,10 @@ export class Guided implements Sampler {
     // The search knows nothing of random intercepts, so its scores cannot speak against their model's chains.
     state.away = rival < close && model.groupings.length === 0 ? [...(changes[rival] ?? [])] : [];
     const terms = [...new Set([...flipped(best, state.away), ...startingTerms(model, context.random, context.chain)])];
-    for (const explorer of this.explorers()) this.restart(explorer, terms, coefficients);
+    for (const explorer of this.explorers()) {
+      if (context.chain % 2 === 1) scatterScales(explorer.chain.selection, context.random);
+      this.restart(explorer, terms, coefficients);
+    }
     state.held = [...this.explorers()[0].chain.selection.state.terms];
   }
 
