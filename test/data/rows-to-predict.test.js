@@ -14,15 +14,15 @@ const day = (iso) => Date.parse(iso) / 86_400_000;
 /** What a model that was fitted to `training` sees in each column of `rows`: numbers, or the names of levels. */
 async function seen(training, rows, format = {}) {
   const table = amended(await read(training, format), format);
-  const training = readOptionsOf(table);
+  const options = readOptionsOf(table);
   const isFile = typeof rows === "string" || rows instanceof Uint8Array;
   const given = await (isFile ? readFile : readInline)(
     isFile ? Buffer.from(rows) : rows,
     {},
     STANDARD_LIMITS,
-    training,
+    options,
   );
-  const entries = conformed(given, training).columns.map((column) => {
+  const entries = conformed(given, options).columns.map((column) => {
     const { levels } = table.columns.find(({ name }) => name === column.name);
     const cells = [...readField({ name: column.name, levels }, column)];
     return [column.name, cells.map((cell) => (cell === UNKNOWN ? "?" : (levels?.[cell] ?? cell)))];
