@@ -1,7 +1,7 @@
 /** Checks a spec against its data and the limits, and fills in every default. */
 import { randomInt } from "node:crypto";
 import { amended } from "../data/amend.js";
-import { precedentOf } from "../data/precedent.js";
+import { readOptionsOf } from "../data/read-options.js";
 import { requireTable } from "../data/rows.js";
 import type { Table } from "../data/table.js";
 import { clamp } from "../math/special.js";
@@ -17,6 +17,7 @@ import { kindOf, samplerKindOf } from "./kinds/all-kinds.js";
 import { checkRun, type Problem } from "./problem.js";
 import { assignFolds } from "./validation/folds.js";
 
+const ADDRESSABLE_BYTES = 2 ** 32;
 const BYTES_PER_ENTRY = 12;
 /** Unless the user asks for more draws, they add at most 3 MB to a checkpoint. */
 const USUAL_ENTRIES = 2 ** 18;
@@ -32,6 +33,12 @@ function budgetOf({ chains, iterations, thin, targetEss }: Run, limits: Limits):
   }
   const wanted = iterations === undefined ? clamp(2 * targetEss, 4096, 16_384) / chains : FIXED_LENGTH_DRAWS;
   return { draws: Math.min(most, Math.ceil(wanted)), entries: USUAL_ENTRIES, firstStride: thin ?? 1 };
+}
+
+function checkAddressable(bytes: number): void {
+  if (bytes <= ADDRESSABLE_BYTES) return;
+  const need = `A chain of this model needs over ${Math.floor(bytes / 2 ** 30)} GB of memory, and one thread can address 4 GB.`;
+  throw faultAt("limit_exceeded", "data", `${need} Use fewer rows, or fewer classes.`);
 }
 
 /** `table` is as it was read, before the amendments that the spec's format asks for. */
@@ -62,6 +69,7 @@ function prepareAsStated(asked: ParsedSpec, read: Table | undefined, limits: Lim
     warmup: asked.run.warmup ?? samplerKind.warmup(outline, sampler),
   };
   checkRun(run, limits);
+  checkAddressable(kindOf(model).workingBytes?.(outline, sampler.type) ?? 0);
   // A merge holds every chain's checkpoint at once.
   const perChain =
     8 * quantityCount(outline) * batchCapacity(outline) + (samplerKind.bytesPerChain?.(outline, sampler) ?? 0);
@@ -71,7 +79,7 @@ function prepareAsStated(asked: ParsedSpec, read: Table | undefined, limits: Lim
     spec: { ...asked, model: outline.spec, sampler, run, advice: asked.advice ?? "report" },
     outline,
     budget: budgetOf(run, limits),
-    precedent: table && precedentOf(table),
+    precedent: table && readOptionsOf(table),
   };
   return validation ? { ...problem, folds: assignFolds(problem, requireTable(table), validation.folds) } : problem;
 }

@@ -11,8 +11,8 @@ export function jobView({ record, spec }: StoredJob): Job {
 }
 
 export function datasetView(record: DatasetRecord): Dataset {
-  const { id, rows, columns } = record;
-  return { id, rows, columns, ...datesOf(record) };
+  const { id, rows, columns, sheet } = record;
+  return { id, rows, columns, sheet, ...datesOf(record) };
 }
 
 export function datasetSummary(record: DatasetRecord): DatasetList["datasets"][number] {

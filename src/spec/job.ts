@@ -49,6 +49,7 @@ export const adviceQuerySchema = z.strictObject({
 export const datasetSchema = z.object({
   id: z.string(),
   rows: z.int(),
+  sheet: z.string().optional().describe("The sheet that was read, if the file is a workbook."),
   columns: z.array(
     z.object({
       name: z.string(),

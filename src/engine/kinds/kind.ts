@@ -19,6 +19,8 @@ export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown
   outline(spec: ParsedSpec, table: Table | undefined, limits: Limits): ItsOutline;
   /** Lays the model out for sampling. The chains on one thread share it. */
   build(outline: ItsOutline, table: Table | undefined, arena: Arena): Model;
+  /** At least how much of the kernels' memory the model and one chain take, where that can be much. */
+  workingBytes?(outline: ItsOutline, sampler: SamplerName): number;
   readonly samplers: { [Name in SamplerName]?: SamplerKind<ItsOutline, Model, SamplerSettings<Name>> };
   /** What this kind asks of the draws of `auto`, beyond the precision of its parameters. */
   demands?(outline: ItsOutline, draws: Draws, targetEss: number): Demand[];

@@ -5,6 +5,7 @@ import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Draws } from "../../posterior/draws.js";
 import { warningsAboutFit } from "../../regression/checks/fit-warnings.js";
+import { workingBytesOf } from "../../regression/design/working-memory.js";
 import { outlineRegression } from "../../regression/outline-regression.js";
 import { RegressionModel } from "../../regression/regression-model.js";
 import type { RegressionOutline } from "../../regression/regression-outline.js";
@@ -54,6 +55,7 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     outlineRegression(model as RegressionSpec, requireTable(table), limits),
   build: (outline: RegressionOutline, table: Table | undefined, arena: Arena): RegressionModel =>
     new RegressionModel(outline, requireTable(table), arena),
+  workingBytes: workingBytesOf,
   samplers: {
     auto: autoSelection,
     tempered: temperedSelection,

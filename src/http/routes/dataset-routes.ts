@@ -19,10 +19,10 @@ const createDataset: Route = {
     const { datasets, pools, settings } = context;
     const { limits, keepMilliseconds, allowance } = settings;
     const record = await withBody(context, request, async (body) => {
-      const { table, rows, columns } = await pools
+      const { table, ...about } = await pools
         .forBytes(body.size)
         .run(request.exchange, "readDataset", { body, limits });
-      return datasets.create({ owner: request.owner, rows, columns }, table, keepMilliseconds, allowance);
+      return datasets.create({ owner: request.owner, ...about }, table, keepMilliseconds, allowance);
     });
     return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));
   },

@@ -77,11 +77,13 @@ export function advise({ spec, table, limits, declined }: Required<Order> & { de
   return previewAdvice(spec, decode<Table>(table.bytes), limits, declined);
 }
 
-export async function readDataset(posted: Posted): Promise<{ table: StoredTable } & Pick<Dataset, "rows" | "columns">> {
+export async function readDataset(
+  posted: Posted,
+): Promise<{ table: StoredTable } & Pick<Dataset, "rows" | "columns" | "sheet">> {
   const { data, format } = dataIn(posted);
   if (namesDataset(data)) throw faultAt("invalid_spec", "data", "Give the data itself, not a data set.");
   const table = amended(await readTable(data, format, posted.limits), format);
-  return { table: stored(table), rows: table.rows, columns: describeColumns(table) };
+  return { table: stored(table), rows: table.rows, columns: describeColumns(table), sheet: table.sheet };
 }
 
 /** Rows to predict, which are read as the table of `problem` was. */

@@ -1,6 +1,7 @@
 /** Turns a request's data into a table to store, or into the name of a stored one. */
-import type { Precedent } from "../../data/precedent.js";
+
 import { readFile, readInline } from "../../data/read/read-table.js";
+import type { ReadOptions } from "../../data/read-options.js";
 import type { Table } from "../../data/table.js";
 import { hashOf } from "../../jobs/redis/keys.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
@@ -14,7 +15,7 @@ import { encode } from "../../storage/bytes.js";
 export type Source = StoredTable | { dataset: string };
 
 /** A large file's bytes are used up. */
-export function readTable(data: unknown, format: Format, limits: Limits, precedent?: Precedent): Promise<Table> {
+export function readTable(data: unknown, format: Format, limits: Limits, options?: ReadOptions): Promise<Table> {
   if (data === undefined) {
     throw faultAt(
       "invalid_spec",
@@ -24,10 +25,10 @@ export function readTable(data: unknown, format: Format, limits: Limits, precede
   }
   if (data instanceof Uint8Array)
     return withSlowHeapGrowth(data.length, () =>
-      readFile(data, format, limits, precedent, () => discard([data], data.length)),
+      readFile(data, format, limits, options, () => discard([data], data.length)),
     );
   const size = isRecord(data) && typeof data.csv === "string" ? data.csv.length : 0;
-  return withSlowHeapGrowth(size, () => readInline(data, format, limits, precedent));
+  return withSlowHeapGrowth(size, () => readInline(data, format, limits, options));
 }
 
 export function namesDataset(data: unknown): data is Record<string, unknown> {

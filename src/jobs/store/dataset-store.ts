@@ -21,6 +21,7 @@ export interface DatasetRecord {
   /** Empty if they are in `blob`. */
   columns: Dataset["columns"];
   blob?: BlobRef;
+  sheet?: string;
   createdAt: number;
   expiresAt: number | null;
   /** A record of format 1 lacks this until it is entered in its owner's list and sum. */
@@ -33,7 +34,7 @@ export class DatasetStore {
   constructor(private readonly database: Database) {}
 
   async create(
-    about: Pick<DatasetRecord, "owner" | "rows" | "columns">,
+    about: Pick<DatasetRecord, "owner" | "rows" | "columns" | "sheet">,
     table: StoredTable,
     keepMilliseconds: number,
     allowance: Allowance,
