@@ -1,7 +1,7 @@
 /** Turns trees into steps on a tape: finds what each name stands for, and writes distributions out. */
 import { quote } from "../../spec/errors.js";
 import { ALL_OPERATIONS, OPERATIONS } from "../tape/operations.js";
-import type { Step, Tape } from "../tape/tape.js";
+import type { Axis, Step, Tape } from "../tape/tape.js";
 import { DISTRIBUTIONS, type Distribution } from "./distributions.js";
 import { type Call, faultIn, type Name, parseExpression, type Tree, textOf } from "./syntax.js";
 import { SUFFIX, unknownDistribution, unknownFunction, unknownValue } from "./unknown-names.js";
@@ -108,6 +108,21 @@ export function parsedFormula(text: string): Tree {
 /** Compiles one of our own formulas, in terms of the given steps. */
 export function expand(text: string, steps: Record<string, Step>, tape: Tape): Step {
   return compile(parsedFormula(text), { names: [], find: ({ name }) => steps[name] }, tape);
+}
+
+/** The same where not every name is `known`. Each of the others becomes an input on `axis`, and is added to `open`. */
+export function expandOpen(
+  text: string,
+  known: ReadonlyMap<string, Step>,
+  open: Map<string, Step>,
+  axis: Axis | undefined,
+  tape: Tape,
+): Step {
+  const find = ({ name }: Name): Step | undefined => {
+    if (!known.has(name) && !open.has(name) && !CONSTANTS.has(name)) open.set(name, tape.input(axis));
+    return known.get(name) ?? open.get(name);
+  };
+  return compile(parsedFormula(text), { names: [], find }, tape);
 }
 
 /** Compiles a formula from the table of distributions, in terms of a law's arguments and `x`. */

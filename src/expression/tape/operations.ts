@@ -1,7 +1,7 @@
 /** The arithmetic of expressions: each operation's value, and its partial derivatives. */
-import { normalLogCumulative } from "../../math/cumulative.js";
+import { millsRatio, negativeBinomialCumulative, normalCumulative, normalLogCumulative, poissonCumulative, studentCumulative } from "../../math/cumulative.js";
 import { logBetaTail, logGammaTail, logOneMinusExp } from "../../math/incomplete.js";
-import { inverseLogit, logAddExp, logBeta, logGamma, logit, softplus } from "../../math/special.js";
+import { harmonicSum, inverseLogit, logAddExp, logBeta, logGamma, logit, logRising, normalLogDensity, softplus } from "../../math/special.js";
 
 type Value = (a: number, b: number, c: number) => number;
 
@@ -31,6 +31,15 @@ function digamma(x: number): number {
   for (; z < 10; z++) total -= 1 / z;
   const w = 1 / (z * z);
   return total + Math.log(z) - 0.5 / z - w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w / 132))));
+}
+
+/** ψ′(x) for x > 0, in the same way, by DLMF 5.15.8. */
+function trigamma(x: number): number {
+  if (!(x > 0)) return Number.NaN;
+  let [z, total] = [x, 0];
+  for (; z < 10; z++) total += 1 / (z * z);
+  const w = 1 / (z * z);
+  return total + w / 2 + (1 + w * (1 / 6 - w * (1 / 30 - w * (1 / 42 - w * (1 / 30 - (w * 5) / 66))))) / z;
 }
 
 const power = smooth(Math.pow, "b * a^(b - 1)", "lmultiply(y, a)");
@@ -80,7 +89,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     max: { ...smooth(Math.max, "a >= b", "a < b"), folds: true },
     logsumexp: { ...smooth(logAddExp, "inv_logit(gap(a, b))", "1 - inv_logit(gap(a, b))"), folds: true },
     logit: smooth(logit, "1 / (a * (1 - a))"),
-    inv_logit: smooth(inverseLogit, "y * (1 - y)"),
+    inv_logit: smooth(inverseLogit, "logistic_density(a)"),
     log1p_exp: smooth(softplus, "inv_logit(a)"),
     log1m_exp: smooth(logOneMinusExp, "-exp(a - y)"),
     lgamma: smooth(logGamma, "digamma(a)"),
@@ -101,7 +110,17 @@ const GAMMA_OVER_TAIL = "exp(lmultiply(a - 1, b) - b - lgamma(a) - y)";
 export const ALL_OPERATIONS: ReadonlyMap<string, Operation> = new Map([
   ...OPERATIONS,
   ...Object.entries<Operation>({
-    log_Phi: smooth(normalLogCumulative, "exp(-0.5 * a^2 - 0.5 * log(2 * pi) - y)"),
+    logistic_density: smooth((a) => inverseLogit(a) * inverseLogit(-a), "y * (1 - 2 * inv_logit(a))"),
+    Phi: smooth(normalCumulative),
+    log_Phi: smooth(normalLogCumulative, "inverse_mills(a)"),
+    // φ(a) / Φ(a)
+    inverse_mills: smooth(
+      (a) => (a < 0 ? 1 / millsRatio(-a) : Math.exp(normalLogDensity(a, 0, 1)) / normalCumulative(a)),
+      "-y * (y + a)",
+    ),
+    student_cdf: smooth(studentCumulative),
+    poisson_cdf: smooth(poissonCumulative),
+    neg_binomial_cdf: smooth(negativeBinomialCumulative),
     log_gamma_p: smooth((a, b) => logGammaTail(a, b, false), byShape("log_gamma_p(a, b)", "a"), GAMMA_OVER_TAIL),
     log_gamma_q: smooth((a, b) => logGammaTail(a, b, true), byShape("log_gamma_q(a, b)", "a"), `-${GAMMA_OVER_TAIL}`),
     log_beta_i: smooth(
@@ -110,7 +129,12 @@ export const ALL_OPERATIONS: ReadonlyMap<string, Operation> = new Map([
       byShape("log_beta_i(a, b, c)", "b"),
       "exp(lmultiply(a - 1, c) + lmultiply(b - 1, 1 - c) - lbeta(a, b) - y)",
     ),
-    digamma: smooth(digamma),
+    // log Γ(a + b) − log Γ(a) and ψ(a + b) − ψ(a), which keep their digits however large a is.
+    lrising: smooth(logRising, "digamma_rise(a, b)", "digamma(a + b)"),
+    digamma_rise: smooth(harmonicSum, "trigamma(a + b) - trigamma(a)", "trigamma(a + b)"),
+    digamma: smooth(digamma, "trigamma(a)"),
+    trigamma: smooth(trigamma),
+    positive: smooth((a) => (a > 0 ? a : 0)),
     // Equal infinities are no distance apart.
     gap: smooth((a, b) => (a === b ? 0 : a - b)),
     // What is undefined in a branch that is not taken, or is 0 × ∞, adds nothing to a gradient.

@@ -31,6 +31,7 @@ export const INSTRUCTIONS = {
   replaceSecond: [...simd(0x22), 1],
   addDoubles: [0xa0],
   addIntegers: [0x6a],
+  multiplyIntegers: [0x6c],
   equalIntegers: [0x46],
   lessInteger: [0x49],
   shiftInteger: [0x74],
@@ -38,8 +39,10 @@ export const INSTRUCTIONS = {
   repeatIf: [0x0d, 0, 0x0b],
 };
 
-/** A function without arguments or result. Its local 0 is an integer, and the rest are pairs of doubles. */
+/** A function. Its locals are its arguments, one more integer, and then pairs of doubles. */
 export interface Routine {
+  /** How many integers it takes. If it takes any it returns a double, and otherwise nothing. */
+  arity: number;
   pairs: number;
   code: number[];
 }
@@ -52,10 +55,12 @@ const section = (id: number, bytes: ArrayLike<number>): Uint8Array =>
 
 /**
  * The module imports a memory and, as "0", "1" and so on, functions of one to three doubles. Its functions are numbered
- * with the imports first, and it exports its last routine as "run".
+ * with the imports first, and it exports its last routine, which alone may take arguments, as "run".
  */
-export function moduleOf(arities: number[], routines: Routine[]): Uint8Array<ArrayBuffer> {
-  const types = [0, 1, 2, 3].map((arity) => [0x60, arity, ...Array(arity).fill(F64), ...(arity > 0 ? [1, F64] : [0])]);
+export function moduleOf(arities: number[], routines: Routine[], isShared: boolean): Uint8Array<ArrayBuffer> {
+  const type = (arity: number, of: number): number[] => [0x60, arity, ...Array(arity).fill(of), ...(arity ? [1, F64] : [0])];
+  const types = [...[0, 1, 2, 3].map((arity) => type(arity, F64)), type(routines[routines.length - 1].arity, I32)];
+  const limits = isShared ? [3, 1, ...unsigned(65_536)] : [0, 1];
   const imports = arities.map((arity, i) => [...text("env"), ...text(String(i)), 0, arity]);
   const bodies = routines.map(({ pairs, code }) =>
     sized(Uint8Array.from([2, 1, I32, ...unsigned(pairs), V128].concat(code, 0x0b))),
@@ -63,8 +68,8 @@ export function moduleOf(arities: number[], routines: Routine[]): Uint8Array<Arr
   return Buffer.concat([
     Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0),
     section(1, list(types)),
-    section(2, list([...imports, [...text("env"), ...text("memory"), 2, 0, 1]])),
-    section(3, list(routines.map(() => [0]))),
+    section(2, list([...imports, [...text("env"), ...text("memory"), 2, ...limits]])),
+    section(3, list(routines.map(({ arity }) => [arity > 0 ? 4 : 0]))),
     section(7, list([[...text("run"), 0, ...unsigned(arities.length + routines.length - 1)]])),
     section(10, Buffer.concat([Uint8Array.from(unsigned(bodies.length)), ...bodies])),
   ]);

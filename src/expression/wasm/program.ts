@@ -3,10 +3,9 @@
  * from the tape's steps alone: of a user's text, only its numbers reach it, and those as data.
  */
 import { TemperaError } from "../../spec/errors.js";
-import { ALL_OPERATIONS } from "../tape/operations.js";
 import { type Step, stepsBehind } from "../tape/tape.js";
-import { INSTRUCTIONS, moduleOf } from "./binary-format.js";
-import { type Linker, RoutineWriter } from "./routine-writer.js";
+import { INSTRUCTIONS } from "./binary-format.js";
+import { Linker, RoutineWriter } from "./routine-writer.js";
 import { type Block, isSink, type Sink, scheduleOf } from "./schedule.js";
 
 const { get, set, call, integer, lane, loadPair, loadInteger, loadIntoBoth, loadDouble, storeDouble } = INSTRUCTIONS;
@@ -21,9 +20,8 @@ const PAGE = 65_536;
 
 const lengthOf = ({ axis }: Step): number => axis?.length ?? 1;
 
-class Compiler implements Linker {
+class Compiler extends Linker {
   readonly routines: RoutineWriter[] = [];
-  readonly imports: { name: string; arity: number }[] = [];
   /** What memory holds at the start, by address. */
   readonly contents: Map<number, Float64Array | Int32Array> = new Map();
   /** Memory starts with the inputs, end to end. */
@@ -32,6 +30,7 @@ class Compiler implements Linker {
   private readonly addresses: Map<Step | string, number> = new Map();
 
   constructor(inputs: Step[], result: Step) {
+    super();
     for (const input of inputs) {
       this.addresses.set(input, this.size);
       this.size += 8 * lengthOf(input);
@@ -46,11 +45,6 @@ class Compiler implements Linker {
 
   addressOf(value: number): number {
     return this.place(Object.is(value, -0) ? "-0" : String(value), 1, () => Float64Array.of(value));
-  }
-
-  importOf(name: string, arity: number): number {
-    const known = this.imports.findIndex((each) => each.name === name);
-    return known >= 0 ? known : this.imports.push({ name, arity }) - 1;
   }
 
   home(step: Step): number {
@@ -199,17 +193,13 @@ export class Program {
   constructor(inputs: Step[], result: Step) {
     const compiler = new Compiler(inputs, result);
     const outputAddress = compiler.home(result);
-    const { imports, routines, contents, size } = compiler;
+    const { routines, contents, size } = compiler;
     const memory = new WebAssembly.Memory({ initial: Math.ceil(size / PAGE) });
     for (const [address, values] of contents) {
       const View = values instanceof Int32Array ? Int32Array : Float64Array;
       new View(memory.buffer, address, values.length).set(values);
     }
-    const functions = imports.map(({ name }) => ALL_OPERATIONS.get(name)?.value);
-    const arities = imports.map(({ arity }) => arity);
-    const env = { ...functions, memory } as unknown as WebAssembly.ModuleImports;
-    this.run = new WebAssembly.Instance(new WebAssembly.Module(moduleOf(arities, routines)), { env }).exports
-      .run as () => void;
+    this.run = compiler.link(routines, memory);
     const inputLength = inputs.reduce((length, input) => length + lengthOf(input), 0);
     this.input = new Float64Array(memory.buffer, 0, inputLength);
     this.output = new Float64Array(memory.buffer, outputAddress, lengthOf(result));

@@ -1,7 +1,8 @@
 /** Writes one routine's arithmetic. Every value is a pair of doubles in a local, and equal values share one. */
 import { CONSTANTS, parsedFormula } from "../language/compile.js";
 import type { Tree } from "../language/syntax.js";
-import { INSTRUCTIONS, type Routine } from "./binary-format.js";
+import { ALL_OPERATIONS } from "../tape/operations.js";
+import { INSTRUCTIONS, moduleOf, type Routine } from "./binary-format.js";
 import { APPROXIMATE, EXACT, PRIMITIVES } from "./lane-formulas.js";
 
 const { get, set, call, integer, lane, loadIntoBoth, splat, replaceSecond } = INSTRUCTIONS;
@@ -9,24 +10,45 @@ const { get, set, call, integer, lane, loadIntoBoth, splat, replaceSecond } = IN
 /** Rough times in nanoseconds, from which work is budgeted without a look at the clock. */
 const TIME = { instruction: 0.2, call: 25, tail: 400 };
 
-export interface Linker {
+/** What a module's routines share. */
+export abstract class Linker {
+  protected readonly imports: { name: string; arity: number }[] = [];
+
   /** Where a constant is kept. */
-  addressOf(value: number): number;
+  abstract addressOf(value: number): number;
+
   /** The number of the imported function that does an operation on single doubles. */
-  importOf(name: string, arity: number): number;
+  importOf(name: string, arity: number): number {
+    const known = this.imports.findIndex((each) => each.name === name);
+    return known >= 0 ? known : this.imports.push({ name, arity }) - 1;
+  }
+
+  /** Gives the last of the routines. */
+  link(routines: Routine[], memory: WebAssembly.Memory): (...integers: number[]) => number {
+    const functions = this.imports.map(({ name }) => ALL_OPERATIONS.get(name)?.value);
+    const arities = this.imports.map(({ arity }) => arity);
+    const module = new WebAssembly.Module(moduleOf(arities, routines, memory.buffer instanceof SharedArrayBuffer));
+    const env = { ...functions, memory } as unknown as WebAssembly.ModuleImports;
+    return new WebAssembly.Instance(module, { env }).exports.run as () => number;
+  }
 }
 
 export class RoutineWriter implements Routine {
   readonly code: number[] = [];
-  pairs: number = 0;
+  pairs: number;
   nanoseconds: number = 0;
   private readonly known: Map<string, number> = new Map();
+  private readonly negated: Map<number, number> = new Map();
 
   /** Outside a loop both halves of every pair are the same number. */
   constructor(
     private readonly linker: Linker,
     private readonly isLoop: boolean,
-  ) {}
+    readonly arity: number = 0,
+    private readonly formulas: Record<string, string> = APPROXIMATE,
+  ) {
+    this.pairs = arity;
+  }
 
   write(...instructions: number[][]): void {
     for (const bytes of instructions) for (const byte of bytes) this.code.push(byte);
@@ -54,10 +76,13 @@ export class RoutineWriter implements Routine {
   }
 
   apply(name: string, ...inputs: number[]): number {
+    // |−x| is |x|, so that a symmetric function's two tails share their work.
+    if (name === "abs") inputs[0] = this.negated.get(inputs[0]) ?? inputs[0];
     return this.once(`${name}(${inputs})`, () => {
+      if (name === "unary -") this.negated.set(this.pairs + 1, inputs[0]);
       const primitive = PRIMITIVES.get(name);
       if (primitive) return this.keep(...inputs.map(get), primitive);
-      const formula = EXACT[name] ?? (this.isLoop ? APPROXIMATE[name] : undefined);
+      const formula = EXACT[name] ?? (this.isLoop ? this.formulas[name] : undefined);
       return formula ? this.expand(parsedFormula(formula), inputs) : this.callOut(name, inputs);
     });
   }
