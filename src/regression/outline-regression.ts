@@ -28,16 +28,15 @@ const LARGEST_LOG_OFFSET = 200;
 
 function checkOffset(spec: Settled, table: Table, rows: Int32Array): void {
   if (spec.offset === undefined) return;
-  const { hasNoise, ratio } = familyOf(spec);
-  const largest = hasNoise && !ratio ? Number.POSITIVE_INFINITY : LARGEST_LOG_OFFSET;
+  const largest = familyOf(spec).link === "identity" ? Number.POSITIVE_INFINITY : LARGEST_LOG_OFFSET;
   const need = "it must be a number on the link's scale: give an amount at risk as exposure, which takes its logarithm";
   checkNumbers("offset", columnFinder(table)(spec.offset, "model.offset"), rows, need, (x) => Math.abs(x) <= largest);
 }
 
 function checkExposure(spec: Settled, table: Table, rows: Int32Array): void {
   if (spec.exposure === undefined) return;
-  const { hasNoise, ratio, keys } = familyOf(spec);
-  if (!keys.includes("offset") || (hasNoise && !ratio)) {
+  const { link, keys } = familyOf(spec);
+  if (!keys.includes("offset") || link === "identity") {
     const message = `The ${spec.family} family takes no exposure. Leave it out, or use a family for counts, such as poisson.`;
     throw faultAt("invalid_spec", "model.exposure", message);
   }

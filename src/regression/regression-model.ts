@@ -21,7 +21,7 @@ import { type Grouping, groupingsOn } from "./terms/random-intercepts.js";
 
 /** Whether the coefficients can be integrated out exactly, given the noise variance. */
 export function isConjugate({ spec, units = [] }: RegressionOutline): boolean {
-  return familyOf(spec).isConjugate === true && units.length === 0;
+  return familyOf(spec).structure === "gaussian" && units.length === 0;
 }
 
 export class RegressionModel extends Layout {

@@ -63,7 +63,8 @@ export function compileLoop({ singles, read, written, summed, formulas }: LoopPl
   if (summed) writer.write(get(writer.apply("+", sum, localOf(summed))), set(sum));
   // All is read before anything is written, so a block may be both.
   for (const [block, locals] of written.map((vectors) => vectors.map(localOf)).entries()) {
-    for (const [i, local] of locals.entries()) writer.write(...address(read.length + block, i), get(local), storePair(0));
+    for (const [i, local] of locals.entries())
+      writer.write(...address(read.length + block, i), get(local), storePair(0));
   }
   writer.write(get(PLACE), integer(16), addIntegers, set(PLACE));
   writer.write(get(PLACE), get(BYTES), INSTRUCTIONS.lessInteger, INSTRUCTIONS.repeatIf);

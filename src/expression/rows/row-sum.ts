@@ -50,7 +50,8 @@ class Kernel {
     const tape = new Tape();
     const [eta, sampled] = [predictors.map(() => tape.input(ROWS)), parameters.map(() => tape.input())];
     const known = new Map(predictors.map((name, i) => [name, eta[i]]));
-    for (const [i, { name, formula }] of parameters.entries()) known.set(name, expand(formula, { sampled: sampled[i] }, tape));
+    for (const [i, { name, formula }] of parameters.entries())
+      known.set(name, expand(formula, { sampled: sampled[i] }, tape));
     const data = new Map<string, Step>();
     const stepOf = (formula: string): Step => expandOpen(formula, known, data, ROWS, tape);
 
@@ -87,7 +88,8 @@ class Kernel {
 
 const kernels = new LRUCache<string, Kernel, RowDensity>({
   max: 100,
-  memoMethod: (_key: string, _old: Kernel | undefined, { context }: { context: RowDensity }): Kernel => new Kernel(context),
+  memoMethod: (_key: string, _old: Kernel | undefined, { context }: { context: RowDensity }): Kernel =>
+    new Kernel(context),
 });
 
 /** Kernels take rows eight at a time. */

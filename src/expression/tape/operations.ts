@@ -1,7 +1,24 @@
 /** The arithmetic of expressions: each operation's value, and its partial derivatives. */
-import { millsRatio, negativeBinomialCumulative, normalCumulative, normalLogCumulative, poissonCumulative, studentCumulative } from "../../math/cumulative.js";
+import {
+  millsRatio,
+  negativeBinomialCumulative,
+  normalCumulative,
+  normalLogCumulative,
+  poissonCumulative,
+  studentCumulative,
+} from "../../math/cumulative.js";
 import { logBetaTail, logGammaTail, logOneMinusExp } from "../../math/incomplete.js";
-import { harmonicSum, inverseLogit, logAddExp, logBeta, logGamma, logit, logRising, normalLogDensity, softplus } from "../../math/special.js";
+import {
+  harmonicSum,
+  inverseLogit,
+  logAddExp,
+  logBeta,
+  logGamma,
+  logit,
+  logRising,
+  normalLogDensity,
+  softplus,
+} from "../../math/special.js";
 
 type Value = (a: number, b: number, c: number) => number;
 
@@ -134,7 +151,7 @@ export const ALL_OPERATIONS: ReadonlyMap<string, Operation> = new Map([
     digamma_rise: smooth(harmonicSum, "trigamma(a + b) - trigamma(a)", "trigamma(a + b)"),
     digamma: smooth(digamma, "trigamma(a)"),
     trigamma: smooth(trigamma),
-    positive: smooth((a) => (a > 0 ? a : 0)),
+    positive: smooth((a) => Math.max(a, 0) || 0),
     // Equal infinities are no distance apart.
     gap: smooth((a, b) => (a === b ? 0 : a - b)),
     // What is undefined in a branch that is not taken, or is 0 × ∞, adds nothing to a gradient.

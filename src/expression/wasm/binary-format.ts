@@ -58,7 +58,12 @@ const section = (id: number, bytes: ArrayLike<number>): Uint8Array =>
  * with the imports first, and it exports its last routine, which alone may take arguments, as "run".
  */
 export function moduleOf(arities: number[], routines: Routine[], isShared: boolean): Uint8Array<ArrayBuffer> {
-  const type = (arity: number, of: number): number[] => [0x60, arity, ...Array(arity).fill(of), ...(arity ? [1, F64] : [0])];
+  const type = (arity: number, of: number): number[] => [
+    0x60,
+    arity,
+    ...Array(arity).fill(of),
+    ...(arity ? [1, F64] : [0]),
+  ];
   const types = [...[0, 1, 2, 3].map((arity) => type(arity, F64)), type(routines[routines.length - 1].arity, I32)];
   const limits = isShared ? [3, 1, ...unsigned(65_536)] : [0, 1];
   const imports = arities.map((arity, i) => [...text("env"), ...text(String(i)), 0, arity]);

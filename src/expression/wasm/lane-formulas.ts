@@ -113,7 +113,8 @@ export const APPROXIMATE: Record<string, string> = {
   Phi: "select(normal_tail(abs(a)), 1 - normal_tail(abs(a)), less(a, 0))",
   log_Phi: "log_Phi_from(abs(a), normal_tail(abs(a)), less(a, 0))",
   log_Phi_from: "log(select(mills(a), 1 - b, c)) + select(log_phi(a), (1 - (1 - b)) - b, c)",
-  inverse_mills: "select(1, exp(log_phi(abs(a))), less(a, 0)) / select(mills(abs(a)), 1 - normal_tail(abs(a)), less(a, 0))",
+  inverse_mills:
+    "select(1, exp(log_phi(abs(a))), less(a, 0)) / select(mills(abs(a)), 1 - normal_tail(abs(a)), less(a, 0))",
 
   // A negative base has a power only if the exponent is whole, and then the exponent's parity gives the sign.
   "^": "select(1, select(signed_power(a, b), exp(b * log(abs(a))), less(a, 0)), equal(b, 0))",
@@ -142,7 +143,8 @@ export const APPROXIMATE: Record<string, string> = {
   // The same series, with their leading terms subtracted by hand.
   lrising: `stirling_rise(a + and(10, less(a, 10)), b) -
     and(log(rising(a + b) * rising(a + b + 5) / (rising(a) * rising(a + 5))), less(a, 10))`,
-  stirling_rise: "(a + b - 0.5) * log1p(b / a) + b * (log(a) - 1) + (stirling_tail(1 / (a + b)) - stirling_tail(1 / a))",
+  stirling_rise:
+    "(a + b - 0.5) * log1p(b / a) + b * (log(a) - 1) + (stirling_tail(1 / (a + b)) - stirling_tail(1 / a))",
   digamma_rise: "log1p(b / (a + 10)) + (digamma_rest(a) - digamma_rest(a + b))",
   digamma_rest: "digamma_tail(1 / (a + 10)) + reciprocals(a) + reciprocals(a + 5)",
 };

@@ -18,7 +18,7 @@ export const BASELINES: Record<BaselineName, new (model: RegressionModel, arena:
 /** A baseline fits the coefficients of one linear predictor and, where noise is normal, its variance. */
 export function checkBaselines(setting: Setting): void {
   const family = familyOf(setting.spec);
-  if (family.isConjugate || !(family.parameters ?? family.predictors ?? family.intercept)) return;
+  if (family.structure === "gaussian" || !(family.parameters ?? family.predictors ?? family.intercept)) return;
   const message = `There is no lasso or stepwise baseline for the ${setting.spec.family} family. Leave baselines out.`;
   throw faultAt("invalid_spec", "validation.baselines", message);
 }

@@ -25,8 +25,8 @@ export function checkPrior(spec: RegressionSpec & { family: FamilyName }): void 
     const message = `The ${coefficient.type}-prior ${cause}. Use the normal or cauchy coefficient prior.`;
     throw faultAt("invalid_spec", "model.prior.coefficient", message);
   };
-  if (!familyOf(spec).isConjugate)
-    refuse(`needs the ${familiesWhere((each) => each.isConjugate)} family, not ${spec.family}`);
+  if (familyOf(spec).structure !== "gaussian")
+    refuse(`needs the ${familiesWhere((each) => each.structure === "gaussian")} family, not ${spec.family}`);
   if (unitColumnsOf(spec).length > 0) refuse("takes no randomIntercept");
 }
 

@@ -17,6 +17,13 @@ export interface Outcomes {
   frequencies: Float64Array;
 }
 
+/** One row of `Outcomes`. */
+export type Outcome = { y: number; event: number; frequency: number };
+
+export function outcomeAt({ y, events, frequencies }: Outcomes, row: number): Outcome {
+  return { y: y[row], event: events[row], frequency: frequencies[row] };
+}
+
 type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials";
 
 function fieldOn(field: Field, key: string, table: Table, rows: Int32Array): Float64Array {

@@ -1,27 +1,15 @@
-/** A family for two classes, or for successes out of trials, from its link. */
+/** What the families share whose response is one of two classes, or successes out of trials. */
 import { type Field, levelsOn, readField } from "../../data/field.js";
 import { requireReadable } from "../../data/rows.js";
 import { columnFinder } from "../../data/table.js";
-import type { Arena } from "../../math/kernels/arena.js";
-import { sum, weightedMean, weightedSum } from "../../math/statistics.js";
+import { sum, weightedSum } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
-import { checkNumbers, isCount, type Outcomes } from "../design/outcomes.js";
+import { checkNumbers, isCount, type Outcome, type Outcomes } from "../design/outcomes.js";
 import type { Setting } from "../regression-outline.js";
 import { rareClasses, separation } from "./classes.js";
-import type { Errors, Family, Fitted, Outcome, Predictive, Source } from "./family.js";
-import { type Likelihood, type RowSum, sumOverRows } from "./likelihood.js";
-import { meanPredictive } from "./mean-predictive.js";
-
-/** P(y = 1) = F(η), where F is symmetric about zero. */
-export interface Link extends Pick<Family, "title" | "quantity" | "ratio"> {
-  cumulative(eta: number): number;
-  logCumulative(eta: number): number;
-  /** F⁻¹, roughly. */
-  quantile(probability: number): number;
-  rows(): RowSum;
-  cubicBound?: number;
-}
+import type { Definition, Distribution } from "./distribution.js";
+import type { Errors, Fitted, Source } from "./family.js";
 
 function readSuccesses({ table, column, rows }: Source, trialsName: string): Field {
   const trials = readField({ name: trialsName }, columnFinder(table)(trialsName, "model.trials"));
@@ -51,7 +39,7 @@ function remarks({ response }: Setting, { y, frequencies }: Outcomes): Warning[]
 /** Pearson's statistic, over rows of several trials. */
 function overdispersion({ spec, outcomes, residuals, weights, freedom }: Fitted): Warning[] {
   const rows = outcomes.y.length - (sum(outcomes.frequencies) - freedom);
-  if (spec.trials === undefined || spec.weights !== undefined || rows < 5) return [];
+  if (spec.trials === undefined || (spec.weights ?? spec.samplingWeights) !== undefined || rows < 5) return [];
   const dispersion = sum(outcomes.y.map((_, i) => residuals[i] ** 2 / weights[i] || 0)) / rows;
   if (!(dispersion > 1.5 + 4 * Math.sqrt(2 / rows))) return [];
   const message =
@@ -60,23 +48,22 @@ function overdispersion({ spec, outcomes, residuals, weights, freedom }: Fitted)
   return [{ code: "overdispersion", message }];
 }
 
-export function binaryFamily({ cumulative, logCumulative, quantile, rows, cubicBound, ...wording }: Link): Family {
+/** P(y = 1) = F(η), where F is the function of this name and is symmetric about zero. `y` is the share of successes. */
+export function binary(F: string, logDensity: string): Distribution {
+  const cumulative = `ifelse(y < 1, (y >= 0) * ${F}(-eta), 1)`;
+  return { logDensity, isConcave: true, mean: `${F}(eta)`, cumulative, isDiscrete: true };
+}
+
+/** `quantile` is F⁻¹, roughly. */
+export function successes(
+  quantile: (probability: number) => number,
+): Pick<Definition, "keys" | "read" | "neutralIntercept" | "scoring" | "remarks" | "warnings"> {
   return {
-    ...wording,
-    keys: ["offset", "trials", "randomIntercept"],
+    keys: ["trials"],
     read,
-    likelihood(_: Setting, outcomes: Outcomes, arena: Arena): Likelihood {
-      const { y, frequencies, offset } = outcomes;
-      const n = sum(frequencies);
-      const share = (n * weightedMean(y, frequencies) + 0.5) / (n + 1);
-      const neutralIntercept = quantile(share) - weightedMean(offset, frequencies);
-      return { ...sumOverRows(outcomes, arena, rows()), neutralIntercept, isConcave: true, cubicBound };
-    },
-    predictive: (): Predictive => ({
-      ...meanPredictive({
-        mean: cumulative,
-        logDensity: (y: number, eta: number): number => logCumulative(y === 1 ? eta : -eta),
-      }),
+    neutralIntercept: ({ y, frequencies }: Outcomes): number =>
+      quantile((weightedSum(y, frequencies) + 0.5) / (sum(frequencies) + 1)),
+    scoring: {
       classes: [1],
       split: ({ y, event, frequency }: Outcome): Outcome[] =>
         [1 - y, y].flatMap((share, side) => (share > 0 ? { y: side, event, frequency: share * frequency } : [])),
@@ -84,7 +71,7 @@ export function binaryFamily({ cumulative, logCumulative, quantile, rows, cubicB
         errorRate: Math.abs(y - Number(probability > 0.5)),
         absoluteError: Math.abs(y - probability),
       }),
-    }),
+    },
     remarks,
     warnings: (fitted: Fitted): Warning[] => [
       ...separation(fitted, (row) => fitted.outcomes.y[row] === Number(fitted.eta[row] > 0)),

@@ -3,18 +3,22 @@ import { levelsOn } from "../../data/field.js";
 import type { Column } from "../../data/table.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import { type FamilyName, familyName, type RegressionSpec } from "../../spec/model.js";
+import type { Regression } from "../regression-outline.js";
 import * as all from "./all-families.js";
+import type { Definition } from "./distribution.js";
 import { FAMILY_KEYS, type Family } from "./family.js";
+import { rowFamily } from "./row-family.js";
 
-const FAMILIES: Record<FamilyName, Family> = all;
+const FAMILIES: Record<FamilyName, Definition | Family> = all;
 
-export function familyOf({ family }: { family: FamilyName }): Family {
-  return FAMILIES[family];
+export function familyOf(spec: Partial<Omit<Regression, "prior">> & { family: FamilyName }): Family {
+  const family = FAMILIES[spec.family];
+  return "distribution" in family ? rowFamily(family, spec) : family;
 }
 
 /** The names of the families that have some property, for a message. */
 export function familiesWhere(holds: (family: Family) => boolean | undefined): string {
-  const names = familyName.options.filter((name) => holds(FAMILIES[name]));
+  const names = familyName.options.filter((family) => holds(familyOf({ family })));
   return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names);
 }
 
@@ -22,7 +26,9 @@ function defaultFamily(spec: RegressionSpec, column: Column, values: number): Fa
   if (spec.event !== undefined) return "cox";
   if (spec.levels !== undefined) return "ordinal";
   if (spec.degreesOfFreedom !== undefined) return "student-t";
-  if (spec.trials !== undefined || values === 2) return "logistic";
+  if (spec.trials !== undefined) return "logistic";
+  if (spec.exposure !== undefined) return "poisson";
+  if (values === 2) return "logistic";
   return column.type === "text" ? "multinomial" : "gaussian";
 }
 
@@ -35,7 +41,7 @@ export function chooseFamily(spec: RegressionSpec, column: Column, rows: Int32Ar
     throw faultAt("invalid_data", "model.response", `${cause}, so there is nothing to explain.`);
   }
   const name = spec.family ?? defaultFamily(spec, column, values.length);
-  const stray = FAMILY_KEYS.find((key) => spec[key] !== undefined && !FAMILIES[name].keys.includes(key));
+  const stray = FAMILY_KEYS.find((key) => spec[key] !== undefined && !familyOf({ family: name }).keys.includes(key));
   if (!stray) return name;
   const takers = familiesWhere(({ keys }) => keys.includes(stray));
   throw faultAt(

@@ -72,6 +72,8 @@ export const cox: Family = {
   title: "Cox",
   quantity: (): string => "the logarithm of the hazard",
   ratio: "hazard ratio",
+  link: "log",
+  structure: "coupled",
   keys: ["offset", "event", "randomIntercept"],
   intercept: "none",
 

@@ -2,9 +2,11 @@
 import type { Column, Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Prediction, Result, Score, Warning } from "../../spec/result.js";
-import type { Outcomes } from "../design/outcomes.js";
+import type { Outcome, Outcomes } from "../design/outcomes.js";
 import type { Regression, Response, Setting } from "../regression-outline.js";
 import type { Likelihood } from "./likelihood.js";
+
+export type { Outcome };
 
 /** The keys of a spec that some families take and others refuse. */
 export const FAMILY_KEYS = ["offset", "trials", "event", "levels", "degreesOfFreedom", "randomIntercept"] as const;
@@ -24,14 +26,15 @@ export interface Family {
   quantity(positiveClass: unknown): string;
   /** What the exponential of a slope is called, if it is a ratio that people report. */
   readonly ratio?: string;
+  /** The function of the response's scale on which η lies. */
+  readonly link: "identity" | "log" | "logit" | "probit";
+  readonly structure: Likelihood["structure"];
   readonly keys: readonly (typeof FAMILY_KEYS)[number][];
   readonly defaults?: Partial<Regression>;
   /** Sampled but reported within the family's own parameters, or of no effect on the likelihood. Else the spec decides. */
   readonly intercept?: "absorbed" | "none";
   /** The response is a measurement with noise of its own, and the offset is in its units. */
   readonly hasNoise?: boolean;
-  /** The noise is normal, and its variance is the one parameter, so that coefficients can be integrated out exactly. */
-  readonly isConjugate?: boolean;
 
   /** Refuses a response that the family cannot take. */
   read(source: Source): Omit<Response, "centre" | "scale">;
@@ -65,13 +68,6 @@ export interface Fitted extends Setting {
   columns: { variable: string; values: Float64Array }[];
 }
 
-/** One row's observation, as `Outcomes` describes it. */
-export interface Outcome {
-  y: number;
-  event: number;
-  frequency: number;
-}
-
 /** For one row, on the original scale. Each array has one entry for each draw. */
 export interface RowDraws {
   /** By linear predictor. */
@@ -87,6 +83,8 @@ export interface Predictive {
   split?(outcome: Outcome): Outcome[];
   /** Of one observation, in each draw. */
   logDensities(outcome: Outcome, draws: RowDraws): Float64Array;
+  /** In each draw: the chance of a response below what was seen, and of one no greater. A quantile residual lies between. */
+  cumulative?(outcome: Outcome, draws: RowDraws): [Float64Array, Float64Array];
   /** In each draw: the mean response, the probability of each class, or the relative hazard. */
   expectations(draws: RowDraws): Float64Array[];
   /** If the expectations are probabilities: the class that each is of, as a value of y. */

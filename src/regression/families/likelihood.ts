@@ -1,6 +1,7 @@
 /** A family's likelihood of the rows, as samplers see it: a function of the linear predictor, on the working scale. */
+import { paddedLength } from "../../expression/rows/row-sum.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { type Derivatives, type RowData, type RowKernel, residualKernel } from "../../math/kernels/row-kernels.js";
+import { type Derivatives, type RowData, residualKernel } from "../../math/kernels/row-kernels.js";
 import { multiply } from "../../math/kernels/vector-ops.js";
 import type { Random } from "../../math/random.js";
 import type { Outcomes } from "../design/outcomes.js";
@@ -17,6 +18,11 @@ export interface Curvature {
 export type RowLikelihood = (eta: Float64Array, derivatives?: Derivatives, densities?: Float64Array) => number;
 
 export interface Likelihood {
+  /**
+   * "gaussian": -Σ f (y - η)² / 2σ² - n log σ, whose one parameter is σ². "rows": any other sum over rows, with a
+   * diagonal curvature. "coupled": a row's predictors, or the rows, bear on each other.
+   */
+  readonly structure: "gaussian" | "rows" | "coupled";
   readonly y: Float64Array;
   readonly frequencies: Float64Array;
   readonly offset: Float64Array;
@@ -56,28 +62,10 @@ export interface OwnParameters {
   reported(parameters: Float64Array, level: number): number[];
 }
 
-/** Kernels take rows eight at a time. */
-export function paddedLength(rows: number): number {
-  return Math.ceil(rows / 8) * 8;
-}
+export { paddedLength };
 
 export function diagonalCurvature(weights: Float64Array): Curvature {
   return { diagonal: weights, times: (out: Float64Array, x: Float64Array): void => multiply(out, weights, x) };
-}
-
-export interface RowSum {
-  kernel: RowKernel;
-  /** A quicker one, which serves if every frequency is 1 and no row's own density is wanted. */
-  unweighted?: RowKernel;
-  /** How many numbers the kernel reads besides the rows. */
-  constants?: number;
-  /** Sets those from the parameters, and returns the part of the log-likelihood that depends on the parameters alone. */
-  prepare?(parameters: Float64Array, constants: Float64Array): number;
-  /** Rows are padded with a frequency of 0, unless this gives a response that η = 0 fits exactly. */
-  padding?: number;
-  /** The name of a single-precision kernel, which serves if every frequency is 1. */
-  rough?: string;
-  logConstant?: number;
 }
 
 export function rowData(y: Float64Array, frequencies: Float64Array, constants: number, arena: Arena): RowData {
@@ -92,43 +80,36 @@ export function isUnweighted(frequencies: Float64Array): boolean {
   return frequencies.every((frequency) => frequency === 1);
 }
 
-function roughResidualsOf(name: string, y: Float64Array, arena: Arena): (eta: Float32Array) => void {
-  const [kernel, single] = [residualKernel(name), arena.singles(y.length)];
-  single.set(y);
+export function roughResidualsOf(
+  name: string,
+  y: Float64Array,
+  arena: Arena,
+  padding: number = 0,
+): (eta: Float32Array) => void {
+  const [kernel, single] = [residualKernel(name), arena.singles(paddedLength(y.length))];
+  single.fill(padding).set(y);
   return (eta: Float32Array): void => kernel(eta, single);
 }
 
-/** The parts of a likelihood that follow from its being a sum over rows, with one predictor a row. */
-export function sumOverRows(
-  { y, frequencies, offset: given }: Omit<Outcomes, "events">,
+/** The parts of a likelihood that follow from its being a sum over rows. */
+export function independentRows(
+  outcomes: Outcomes,
   arena: Arena,
-  { kernel, unweighted, constants = 0, prepare, padding, rough, logConstant = 0 }: RowSum,
-): Omit<Likelihood, "neutralIntercept"> {
-  const data = rowData(y, frequencies, constants, arena);
-  const offset = arena.doubles(data.y.length);
-  let ofPadding = 0;
-  if (padding !== undefined) {
-    data.y.fill(padding, y.length);
-    data.frequencies.fill(1, y.length);
-    const densities = arena.doubles(data.y.length);
-    kernel(offset, data, undefined, densities);
-    ofPadding = (data.y.length - y.length) * densities[data.y.length - 1];
-  }
-  offset.set(given);
-  const quickest = unweighted && isUnweighted(frequencies) ? unweighted : kernel;
-  const evaluate = (eta: Float64Array, at: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number =>
-    (prepare ? prepare(at, data.constants) : 0) + (densities ? kernel : quickest)(eta, data, derivatives, densities);
+  evaluate: (eta: Float64Array, at: Float64Array, derivatives?: Derivatives, densities?: Float64Array) => number,
+): Omit<Likelihood, "neutralIntercept" | "logConstant"> {
+  const { y, frequencies } = rowData(outcomes.y, outcomes.frequencies, 0, arena);
+  const offset = arena.doubles(y.length);
+  offset.set(outcomes.offset);
   return {
-    y: data.y,
-    frequencies: data.frequencies,
+    structure: "rows",
+    y,
+    frequencies,
     offset,
     evaluate,
-    logConstant: logConstant - ofPadding,
     curvature: diagonalCurvature,
     byRow:
       (_: Float64Array, parameters: Float64Array): RowLikelihood =>
       (eta: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number =>
         evaluate(eta, parameters, derivatives, densities),
-    ...(rough && isUnweighted(frequencies) && { roughResiduals: roughResidualsOf(rough, data.y, arena) }),
   };
 }

@@ -1,50 +1,74 @@
 /** What the families share whose response is a measurement around η, with noise of scale σ. */
 import { locationOf } from "../../data/encoding.js";
+import type { Field } from "../../data/field.js";
 import { weightedMean, weightedVariance } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
-import type { Outcomes } from "../design/outcomes.js";
+import { checkNumbers, type Outcomes } from "../design/outcomes.js";
 import type { Response, Setting } from "../regression-outline.js";
-import type { Fitted } from "./family.js";
-import type { OwnParameters } from "./likelihood.js";
+import type { Definition, Distribution, Parameter, Transform } from "./distribution.js";
+import type { Fitted, Source } from "./family.js";
 
 /** With fewer rows to spare, a close fit may be luck. */
 const LEAST_FREEDOM = 3;
 
-export function learnLocation({ response }: Setting, outcomes: Outcomes, standardises: boolean): Partial<Response> {
-  const { y, offset, frequencies } = outcomes;
-  const location = locationOf(
-    response.name,
-    y.map((value, i) => value - offset[i]),
-    frequencies,
-  );
-  if (location.scale > 0) return standardises ? location : {};
-  const message = `${quote(response.name)}, less any offset, is constant in the rows of a fit.`;
-  throw faultAt("invalid_data", "model.response", message);
+/** It is sampled as σ², which is inverse-gamma. */
+export const SIGMA: Parameter = {
+  name: "sigma",
+  formula: "sqrt(sampled)",
+  initial: ({ y, frequencies }: Outcomes): number => weightedVariance(y, frequencies),
+  logPrior(variance: number, { spec }: Setting): number {
+    const { shape, rate } = spec.prior.noise;
+    return -(shape + 1) * Math.log(variance) - rate / variance;
+  },
+  reported: (variance: number, { response }: Setting): number => response.scale * Math.sqrt(variance),
+};
+
+/** A product, as a division for each row is slow. */
+export const Z = "((y - eta) * (1 / sigma))";
+
+export const NORMAL: Omit<Distribution, "mean"> = {
+  logDensity: "-0.5 / sigma^2 * (y - eta)^2 - log(sigma) - log(2 * pi) / 2",
+  isConcave: true,
+  parameters: [SIGMA],
+  cumulative: `Phi(${Z})`,
+  spread: "sigma",
+};
+
+export function hasNoise({ parameters }: Distribution): boolean {
+  return parameters?.[0].name === SIGMA.name;
 }
 
-/** The offset is taken into the response, which is put on the working scale. */
-export function workingOutcomes({ response: { centre, scale } }: Setting, outcomes: Outcomes): Outcomes {
-  const y = outcomes.y.map((value, i) => (value - outcomes.offset[i] - centre) / scale);
-  return { ...outcomes, y, offset: new Float64Array(y.length) };
+/** Whatever changes any row's density makes this false. */
+export function isGaussian({ logDensity, exceptions }: Distribution): boolean {
+  return logDensity === NORMAL.logDensity && !exceptions;
 }
 
-/** The parameter is σ², which is inverse-gamma. */
-export function noiseVariance({ spec, response }: Setting, initial: number): OwnParameters {
-  const { shape, rate } = spec.prior.noise;
-  return {
-    initial: [initial],
-    logPrior: ([variance]: Float64Array): number => -(shape + 1) * Math.log(variance) - rate / variance,
-    reported: (parameters: Float64Array): number[] => [response.scale * Math.sqrt(parameters[0])],
+/** Reads a response of numbers. `what` says which are valid, after "the family needs". */
+export function numbers(what: string, isValid: (response: number) => boolean): Definition["read"] {
+  return ({ spec, column, rows }: Source): Field => {
+    checkNumbers("response", column, rows, `the ${spec.family} family needs ${what}`, isValid);
+    return { name: column.name };
   };
 }
 
-export function searchAround(eta: number, sigma: number): { from: number; step: number; resolution: number } {
-  return { from: eta, step: 2 * sigma, resolution: sigma / 1024 };
+export const POSITIVE_NUMBERS: Definition["read"] = numbers("numbers above zero", (y) => y > 0);
+
+/** `y` as formulas read it on the working scale. A measurement `takesOffset` into itself. */
+export function workingOutcomes(
+  { response: { centre, scale } }: Setting,
+  outcomes: Outcomes,
+  transform: Transform | undefined,
+  takesOffset: boolean,
+): Outcomes {
+  const { y, offset } = outcomes;
+  const working = (value: number, row: number): number =>
+    ((transform ? transform.to(value) : value) - (takesOffset ? offset[row] : 0) - centre) / scale;
+  return { ...outcomes, y: y.map(working), offset: takesOffset ? new Float64Array(y.length) : offset };
 }
 
 /** `working` is on the scale of the fit. The posterior's sigma would not do, since a g-prior keeps that large. */
-export function closeFit({ eta, freedom, chosen }: Fitted, { y, frequencies }: Outcomes): Warning[] {
+function closeFit({ eta, freedom, chosen }: Fitted, { y, frequencies }: Outcomes): Warning[] {
   const squares = y.map((value, i) => (value - eta[i]) ** 2);
   const observations = frequencies.reduce((total, frequency) => total + frequency);
   const variance = (weightedMean(squares, frequencies) * observations) / freedom;
@@ -54,4 +78,23 @@ export function closeFit({ eta, freedom, chosen }: Fitted, { y, frequencies }: O
     "from the response. If none is, note that with so little noise, sigma and the intervals depend on prior.noise, " +
     "or on a g-prior's prior.coefficient.g.";
   return [{ code: "near_perfect_fit", message }];
+}
+
+/** The measurement is the response or, given the `logarithm`, that of it. */
+export function measurements(logarithm?: Transform): Pick<Definition, "link" | "read" | "learn" | "warnings"> {
+  return {
+    link: logarithm ? "log" : "identity",
+    read: logarithm
+      ? POSITIVE_NUMBERS
+      : numbers("numbers. Classes take the logistic, ordinal or multinomial family", Number.isFinite),
+    learn(setting: Setting, outcomes: Outcomes, standardises: boolean): Partial<Response> {
+      const { y, frequencies } = workingOutcomes(setting, outcomes, logarithm, true);
+      const location = locationOf(setting.response.name, y, frequencies);
+      if (location.scale > 0) return standardises ? location : {};
+      const message = `${quote(setting.response.name)}, less any offset, is constant in the rows of a fit.`;
+      throw faultAt("invalid_data", "model.response", message);
+    },
+    warnings: (fitted: Fitted): Warning[] =>
+      closeFit(fitted, workingOutcomes(fitted, fitted.outcomes, logarithm, true)),
+  };
 }

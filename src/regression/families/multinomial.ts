@@ -22,6 +22,7 @@ function likelihood(setting: Setting, { y, frequencies }: Outcomes, arena: Arena
   data.constants.set([classes, ...basis]);
   const [rows, curvature] = [rowKernel("multinomialRows"), rowKernel("multinomialCurvature")];
   return {
+    structure: "coupled",
     y: data.y,
     frequencies: data.frequencies,
     offset: arena.doubles((classes - 1) * data.y.length),
@@ -71,6 +72,8 @@ export const multinomial: Family = {
   title: "Multinomial",
   quantity: (): string => "the log odds of the class after the @ against the first class",
   ratio: "odds ratio",
+  link: "logit",
+  structure: "coupled",
   keys: ["levels"],
   read: readClasses,
   predictors: (setting: Setting): string[] =>

@@ -7,17 +7,17 @@
 import { Matrix, solve } from "ml-matrix";
 import type { Field } from "../../data/field.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { rowKernel } from "../../math/kernels/row-kernels.js";
+import { type Derivatives, rowKernel } from "../../math/kernels/row-kernels.js";
 import { inverseLogit, logit } from "../../math/special.js";
 import { range, sum, weightedMean, weightedSum } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
-import type { Outcomes } from "../design/outcomes.js";
+import type { Outcome, Outcomes } from "../design/outcomes.js";
 import type { Setting } from "../regression-outline.js";
 import { offenders } from "./assumptions.js";
 import { classCounts, classesOf, classPredictive, rareClasses, readClasses, separation } from "./classes.js";
 import type { Family, Fitted, Predictive, RowDraws, Source } from "./family.js";
-import { type Likelihood, sumOverRows } from "./likelihood.js";
+import { independentRows, isUnweighted, type Likelihood, rowData } from "./likelihood.js";
 
 /** The cuts that fit the classes' shares with no variables, and which of them is nearest the median. */
 function marginalCuts(counts: number[]): { cuts: number[]; anchor: number } {
@@ -42,20 +42,26 @@ function classProbability(lower: number, upper: number, eta: number): number {
 function likelihood(setting: Setting, outcomes: Outcomes, arena: Arena): Likelihood {
   const counts = classCounts(setting, outcomes);
   const { cuts, anchor } = marginalCuts(counts);
-  const prepare = (gaps: Float64Array, constants: Float64Array): number => {
+  const data = rowData(outcomes.y, outcomes.frequencies, 2 * counts.length + 1, arena);
+  const kernel = rowKernel("ordinalRows");
+  const quickest = isUnweighted(outcomes.frequencies) ? rowKernel("ordinalUnweighted") : kernel;
+  const evaluate = (
+    eta: Float64Array,
+    gaps: Float64Array,
+    derivatives?: Derivatives,
+    densities?: Float64Array,
+  ): number => {
+    const { constants } = data;
     const bounds = [Number.NEGATIVE_INFINITY, ...cutsFrom(gaps, anchor, 0), Number.POSITIVE_INFINITY];
     for (let k = 0; k < bounds.length; k++) constants[2 * k] = bounds[k];
     for (let k = 0; k < gaps.length; k++) constants[2 * k + 3] = Math.exp(-gaps[k]);
-    return gaps.reduce((total, gap, k) => total + counts[k + 1] * Math.log(-Math.expm1(-gap)), 0);
+    const ofGaps = gaps.reduce((total, gap, k) => total + counts[k + 1] * Math.log(-Math.expm1(-gap)), 0);
+    return ofGaps + (densities ? kernel : quickest)(eta, data, derivatives, densities);
   };
   const precision = setting.spec.prior.intercept.sd ** -2;
   return {
-    ...sumOverRows(outcomes, arena, {
-      kernel: rowKernel("ordinalRows"),
-      unweighted: rowKernel("ordinalUnweighted"),
-      constants: 2 * counts.length + 1,
-      prepare,
-    }),
+    ...independentRows(outcomes, arena, evaluate),
+    logConstant: 0,
     neutralIntercept: -cuts[anchor] - weightedMean(outcomes.offset, outcomes.frequencies),
     own: {
       initial: cuts.slice(1).map((cut, k) => cut - cuts[k]),
@@ -131,10 +137,28 @@ function warnings(fitted: Fitted): Warning[] {
   return [{ code: "odds_not_proportional", message }];
 }
 
+function predictive(setting: Setting): Predictive {
+  const between = ({ eta: [eta], own: cuts }: RowDraws, first: number, last: number): Float64Array => {
+    const [out, lower, upper] = [new Float64Array(eta.length), cuts[first - 1], cuts[last]];
+    for (let draw = 0; draw < out.length && last >= first; draw++)
+      out[draw] = classProbability(lower ? lower[draw] : -Infinity, upper ? upper[draw] : Infinity, eta[draw]);
+    return out;
+  };
+  return {
+    ...classPredictive(setting, (draws) => classesOf(setting).map((_, k) => between(draws, k, k))),
+    cumulative: ({ y }: Outcome, draws: RowDraws): [Float64Array, Float64Array] => [
+      between(draws, 0, y - 1),
+      between(draws, 0, y),
+    ],
+  };
+}
+
 export const ordinal: Family = {
   title: "Ordinal",
   quantity: (): string => "the log odds of a higher class",
   ratio: "odds ratio",
+  link: "logit",
+  structure: "rows",
   keys: ["offset", "levels", "randomIntercept"],
   intercept: "absorbed",
 
@@ -148,15 +172,7 @@ export const ordinal: Family = {
   parameters: (setting: Setting): string[] =>
     classesOf(setting).flatMap((name, k, all) => (k > 0 ? `cut[${all[k - 1]}|${name}]` : [])),
   likelihood,
-  predictive: (setting: Setting): Predictive =>
-    classPredictive(setting, ({ eta: [eta], own: cuts }: RowDraws): Float64Array[] =>
-      classesOf(setting).map((_, k) => {
-        const [out, lower, upper] = [new Float64Array(eta.length), cuts[k - 1], cuts[k]];
-        for (let draw = 0; draw < out.length; draw++)
-          out[draw] = classProbability(lower ? lower[draw] : -Infinity, upper ? upper[draw] : Infinity, eta[draw]);
-        return out;
-      }),
-    ),
+  predictive,
   remarks: (setting: Setting, outcomes: Outcomes): Warning[] =>
     rareClasses(classesOf(setting), classCounts(setting, outcomes)),
   warnings,

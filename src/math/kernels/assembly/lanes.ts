@@ -61,25 +61,7 @@ export function logDouble(x: v128): v128 {
   return plusProduct<f64>(f64x2.mul(s, series), k, f64x2.splat(Math.LN2));
 }
 
-/** log(1 + x) for x > -1. What rounding takes from 1 + x is added back, so a small x keeps its relative accuracy. */
-export function logOnePlus(x: v128): v128 {
-  const rounded = f64x2.add(f64x2.splat(1), x);
-  const lost = f64x2.sub(x, f64x2.sub(rounded, f64x2.splat(1)));
-  return f64x2.add(inline.always(logDouble(rounded)), v128.and(lost, f64x2.lt(x, f64x2.splat(1))));
-}
-
 /** exp(-|x|) */
 export function tailOf(x: v128): v128 {
   return inline.always(expNegative(v128.or(x, f64x2.splat(-0.0))));
-}
-
-/** log(1 + exp(x)), given `tailOf(x)`. */
-export function softplus(x: v128, tail: v128): v128 {
-  return f64x2.add(f64x2.pmax(x, f64x2.splat(0)), inline.always(logOnePlus(tail)));
-}
-
-/** 1 / (1 + exp(-x)), given `tailOf(x)`. */
-export function sigmoid(x: v128, tail: v128): v128 {
-  const one = f64x2.splat(1);
-  return f64x2.div(v128.bitselect(tail, one, f64x2.lt(x, f64x2.splat(0))), f64x2.add(one, tail));
 }

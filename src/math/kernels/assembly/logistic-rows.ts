@@ -1,36 +1,4 @@
-import { expSingle, sigmoid, softplus, sumLanes, tailOf } from "./lanes";
-import { addDensity, putDerivatives } from "./row-outputs";
-
-/** ℓ = y η - log(1 + exp η), where y is the share of successes. */
-export function logisticRows(
-  densities: usize,
-  residuals: usize,
-  weights: usize,
-  eta: usize,
-  y: usize,
-  frequencies: usize,
-  _constants: usize,
-  rows: i32,
-): f64 {
-  let sum = f64x2.splat(0);
-  for (let i: usize = 0, end = (rows as usize) << 3; i < end; i += 16) {
-    const frequency = v128.load(frequencies + i);
-    const x = v128.load(eta + i);
-    const share = v128.load(y + i);
-    const tail = inline.always(tailOf(x));
-    sum = addDensity(sum, densities, i, frequency, f64x2.sub(f64x2.mul(x, share), inline.always(softplus(x, tail))));
-    if (!residuals) continue;
-    const p = sigmoid(x, tail);
-    putDerivatives(
-      residuals + i,
-      weights + i,
-      frequency,
-      f64x2.sub(share, p),
-      f64x2.mul(p, sigmoid(f64x2.neg(x), tail)),
-    );
-  }
-  return sumLanes<f64>(sum);
-}
+import { expSingle, sumLanes, tailOf } from "./lanes";
 
 /** Each factor 1 + exp(-|η|) lies in (1, 2], so hundreds can be multiplied before one logarithm is taken. */
 function byProducts(residuals: usize, weights: usize, eta: usize, y: usize, rows: i32, differentiates: bool): f64 {
@@ -57,7 +25,7 @@ function byProducts(residuals: usize, weights: usize, eta: usize, y: usize, rows
   return sumLanes<f64>(linear) - logarithms;
 }
 
-/** As `logisticRows` and twice as quick, where every frequency is 1 and no row's own density is wanted. */
+/** ℓ = y η - log(1 + exp η), where every frequency is 1 and no row's own density is wanted. */
 export function logisticUnweighted(
   _densities: usize,
   residuals: usize,

@@ -17,6 +17,7 @@ import { countUpTo, RiskSets } from "./risk-sets.js";
 const MOST_SUMMED = 32;
 
 export class PartialLikelihood implements Likelihood {
+  readonly structure: "coupled" = "coupled";
   /** 1 for an event. */
   readonly y: Float64Array;
   readonly frequencies: Float64Array;

@@ -2,7 +2,7 @@
 import { range, sum } from "../../../math/statistics.js";
 import { type Estimate, figureOf, type Prediction } from "../../../spec/result.js";
 import type { Errors, Outcome, Predictive, RowDraws } from "../family.js";
-import { summarise } from "../mean-predictive.js";
+import { summarise } from "../row-predictive.js";
 
 /** A density needs a hazard, which is taken to be constant over each of about this many stretches of time. */
 const STRETCHES = 8;
@@ -60,6 +60,10 @@ export function survivalPredictive(times: Float64Array): Predictive {
         const hazard = (own[end][draw] - before) / (times[end] - from || 1);
         return event * (Math.log(hazard) + at) - (before + hazard * (y - from)) * Math.exp(at);
       });
+    },
+    cumulative(outcome: Outcome, draws: RowDraws): [Float64Array, Float64Array] {
+      const before = predictive.logDensities({ ...outcome, event: 0 }, draws).map((log) => -Math.expm1(log));
+      return [before, outcome.event ? before : before.map(() => 1)];
     },
     /** Martingale residuals: event - Λ(y) exp η */
     residuals: (outcome: Outcome, draws: RowDraws): Float64Array =>

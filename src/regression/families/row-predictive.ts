@@ -1,0 +1,73 @@
+/** Prediction for independent rows, compiled from their distribution. */
+import { overDraws } from "../../expression/rows/over-draws.js";
+import { invert } from "../../math/cumulative.js";
+import { centralInterval, mean, TAILS } from "../../math/statistics.js";
+import { figureOf, type Prediction } from "../../spec/result.js";
+import type { Outcome } from "../design/outcomes.js";
+import type { Distribution } from "./distribution.js";
+import type { Errors, Predictive, RowDraws } from "./family.js";
+
+/** The predictive distribution function is smooth in the draws, so fewer of them serve for it. */
+const PREDICTIVE_DRAWS = 512;
+/** An interval's ends are found to this share of the spread. */
+const RESOLUTION = 1 / 1024;
+
+export function summarise(values: Float64Array): Prediction {
+  const centre = mean(values);
+  if (!Number.isFinite(centre)) return { error: "The row is so far from the fitted data that its mean overflows." };
+  return { mean: centre, interval: centralInterval(values).map(figureOf) };
+}
+
+function thinned({ eta, own }: RowDraws): RowDraws {
+  const stride = Math.ceil(eta[0].length / PREDICTIVE_DRAWS);
+  const thin = (values: Float64Array): Float64Array => {
+    const out = new Float64Array(Math.ceil(values.length / stride));
+    for (let i = 0; i < out.length; i++) out[i] = values[i * stride];
+    return out;
+  };
+  return { eta: eta.map(thin), own: own.map(thin) };
+}
+
+export function rowPredictive(distribution: Distribution): Predictive {
+  const { transform, parameters = [], exceptions = [], isDiscrete, spread } = distribution;
+  const names = ["eta", ...parameters.map(({ name }) => name)];
+  const compiled = (formula: string): ((draws: RowDraws, row?: Partial<Outcome>) => Float64Array) => {
+    const run = overDraws(formula, names);
+    return ({ eta, own }: RowDraws, row: Partial<Outcome> = {}): Float64Array => run([...eta, ...own], row);
+  };
+  const [means, cumulative, spreads] = [distribution.mean, distribution.cumulative, spread ?? "0"].map(compiled);
+  const logDensity = compiled(`${distribution.logDensity}${transform ? " + logSlope" : ""}`);
+  const logProbabilities = exceptions.map((each) => compiled(each.logDensity));
+  const transformed = (outcome: Outcome): Outcome & { logSlope?: number } =>
+    transform ? { ...outcome, y: transform.to(outcome.y), logSlope: transform.logSlope(outcome.y) } : outcome;
+
+  const predictiveInterval = (all: RowDraws): number[] => {
+    const draws = thinned(all);
+    const [below, sd] = [(y: number): number => mean(cumulative(draws, { y })), spreads(draws)[0]];
+    const ends = centralInterval(isDiscrete ? means(draws) : draws.eta[0]).map((end, side) => {
+      const whole = { from: Math.round(end), step: Math.ceil(sd + 1), resolution: 1 };
+      return invert(below, TAILS[side], isDiscrete ? whole : { from: end, step: 2 * sd, resolution: RESOLUTION * sd });
+    });
+    return transform ? ends.map(transform.from) : ends;
+  };
+
+  return {
+    logDensities: (outcome: Outcome, draws: RowDraws): Float64Array =>
+      (logProbabilities[exceptions.findIndex(({ holds }) => holds(outcome))] ?? logDensity)(
+        draws,
+        transformed(outcome),
+      ),
+    cumulative(outcome: Outcome, draws: RowDraws): [Float64Array, Float64Array] {
+      const row = transformed(outcome);
+      const upTo = cumulative(draws, row);
+      return [isDiscrete ? cumulative(draws, { ...row, y: row.y - 1 }) : upTo, upTo];
+    },
+    expectations: (draws: RowDraws): Float64Array[] => [means(draws)],
+    predict(draws: RowDraws): Prediction {
+      const summary = summarise(means(draws));
+      if (!spread || "error" in summary) return summary;
+      return { ...summary, predictiveInterval: predictiveInterval(draws).map(figureOf) };
+    },
+    errors: ({ y }: Outcome, [expected]: number[]): Errors => ({ squaredError: (y - expected) ** 2 }),
+  };
+}
