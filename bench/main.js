@@ -5,13 +5,14 @@ import { parseArgs } from "node:util";
 import { awkward } from "./selection/awkward.js";
 import { families } from "./selection/families.js";
 import { growth } from "./selection/growth.js";
+import { moves } from "./selection/moves.js";
 import { priors } from "./selection/priors.js";
 import { samplers } from "./selection/samplers.js";
 import { colon, shapes } from "./selection/shapes.js";
 import { terms } from "./selection/terms.js";
 import { threads } from "./selection/threads.js";
 
-const SECTIONS = { samplers, growth, colon, shapes, families, terms, priors, awkward, threads };
+const SECTIONS = { samplers, moves, growth, colon, shapes, families, terms, priors, awkward, threads };
 
 const options = { data: { type: "string", default: "." } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });

@@ -9,9 +9,11 @@ import { surrogateConditionals } from "#src/regression/sampling/estimators/surro
 import { SelectionExplorer } from "#src/regression/sampling/explorer.js";
 import { compensatedJump } from "#src/regression/sampling/moves/compensated-jump.js";
 import { FactorProposal } from "#src/regression/sampling/moves/factor-proposal.js";
+import { FlatSideFlip } from "#src/regression/sampling/moves/flat-side-flip.js";
 import { Flip } from "#src/regression/sampling/moves/flip.js";
 import { hamiltonian } from "#src/regression/sampling/moves/hamiltonian.js";
 import { independenceJump } from "#src/regression/sampling/moves/independence-jump.js";
+import { ModeJump } from "#src/regression/sampling/moves/mode-jump.js";
 import { familyParameters, priorScales } from "#src/regression/sampling/moves/parameter-moves.js";
 import { PartneredFlips } from "#src/regression/sampling/moves/partnered-flips.js";
 import { pseudoPriorFlip } from "#src/regression/sampling/moves/pseudo-prior-flip.js";
@@ -82,7 +84,38 @@ const varianceProposals = stateless((chain) => {
   };
 });
 
+/** Every column of a free term is taken for a sparse one, with an arbitrary usual value, and every other one for flat. */
+const flatSideFlips = {
+  create(chain) {
+    const { model } = chain;
+    const intercept = model.firstVariable > 0 ? 0 : undefined;
+    const sparseOf = (term) =>
+      model.columnsOf([term]).map((column) => ({ column, usual: 0.4, farthest: column, intercept }));
+    const move = new FlatSideFlip(chain, new Map(model.free.map((term) => [term, sparseOf(term)])));
+    for (const term of model.free) move.include(term, [model.firstColumn[term]], 0.8);
+    return { state: { move }, step: () => move.step() };
+  },
+};
+
+/** The "modes" are those of some models, each with one free term more or less than another. */
+const modeJumps = {
+  create(chain) {
+    const { model, selection } = chain;
+    const move = new ModeJump(chain);
+    const sets = [[], ...model.free.map((term) => [term]), model.free.slice(0, 2)];
+    const point = { coefficients: new Float64Array(model.width), parameters: selection.state.parameters };
+    const step = () => {
+      if (move.state.modes.length === 0)
+        move.state.modes = sets.map((terms) => move.fitted({ ...point, terms, score: 0 }));
+      for (let tries = 0; tries < 8; tries++) move.step({ isWarmup: false });
+    };
+    return { state: { move }, step };
+  },
+};
+
 export const LONE_MOVES = {
+  "flips onto a flat side": alone(flatSideFlips, hamiltonian),
+  "mode jumps": alone(modeJumps, hamiltonian),
   "compensated jumps": alone(
     repeat(() => 2, compensatedJump, hamiltonian),
     surrogateConditionals,
@@ -98,3 +131,14 @@ export const LONE_MOVES = {
   "factor proposals": alone(factorProposals, hamiltonian),
   "variance proposals": samplerOf(ConjugateChain, varianceProposals),
 };
+
+/** Does the work with a move taken out of the schedule. */
+export async function without(kind, work) {
+  const { suits } = kind;
+  kind.suits = () => false;
+  try {
+    return await work();
+  } finally {
+    kind.suits = suits;
+  }
+}

@@ -98,6 +98,8 @@ describe("auto with one kind of move between models", { timeout: EFFORT * 120_00
   const LENGTHS = {
     sweeps: { iterations: 20_000, draws: 1500 },
     "partnered flips": { iterations: 20_000, draws: 1500 },
+    "mode jumps": { iterations: 30_000, draws: 1500 },
+    "flips onto a flat side": { iterations: 15_000, draws: 1500 },
     "factor proposals": { iterations: 8000, draws: 1000 },
   };
   describe.each(Object.keys(LONE_MOVES))("%s", (move) => {

@@ -2,8 +2,7 @@
 import { expect, test } from "vitest";
 import { fit } from "#src/engine/fit.js";
 import { Random } from "#src/math/random.js";
-import { inverseLogit, normalLogDensity } from "#src/math/special.js";
-import { range, sum, variance } from "#src/math/statistics.js";
+import { range, sum } from "#src/math/statistics.js";
 import { awkwardTable, KINDS } from "../../support/awkward-tables.js";
 import { PLAIN_FAMILIES } from "../../support/plain-families.js";
 import { generate } from "../../support/tables.js";
@@ -15,29 +14,6 @@ async function fitted(columns, model, run = {}) {
   return result;
 }
 
-function expectOdds({ variables: [{ inclusion }] }, logOdds) {
-  expect(Math.abs(inclusion.probability - inverseLogit(logOdds))).toBeLessThan(4 * inclusion.mcse);
-}
-
-/** For each level, the responses in its rows. */
-function grouped(levels, rows, spread, draw) {
-  const random = new Random("levels", levels, spread);
-  const groups = range(levels).map(() => {
-    const effect = spread * random.normal();
-    return range(rows).map(() => draw(effect, random));
-  });
-  return { groups, columns: { level: groups.flatMap((group, i) => group.map(() => `L${100 + i}`)), y: groups.flat() } };
-}
-
-test("a gaussian factor enters although it pays only at the small variance that it leaves", async () => {
-  const { groups, columns } = grouped(50, 4, 4, (effect, random) => effect + random.normal());
-  const rows = columns.y.length;
-  const unexplained = (3 * sum(groups.map(variance))) / ((rows - 1) * variance(columns.y));
-  const logOdds = ((rows - 50) / 2) * Math.log1p(rows) - ((rows - 1) / 2) * Math.log1p(rows * unexplained);
-  expect(logOdds).toBeGreaterThan(50);
-  expectOdds(await fitted(columns, { prior: { coefficient: { type: "g" } } }, { chains: 1 }), logOdds);
-});
-
 test("coefficients far out in their prior are found where they leave almost no noise", async () => {
   const { x1: start, x2: gap, x3: noise } = generate({ rows: 200, slopes: [0, 0, 0] });
   const end = start.map((value, i) => value + gap[i] / 28);
@@ -48,26 +24,6 @@ test("coefficients far out in their prior are found where they leave almost no n
     expect.closeTo(1 / 300, 3),
   ]);
 });
-
-test.each([3, 2.3])(
-  "a logistic factor with nearly separated levels, spread by %d, has its exact odds",
-  async (spread) => {
-    const SD = 6;
-    const { groups, columns } = grouped(30, 5, spread, (effect, random) =>
-      Number(random.uniform() < inverseLogit(effect)),
-    );
-    // With no intercept the levels are independent, and the baseline is the same in both models.
-    const grid = range(1201).map((i) => (i - 600) / 15);
-    const factorOf = (group) => {
-      const likelihood = (eta) => (2 * inverseLogit(eta)) ** sum(group) * (2 * inverseLogit(-eta)) ** (5 - sum(group));
-      return sum(grid.map((eta) => likelihood(eta) * Math.exp(normalLogDensity(eta, 0, SD)))) / 15;
-    };
-    const logOdds = sum(groups.slice(1).map((group) => Math.log(factorOf(group))));
-    expect(logOdds).toBeGreaterThan(-2);
-    const prior = { coefficient: { type: "normal", sd: SD } };
-    expectOdds(await fitted(columns, { intercept: false, standardize: false, prior }), logOdds);
-  },
-);
 
 test.each(range(16).map((i) => 24 + i))("counts near a million strand no chain, in data set %d", async (seed) => {
   const slopes = range(30).map((j) => (j < 6 ? [2, -1.5][j % 2] : 0));

@@ -7,9 +7,11 @@ import { mean, range, sum } from "#src/math/statistics.js";
 import { RegressionModel } from "#src/regression/regression-model.js";
 import { autoSelection } from "#src/regression/sampling/auto.js";
 import { ConjugateChain } from "#src/regression/sampling/conjugate-chain.js";
+import { umbrellaSweep } from "#src/regression/sampling/moves/sweep/umbrella-sweep.js";
 import { roughProbes } from "#src/regression/sampling/quadratic/rough-probes.js";
 import { alternating, fitWithSizes, generated } from "../../../bench/selection/generated.js";
 import { enumerate } from "../../support/enumerate.js";
+import { without } from "../../support/lone-moves.js";
 import { PlainRegression } from "../../support/plain-regression.js";
 import { planChain } from "../../support/regression-chain.js";
 import { problemOf } from "./problems.js";
@@ -45,7 +47,7 @@ test.each(["gaussian", "poisson"])("auto is exact on wide %s data", async (name)
 
 // The likelihood is high again among models of about 80 variables, beyond sizes that hold under 1% of the posterior. Long
 // runs put 7 to 11% of it there. Chains that never go there agree with each other on a wrong answer.
-test("auto finds a secondary mode among large models", async () => {
+test("auto finds a secondary mode among large models, and only by its sweeps", async () => {
   const { columns, model } = generated({
     family: "logistic",
     rows: 500,
@@ -57,7 +59,9 @@ test("auto finds a secondary mode among large models", async () => {
   const { sizes } = await fitWithSizes({ columns }, { model, run });
   expect(mean(sizes.map((size) => Number(size >= 45)))).toBeGreaterThan(0.01);
   expect(mean(sizes.map((size) => Number(size < 25)))).toBeGreaterThan(0.5);
-}, 60_000);
+  const unswept = await without(umbrellaSweep, () => fitWithSizes({ columns }, { model, run }));
+  expect(mean(unswept.sizes.map((size) => Number(size >= 45)))).toBeLessThan(0.01);
+});
 
 test("screening a wide table sees a column that could take another's place", () => {
   const random = new Random("stand-in");

@@ -35,11 +35,12 @@ export class FlatSideFlip implements Move {
     nextProbe: 1,
   };
   private readonly change: JointChange;
-  private readonly sparse: Map<number, SparseColumn[]>;
 
-  constructor(private readonly chain: SurrogateChain) {
+  constructor(
+    private readonly chain: SurrogateChain,
+    private readonly sparse: Map<number, SparseColumn[]>,
+  ) {
     this.change = new JointChange(chain.model, chain.fit, chain.context.arena);
-    this.sparse = sparseColumnsOf(chain.model);
   }
 
   step(): void {
@@ -126,5 +127,5 @@ export class FlatSideFlip implements Move {
 
 export const flatSideFlip: MoveKind<SurrogateChain> = {
   suits: ({ model }: SurrogateChain): boolean => sparseColumnsOf(model).size > 0,
-  create: (chain: SurrogateChain): Move => new FlatSideFlip(chain),
+  create: (chain: SurrogateChain): Move => new FlatSideFlip(chain, sparseColumnsOf(chain.model)),
 };

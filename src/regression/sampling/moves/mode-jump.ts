@@ -29,6 +29,7 @@ const MOST_MODES = 4;
 const MOST_COLUMNS = 60;
 /** In log posterior below the best mode: how far one is kept, and how far some chains start in it. */
 const BELOW_BEST = { kept: 16, started: 6 };
+const NEWTON_STEPS = 2;
 const FREEDOM = 8;
 
 /** A mode and its q, in a form that can be saved. The precision is LLᵀ, and `root` is L by rows. */
@@ -90,15 +91,16 @@ export class ModeJump implements Move {
     this.state.isPlaced = this.state.modes.length === 0;
   }
 
-  /** Fits q to a mode, and keeps the best modes. */
-  add(mode: CoefficientMode): void {
+  /** Fits q to a mode. */
+  fitted(mode: CoefficientMode): FittedMode {
     const { model, selection } = this.chain;
     const fitted = new FittedMode();
     withArena((arena) => {
       const posterior = new LogPosterior(model, selection, this.columnsOf(mode.terms), arena);
       let centre = posterior.positionOf(mode);
       let precision = Matrix.eye(centre.length);
-      for (let round = 0; round < 3 && centre.length <= MOST_COLUMNS; round++) {
+      const rounds = centre.length > 0 && centre.length <= MOST_COLUMNS ? NEWTON_STEPS + 1 : 0;
+      for (let round = 0; round < rounds; round++) {
         if (round > 0) centre = posterior.polished(centre, precision);
         precision = posterior.precisionAt(centre);
       }
@@ -107,7 +109,11 @@ export class ModeJump implements Move {
       const root = (whole.isPositiveDefinite() ? whole.lowerTriangularMatrix : diagonal).to1DArray();
       Object.assign(fitted.state, { terms: mode.terms, centre, root, score: mode.score });
     });
-    const modes = [...this.state.modes, fitted].sort((a, b) => b.state.score - a.state.score);
+    return fitted;
+  }
+
+  private add(mode: CoefficientMode): void {
+    const modes = [...this.state.modes, this.fitted(mode)].sort((a, b) => b.state.score - a.state.score);
     this.state.modes = modes
       .filter(({ state }) => state.score > modes[0].state.score - BELOW_BEST.kept)
       .slice(0, MOST_MODES);
