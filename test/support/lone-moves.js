@@ -132,6 +132,19 @@ export const LONE_MOVES = {
   "variance proposals": samplerOf(ConjugateChain, varianceProposals),
 };
 
+/** Only the jumps move the family's own parameters. */
+export const modeJumpsBesideFlips = samplerOf(
+  SurrogateChain,
+  cycle(
+    learnSurrogate,
+    learnScan,
+    priorScales,
+    modeJumps,
+    repeat(() => 6, pseudoPriorFlip),
+    hamiltonian,
+  ),
+);
+
 /** Does the work with a move taken out of the schedule. */
 export async function without(kind, work) {
   const { suits } = kind;

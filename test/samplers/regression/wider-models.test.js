@@ -6,7 +6,7 @@ import { range } from "#src/math/statistics.js";
 import { familyName } from "#src/spec/model.js";
 import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
-import { LONE_MOVES } from "../../support/lone-moves.js";
+import { LONE_MOVES, modeJumpsBesideFlips } from "../../support/lone-moves.js";
 import { extrasFor } from "../../support/plain-families.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PlainModel } from "../../support/wide-joint.js";
@@ -32,6 +32,7 @@ const interacting = {
     ["b", "c"],
   ],
 };
+const MOVES = { ...LONE_MOVES, "mode jumps beside flips": modeJumpsBesideFlips };
 const PROBLEMS = [
   ...familyName.options.map((family) => ["auto", family, "a factor", {}]),
   ["auto", "gaussian", "interactions", interacting],
@@ -46,6 +47,8 @@ const PROBLEMS = [
   ["auto", "ordinal", "partnered flips alone", {}, "partnered flips"],
   ["auto", "student-t", "partnered flips alone and interactions", interacting, "partnered flips"],
   ["tempered", "ordinal", "units", { randomIntercept: ["pair"] }],
+  ["auto", "student-t", "mode jumps", {}, "mode jumps beside flips"],
+  ["auto", "ordinal", "mode jumps", {}, "mode jumps beside flips"],
   ["tempered", "student-t", "a factor", {}],
   ["tempered", "logistic", "a learnt scale", { prior: cauchy }],
   ["adaptive-ims", "negative-binomial", "interactions", interacting],
@@ -102,7 +105,7 @@ function compare(type, problem, kind) {
 
 describe.each(PROBLEMS)("%s on %s with %s", { timeout: EFFORT * 120_000 }, (type, family, _, keys, move) => {
   const problem = problemOf(family, keys);
-  const kind = LONE_MOVES[move] ?? regression.samplers[type];
+  const kind = MOVES[move] ?? regression.samplers[type];
 
   test("keeps the joint distribution", () => {
     const { found, faults } = compare(type, problem, kind);

@@ -1,13 +1,16 @@
 /**
- * Flips a column along a line on which its coefficient is t, and on which others may give way in proportion to t.
- *
- * From the slope and the curvature at the present point, the posterior along the line is about normal, with mean m and
- * precision λ. If the column's prior precision is d, its odds of being in are then about
+ * An informed flip (Zanella 2020) of a column along a line on which its coefficient is b, and on which others may give way
+ * in proportion to b. From the slope and the curvature at the present point, the posterior along the line is about normal,
+ * with mean m and precision λ. If the column's prior precision is d, its odds of being in are then about
  *
  *   O = prior odds × √(d / λ) exp(m² λ / 2).
  *
- * An entry is proposed with chance min(1, O), and an exit with chance min(1, 1 / O), so most offers cost no likelihood.
- * The rest are judged by the exact Metropolis-Hastings ratio, with those chances in it.
+ * An entry is proposed with chance min(1, O), and an exit with chance min(1, 1 / O), so most offers cost no likelihood. An
+ * entrant draws b from q, a logistic distribution about m. With O' the same odds as seen from the far end, it is accepted with
+ *
+ *   α = [π(in, b) min(1, 1 / O')] / [π(out) min(1, O) q(b)],
+ *
+ * and an exit with the reciprocal.
  */
 import type { Random } from "../../../math/random.js";
 import { logit, normalLogDensity } from "../../../math/special.js";

@@ -1,6 +1,6 @@
 /**
- * Offers every column in turn a flip, with the other coefficients held still. Its slope is a rough product with the
- * residuals, and its curvature is taken to be the rows' total weight, so most offers cost that one product.
+ * Offers every column in turn the informed flip of `line-flip.ts`, with the other coefficients held still. Its slope is a
+ * rough product with the residuals, and its curvature is taken to be the rows' total weight, so most offers cost that one product.
  */
 import { ROUGH_SPARE, type RoughColumns } from "../../../../math/kernels/rough-columns.js";
 import type { Derivatives } from "../../../../math/kernels/row-kernels.js";
