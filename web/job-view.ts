@@ -1,5 +1,5 @@
 /** Draws the state of the job that is being followed. */
-import { findingOf, modelTitle } from "../src/report/finding.js";
+import { findingOf, modelTitle, rowsUsed } from "../src/report/finding.js";
 import { fitInWords, sensitivityInWords } from "../src/report/judgement.js";
 import { leftOutListing } from "../src/report/listings.js";
 import { estimateListings } from "../src/report/overview.js";
@@ -9,6 +9,7 @@ import { inWords, printable } from "../src/report/wording.js";
 import type { Job, Progress, Status } from "../src/spec/job.js";
 import type { Result } from "../src/spec/result.js";
 import { byId, element, table } from "./dom.js";
+import { warningList } from "./warning-list.js";
 
 const MOST_ROWS = 15;
 
@@ -50,10 +51,15 @@ export function showEstimates(spec: Job["spec"], result: Result | undefined, tab
   byId("job-estimates").replaceChildren(...listings.filter((listing) => listing.rows.length).map(table));
 }
 
-export function showEnding({ status, spec, error }: Job, result: Result | undefined): void {
+function endingInWords(result: Result | undefined, hasFailed: boolean): string {
+  if (result) return result.data.rows > 0 ? `on ${rowsUsed(result)}` : "";
+  return hasFailed ? "" : "before it had any estimates";
+}
+
+export function showEnding({ id, status, spec, error }: Job, result: Result | undefined): void {
   showStatus(status);
   showEstimates(spec, result, Infinity);
-  byId("job-progress").textContent = result || error ? "" : "before it had any estimates";
+  byId("job-progress").textContent = endingInWords(result, Boolean(error));
   byId("job-error").textContent = printable(error?.detail ?? "");
   byId("extend").hidden = status === "failed";
   if (!result) return;
@@ -65,7 +71,7 @@ export function showEnding({ status, spec, error }: Job, result: Result | undefi
     element("p", {}, rest.join(" ")),
     ...[fitInWords(result), sensitivityInWords(result)].map((sentences) => element("p", {}, sentences.join(" "))),
     element("p", { className }, element("strong", {}, headline), ` ${grounds}`),
-    element("ul", { className: "warnings" }, ...result.warnings.map(({ message }) => element("li", {}, message))),
+    warningList(id, result.warnings),
   );
 }
 

@@ -17,8 +17,10 @@ const ROLES: Record<string, Role> = {
   measurements: { label: "Measurement", section: "format" },
   randomIntercept: { label: "Unit (random intercept)", section: "model" },
   weights: { label: "Frequency", section: "model", isSingle: true },
+  samplingWeights: { label: "Survey weight", section: "model", isSingle: true },
   trials: { label: "Trials", section: "model", isSingle: true },
-  event: { label: "Event (for cox)", section: "model", isSingle: true },
+  event: { label: "Event", section: "model", isSingle: true },
+  exposure: { label: "Exposure", section: "model", isSingle: true },
   offset: { label: "Offset", section: "model", isSingle: true },
 };
 

@@ -4,9 +4,10 @@ import { withFix } from "../src/spec/fix.js";
 import type { Dataset } from "../src/spec/job.js";
 import type { SpecInput } from "../src/spec/spec.js";
 import { clearAdvice, withAdvice } from "./advice-list.js";
-import { attempt, client } from "./connection.js";
+import { attempt } from "./connection.js";
 import { byId, element, table } from "./dom.js";
 import { chosenRoles, roleChooser } from "./roles.js";
+import { forgetSubmissions, submitJob } from "./warning-list.js";
 
 type Column = Dataset["columns"][number];
 
@@ -33,7 +34,10 @@ export function showSetup(fileName: string, dataset: Dataset): void {
   showFieldsOfModel();
   model.onchange = showFieldsOfModel;
   clearAdvice();
+  forgetSubmissions();
+  field("positive").value = "";
   const advise = (): void => {
+    offerValues(columns);
     if (response.value === "" || !form.checkValidity()) clearAdvice();
     else attempt("setup-error", async () => void (await withAdvice(dataset.id, chosenSpec())));
   };
@@ -63,6 +67,16 @@ function columnTable(columns: Column[]): HTMLElement {
   return table({ head: ["Column", "Read as", "First values", "Gaps", "Role"], rows, textColumns: 3, note });
 }
 
+/** The value to model is one of the event's or else of the response's, so it is cleared when that column changes. */
+function offerValues(columns: Column[]): void {
+  const { event = response.value } = (chosenRoles(response.value).model ?? {}) as { event?: string };
+  const positive = field("positive");
+  if (positive.dataset.column !== event) positive.value = "";
+  positive.dataset.column = event;
+  const values = new Set(columns.find(({ name }) => name === event)?.preview.flatMap((value) => value ?? []));
+  byId("values").replaceChildren(...[...values].map((value) => element("option", { value: String(value) })));
+}
+
 function showFieldsOfModel(): void {
   for (const label of form.querySelectorAll<HTMLLabelElement>("[data-model]")) {
     label.hidden = label.dataset.model !== model.value;
@@ -82,7 +96,8 @@ function chosenSpec(): SpecInput {
     validation: field("validate").checked ? { baselines: ["lasso"] } : undefined,
   };
   const terms = ["interactions", "curves"].filter((id) => field(id).checked).map((id) => [id, true]);
-  const choices = { model: { family: field("family").value || undefined, ...Object.fromEntries(terms) } };
+  const stated = ["family", "positive"].map((id) => [id, field(id).value.trim()]).filter(([, value]) => value !== "");
+  const choices = { model: Object.fromEntries([...stated, ...terms]) };
   return withFix(withFix(spec, choices), chosenRoles(response.value));
 }
 
@@ -90,8 +105,7 @@ async function submit(fileName: string, dataset: Dataset): Promise<void> {
   fitButton.disabled = true;
   try {
     const spec = await withAdvice(dataset.id, chosenSpec());
-    const job = await client().submit({ dataset: dataset.id }, { name: fileName.slice(0, 200), ...spec });
-    location.hash = job.id;
+    await submitJob(dataset.id, { name: fileName.slice(0, 200), ...spec });
   } finally {
     fitButton.disabled = false;
   }

@@ -57,7 +57,7 @@ function whenGiven(take: (file: File) => void): void {
 }
 
 /** `signal` says that the user has turned to another job. */
-export function offerToTakeAway({ id }: Job, result: Result, signal: AbortSignal): void {
+export function offerToTakeAway({ id, spec }: Job, result: Result, signal: AbortSignal): void {
   offer("save-model", "model.tempera", () => client().model(id));
   offer("save-draws", "draws.csv", () => client().draws(id));
   byId("predict").hidden = result.data.rows === 0;
@@ -71,8 +71,10 @@ export function offerToTakeAway({ id }: Job, result: Result, signal: AbortSignal
         const predictions = await client().predict(id, file);
         if (!isWanted()) return;
         const title = isFromWarmUp(result) ? WARM_UP_MARK : undefined;
-        byId("predictions").replaceChildren(table({ ...predictionListing(predictions, MOST_ROWS), title }));
-        offer("save-predictions", "predictions.csv", () => predictionsCsv(predictions));
+        byId("predictions").replaceChildren(
+          table({ ...predictionListing(predictions, { spec, result }, MOST_ROWS), title }),
+        );
+        offer("save-predictions", "predictions.csv", () => predictionsCsv(predictions, { spec, result }));
       } catch (error) {
         if (isWanted()) throw error;
       } finally {

@@ -1,5 +1,5 @@
 /** Writes a fix as the flags that make it, ready to paste into a shell. */
-import { type Fix, withFix } from "../spec/fix.js";
+import { type Fix, joined } from "../spec/fix.js";
 import { isRecord } from "../spec/parse.js";
 import { MODEL_FLAGS } from "./model-flags.js";
 
@@ -16,7 +16,7 @@ export function asFlags({ model, ...others }: Fix): string {
     const parts = [value].flat().map((part) => (key === "positive" && typeof part === "number" ? String(part) : part));
     const isPlain = parts.every((part) => typeof part === "string" && /^(?!-)[^,\p{C}]+$/u.test(part));
     if (flag && isPlain) flags.push(`${flag.long} ${shellWord(parts.join(","))}`);
-    else rest = withFix(rest, { model: { [key]: value } });
+    else rest = joined(rest, { model: { [key]: value } });
   }
   if (Object.keys(rest).length > 0) flags.push(`--fix ${shellWord(JSON.stringify(rest))}`);
   return flags.join(" ");

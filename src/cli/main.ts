@@ -99,6 +99,7 @@ program
   .argument("<model>", "a file from tempera fit --save, or from a job's /model")
   .argument("<data>", "a table with the model's predictors, or - for standard input")
   .option("--json", "print JSON, as the service answers")
+  .option("--named-headings", "name what is predicted in the CSV's headings, as in probability[died=yes]")
   .option("--format <json>", `how to read the table, if it is misread, such as '{"decimal": ","}'`)
   .addHelpText("after", PREDICT_HELP)
   .action(async (model: string, data: string, flags: PredictFlags): Promise<void> => {

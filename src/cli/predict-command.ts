@@ -1,6 +1,6 @@
 /** `tempera predict`: predicts the rows of a file from a saved model. */
 import { loadModel } from "../library/fitted-model.js";
-import { predictionsCsv, unanswered } from "../report/prediction-table.js";
+import { meanInWords, predictionsCsv, unanswered } from "../report/prediction-table.js";
 import { hasConverged, isFromWarmUp } from "../report/verdict.js";
 import { printable } from "../report/wording.js";
 import { TemperaError } from "../spec/errors.js";
@@ -11,6 +11,7 @@ import { readInput } from "./inputs.js";
 export interface PredictFlags {
   json?: boolean;
   format?: string;
+  namedHeadings?: boolean;
 }
 
 export async function predictCommand(modelFile: string, dataFile: string, flags: PredictFlags): Promise<void> {
@@ -20,10 +21,11 @@ export async function predictCommand(modelFile: string, dataFile: string, flags:
   const model = loadModel(await readInput(modelFile));
   const format = flags.format === undefined ? {} : (parseJson(flags.format, "The format") as Format);
   const predictions = await model.predict(await readInput(dataFile), format);
-  process.stdout.write(flags.json ? `${JSON.stringify({ predictions })}\n` : predictionsCsv(predictions));
-  if (!flags.json && predictions.some((each) => "medianTime" in each)) {
-    console.error("Note: mean is the hazard relative to the average row's. The predicted time is medianTime.");
-  }
+  const csv = (): string => predictionsCsv(predictions, flags.namedHeadings ? model : undefined);
+  process.stdout.write(flags.json ? `${JSON.stringify({ predictions })}\n` : csv());
+  const meaning = !flags.json && !flags.namedHeadings && meanInWords(model, "mean");
+  const time = predictions.some((each) => "medianTime" in each) ? " The predicted time is medianTime." : "";
+  if (meaning) console.error(`Note: ${meaning}${time}`);
   const doubt = isFromWarmUp(model.result) ? "ended in warm-up" : !hasConverged(model.result) && "had not converged";
   if (doubt) console.error(`Warning: The model's run ${doubt}, so do not rely on these predictions.`);
   const missing = unanswered(predictions);

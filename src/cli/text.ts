@@ -19,7 +19,7 @@ export function resultAsText(spec: ParsedSpec, result: Result): string {
   const { headline, grounds } = verdictOf(spec, result);
   const facts = [
     data.rows > 0 && rowsUsed(result),
-    data.positiveClass !== undefined && `positive class ${data.positiveClass}`,
+    data.positiveClass !== undefined && data.eventValues === undefined && `positive class ${data.positiveClass}`,
     `seed ${spec.run.seed}`,
     duration(wallSeconds),
   ];

@@ -31,9 +31,12 @@ export function codesOf(column: Column, levels: string[]): number[] | undefined 
   return codes.length === levels.length ? codes : undefined;
 }
 
+/** Two classes keep their order, since programs read the probability of the second. */
 export function inOrderOfCodes(column: Column, levels: string[]): string[] {
   const codes = codesOf(column, levels);
-  return codes ? [...levels.keys()].sort((a, b) => codes[a] - codes[b]).map((at) => levels[at]) : levels;
+  return codes && levels.length > 2
+    ? [...levels.keys()].sort((a, b) => codes[a] - codes[b]).map((at) => levels[at])
+    : levels;
 }
 
 /** A level as a spec or a result writes it. */

@@ -62,6 +62,7 @@ function prepareAsStated(asked: ParsedSpec, read: Table | undefined, limits: Lim
   const samplerKind = samplerKindOf(asked.model, asked.sampler.type);
   const outline = kindOf(asked.model).outline(asked, table, limits);
   outline.warnings.unshift(...(table?.warnings ?? []));
+  if (table?.sheet !== undefined) outline.data.sheet = table.sheet;
   const sampler = samplerKind.complete?.(asked.sampler, outline) ?? asked.sampler;
   const run: Run = {
     ...asked.run,

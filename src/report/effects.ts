@@ -1,9 +1,9 @@
 /** A regression's signals and effects as people report them, in plain text cells. */
 import type { Parameter, Result, Summary } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
-import { FAMILY_TITLES } from "./family-titles.js";
-import { baselinesOf, intervalOf, type Listing } from "./listings.js";
-import { commonParameters, notableCoefficients, standInGroups } from "./ranking.js";
+import { baselinesOf, inclusionInWords, intervalOf, type Listing, mainEffectsOf } from "./listings.js";
+import { ratioNameOf, subjectInWords } from "./modelled.js";
+import { commonParameters, isForced, notableCoefficients, standInGroups } from "./ranking.js";
 import { chance, counted, fixed, inWords, listed, measured, shorten, significant, UNKNOWN } from "./wording.js";
 
 const MOST_MEMBERS = 12;
@@ -36,27 +36,33 @@ function ratioCells({ mean, sd, interval }: Summary): string[] {
 }
 
 /** Each notable coefficient given that its variable is in, and as a ratio where the family has one. */
-export function effectListing({ model }: ParsedSpec, result: Result, most: number): Listing {
-  const ratio = model.type === "regression" && model.family ? FAMILY_TITLES[model.family].ratio : undefined;
-  const probabilityOf = new Map(result.variables.map(({ name, inclusion }) => [name, inclusion.probability]));
+export function effectListing(spec: ParsedSpec, result: Result, most: number): Listing {
+  const { model } = spec;
+  const ratio = ratioNameOf(spec);
+  const variables = new Map(result.variables.map((variable) => [variable.name, variable]));
   const isOfCurve = ({ variable = "" }: Parameter): boolean =>
-    model.type === "regression" && Boolean(model.curves) && /^curve\(.*\)$/s.test(variable);
+    model.type === "regression" && /^curve\(.*\)$/s.test(variable) && Boolean(model.curves);
   const all = notableCoefficients(result);
   const notable = all.filter((each) => !isOfCurve(each));
-  const rows = notable.slice(0, most).flatMap(({ name, variable = "", ifIncluded }) => {
-    if (!ifIncluded) return [];
+  const shown = notable.slice(0, most);
+  const isSelected = !result.variables.every(isForced);
+  const rows = shown.flatMap(({ name, variable = "", ifIncluded }) => {
+    const owner = variables.get(variable);
+    if (!ifIncluded || !owner) return [];
     const size = ratio ? ratioCells(ifIncluded) : [measured(ifIncluded.mean, ifIncluded.sd), intervalOf(ifIncluded)];
-    return [[name, chance(probabilityOf.get(variable) ?? Number.NaN), ...size]];
+    return [[name, ...(isSelected ? [inclusionInWords(owner)] : []), ...size]];
   });
   const note = [
-    ratio && "Each is the exponential of the mean coefficient, for one unit or for a level against its baseline.",
-    baselinesOf(result, notable.slice(0, most)),
+    subjectInWords(spec, result, ratio ?? "effect"),
+    ratio && "It is the exponential of the mean coefficient, for one unit or for a level against its reference.",
+    baselinesOf(result, shown),
+    mainEffectsOf(result, shown),
     notable.length < all.length && "A curve has no one size, so the report draws those that are chosen.",
     notable.length > most && `Not listed: ${counted(notable.length - most, "more coefficient")}.`,
   ];
   return {
-    title: "Each effect, given that its variable is in",
-    head: ["Effect", "Probability", ratio ? inWords(ratio) : "Mean", "95% interval"],
+    title: isSelected ? "Each effect, given that its variable is in" : "Each effect",
+    head: ["Effect", ...(isSelected ? ["Probability"] : []), ratio ? inWords(ratio) : "Mean", "95% interval"],
     rows,
     note: note.filter(Boolean).join(" ") || undefined,
   };

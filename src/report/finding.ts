@@ -3,6 +3,7 @@ import type { Group, Result, Variable } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FAMILY_TITLES } from "./family-titles.js";
 import { withInterval } from "./listings.js";
+import { modelledInWords } from "./modelled.js";
 import { isForced, rankedVariables, standInGroups } from "./ranking.js";
 import { hasConverged, isFromWarmUp } from "./verdict.js";
 import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
@@ -22,19 +23,22 @@ export function modelTitle({ model }: ParsedSpec): string {
 
 export function rowsUsed({ data }: Result): string {
   const all = counted(data.rows, "row");
-  return data.rowsUsed < data.rows ? `${whole(data.rowsUsed)} of ${all}` : all;
+  const rows = data.rowsUsed < data.rows ? `${whole(data.rowsUsed)} of ${all}` : all;
+  return data.sheet === undefined ? rows : `${rows} of the sheet ${quoted(data.sheet)}`;
 }
 
 /** The finding, its main sentence first. */
-export function findingOf({ model }: ParsedSpec, result: Result): string[] {
+export function findingOf(spec: ParsedSpec, result: Result): string[] {
+  const { model } = spec;
+  const modelled = [modelledInWords(spec, result) ?? []].flat();
+  if (isFromWarmUp(result)) return ["From warm-up only: there is no finding yet.", ...modelled];
   const [main, ...rest] =
     model.type === "regression"
       ? selectionFinding(quoted(model.response), result)
       : model.type === "normal-mixture"
         ? mixtureFinding(result)
         : parameterFinding(result);
-  const mark = isFromWarmUp(result) ? "From warm-up only: " : hasConverged(result) ? "" : "Provisional: ";
-  return [mark + main, ...rest];
+  return [hasConverged(result) ? main : `Provisional: ${main}`, ...modelled, ...rest];
 }
 
 /** A signal is named by its likeliest column. */

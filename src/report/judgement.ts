@@ -1,7 +1,7 @@
-/** Says in plain words how well a regression fits, and whether its prior decides it. */
+/** Says in plain words how well a regression fits, and whether its prior decides it. Of warm-up it says nothing. */
 import type { FitScores, Result, Sensitivity } from "../spec/result.js";
 import { withError } from "./listings.js";
-import { isFromWarmUp, WARM_UP_MARK } from "./verdict.js";
+import { isFromWarmUp } from "./verdict.js";
 import { counted, fixed, listed, measured, quoted, significant, whole } from "./wording.js";
 
 const MOST_NAMED = 5;
@@ -18,13 +18,12 @@ function measuresOf({ r2, auc, errorRate, concordance }: FitScores): string[] {
 
 export function fitInWords(result: Result): string[] {
   const { fit, data } = result;
-  if (!fit) return [];
+  if (!fit || isFromWarmUp(result)) return [];
   const { logScore, rows, unreliableRows } = fit;
   const { estimate, baseline, se } = logScore;
   const score = `the log score is ${withError(logScore)}`;
   const which = rows < data.rowsUsed ? `each of a sample of ${counted(rows, "row")}` : "each row";
   const sentences = [
-    isFromWarmUp(result) && WARM_UP_MARK,
     `With ${which} left out in turn, ${listed([...measuresOf(fit), score])}, against ${measured(baseline, se)} without variables (higher is better).`,
     estimate !== null &&
       baseline !== null &&
@@ -54,10 +53,9 @@ function changesInWords({ variables, parameters, largestShift }: Sensitivity, re
 }
 
 export function sensitivityInWords(result: Result): string[] {
-  const all = result.priorSensitivity ?? [];
+  const all = isFromWarmUp(result) ? [] : (result.priorSensitivity ?? []);
   const changes = all.map((each) => changesInWords(each, result));
   const widths = all.map(({ scale }) => (scale < 1 ? "half" : "twice"));
   const sentenceOf = (width: string, i: number): string => `With a coefficient prior ${width} as wide, ${changes[i]}.`;
-  const sentences = new Set(changes).size === 1 ? [sentenceOf(widths.join(" or "), 0)] : widths.map(sentenceOf);
-  return sentences.length > 0 && isFromWarmUp(result) ? [WARM_UP_MARK, ...sentences] : sentences;
+  return new Set(changes).size === 1 ? [sentenceOf(widths.join(" or "), 0)] : widths.map(sentenceOf);
 }

@@ -1,7 +1,9 @@
 /** A result's tables as plain text cells, for the report, the page and the terminal to lay out. */
-import type { Estimate, Parameter, Result, Score, Summary, Validation } from "../spec/result.js";
-import { commonParameters, isForced, notableCoefficients, rankedVariables } from "./ranking.js";
-import { chance, counted, fixed, listed, measured, shorten, significant, UNKNOWN, whole } from "./wording.js";
+import type { Estimate, Parameter, Result, Score, Summary, Validation, Variable } from "../spec/result.js";
+import type { ParsedSpec } from "../spec/spec.js";
+import { subjectInWords } from "./modelled.js";
+import { commonParameters, interactingVariables, isForced, notableCoefficients, rankedVariables } from "./ranking.js";
+import { chance, counted, fixed, listed, measured, quoted, shorten, significant, UNKNOWN, whole } from "./wording.js";
 
 export interface Listing {
   head: string[];
@@ -42,11 +44,16 @@ export function errorBound(mcse: number | null): string {
 
 const BAYES_FACTOR_NOTE = `BF is the Bayes factor for inclusion, ${UNKNOWN} where the probability is within its error of 0 or 1.`;
 
+/** A forced variable has no probability of inclusion to show. */
+export function inclusionInWords(variable: Variable): string {
+  return isForced(variable) ? "always in" : chance(variable.inclusion.probability);
+}
+
 export function inclusionListing(result: Result, most: number): Listing {
   const ranked = rankedVariables(result);
   const rows = ranked.slice(0, most).map((variable) => {
     const { probability, mcse, prior, rhat, bayesFactor = null } = variable.inclusion;
-    if (isForced(variable)) return [variable.name, "always in", "", "", "", ""];
+    if (isForced(variable)) return [variable.name, inclusionInWords(variable), "", "", "", ""];
     return [
       variable.name,
       chance(probability),
@@ -57,9 +64,13 @@ export function inclusionListing(result: Result, most: number): Listing {
     ];
   });
   const bars = ranked.slice(0, most).map(({ inclusion }) => inclusion.probability);
-  const next = ranked.at(most);
-  const unlisted =
-    next && `Not listed: ${counted(ranked.length - most, "variable")}, at most ${chance(next.inclusion.probability)}.`;
+  const free = ranked.slice(most).filter((variable) => !isForced(variable));
+  const forced = Math.max(0, ranked.length - most) - free.length;
+  const hidden = [
+    ...(forced > 0 ? [`${counted(forced, "variable")} in every model`] : []),
+    ...(free.length > 0 ? [`${counted(free.length, "variable")}, at most ${inclusionInWords(free[0])}`] : []),
+  ];
+  const unlisted = hidden.length > 0 && `Not listed: ${hidden.join("; ")}.`;
   const note = [unlisted, BAYES_FACTOR_NOTE].filter(Boolean).join(" ");
   return { head: ["Variable", "Probability", "MC error", "Prior", "BF", "R-hat"], rows, bars, note };
 }
@@ -72,7 +83,17 @@ export function baselinesOf({ data }: Result, coefficients: Parameter[]): string
   return baselines.length > 0 ? `Levels are measured against ${listed(baselines, baselines.length)}.` : undefined;
 }
 
-export function parameterListing(result: Result, most: number): Listing {
+/** Says of the given coefficients which stand beside an interaction, and so are not the effect in every row. */
+export function mainEffectsOf(result: Result, coefficients: Parameter[]): string | undefined {
+  const shown = new Set(coefficients.map(({ name, variable }) => variable ?? name));
+  const parents = interactingVariables(result).filter((name) => shown.has(name));
+  if (parents.length === 0) return undefined;
+  const subject = parents.length === 1 ? "effect of" : "effects of";
+  const verb = parents.length === 1 ? "holds" : "hold";
+  return `The main ${subject} ${listed(parents.map(quoted))} ${verb} where the other variable of the interaction is at its average, which for a factor is over its levels as the rows have them.`;
+}
+
+export function parameterListing(spec: ParsedSpec, result: Result, most: number): Listing {
   const common = commonParameters(result);
   const shown = [...notableCoefficients(result).slice(0, most), ...common];
   const rowOf = (parameter: Parameter): string[] => {
@@ -81,9 +102,17 @@ export function parameterListing(result: Result, most: number): Listing {
   };
   const hidden = result.parameters.length - shown.length;
   const unlisted = hidden > 0 && `Not listed: ${counted(hidden, "more coefficient")}.`;
-  const averaged =
-    shown.length > common.length && "Coefficients are averaged over models, counting zero where they are out.";
-  const note = [averaged, baselinesOf(result, shown), unlisted].filter(Boolean).join(" ") || undefined;
+  const hasCoefficients = shown.length > common.length;
+  const notes = [
+    hasCoefficients && subjectInWords(spec, result, "coefficient"),
+    hasCoefficients &&
+      !result.variables.every(isForced) &&
+      "Coefficients are averaged over models, counting zero where they are out.",
+    baselinesOf(result, shown),
+    mainEffectsOf(result, shown),
+    unlisted,
+  ];
+  const note = notes.filter(Boolean).join(" ") || undefined;
   return { head: ["Parameter", "Mean", "SD", "95% interval", "ESS", "R-hat"], rows: shown.map(rowOf), note };
 }
 

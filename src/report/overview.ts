@@ -3,6 +3,7 @@ import type { Result } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { effectListing, groupListing } from "./effects.js";
 import { componentListing, inclusionListing, type Listing, parameterListing } from "./listings.js";
+import { isForced } from "./ranking.js";
 import { isFromWarmUp, WARM_UP_MARK } from "./verdict.js";
 
 /** The one that matters most comes first. */
@@ -10,10 +11,13 @@ export function estimateListings(spec: ParsedSpec, result: Result, most: number)
   const listings = result.components
     ? [componentListing(result)]
     : [
-        inclusionListing(result, most),
+        ...(result.variables.every(isForced) ? [] : [inclusionListing(result, most)]),
         groupListing(result, most),
         effectListing(spec, result, most),
-        { ...parameterListing(result, most), title: result.variables.length > 0 ? "Averaged over models" : undefined },
+        {
+          ...parameterListing(spec, result, most),
+          title: result.variables.every(isForced) ? undefined : "Averaged over models",
+        },
       ];
   const marked = (listing: Listing): Listing => ({
     ...listing,

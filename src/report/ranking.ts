@@ -40,6 +40,16 @@ export function notableCoefficients(result: Result): Parameter[] {
     .flatMap(({ name }) => owned.get(name) ?? []);
 }
 
+/** The parents of the interactions that have some chance of being in the model. An interaction is named `a:b`. */
+export function interactingVariables({ variables }: Result): string[] {
+  const names = new Set(variables.map(({ name }) => name));
+  const parents = variables
+    .filter(({ inclusion }) => inclusion.probability >= LEAST_NOTABLE)
+    .flatMap(({ name }) => [...name.matchAll(/:/g)].map(({ index }) => [name.slice(0, index), name.slice(index + 1)]))
+    .filter((pair) => pair.every((name) => names.has(name)));
+  return [...new Set(parents.flat())];
+}
+
 /** The parameters that are in every model, such as the intercept; without selection, that is all of them. */
 export function commonParameters(result: Result): Parameter[] {
   return parametersByVariable(result).common;

@@ -82,13 +82,13 @@ function estimates({ spec, result, exhibits }: ReportInput): Content {
         coefficientSection(spec, result),
         shapeSection(spec, result),
         unitSection(result),
-        fitSection(result),
+        fitSection(spec, result),
         sensitivitySection(result),
         modelSection(result),
       ];
     case "normal-mixture":
-      return mixtureSection(spec.model.response, result, exhibits.mixture);
+      return mixtureSection(spec, spec.model.response, result, exhibits.mixture);
     case "custom":
-      return parameterSection(result);
+      return parameterSection(spec, result);
   }
 }

@@ -111,6 +111,7 @@ const diagnostics = z.object({
 const dataSummary = z.object({
   rows: z.int(),
   rowsUsed: z.int(),
+  sheet: z.string().optional().describe("The sheet that was read, if the file is a workbook."),
   leftOut: z.array(z.object({ name: z.string(), reason: z.string() })),
   baselines: z
     .array(z.object({ name: z.string(), level: z.string(), rows: z.int() }))

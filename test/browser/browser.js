@@ -17,14 +17,14 @@ function chromiumPath() {
 
 /** Its fields are filled in before the first test. */
 export function useBrowser() {
-  const scene = {};
+  const running = {};
   beforeAll(async () => {
-    scene.browser = await chromium.launch({ executablePath: chromiumPath() });
-    scene.service = await startService({ API_KEYS: KEY });
-    scene.client = new TemperaClient(scene.service.url, { apiKey: KEY });
+    running.browser = await chromium.launch({ executablePath: chromiumPath() });
+    running.service = await startService({ API_KEYS: KEY });
+    running.client = new TemperaClient(running.service.url, { apiKey: KEY });
   });
-  afterAll(() => Promise.all([scene.browser?.close(), scene.service?.stop()]));
-  return scene;
+  afterAll(() => Promise.all([running.browser?.close(), running.service?.stop()]));
+  return running;
 }
 
 /** A tab that fails its test if a script throws, a policy is broken, or anything is asked of another site. */

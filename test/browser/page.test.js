@@ -6,11 +6,11 @@ import { example, PUMP_CAUSES } from "../cli/run.js";
 import { CSV, MODEL, sampleCsv } from "../http/samples.js";
 import { KEY, newPage, overflowOf, screenshot, useBrowser } from "./browser.js";
 
-const scene = useBrowser();
+const running = useBrowser();
 
 async function openPage(width) {
-  const page = await newPage(scene, width);
-  await page.goto(scene.service.url);
+  const page = await newPage(running, width);
+  await page.goto(running.service.url);
   await page.getByLabel("API key").fill(KEY);
   await page.keyboard.press("Enter");
   return page;
@@ -52,9 +52,9 @@ async function tabTo(page, id) {
 const firstCells = (page, id) => page.locator(`#${id} table`).first().locator("td:first-child").allTextContents();
 
 test("by keyboard alone: a wrong key, the right one, a file, a response and the report", async () => {
-  const page = await newPage(scene);
+  const page = await newPage(running);
   const { keyboard } = page;
-  await page.goto(scene.service.url);
+  await page.goto(running.service.url);
   await page.locator("#key:focus").waitFor();
   await keyboard.type("wrong\n");
   await page.getByText("The service refused that key.").waitFor();
@@ -88,16 +88,16 @@ test("estimates show while a job runs; it is cancelled, extended, and found agai
   const cancel = async () => {
     await page.getByRole("button", { name: "Cancel" }).click();
     await page.getByText("The run is unfinished").waitFor();
-    return (await scene.client.get(id)).progress.iterations;
+    return (await running.client.get(id)).progress.iterations;
   };
   const before = await cancel();
   await page.getByRole("button", { name: "Run longer" }).click();
   await expect
-    .poll(async () => (await scene.client.get(id)).progress.iterations, { timeout: 60_000 })
+    .poll(async () => (await running.client.get(id)).progress.iterations, { timeout: 60_000 })
     .toBeGreaterThan(before);
   await cancel();
 
-  await page.goto(scene.service.url);
+  await page.goto(running.service.url);
   await page.getByRole("row", { name: "endless.csv" }).getByRole("link").click();
   expect(await (await openReport(page)).locator(".finding").textContent()).toMatch(/^Provisional: /);
 });
@@ -120,7 +120,7 @@ test("markup in a name stays text, on the page and in the saved report", async (
   expect(await report.locator("svg text").allTextContents()).toEqual(expect.arrayContaining(["<b>x</b>", "=1+2"]));
   expect([await page.locator("b, i, img").count(), await report.locator("b, i, img").count()]).toEqual([0, 0]);
   const [saved] = await Promise.all([page.waitForEvent("download"), page.getByText("Save the report").click()]);
-  expect(readFileSync(await saved.path(), "utf8")).toBe(await scene.client.report(new URL(page.url()).hash.slice(1)));
+  expect(readFileSync(await saved.path(), "utf8")).toBe(await running.client.report(new URL(page.url()).hash.slice(1)));
 });
 
 test("advice is shown before the fit and switched on; a fix that is switched off is not made", async () => {
@@ -141,13 +141,13 @@ test("advice is shown before the fit and switched on; a fix that is switched off
   await page.getByLabel("Family").selectOption("gaussian");
   await fit(page, "y");
   await page.getByText("The run converged.").waitFor();
-  const { spec } = await scene.client.get(new URL(page.url()).hash.slice(1));
+  const { spec } = await running.client.get(new URL(page.url()).hash.slice(1));
   expect(spec).toMatchObject({ model: { exclude: ["x2"] }, format: { missing: { x1: ["pending"] } } });
   expect(await page.locator("#family option").allTextContents()).toEqual(["From the response", ...familyName.options]);
 });
 
 test("the page deletes its data set when another file takes its place, and when it is left", async () => {
-  const listed = async () => (await scene.client.listDatasets({ limit: 1000 })).datasets;
+  const listed = async () => (await running.client.listDatasets({ limit: 1000 })).datasets;
   const others = new Set((await listed()).map(({ id }) => id));
   const rowsHeld = async () => (await listed()).filter(({ id }) => !others.has(id)).map(({ rows }) => rows);
   const page = await openPage();
@@ -158,7 +158,7 @@ test("the page deletes its data set when another file takes its place, and when 
   }
   await fit(page, "y");
   await page.getByRole("link", { name: "Open the report" }).waitFor();
-  await page.goto(`${scene.service.url}/docs`);
+  await page.goto(`${running.service.url}/docs`);
   await expect.poll(rowsHeld, { timeout: 30_000 }).toEqual([]);
 });
 
@@ -174,9 +174,9 @@ test("on a phone, a table of one column is offered as a mixture and reaches its 
 });
 
 test("a file that is dropped to be predicted is not taken for a table to fit", async () => {
-  const { id } = await scene.client.submit({ csv: CSV }, { model: MODEL, run: { seed: 1, targetEss: 100 } });
+  const { id } = await running.client.submit({ csv: CSV }, { model: MODEL, run: { seed: 1, targetEss: 100 } });
   const page = await openPage();
-  await page.goto(`${scene.service.url}/#${id}`);
+  await page.goto(`${running.service.url}/#${id}`);
   await page.locator("#predict").waitFor();
   await drop(page, "wrong.csv", "a,b\n1,2\n", "#predict-drop");
   await page.locator("#predict-error").getByText("There is no column").waitFor();

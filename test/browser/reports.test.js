@@ -11,7 +11,7 @@ import { extrasFor } from "../support/plain-families.js";
 import { generate } from "../support/tables.js";
 import { KEY, newPage, overflowOf, screenshot, useBrowser } from "./browser.js";
 
-const scene = useBrowser();
+const running = useBrowser();
 
 const pumps = readFileSync(example("pumps.csv"));
 const PUMP_MODEL = { type: "regression", response: "failed" };
@@ -60,11 +60,11 @@ test.each([
   ["mixture", ...exampleJob("lengths"), ["The fitted mixture", "The tempering ladder", "The log evidence is"]],
   ["custom", ...exampleJob("decay"), ["Parameters", "rate = 0."]],
 ])("the %s report is whole, small and legible", async (name, data, spec, phrases) => {
-  const { id } = await scene.client.submit(data, { ...spec, run: { seed: 1, ...spec.run } });
-  await scene.client.wait(id);
-  const page = await newPage(scene, 860);
+  const { id } = await running.client.submit(data, { ...spec, run: { seed: 1, ...spec.run } });
+  await running.client.wait(id);
+  const page = await newPage(running, 860);
   await page.setExtraHTTPHeaders({ authorization: `Bearer ${KEY}` });
-  const response = await page.goto(`${scene.service.url}/v1/jobs/${id}/report`);
+  const response = await page.goto(`${running.service.url}/v1/jobs/${id}/report`);
   await screenshot(page, `report-${name}`);
 
   const text = await page.locator("body").textContent();
@@ -94,9 +94,9 @@ function familyJob(family) {
 
 test.each(familyName.options)("the report and the page of a %s fit suit wide and narrow screens", async (family) => {
   const [data, spec] = familyJob(family);
-  const { id } = await scene.client.submit(data, spec);
-  await scene.client.wait(id);
-  const page = await newPage(scene, 860);
+  const { id } = await running.client.submit(data, spec);
+  await running.client.wait(id);
+  const page = await newPage(running, 860);
   await page.setExtraHTTPHeaders({ authorization: `Bearer ${KEY}` });
   const look = async (name) => {
     expect(await page.locator("main").innerText()).not.toMatch(/\bNaN\b|undefined(?! density)|\bnull\b/);
@@ -106,14 +106,14 @@ test.each(familyName.options)("the report and the page of a %s fit suit wide and
       expect(await overflowOf(page)).toBe(0);
     }
   };
-  await page.goto(`${scene.service.url}/v1/jobs/${id}/report`);
+  await page.goto(`${running.service.url}/v1/jobs/${id}/report`);
   await look("report");
   expect(await page.evaluate(misplacedLabels)).toEqual([]);
   expect(await page.locator("h2").allTextContents()).toEqual(
     expect.arrayContaining(["How well it fits", "Does the prior decide it?"]),
   );
 
-  await page.goto(`${scene.service.url}/#${id}`);
+  await page.goto(`${running.service.url}/#${id}`);
   const names = Object.keys(data.columns);
   const lines = [names, ...[0, 1, 2].map((row) => names.map((name) => data.columns[name][row]))];
   const rows = Buffer.from(lines.join("\n"));
@@ -126,15 +126,15 @@ test.each(familyName.options)("the report and the page of a %s fit suit wide and
     return readFileSync(await download.path());
   };
   const model = loadModel(await saved("Save the model"));
-  expect(String(await saved("Save the predictions"))).toBe(predictionsCsv(await model.predict(rows)));
+  expect(String(await saved("Save the predictions"))).toBe(predictionsCsv(await model.predict(rows), model));
   expect(String(await saved("Save the draws"))).toBe(model.draws());
 });
 
 test("the page marks each table of a run that ended in warm-up, its predictions too", async () => {
-  const { id } = await scene.client.submit(pumps, IN_WARM_UP);
-  const page = await newPage(scene);
+  const { id } = await running.client.submit(pumps, IN_WARM_UP);
+  const page = await newPage(running);
   await page.setExtraHTTPHeaders({ authorization: `Bearer ${KEY}` });
-  await page.goto(`${scene.service.url}/#${id}`);
+  await page.goto(`${running.service.url}/#${id}`);
   await page.locator("#predict").waitFor();
   await page.locator("#predict-file").setInputFiles(example("pumps.csv"));
   await page.locator("#predictions").getByText(WARM_UP_MARK).waitFor();

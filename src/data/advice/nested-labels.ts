@@ -77,8 +77,8 @@ function adviceOnPair(outer: Column, inner: Column, groupings: string[], context
   const [hasOuter, hasInner] = [outer, inner].map(({ name }) => groupings.includes(name));
   const isNamed = isNamedPair(outer, inner);
   if (groupings.includes(pair) || groupings.includes(`${inner.name}:${outer.name}`)) return undefined;
-  if (!(hasOuter && hasInner) && !(isNamed && (hasInner || (hasOuter && context.free.includes(inner)))))
-    return undefined;
+  const isOpen = hasInner || (context.free.includes(inner) && (hasOuter || context.free.includes(outer)));
+  if (!(hasOuter && hasInner) && !(isNamed && isOpen)) return undefined;
   const evidence = evidenceOn(outer, inner, context);
   if (!evidence) return undefined;
   const isCrossed = evidence.labels > LIKELY;
@@ -86,20 +86,22 @@ function adviceOnPair(outer: Column, inner: Column, groupings: string[], context
   const [whole, part] = [quote(outer.name), quote(inner.name)];
   const harm = "so columns that vary only between those groups may seem surer to matter than they are";
   const kept = groupings.filter((name) => isCrossed || name !== inner.name);
+  // A part of a grouping is no predictor, so the whole needs effects of its own too.
+  const added = !hasOuter && context.free.includes(outer) ? [outer.name, pair] : [pair];
   return {
     code: "nested_labels",
     finding: isCrossed
       ? `Rows that share both their ${whole} and their ${part} are more alike than the two explain, ${harm}.`
       : `The labels of ${part} seem to start again in each ${whole}. As it is, the groups that they name have no effects of their own, ${harm}.`,
     remedy: `give each ${part} within its ${whole} a random intercept`,
-    fix: { model: { randomIntercept: [...kept, pair] } },
+    fix: { model: { randomIntercept: [...kept, ...added] } },
     replaces: "randomIntercept",
   };
 }
 
 export function nestedLabels(context: Context): Advice | undefined {
   const groupings = [context.model.randomIntercept ?? []].flat();
-  if (groupings.length === 0) return undefined;
+  if (!context.isRegression) return undefined;
   const sizeOf = (column: Column): number => countDistinct(column, Number.POSITIVE_INFINITY);
   const isLabel = ({ name }: Column): boolean =>
     groupings.includes(name) || [namesWhole, namesPart].some((names) => names(numberedThing(name)));

@@ -76,11 +76,10 @@ export function surveyWeights(context: Context): Advice | undefined {
   if (!column) return undefined;
   const isSurvey = areSurveyWeights(column, context);
   const kind = isSurvey ? "a survey's weights" : "frequencies";
+  const subject = declared ? `The file weights its rows by ${quote(column.name)}, which` : quote(column.name);
   return {
-    code: declared ? "file_weights" : "sampling_weights",
-    finding: declared
-      ? `The file weights its rows by ${quote(column.name)}, which seems to hold ${kind}.`
-      : `${quote(column.name)} seems to hold ${kind}.`,
+    ...(isSurvey ? { code: "sampling_weights" } : { code: "frequencies" }),
+    finding: `${subject} seems to hold ${kind}.`,
     remedy: isSurvey ? "weight the rows by it, as samplingWeights" : "count each row that many times",
     fix: { model: { [isSurvey ? "samplingWeights" : "weights"]: column.name } },
   };

@@ -21,6 +21,7 @@ const MODULES = [
     "setup",
     "upload",
     "roles",
+    "warning-list",
     "advice-list",
     "take-away",
   ].map((name) => `web/${name}.js`),
@@ -28,6 +29,7 @@ const MODULES = [
   ...[
     "finding",
     "listings",
+    "modelled",
     "progress",
     "ranking",
     "verdict",

@@ -41,23 +41,22 @@ function eventsAmong(spec: RegressionSpec, column: Column, levels: string[]): Ev
   throw faultAt("invalid_data", "model.event", `${cause} ${way}`, nonzero && naming(column, nonzero));
 }
 
-function guessWarning(column: Column, levels: string[], events: number[]): Warning {
+function doubtOf(column: Column, levels: string[], events: number[]): Omit<Warning, "code"> {
   const [taken, others] = [true, false].map((isEvent) => levels.filter((_, at) => events.includes(at) === isEvent));
   const [name, spelt] = [quote(column.name), taken.map(quote).join(" or ")];
-  const code = "event_assumed";
   if (levels.length === 1) {
     const meaning = taken.length > 0 ? "an event" : "censored";
     const message = `${name} is ${quote(levels[0])} in every row, which was taken to mean ${meaning}. Check its coding.`;
-    return { code, message, ...(others.length > 0 && { fix: naming(column, others) }) };
+    return { message, ...(others.length > 0 && { fix: naming(column, others) }) };
   }
   if (taken.length > 1) {
     const message = `A row counts as an event where ${name} is ${spelt}. To count only some of those, name them in positive.`;
-    return { code, message, fix: naming(column, taken.slice(0, 1)) };
+    return { message, fix: naming(column, taken.slice(0, 1)) };
   }
   const message =
     `The event was taken to be where ${name} is ${spelt}, but tables use such a column both ways. If the event is ` +
     `${others.map(quote).join(" or ")}, every effect is backwards. Name the event's value in positive.`;
-  return { code, message, fix: naming(column, others) };
+  return { message, fix: naming(column, others) };
 }
 
 /** Nothing, if the spec has no `event`. */
@@ -74,7 +73,7 @@ export function readEvent(
   const { events, isGuess } = eventsAmong(spec, column, levels);
   return {
     event: { name: spec.event, levels, positive: events.length === 1 ? events[0] : events },
-    warnings: isGuess ? [guessWarning(column, levels, events)] : [],
+    warnings: isGuess ? [{ code: "event_assumed", ...doubtOf(column, levels, events) }] : [],
   };
 }
 

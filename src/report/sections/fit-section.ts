@@ -1,23 +1,20 @@
 /** The report's sections on how well a regression fits, and on whether its prior decides it. */
 import { dot, line, ruleX, ruleY } from "@observablehq/plot";
 import type { FitScores, Result } from "../../spec/result.js";
+import type { Spec } from "../../spec/spec.js";
 import { type Content, type Html, paragraph, section } from "../html.js";
 import { fitInWords, sensitivityInWords } from "../judgement.js";
 import { inPairs, PANEL, panel } from "../panel.js";
 import { draw, labelled, tick } from "../plot.js";
 import { COLOURS } from "../style.js";
-import { WARM_UP_MARK } from "../verdict.js";
+import { isFromWarmUp } from "../verdict.js";
+import { shorten } from "../wording.js";
 
 const MOST_CLASSES = 8;
 const Z = 1.96;
 
 type Calibration = NonNullable<FitScores["calibration"]>[number];
 type Residuals = NonNullable<FitScores["residuals"]>;
-
-/** The report marks whole sections. */
-function unmarked(sentences: string[]): Html {
-  return paragraph(...sentences.filter((sentence) => sentence !== WARM_UP_MARK));
-}
 
 /** Wilson's 95% interval for a share. */
 function wilson(share: number, count: number): { lower: number; upper: number } {
@@ -26,7 +23,7 @@ function wilson(share: number, count: number): { lower: number; upper: number } 
   return { lower: (centre - reach) / (1 + Z ** 2 / count), upper: (centre + reach) / (1 + Z ** 2 / count) };
 }
 
-function calibrationPanel({ class: name, bins }: Calibration): Html {
+function calibrationPanel({ class: name, bins }: Calibration, response: string): Html {
   const points = bins.map(({ predicted, observed, count }) => ({
     predicted,
     observed,
@@ -44,7 +41,7 @@ function calibrationPanel({ class: name, bins }: Calibration): Html {
       dot(points, { x: "predicted", y: "observed", fill: COLOURS.accent, r: 3.5 }),
     ],
   });
-  return panel(`Class ${name}`, plot);
+  return panel(`${shorten(response, 18)} = ${name}`, plot);
 }
 
 /** `against` names what the bins are ordered by. */
@@ -68,20 +65,21 @@ function residualPanels(bins: Residuals, against: string): Html[] {
   ];
 }
 
-export function fitSection(result: Result): Content {
-  if (!result.fit) return false;
+export function fitSection({ model }: Spec, result: Result): Content {
+  if (!result.fit || isFromWarmUp(result)) return false;
   const { residuals = [], concordance } = result.fit;
   const calibration = result.fit.calibration?.filter(({ bins }) => bins.length > 0) ?? [];
+  const response = model.type === "custom" ? "" : model.response;
   const isHazard = concordance !== undefined;
   return section(
     "How well it fits",
-    unmarked(fitInWords(result)),
+    paragraph(...fitInWords(result)),
     calibration.length > 0 && [
       paragraph(
         "Rows are binned by their predicted probability. If the model is calibrated, most of the 95% bars cross the diagonal.",
         calibration.length > MOST_CLASSES && `The first ${MOST_CLASSES} classes are drawn.`,
       ),
-      inPairs(calibration.slice(0, MOST_CLASSES).map(calibrationPanel)),
+      inPairs(calibration.slice(0, MOST_CLASSES).map((each) => calibrationPanel(each, response))),
     ],
     residuals.length > 0 && [
       paragraph(
@@ -94,10 +92,10 @@ export function fitSection(result: Result): Content {
 }
 
 export function sensitivitySection(result: Result): Content {
-  if (!result.priorSensitivity) return false;
+  if (!result.priorSensitivity || isFromWarmUp(result)) return false;
   return section(
     "Does the prior decide it?",
-    unmarked(sensitivityInWords(result)),
+    paragraph(...sensitivityInWords(result)),
     paragraph(
       "This comes from reweighting the draws. A conclusion changes if a probability crosses 0.5 or 0.95, or if a",
       "coefficient of a likely variable moves by half its sd.",

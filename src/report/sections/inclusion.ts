@@ -3,11 +3,11 @@ import { barX, ruleX, ruleY, text, tickX } from "@observablehq/plot";
 import type { Result, Variable } from "../../spec/result.js";
 import { groupListing } from "../effects.js";
 import { type Content, folded, type Html, html, paragraph, section, table } from "../html.js";
-import { inclusionListing } from "../listings.js";
+import { inclusionInWords, inclusionListing } from "../listings.js";
 import { draw, drawRows, labelled, row } from "../plot.js";
 import { isForced, rankedVariables } from "../ranking.js";
 import { COLOURS } from "../style.js";
-import { chance, whole } from "../wording.js";
+import { whole } from "../wording.js";
 
 const MOST_BARS = 25;
 const MOST_LISTED = 200;
@@ -18,7 +18,7 @@ const colourOf = (probability: number): string => (probability >= 0.5 ? COLOURS.
 
 export function inclusionSection(result: Result): Content {
   const { variables } = result;
-  if (variables.length === 0) return false;
+  if (variables.every(isForced)) return false;
   const isWide = variables.length > MOST_BARS;
   const groups = groupListing(result, MOST_BARS);
   return section(
@@ -35,7 +35,6 @@ export function inclusionSection(result: Result): Content {
 }
 
 function bars(variables: Variable[]): Html {
-  const label = (variable: Variable): string => (isForced(variable) ? "always in" : chance(probabilityOf(variable)));
   const names = variables.map(({ name }) => name);
   return drawRows("Inclusion probabilities against their prior", names, {
     marginRight: 70,
@@ -46,7 +45,7 @@ function bars(variables: Variable[]): Html {
         variables.map(({ inclusion }) => inclusion.prior),
         { y: row, stroke: COLOURS.contrast, strokeWidth: 2 },
       ),
-      text(variables, { x: 1, y: row, text: label, textAnchor: "start", dx: 10 }),
+      text(variables, { x: 1, y: row, text: inclusionInWords, textAnchor: "start", dx: 10 }),
     ],
   });
 }

@@ -2,13 +2,19 @@
 import { line, rectY, ruleY } from "@observablehq/plot";
 import type { MixtureExhibit } from "../../spec/exhibits.js";
 import type { Result } from "../../spec/result.js";
+import type { Spec } from "../../spec/spec.js";
 import { folded, type Html, html, paragraph, section, table } from "../html.js";
 import { componentListing, parameterListing } from "../listings.js";
 import { draw, labelled, tick } from "../plot.js";
 import { COLOURS } from "../style.js";
 import { shorten } from "../wording.js";
 
-export function mixtureSection(response: string, result: Result, exhibit: MixtureExhibit | undefined): Html {
+export function mixtureSection(
+  spec: Spec,
+  response: string,
+  result: Result,
+  exhibit: MixtureExhibit | undefined,
+): Html {
   const labels = paragraph(
     "The labels of the components are arbitrary, so chains that cross every mode give each label the same figures.",
   );
@@ -19,7 +25,7 @@ export function mixtureSection(response: string, result: Result, exhibit: Mixtur
       density(response, exhibit),
     ],
     table(componentListing(result)),
-    folded("Parameters as sampled", html`${labels}${table(parameterListing(result, 0))}`),
+    folded("Parameters as sampled", html`${labels}${table(parameterListing(spec, result, 0))}`),
   );
 }
 

@@ -3,7 +3,7 @@ import { axisX, cell } from "@observablehq/plot";
 import type { Result } from "../../spec/result.js";
 import { type Content, paragraph, section } from "../html.js";
 import { drawRows } from "../plot.js";
-import { rankedVariables } from "../ranking.js";
+import { isForced, rankedVariables } from "../ranking.js";
 import { COLOURS } from "../style.js";
 import { chance, whole } from "../wording.js";
 
@@ -16,7 +16,7 @@ export function modelSection(result: Result): Content {
   const used = rankedVariables(result)
     .map(({ name }) => name)
     .filter((name) => members.some((model) => model.has(name)));
-  if (used.length === 0) return false;
+  if (used.length === 0 || result.variables.every(isForced)) return false;
   const names = used.slice(0, MOST_VARIABLES);
   const cells = members.flatMap((model, x) =>
     names.map((name, y) => ({ x, y, fill: model.has(name) ? COLOURS.accent : COLOURS.faint })),

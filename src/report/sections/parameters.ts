@@ -5,9 +5,10 @@ import type { Parameter, Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
 import { commonListing, effectListing } from "../effects.js";
 import { folded, type Html, html, paragraph, section, table } from "../html.js";
-import { baselinesOf, parameterListing, withInterval } from "../listings.js";
+import { baselinesOf, mainEffectsOf, parameterListing, withInterval } from "../listings.js";
+import { subjectInWords } from "../modelled.js";
 import { drawRows, row } from "../plot.js";
-import { notableCoefficients } from "../ranking.js";
+import { isForced, notableCoefficients } from "../ranking.js";
 import { COLOURS } from "../style.js";
 
 const MOST_DRAWN = 25;
@@ -16,19 +17,20 @@ const OWN_SCALES = "Each row is drawn on its own scale, with zero at the vertica
 
 export function coefficientSection(spec: Spec, result: Result): Html {
   const coefficients = notableCoefficients(result).slice(0, MOST_DRAWN);
-  const figures = table(parameterListing(result, MOST_LISTED));
+  const figures = table(parameterListing(spec, result, MOST_LISTED));
   if (coefficients.length === 0) return section("Parameters", figures);
   const [effects, common] = [effectListing(spec, result, MOST_DRAWN), commonListing(result)];
-  const baselines = baselinesOf(result, coefficients);
+  const notes = [baselinesOf(result, coefficients), mainEffectsOf(result, coefficients)];
   return section(
     "How large the effects are",
     paragraph(
-      `The change in ${quantityOf(spec, result)} for one unit of a variable, or for a level against its baseline, with a 95% interval.`,
-      "It is averaged over models, counting zero where the variable is out.",
+      `The change in ${quantityOf(spec, result)} for one unit of a variable, or for a level against its reference, with a 95% interval.`,
+      !result.variables.every(isForced) && "It is averaged over models, counting zero where the variable is out.",
+      subjectInWords(spec, result, "effect"),
       OWN_SCALES,
     ),
     intervals(coefficients),
-    baselines && paragraph(baselines),
+    notes.some(Boolean) && paragraph(...notes),
     [effects, common].map((each) => each.rows.length > 0 && [html`<h3>${each.title}</h3>`, table(each)]),
     folded("Figures and their diagnostics", figures),
   );
@@ -40,12 +42,12 @@ export function quantityOf({ model }: Spec, { data }: Result): string {
   return familyOf({ family: family ?? "gaussian" }).quantity(data.positiveClass);
 }
 
-export function parameterSection(result: Result): Html {
+export function parameterSection(spec: Spec, result: Result): Html {
   return section(
     "Parameters",
     paragraph("Posterior means and central 95% intervals.", OWN_SCALES),
     intervals(result.parameters.slice(0, MOST_DRAWN)),
-    table(parameterListing(result, MOST_LISTED)),
+    table(parameterListing(spec, result, MOST_LISTED)),
   );
 }
 

@@ -3,6 +3,7 @@ import { areaY, dot, line, type Markish, ruleX, ruleY, text } from "@observableh
 import type { Result, Shape } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
 import { type Content, type Html, paragraph, section } from "../html.js";
+import { subjectInWords } from "../modelled.js";
 import { inPairs, PANEL, panel } from "../panel.js";
 import { draw, labelled, tick } from "../plot.js";
 import { COLOURS, SERIES_COLOURS } from "../style.js";
@@ -56,6 +57,7 @@ export function shapeSection(spec: Spec, result: Result): Content {
     "Curves and interactions",
     paragraph(
       `What the variables add to ${quantityOf(spec, result)}, against the average row, with 95% intervals.`,
+      subjectInWords(spec, result, "effect"),
       "It is averaged over models, with the other variables at their averages.",
       shapes.some(({ by }) => by !== undefined) &&
         "An interaction has a line for each of a factor's first levels, or for a number's 10th, 50th and 90th percentiles.",
