@@ -30,6 +30,14 @@ function levelsByColumn(text: string, earlier: unknown): Record<string, string> 
   return { ...(isRecord(earlier) && earlier), ...Object.fromEntries(entries) };
 }
 
+/** The grouping's name ends at the first =. A flag that is repeated adds to what it gave. */
+function slopesByGrouping(text: string, earlier: unknown): Record<string, string[]> {
+  const [, grouping, columns] = /^\s*([^=]*[^=\s])\s*=([^=]+)$/.exec(text) ?? [];
+  if (!columns) throw new InvalidArgumentError("Give one grouping and its columns, such as patient=week,dose.");
+  const known = isRecord(earlier) ? (earlier as Record<string, string[]>) : {};
+  return { ...known, [grouping]: names(columns, known[grouping]) };
+}
+
 export const MODEL_FLAGS: Option[] = [
   new Option("--family <name>", `${familyName.options.join(", ")} (default: from the response)`),
   new Option("--predictors <names>", "the only columns to consider, separated by commas").argParser(names),
@@ -37,6 +45,9 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--always-include <names>", "columns to keep in every model").argParser(names),
   new Option("--categorical <names>", "columns of numbers to read as factors").argParser(names),
   new Option("--random-intercept <names>", "columns that label groups: patient, or school:class").argParser(names),
+  new Option("--random-slopes <columns>", "slopes that vary by group: patient=week,dose").argParser(slopesByGrouping),
+  new Option("--correlated-slopes", "let a group's intercept and slopes correlate (default)"),
+  new Option("--no-correlated-slopes", "make them independent"),
   new Option("--weights <name>", "the column that says how many times each row counts"),
   new Option("--sampling-weights <name>", "the column of a survey's weights"),
   new Option("--trials <name>", "the column of trials behind each count of successes"),

@@ -3,6 +3,7 @@ import { withArena } from "../math/kernels/arena.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation, type SparseVector } from "../models/observation.js";
 import type { RegressionModel } from "./regression-model.js";
 import type { Selection } from "./selection.js";
+import type { RandomEffects } from "./terms/random-effects.js";
 
 export class Observer {
   /** By predictor: the intercept, and the coefficients of one term. */
@@ -22,7 +23,7 @@ export class Observer {
     const { model, levels } = this;
     const { firstVariable, likelihood } = model;
     const { centre, scale } = model.outline.response;
-    const { terms, coefficients, parameters, spreads } = selection.state;
+    const { terms, coefficients, parameters, covariances } = selection.state;
     const { draw } = out;
     draw.put(LOG_LIKELIHOOD, selection.logLikelihood);
     for (let p = 0; p < levels.length; p++) levels[p] = centre + scale * coefficients[p];
@@ -30,7 +31,8 @@ export class Observer {
     if (firstVariable + model.parameterShift > 0) this.putColumn(0, levels, draw);
     let quantity = FIRST_PARAMETER + model.firstOwnParameter;
     for (const value of likelihood.own?.reported(parameters, levels[0]) ?? []) draw.put(quantity++, value);
-    for (let g = 0; g < spreads.length; g++) draw.put(quantity++, scale * spreads[g]);
+    for (const grouping of model.groupings)
+      for (const value of grouping.reported(covariances, scale)) draw.put(quantity++, value);
     for (const term of included) if (term >= firstVariable) draw.put(model.indicatorOf(term), 1);
     if (out.wantsLatents) out.latents = this.latentsOf(selection);
   }
@@ -57,7 +59,7 @@ export class Observer {
       draw.put(FIRST_PARAMETER + parameterShift + column + p, byPredictor[p]);
   }
 
-  /** The units' effects, and then the family's latent values. */
+  /** The random effects, on the standardised columns but in the response's units, and then the family's latent values. */
   private latentsOf(selection: Selection): Float64Array {
     const { design, likelihood, groupings, outline, width } = this.model;
     const { effects } = selection.state;
@@ -69,13 +71,24 @@ export class Observer {
         arena.doubles(width),
       ];
       design.columns.combine(eta, likelihood.offset, columns, values, selection.list(columns, values));
-      for (const { unitOf } of groupings)
-        for (let row = 0; row < unitOf.length; row++) eta[row] += effects[unitOf[row]];
+      for (const grouping of groupings) grouping.addTo(eta, grouping.within(effects), 1);
       return likelihood.latents(eta);
     });
     const latents = new Float64Array(effects.length + ofFamily.length);
     latents.set(effects.map((effect) => outline.response.scale * effect));
+    for (const grouping of groupings) if (grouping.predictors > 1) this.contrastEffects(grouping, latents);
     latents.set(ofFamily, effects.length);
     return latents;
+  }
+
+  private contrastEffects({ first, size, blocks, groups, predictors }: RandomEffects, effects: Float64Array): void {
+    const { line } = this;
+    for (let start = first; start < first + size; start += blocks) {
+      for (let j = start; j < start + groups; j++) {
+        for (let p = 0; p < predictors; p++) line[p] = effects[j + p * groups];
+        this.model.likelihood.contrast?.(line);
+        for (let p = 0; p < predictors; p++) effects[j + p * groups] = line[p];
+      }
+    }
   }
 }

@@ -19,7 +19,7 @@ import { chooseFamily, familyOf } from "./families/choose-family.js";
 import { completePriors } from "./priors/complete-priors.js";
 import { priorInclusionOf } from "./priors/prior-inclusion.js";
 import type { RegressionInputs, RegressionOutline, Response } from "./regression-outline.js";
-import { checkUnits, learnUnits } from "./terms/random-intercepts.js";
+import { checkGroupings, learnGroupings, slopeColumnsIn } from "./terms/learn-groupings.js";
 import { checkFurtherTerms, checkPairCount, learnFurtherTerms, standardises } from "./terms/terms-of.js";
 
 type Settled = RegressionSpec & { family: FamilyName };
@@ -75,7 +75,8 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   const column = find(asked.response, "model.response");
   const { candidates, leftOut, warnings } = choosePredictors(asked, table);
   const predictors = candidates.map((candidate) => candidate.column);
-  const { rows, weightScale, warnings: ofRows } = chooseRows(asked, table, predictors);
+  const used = [...new Set([...predictors, ...slopeColumnsIn(asked, table)])];
+  const { rows, weightScale, warnings: ofRows } = chooseRows(asked, table, used);
   const name = chooseFamily(asked, column, rows);
   const family = familyOf({ family: name });
   const spec = { ...family.defaults, ...asked, family: name };
@@ -94,7 +95,7 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   if (kept.size === 0) throw noPredictor(leftOut);
   const outcomes = outcomesOn(outline, table, rows);
   checkFurtherTerms(outline, table);
-  checkUnits(outline, family.hasNoise === true, sum(outcomes.frequencies));
+  checkGroupings(outline, sum(outcomes.frequencies));
   const { length } = outline.variableOf.filter((variable) => variable >= 0);
   checkLimit(limits, "columns", length, `The model, with ${length} coefficients,`);
   checkFeasible(outline, table);
@@ -132,7 +133,7 @@ function outlineOnRows(
   const plain = { spec, response: { ...field, centre: 0, scale: 1 } };
   const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));
   const mains = { spec, encoding, response: { ...plain.response, ...learnt } };
-  const units = learnUnits(spec, table, rows);
+  const units = learnGroupings(mains, table, rows, frequencies);
   const inputs: RegressionInputs = {
     ...mains,
     ...learnFurtherTerms(mains, table, rows, frequencies),

@@ -17,7 +17,7 @@ import { entryOdds, ModelPrior } from "./priors/model-prior.js";
 import type { Slab } from "./priors/slab.js";
 import { Quadratic } from "./quadratic.js";
 import type { RegressionOutline } from "./regression-outline.js";
-import { type Grouping, groupingsOn } from "./terms/random-intercepts.js";
+import { type RandomEffects, randomEffectsOn } from "./terms/random-effects.js";
 
 /** Whether the coefficients can be integrated out exactly, given the noise variance. */
 export function isConjugate({ spec, units = [] }: RegressionOutline): boolean {
@@ -30,7 +30,7 @@ export class RegressionModel extends Layout {
   /** n: the rows, each counted by its frequency. */
   readonly observations: number;
   readonly likelihood: Likelihood;
-  readonly groupings: Grouping[];
+  readonly groupings: RandomEffects[];
   readonly isConjugate: boolean;
   readonly slab: Slab;
   /** By the number of free variables that are in: the prior odds of one more. */
@@ -53,7 +53,7 @@ export class RegressionModel extends Layout {
     this.outcomes = outcomesOn(outline, table, rows);
     this.observations = sum(this.outcomes.frequencies);
     this.likelihood = this.family.likelihood(outline, this.outcomes, arena);
-    this.groupings = groupingsOn(outline, table, rows);
+    this.groupings = randomEffectsOn(outline, table, rows);
     this.isConjugate = isConjugate(outline);
     this.slab = coefficientPriorOf(spec.prior).slab(spec.prior.coefficient, {
       layout: this,

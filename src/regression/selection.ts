@@ -14,9 +14,9 @@ interface SelectionState {
   parameters: Float64Array;
   /** The slab's learnt ones. */
   scales: Float64Array;
-  /** The random intercepts: each unit's effect, and each grouping's sd. */
+  /** The random effects, and the parameters of their covariances. */
   effects: Float64Array;
-  spreads: Float64Array;
+  covariances: Float64Array;
   /** Less the likelihood's `logConstant`. */
   logLikelihood: number;
 }
@@ -34,8 +34,8 @@ export class Selection {
       coefficients: new Float64Array(model.width),
       parameters: Float64Array.from(likelihood.own?.initial ?? []),
       scales: Float64Array.from(slab.learnt, ({ initial }) => initial),
-      effects: new Float64Array(sum(groupings.map(({ count }) => count))),
-      spreads: new Float64Array(groupings.length).fill(1),
+      effects: new Float64Array(sum(groupings.map(({ size }) => size))),
+      covariances: new Float64Array(sum(groupings.map(({ parameters }) => parameters))).fill(1),
       logLikelihood: 0,
     };
     this.prior = model.newModelPrior();

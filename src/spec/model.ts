@@ -40,6 +40,10 @@ export const familyName = z.enum([
 /** The keys that each give one column a role other than a predictor's. */
 export const ROLE_KEYS = ["response", "offset", "exposure", "weights", "samplingWeights", "trials", "event"] as const;
 
+export const MOST_GROUPINGS = 10;
+/** For one grouping. */
+export const MOST_SLOPES = 10;
+
 export const regressionSchema = z.strictObject({
   type: z.literal("regression"),
   response: columnName,
@@ -73,12 +77,17 @@ export const regressionSchema = z.strictObject({
     .describe("ordinal and multinomial: the response's classes, in order."),
   degreesOfFreedom: z.number().min(1).max(1e6).optional().describe("student-t. Default: 4."),
   randomIntercept: z
-    .union([columnName, columnNames.max(10)])
+    .union([columnName, columnNames.max(MOST_GROUPINGS)])
     .optional()
     .describe(
       "Columns that label groups, such as patients, each with an effect of its own. school:class labels by both.",
     ),
-  unitEffects: z.boolean().optional().describe("Whether the result lists each unit's effect."),
+  randomSlopes: z
+    .record(columnName, columnNames.min(1).max(MOST_SLOPES))
+    .optional()
+    .describe('Such as {"patient": ["week"]}: each group has an intercept of its own, and a slope on each column.'),
+  correlatedSlopes: z.boolean().optional().describe("Whether a group's intercept and slopes correlate. Default: true."),
+  unitEffects: z.boolean().optional().describe("Whether the result lists each group's effects."),
   interactions: z
     .union([z.boolean(), z.array(columnNames.length(2))])
     .optional()

@@ -8,7 +8,7 @@ import { checkFeasible } from "../../regression/design/feasibility.js";
 import { outcomesOn } from "../../regression/design/outcomes.js";
 import { outlineFold } from "../../regression/outline-regression.js";
 import type { RegressionOutline } from "../../regression/regression-outline.js";
-import { blocksOf, groupingsOn } from "../../regression/terms/random-intercepts.js";
+import { componentsOf, randomEffectsOn } from "../../regression/terms/random-effects.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import type { Problem } from "../problem.js";
 
@@ -42,15 +42,15 @@ function checkFold({ outline }: Fold, table: Table): void {
   checkFeasible(outline, table);
 }
 
-/** A unit's rows stay together. Where crossed groupings link too many rows, that holds for the first grouping alone. */
+/** A group's rows stay together. Where crossed groupings link too many rows, that holds for the first grouping alone. */
 function deal(outline: RegressionOutline, table: Table, count: number, random: Random): Uint8Array {
-  const groupings = groupingsOn(outline, table, outline.rows);
+  const groupings = randomEffectsOn(outline, table, outline.rows);
   if (groupings.length === 0)
     return dealFolds(outcomesOn(outline, table, outline.rows), outline.response, count, random);
-  const blocks = [groupings, groupings.slice(0, 1)].map(blocksOf).find((each) => each.count >= count);
-  if (blocks) return dealBlocks(blocks.blockOf, blocks.count, count, random);
-  const units = `the ${groupings[0].count} units of ${quote(outline.units?.[0].name ?? "")}`;
-  throw refusal(`Each unit's rows stay in one fold, and ${units} cannot make ${count} folds. Ask for fewer.`);
+  const blocks = [groupings, groupings.slice(0, 1)].map(componentsOf).find((each) => each.count >= count);
+  if (blocks) return dealBlocks(blocks.componentOf, blocks.count, count, random);
+  const groups = `the ${groupings[0].groups} groups of ${quote(groupings[0].name)}`;
+  throw refusal(`Each group's rows stay in one fold, and ${groups} cannot make ${count} folds. Ask for fewer.`);
 }
 
 /** Gives each row used its fold, and refuses folds that could not be fitted. */

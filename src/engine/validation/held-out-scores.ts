@@ -6,8 +6,9 @@ import { outcomesOn } from "../../regression/design/outcomes.js";
 import { familyOf } from "../../regression/families/choose-family.js";
 import type { RowDraws } from "../../regression/families/family.js";
 import { forEachRow } from "../../regression/summaries/linear-predictors.js";
+import { overNewGroups } from "../../regression/summaries/new-groups.js";
 import { type Forecast, forecastsOf, scoreOf } from "../../regression/summaries/scores.js";
-import { groupingsOn, learnUnits } from "../../regression/terms/random-intercepts.js";
+import { groupsOn, learnLabels } from "../../regression/terms/groups.js";
 import type { Validation, Warning } from "../../spec/result.js";
 import type { BaselineName } from "../../spec/spec.js";
 import { baselineSlotOf, baselinesOf } from "../run/plan.js";
@@ -16,15 +17,16 @@ import { hasConverged, type Standing, shortfallOf } from "../run/standing.js";
 import type { Fold } from "./folds.js";
 import { heldOutOf } from "./run-baseline.js";
 
-/** Gives the forecasts of the held-out row at a place. Its cluster is itself, or the first row of its unit. */
+/** Gives the forecasts of the held-out row at a place. Its cluster is itself, or one row of its group. */
 function forecasterOf({ outline, heldOut }: Fold, table: Table): (place: number, draws: RowDraws) => Forecast[] {
   const { y, events, frequencies } = outcomesOn(outline, table, heldOut);
-  const predictive = familyOf(outline.spec).predictive(outline);
-  const [grouping] = groupingsOn({ ...outline, units: learnUnits(outline.spec, table, heldOut) }, table, heldOut);
-  const rowOf = new Map(Array.from(grouping?.unitOf ?? [], (unit, place) => [unit, heldOut[place]]));
+  const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
+  const name = outline.units?.[0].name;
+  const groupOf = name === undefined ? [] : groupsOn(learnLabels(name, table, heldOut, "data"), table, heldOut);
+  const rowOf = new Map(Array.from(groupOf, (group, place) => [group, heldOut[place]]));
   return (place: number, draws: RowDraws): Forecast[] => {
     const outcome = { y: y[place], event: events[place], frequency: frequencies[place] };
-    return forecastsOf(predictive, outcome, draws, rowOf.get(grouping?.unitOf[place]) ?? heldOut[place]);
+    return forecastsOf(predictive, outcome, draws, rowOf.get(groupOf[place]) ?? heldOut[place]);
   };
 }
 

@@ -28,11 +28,11 @@ export function heldOutOf(saved: Uint8Array | undefined): HeldOut | undefined {
 }
 
 /**
- * The regression as a baseline's user would state it: dummies, and no units or further terms. Beside an intercept,
+ * The regression as a baseline's user would state it: dummies, and no random effects or further terms. Beside an intercept,
  * standardising changes no model, and it is how the lasso is meant to be used.
  */
 function plainly(outline: RegressionOutline, table: Table): RegressionOutline {
-  const { randomIntercept: _, ...spec } = outline.spec;
+  const { randomIntercept: _intercepts, randomSlopes: _slopes, ...spec } = outline.spec;
   const prior = { ...spec.prior, factor: "dummies" as const };
   const plain = { ...spec, prior, standardize: spec.standardize || spec.intercept, curves: false, interactions: false };
   return outlineFold({ ...outline, spec: plain }, table, outline.rows);

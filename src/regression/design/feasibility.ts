@@ -8,7 +8,7 @@ import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 import { familiesWhere, familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
-import { unitColumnsOf } from "../terms/random-intercepts.js";
+import { groupingKeysOf } from "../terms/groups.js";
 import { cellReader } from "../terms/terms-of.js";
 import { Layout } from "./layout.js";
 
@@ -27,7 +27,7 @@ export function checkPrior(spec: RegressionSpec & { family: FamilyName }): void 
   };
   if (familyOf(spec).structure !== "gaussian")
     refuse(`needs the ${familiesWhere((each) => each.structure === "gaussian")} family, not ${spec.family}`);
-  if (unitColumnsOf(spec).length > 0) refuse("takes no randomIntercept");
+  for (const key of groupingKeysOf(spec).values()) refuse(`takes no ${key}`);
 }
 
 function checkSize({ priorInclusion }: RegressionOutline, layout: Layout): void {

@@ -6,6 +6,7 @@ import { range } from "../../math/statistics.js";
 import { familyOf } from "../families/choose-family.js";
 import type { Family } from "../families/family.js";
 import type { RegressionInputs } from "../regression-outline.js";
+import { effectsLayoutsOf } from "../terms/random-effects.js";
 import type { FurtherTerm, MainTerm, Term } from "../terms/term.js";
 import { furtherTermsOf, mainTermsOf } from "../terms/terms-of.js";
 
@@ -83,13 +84,14 @@ export class Layout {
     return columns.sort((a, b) => a - b);
   }
 
-  /** The coefficients, the family's own parameters, and the random intercepts' sds, each with its variable or -1. */
+  /** The coefficients, the family's own parameters, and the random effects' sds and correlations, each with its variable or -1. */
   parameters(): { name: string; variable: number }[] {
     const { inputs, family } = this;
     const suffixes = family.predictors?.(inputs) ?? [""];
     const named = (names: string[], variable: number): { name: string; variable: number }[] =>
       names.flatMap((name) => suffixes.map((suffix) => ({ name: name + suffix, variable })));
-    const own = [...(family.parameters?.(inputs) ?? []), ...(inputs.units ?? []).map(({ name }) => `sd(${name})`)];
+    const ofGroups = effectsLayoutsOf(inputs).flatMap((effects) => effects.parameterNames());
+    const own = [...(family.parameters?.(inputs) ?? []), ...ofGroups];
     return [
       ...named(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1),
       ...this.variables.flatMap((term, variable) => named(term.parameterNames(), variable)),

@@ -59,7 +59,8 @@ export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
   const barred = new Set([...outcomes.map(({ name }) => name).filter((name) => !asked.has(name)), ...spec.exclude]);
   const offered = table.columns.filter(({ name }) => !barred.has(name) && (!spec.predictors || asked.has(name)));
 
-  const isScreened = ({ name }: Column): boolean => !asked.has(name) && !categorical.has(name);
+  const named = new Set([...asked, ...categorical, ...Object.values(spec.randomSlopes ?? {}).flat()]);
+  const isScreened = ({ name }: Column): boolean => !named.has(name);
   const reasons = new Map<Column, string>();
   for (const column of offered.filter(isScreened)) {
     const isEmpty = countMissing(column) === table.rows;

@@ -17,7 +17,7 @@ import { modeJump } from "./moves/mode-jump.js";
 import { familyParameters, priorScales } from "./moves/parameter-moves.js";
 import { partneredFlips } from "./moves/partnered-flips.js";
 import { pseudoPriorFlip } from "./moves/pseudo-prior-flip.js";
-import { randomEffects } from "./moves/random-effects-move.js";
+import { randomEffects } from "./moves/random-effects/random-effects.js";
 import { umbrellaSweep } from "./moves/sweep/umbrella-sweep.js";
 import { varianceProposal } from "./moves/variance-proposal.js";
 import type { SurrogateChain } from "./surrogate-chain.js";

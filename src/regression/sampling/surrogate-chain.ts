@@ -8,13 +8,13 @@ import { Budget, isWorthSweeping } from "./adaptation/budget.js";
 import type { SelectionChain } from "./explorer.js";
 import { setFreeTerms } from "./mode-search/starts.js";
 import type { Iteration } from "./move.js";
+import { GroupedFit } from "./moves/random-effects/grouped-fit.js";
 import { AddDeleteSwap } from "./quadratic/add-delete-swap.js";
 import { ExactCheck } from "./quadratic/exact-check.js";
 import { IntegratedModel } from "./quadratic/integrated-model.js";
 import { NormalPosterior } from "./quadratic/normal-posterior.js";
 import { Ridge } from "./quadratic/ridge.js";
 import { Surrogate } from "./quadratic/surrogate.js";
-import { UnitMoves } from "./units/unit-moves.js";
 
 export class SurrogateChain implements SelectionChain {
   readonly state: {
@@ -25,7 +25,6 @@ export class SurrogateChain implements SelectionChain {
     walk: AddDeleteSwap;
     budget: Budget;
   };
-  readonly groups: UnitMoves | undefined;
   readonly fit: Fit;
   readonly surrogate: Surrogate;
   /** It walks on the surrogate. */
@@ -38,8 +37,7 @@ export class SurrogateChain implements SelectionChain {
     readonly context: Context,
     readonly isSwept: boolean = isWorthSweeping(model),
   ) {
-    this.groups = model.groupings.length > 0 ? new UnitMoves(model, context) : undefined;
-    this.fit = this.groups?.fit ?? new Fit(model, context.arena);
+    this.fit = new (model.groupings.length > 0 ? GroupedFit : Fit)(model, context.arena);
     this.surrogate = new Surrogate(model, this.fit, context.arena);
     const ridge = new Ridge(model);
     const posterior = new NormalPosterior(context.arena, this.surrogate.quadratic, ridge.precisions);

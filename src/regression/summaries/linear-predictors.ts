@@ -1,6 +1,5 @@
 /** A regression's linear predictors on given rows, once for each of an even choice of the stored draws. */
 import type { Table } from "../../data/table.js";
-import { invert, normalCumulative } from "../../math/cumulative.js";
 import { type Arena, partsOf, withArena } from "../../math/kernels/arena.js";
 import type { ColumnMatrix } from "../../math/kernels/column-matrix.js";
 import { range, sum } from "../../math/statistics.js";
@@ -8,10 +7,10 @@ import type { Draw, Draws } from "../../posterior/draws.js";
 import { Design } from "../design/design.js";
 import { Layout } from "../design/layout.js";
 import { offsetsOn } from "../design/outcomes.js";
-import type { RowDraws } from "../families/family.js";
 import type { RegressionOutline } from "../regression-outline.js";
-import { type Grouping, groupingsOn } from "../terms/random-intercepts.js";
+import { type RandomEffects, randomEffectsOn } from "../terms/random-effects.js";
 import { Equation } from "./equation.js";
+import { type GroupDraws, normalScores, varianceAt } from "./new-groups.js";
 
 /** Some rows, as a regression sees them. */
 export interface Rows {
@@ -19,11 +18,12 @@ export interface Rows {
   outline: RegressionOutline;
   matrix: ColumnMatrix;
   offsets: Float64Array;
-  groupings: Grouping[];
+  groupings: RandomEffects[];
 }
 
 /** Gets a row's place, and its draws, which are overwritten for the next row. */
-type Visitor = (place: number, draws: RowDraws) => void;
+type Visitor = (place: number, draws: GroupDraws) => void;
+type EffectsAdder = (place: number, eta: Float64Array[]) => GroupDraws["newGroup"];
 
 /** An `Equation` that is kept, with its columns and slopes where kernels can read them. */
 interface Kept {
@@ -35,7 +35,7 @@ interface Kept {
 }
 
 const MOST_DRAWS = 4096;
-/** A new unit's effect is averaged over at least this many values. */
+/** A new group's effects are averaged over at least this many values. */
 const FEWEST_NEW_EFFECTS = 1024;
 const BLOCK = 64;
 
@@ -49,22 +49,39 @@ function keep(equation: Equation, draw: Draw, arena: Arena): Kept {
   return { columns, slopes, levels: [...levels], others: [...others], latents: equation.latentsOf(draw) };
 }
 
-/**
- * Evenly spaced quantiles of the standard normal. They come in the order of an irrational number's multiples, so that
- * every second or third of them are evenly spread too, and so are the pairs of two groupings.
- */
-function normalScores(count: number, grouping: number): Float64Array {
-  const step = Math.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29][grouping]);
-  const scores = new Float64Array(count);
-  for (const [rank, draw] of range(count)
-    .sort((a, b) => ((a * step) % 1) - ((b * step) % 1))
-    .entries()) {
-    scores[draw] = invert(normalCumulative, (rank + 0.5) / count, { from: 0, step: 1, resolution: 1e-6 });
-  }
-  return scores;
+/** Adds a row's random effects to its linear predictors. A group that was not fitted has other effects in each draw. */
+function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther: number): EffectsAdder {
+  const isAnyNew = groupings.some(({ groupOf }) => groupOf.includes(-1));
+  const scores = isAnyNew ? normalScores(equations.length, groupings[0].predictors) : [];
+  const [centres, sds] = [new Float64Array(equations.length), new Float64Array(equations.length)];
+  const addKnown = (grouping: RandomEffects, place: number, eta: Float64Array[]): void => {
+    const { first, blocks, groups, groupOf, predictors } = grouping;
+    grouping.row(place).forEach((z, column) => {
+      for (let p = 0; p < predictors; p++) {
+        const [out, at] = [eta[p], first + column * blocks + p * groups + groupOf[place]];
+        for (let draw = 0; draw < out.length; draw++) out[draw] += z * equations[draw].latents[at];
+      }
+    });
+  };
+  return (place: number, eta: Float64Array[]): GroupDraws["newGroup"] => {
+    for (const grouping of groupings) if (grouping.groupOf[place] >= 0) addKnown(grouping, place, eta);
+    const unknown = groupings.filter(({ groupOf }) => groupOf[place] < 0);
+    if (unknown.length === 0) return undefined;
+    sds.fill(0);
+    for (const grouping of unknown) {
+      const [z, first] = [grouping.row(place), firstOther + grouping.firstParameter];
+      for (let draw = 0; draw < sds.length; draw++) sds[draw] += varianceAt(grouping, z, equations[draw].others, first);
+    }
+    centres.set(eta[0]);
+    for (let draw = 0; draw < sds.length; draw++) {
+      sds[draw] = Math.sqrt(sds[draw]);
+      for (let p = 0; p < scores.length; p++) eta[p][draw] += sds[draw] * scores[p][draw];
+    }
+    return { centres, sds };
+  };
 }
 
-/** Each draw is used `repeats` times over. A unit that was not fitted has a normal(0, τ) effect, another each time. */
+/** Each draw is used `repeats` times over. */
 export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: number = 1): void {
   const { layout, outline, matrix, offsets, groupings } = rows;
   withArena((arena) => {
@@ -73,15 +90,13 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
     const equations = range(repeats).flatMap(() => distinct);
     const byDraw = (value: (equation: Kept, draw: number) => number): Float64Array =>
       new Float64Array(equations.map(value));
-    const [parameters, units] = [equation.others.length - groupings.length, sum(groupings.map(({ count }) => count))];
+    const parameters = equation.others.length - sum(groupings.map((grouping) => grouping.parameters));
+    const effects = sum(groupings.map(({ size }) => size));
     const own = [
       ...range(parameters).map((i) => byDraw(({ others }) => others[i])),
-      ...range(equations[0].latents.length - units).map((i) => byDraw(({ latents }) => latents[units + i])),
+      ...range(equations[0].latents.length - effects).map((i) => byDraw(({ latents }) => latents[effects + i])),
     ];
-    const newEffects = groupings.map(({ unitOf }, g) => {
-      const scores = unitOf.includes(-1) ? normalScores(equations.length, g) : [];
-      return byDraw(({ others }, draw) => others[parameters + g] * scores[draw]);
-    });
+    const addEffects = groupings.length > 0 ? effectsAdder(groupings, equations, parameters) : undefined;
 
     const levels = range(layout.predictors).map((p) => byDraw((each) => each.levels[p]));
     const sums = levels.map(() => arena.doubles(BLOCK * distinct.length));
@@ -93,11 +108,6 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
         for (let at = place % BLOCK; at < summed.length; at += BLOCK, draw++)
           out[draw] = level[draw] + offset + summed[at];
       }
-      groupings.forEach(({ unitOf }, g) => {
-        const unit = unitOf[place];
-        for (let draw = 0; draw < out.length; draw++)
-          out[draw] += unit < 0 ? newEffects[g][draw] : equations[draw].latents[unit];
-      });
     };
     for (let first = 0; first < offsets.length; first += BLOCK) {
       const count = Math.min(BLOCK, matrix.height - first);
@@ -108,7 +118,7 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
       }
       for (let place = first; place < Math.min(first + BLOCK, offsets.length); place++) {
         for (let p = 0; p < eta.length; p++) fill(eta[p], p, place);
-        visit(place, { eta, own });
+        visit(place, { eta, own, newGroup: addEffects?.(place, eta) });
       }
     }
   });
@@ -123,7 +133,7 @@ export function forEachRow(
   visit: Visitor,
 ): void {
   withArena((arena) => {
-    const [layout, groupings] = [new Layout(outline), groupingsOn(outline, table, rows)];
+    const [layout, groupings] = [new Layout(outline), randomEffectsOn(outline, table, rows)];
     const { matrix } = new Design(layout, table, rows, arena);
     const draws = stored.withLatents.thinnedTo(MOST_DRAWS);
     const repeats = groupings.length > 0 ? Math.ceil(FEWEST_NEW_EFFECTS / draws.length) : 1;

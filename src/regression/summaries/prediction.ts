@@ -9,11 +9,12 @@ import type { Prediction } from "../../spec/result.js";
 import { familyOf } from "../families/choose-family.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { forEachRow } from "./linear-predictors.js";
+import { overNewGroups } from "./new-groups.js";
 
 const MOST_CELLS = 20_000_000;
 
 /** For each row that cannot be answered, the first reason. */
-function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<number, string> {
+function faultsOf({ spec, encoding, units = [] }: RegressionOutline, table: Table): Map<number, string> {
   const find = columnFinder(table);
   const faults = new Map<number, string>();
   const check = (term: Field, fillsGaps: boolean): void => {
@@ -24,7 +25,8 @@ function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<numb
       if (cell === UNKNOWN) faults.set(row, refusalOf(term, column, row));
     });
   };
-  for (const term of encoding.terms) check(term, spec.missing === "impute");
+  const sloped = units.flatMap(({ slopes }) => slopes?.terms ?? []);
+  for (const term of [...encoding.terms, ...sloped]) check(term, spec.missing === "impute");
   if (spec.offset !== undefined) check({ name: spec.offset }, false);
   if (spec.exposure !== undefined) {
     const name = spec.exposure;
@@ -37,7 +39,7 @@ function faultsOf({ spec, encoding }: RegressionOutline, table: Table): Map<numb
 }
 
 export function predictRegression(outline: RegressionOutline, draws: Draws, table: Table): Prediction[] {
-  const predictive = familyOf(outline.spec).predictive(outline);
+  const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
   const most = Math.floor(MOST_CELLS / outline.encoding.scales.length);
   if (table.rows > most) {
     throw new TemperaError("too_large", `This model predicts at most ${most} rows at once. Send the rows in parts.`);

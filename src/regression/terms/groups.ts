@@ -1,5 +1,6 @@
 /** How the rows fall into groups, such as patients or schools: by the labels in one column, or in several together. */
-import { type Field, levelsOn, valuesOn } from "../../data/field.js";
+import type { Encoding } from "../../data/encoding.js";
+import { type Field, levelsOn, parameterNames, valuesOn } from "../../data/field.js";
 import { type Column, columnFinder, type Table } from "../../data/table.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
@@ -8,11 +9,19 @@ import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 export interface Grouping extends Field {
   /** Given for a grouping such as `school:class`: the columns that label a group between them. */
   parts?: Field[];
+  /** The columns whose slopes vary by group, and how they are standardised. */
+  slopes?: Encoding;
+}
+
+export function slopeNamesOf({ slopes }: Grouping): string[] {
+  return slopes?.terms.flatMap(parameterNames) ?? [];
 }
 
 /** The names of the groupings, each with the key that gives it. */
-export function groupingKeysOf({ randomIntercept = [] }: RegressionSpec): Map<string, string> {
-  return new Map([randomIntercept].flat().map((name) => [name, "randomIntercept"]));
+export function groupingKeysOf({ randomIntercept = [], randomSlopes = {} }: RegressionSpec): Map<string, string> {
+  const keys = new Map([randomIntercept].flat().map((name) => [name, "randomIntercept"]));
+  for (const name of Object.keys(randomSlopes)) keys.set(name, "randomSlopes");
+  return keys;
 }
 
 /** The column of that name or else those that it joins with colons. A longer name is read before a shorter one. */
@@ -49,7 +58,7 @@ function labelsByRow(parts: Field[], levels: Int32Array[]): (string | undefined)
   );
 }
 
-export function learnGrouping(name: string, table: Table, rows: Int32Array, path: string): Grouping {
+export function learnLabels(name: string, table: Table, rows: Int32Array, path: string): Grouping {
   const parts = labelColumnsOf(name, table, path).map((each) => ({ name: each.name, levels: levelsOn(each, rows) }));
   if (parts[0].name === name) return parts[0];
   const levels = levelsByRow(parts, table, rows);

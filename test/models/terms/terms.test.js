@@ -202,7 +202,7 @@ test.each([
   [{ randomIntercept: "nobody" }, "model.randomIntercept", /no column "nobody"/],
   [{ randomIntercept: "g:nobody" }, "model.randomIntercept", /no column "nobody"/],
   [{ randomIntercept: "g:y" }, "model.randomIntercept", /cannot be the response/],
-  [{ randomIntercept: "row" }, "model.randomIntercept", /one row for each unit/],
+  [{ randomIntercept: "row" }, "model.randomIntercept", /one row for each group/],
   [{ randomIntercept: "g", predictors: ["g", "x1"] }, "model.predictors.0", /also the randomIntercept/],
   [{ randomIntercept: "g", prior: { coefficient: { type: "g" } } }, "model.prior.coefficient", /no randomIntercept/],
   [{ interactions: [["x1", "x9"]] }, "model.interactions.0.1", /no column "x9"/],

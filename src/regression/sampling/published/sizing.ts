@@ -38,7 +38,7 @@ export function refuseUnfit(name: SamplerName, { units, variableOf }: Regression
     throw faultAt(
       "invalid_spec",
       "sampler.type",
-      `The ${name} sampler takes no randomIntercept. Use auto or tempered.`,
+      `The ${name} sampler takes no randomIntercept or randomSlopes. Use auto or tempered.`,
     );
   const columns = variableOf.filter((variable) => variable >= 0).length;
   if (columns <= MOST_COLUMNS) return;

@@ -82,7 +82,7 @@ export function leaveOneOut(
           ? design.matrix
           : new ColumnMatrix(arena, paddedLength(rows.length), 0, { count: design.matrix.width, write }),
       offsets: Float64Array.from(rows, (row) => outcomes.offset[row]),
-      groupings: model.groupings.map((each) => ({ ...each, unitOf: rows.map((row) => each.unitOf[row]) })),
+      groupings: model.groupings.map((each) => each.onRows(rows)),
     };
     forEachOf(chosen, draws, (place, ofRow) => {
       const row = rows[place];

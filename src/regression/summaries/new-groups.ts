@@ -1,0 +1,93 @@
+/** Prediction for a row of a group that was not fitted. In each draw its effects add a normal(0, zᵀΣz) value to η. */
+import { invert, normalCumulative } from "../../math/cumulative.js";
+import { mean, range } from "../../math/statistics.js";
+import type { Prediction } from "../../spec/result.js";
+import type { Predictive, RowDraws } from "../families/family.js";
+import type { RandomEffects } from "../terms/random-effects.js";
+
+export interface GroupDraws extends RowDraws {
+  /** For a row of a new group, by draw: the first predictor without the new effects, and their sd. */
+  newGroup?: { centres: Float64Array; sds: Float64Array };
+}
+
+/** The trapezoid rule's step and reach, in sds. It integrates exp(sx) φ(x) to a relative 10⁻⁵, whatever s is. */
+const RULE = { step: 1.25, reach: 5, farthest: 30 };
+
+/** zᵀΣz, where `reported` holds the grouping's sds and correlations from `first` on. */
+export function varianceAt(grouping: RandomEffects, z: number[], reported: number[], first: number): number {
+  const { width, pairs } = grouping;
+  const sdOf = (column: number): number => reported[first + column] * grouping.scaleOf(column) * z[column];
+  let total = 0;
+  for (let column = 0; column < width; column++) total += sdOf(column) ** 2;
+  for (let i = 0; i < pairs.length; i++)
+    total += 2 * reported[first + width + i] * sdOf(pairs[i][0]) * sdOf(pairs[i][1]);
+  return Math.max(0, total);
+}
+
+/** Evenly spaced quantiles of the standard normal, in the order of an irrational number's multiples. */
+function spreadScores(quantiles: number[], step: number): Float64Array {
+  const scores = new Float64Array(quantiles.length);
+  const order = range(quantiles.length).sort((a, b) => ((a * step) % 1) - ((b * step) % 1));
+  for (const [rank, draw] of order.entries()) scores[draw] = quantiles[rank];
+  return scores;
+}
+
+/**
+ * By predictor and then by draw: standard normal values, spread evenly both alone and together. Several predictors are
+ * differences from a first class, where each class has an effect of its own with half the variance.
+ */
+export function normalScores(draws: number, predictors: number): Float64Array[] {
+  const search = { from: 0, step: 1, resolution: 1e-6 };
+  const quantiles = range(draws).map((rank) => invert(normalCumulative, (rank + 0.5) / draws, search));
+  const primes: number[] = [];
+  for (let next = 2; primes.length <= predictors; next++)
+    if (primes.every((prime) => next % prime > 0)) primes.push(next);
+  const [first, ...others] = primes.map((prime) => spreadScores(quantiles, Math.sqrt(prime)));
+  return predictors === 1
+    ? [first]
+    : others.map((own) => own.map((score, draw) => Math.SQRT1_2 * (score - first[draw])));
+}
+
+/** In each draw, the mean response averaged over the new effects. Under a log link its integrand peaks at x = the sd. */
+function integratedMeans(
+  predictive: Predictive,
+  draws: RowDraws,
+  centres: Float64Array,
+  sds: Float64Array,
+): Float64Array {
+  const [totals, shifted] = [new Float64Array(sds.length), new Float64Array(sds.length)];
+  const widest = sds.reduce((most, sd) => Math.max(most, sd));
+  const at = { ...draws, eta: draws.eta.with(0, shifted) };
+  let weights = 0;
+  for (let x = -RULE.reach; x <= RULE.reach + Math.min(widest, RULE.farthest); x += RULE.step) {
+    const weight = Math.exp((-x * x) / 2);
+    for (let draw = 0; draw < sds.length; draw++) shifted[draw] = centres[draw] + x * sds[draw];
+    const [means] = predictive.expectations(at);
+    for (let draw = 0; draw < sds.length; draw++) totals[draw] += weight * means[draw];
+    weights += weight;
+  }
+  return totals.map((total) => total / weights);
+}
+
+/**
+ * One value of the new effects in each draw serves for intervals and for probabilities. It does not serve for a mean that
+ * has no bound, most of which may come from effects too rare to be among a thousand, so that is integrated.
+ */
+export function overNewGroups(predictive: Predictive): Predictive {
+  if (predictive.classes) return predictive;
+  const expectations = (draws: GroupDraws): Float64Array[] =>
+    draws.newGroup
+      ? [integratedMeans(predictive, draws, draws.newGroup.centres, draws.newGroup.sds)]
+      : predictive.expectations(draws);
+  return {
+    ...predictive,
+    expectations,
+    predict(draws: GroupDraws): Prediction {
+      const prediction = predictive.predict(draws);
+      if (!draws.newGroup || !("mean" in prediction)) return prediction;
+      const average = mean(expectations(draws)[0]);
+      if (Number.isFinite(average)) return { ...prediction, mean: average };
+      return { error: "The groups differ so much that a new group's mean overflows." };
+    },
+  };
+}
