@@ -6,6 +6,7 @@
  */
 import { Matrix, solve } from "ml-matrix";
 import type { Field } from "../../data/field.js";
+import { levelsByCode } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { type Derivatives, rowKernel } from "../../math/kernels/row-kernels.js";
 import { inverseLogit, logit } from "../../math/special.js";
@@ -165,7 +166,7 @@ export const ordinal: Family = {
   read(source: Source): Field {
     const field = readClasses(source);
     const { name, levels = [] } = field;
-    if (source.spec.levels || source.column.type !== "text" || levels.length === 2) return field;
+    if (source.spec.levels || source.column.type !== "text" || levelsByCode(source.column) || levels.length === 2) return field;
     const message = `The classes of ${quote(name)} are text (${quoteSome(levels)}). Give them in order, as levels.`;
     throw faultAt("invalid_spec", "model.levels", message);
   },
