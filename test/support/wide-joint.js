@@ -11,6 +11,66 @@ const sdOf = (values) => Math.sqrt(sumOf(centred(values).map((value) => value **
 const levelsOf = (values) => [...new Set(values)].sort();
 const indicator = (values, level) => values.map((value) => Number(value === level));
 
+/** The Cholesky factor of an LKJ(2) matrix, by rejection from uniform correlations: its density is its determinant. */
+function drawCorrelationFactor(width, random) {
+  for (;;) {
+    const factor = [];
+    for (let i = 0; i < width; i++) {
+      const row = [];
+      for (let j = 0; j < i; j++)
+        row.push((2 * random.uniform() - 1 - sumOf(row.map((entry, k) => entry * factor[j][k]))) / factor[j][j]);
+      factor.push([...row, Math.sqrt(1 - sumOf(row.map((entry) => entry ** 2)))]);
+    }
+    if (random.uniform() < factor.reduce((product, row) => product * row.at(-1) ** 2, 1)) return factor;
+  }
+}
+
+/** One grouping's intercepts, and its slopes on numbers. The effects are those of the standardised columns. */
+class PlainGrouping {
+  constructor(name, spec, data, suffixes) {
+    const slopes = spec.randomSlopes?.[name] ?? [];
+    Object.assign(this, { labels: data[name], suffixes, isCorrelated: spec.correlatedSlopes !== false });
+    this.names = [name, ...slopes.map((slope) => `${slope}|${name}`)];
+    this.scales = [1, ...slopes.map((slope) => sdOf(data[slope]))];
+    this.z = [data[name].map(() => 1), ...slopes.map((slope) => centred(data[slope]))];
+    const between = (a, b) => [`cor(${b > 0 ? `${slopes[b - 1]},` : ""}${this.names[a]})`, a, b];
+    const pairs = this.names.flatMap((_, a) => this.names.slice(0, a).map((_, b) => between(a, b)));
+    this.pairs = this.isCorrelated ? pairs : [];
+  }
+
+  /** `standard` draws a value for each predictor. */
+  drawPrior(state, standard, random) {
+    const { names, suffixes } = this;
+    const sds = names.map(() => Math.abs(random.normal()));
+    const factor = this.pairs.length > 0 ? drawCorrelationFactor(names.length, random) : undefined;
+    for (const [a, name] of names.entries()) state.set(`sd(${name})`, sds[a] / this.scales[a]);
+    for (const [name, a, b] of this.pairs) state.set(name, sumOf(factor[b].map((entry, k) => entry * factor[a][k])));
+    for (const group of levelsOf(this.labels)) {
+      const scores = names.map(standard);
+      for (const [a, name] of names.entries()) {
+        const mixed = (p) => (factor ? sumOf(factor[a].map((entry, k) => entry * scores[k][p])) : scores[a][p]);
+        for (const [p, suffix] of suffixes.entries()) state.set(`${name}${suffix} ${group}`, sds[a] * mixed(p));
+      }
+    }
+  }
+
+  effectNames(groups = levelsOf(this.labels)) {
+    return this.names.flatMap((name) =>
+      this.suffixes.flatMap((end) => groups.map((group) => `${name}${end} ${group}`)),
+    );
+  }
+
+  watched() {
+    const sds = this.names.map((name) => `sd(${name})`);
+    return [...sds, ...this.pairs.map(([name]) => name), ...this.effectNames([this.labels[0]])];
+  }
+
+  addedTo(state, row, suffix) {
+    const effectOf = (name) => state.get(`${name}${suffix} ${this.labels[row]}`);
+    return sumOf(this.names.map((name, a) => (effectOf(name) * this.z[a][row]) / this.scales[a]));
+  }
+}
+
 /** The model's `spec` has every prior given, `standardize` off, exchangeable factors, and interactions only of numbers. */
 export class PlainModel {
   constructor(spec, data) {
@@ -19,7 +79,8 @@ export class PlainModel {
     this.suffixes = predictors > 1 ? Array.from({ length: predictors }, (_, p) => `@${p + 1}`) : [""];
     this.hasIntercept = hasIntercept;
     this.pairs = spec.interactions ?? [];
-    this.units = spec.randomIntercept ?? [];
+    const groupings = new Set([...(spec.randomIntercept ?? []), ...Object.keys(spec.randomSlopes ?? {})]);
+    this.groupings = [...groupings].map((name) => new PlainGrouping(name, spec, data, this.suffixes));
     this.variables = [...spec.predictors, ...this.pairs.map((pair) => pair.join(":"))];
     const ofVariable = (name) =>
       typeof data[name][0] === "number"
@@ -80,10 +141,7 @@ export class PlainModel {
     const moved = this.hasIntercept ? 0 : levels[0];
     for (const [i, value] of (this.family.drawOwn?.(spec.prior, random) ?? []).entries())
       state.set(this.family.names[i], value - moved);
-    for (const name of this.units) {
-      state.set(`sd(${name})`, Math.abs(random.normal()));
-      for (const unit of levelsOf(data[name])) state.set(`${name} ${unit}`, state.get(`sd(${name})`) * random.normal());
-    }
+    for (const grouping of this.groupings) grouping.drawPrior(state, () => byPredictor(1), random);
     return state;
   }
 
@@ -92,7 +150,7 @@ export class PlainModel {
     observation.wantsLatents = true;
     sampler.observe(observation);
     const names = [...outline.parameters, ...outline.variables.map((name) => `in ${name}`)];
-    const effects = this.units.flatMap((name) => levelsOf(this.data[name]).map((unit) => `${name} ${unit}`));
+    const effects = this.groupings.flatMap((grouping) => grouping.effectNames());
     const { count, indices, values } = observation.draw;
     const drawn = Array.from({ length: count }, (_, i) => [names[indices[i] - FIRST_PARAMETER], values[i]]);
     return new Map([...drawn, ...effects.map((name, i) => [name, observation.latents[i]])]);
@@ -102,9 +160,9 @@ export class PlainModel {
   eta(state) {
     const columns = [...this.columns];
     return columns[0][1].map((_, row) => {
-      const ofUnits = sumOf(this.units.map((name) => state.get(`${name} ${this.data[name][row]}`)));
+      const ofGroups = (suffix) => sumOf(this.groupings.map((grouping) => grouping.addedTo(state, row, suffix)));
       return this.suffixes.map(
-        (suffix) => ofUnits + sumOf(columns.map(([name, x]) => (state.get(name + suffix) ?? 0) * x[row])),
+        (suffix) => ofGroups(suffix) + sumOf(columns.map(([name, x]) => (state.get(name + suffix) ?? 0) * x[row])),
       );
     });
   }
@@ -118,7 +176,7 @@ export class PlainModel {
   /** Bounded functions of the parameters, and of how they go with the data. */
   average(draws, next) {
     const coefficients = [...this.columns.keys()].flatMap((name) => this.suffixes.map((suffix) => name + suffix));
-    const effects = this.units.flatMap((name) => [`sd(${name})`, `${name} ${this.data[name][0]}`]);
+    const effects = this.groupings.flatMap((grouping) => grouping.watched());
     const values = [...coefficients, ...(this.family.names ?? []), ...effects];
     const names = [
       ...this.variables.map((name) => `inclusion of ${name}`),

@@ -13,7 +13,27 @@ import type { Outcomes } from "../design/outcomes.js";
 import type { Setting } from "../regression-outline.js";
 import { classCounts, classesOf, classPredictive, rareClasses, readClasses, separation } from "./classes.js";
 import type { Family, Fitted, Predictive, RowDraws } from "./family.js";
-import { type Curvature, type Likelihood, paddedLength, rowData } from "./likelihood.js";
+import { type Curvature, type Likelihood, paddedLength, type RowLikelihood, rowData } from "./likelihood.js";
+
+/** Turns the kernel's probabilities of the later classes, in place, into the diagonal of f Bᵀ(diag(p) - ppᵀ)B. */
+function toDiagonal(weights: Float64Array, basis: number[], frequencies: Float64Array): void {
+  const height = frequencies.length;
+  const chances = new Float64Array(weights.length / height);
+  for (let row = 0; row < height; row++) {
+    for (let k = 0; k < chances.length; k++) chances[k] = weights[k * height + row];
+    for (let p = 0; p < chances.length; p++) {
+      // A variance is the same about any origin, so the first class stands at zero.
+      let mean = 0;
+      let square = 0;
+      for (let k = 0; k < chances.length; k++) {
+        const entry = basis[(k + 1) * chances.length + p] - basis[p];
+        mean += chances[k] * entry;
+        square += chances[k] * entry * entry;
+      }
+      weights[p * height + row] = frequencies[row] * Math.max(0, square - mean * mean);
+    }
+  }
+}
 
 function likelihood(setting: Setting, { y, frequencies }: Outcomes, arena: Arena): Likelihood {
   const classes = classesOf(setting).length;
@@ -31,6 +51,13 @@ function likelihood(setting: Setting, { y, frequencies }: Outcomes, arena: Arena
     curvature: (weights: Float64Array): Curvature => ({
       times: (out: Float64Array, x: Float64Array): void => void curvature(x, data, { residuals: out, weights }),
     }),
+    byRow:
+      (): RowLikelihood =>
+      (eta: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number => {
+        const total = rows(eta, data, derivatives, densities);
+        if (derivatives) toDiagonal(derivatives.weights, basis, data.frequencies);
+        return total;
+      },
     neutralIntercept: 0,
     contrast(coefficients: Float64Array): void {
       for (let p = 0; p < classes - 1; p++) coefficients[p] *= Math.SQRT1_2;
@@ -74,7 +101,7 @@ export const multinomial: Family = {
   ratio: "odds ratio",
   link: "logit",
   structure: "coupled",
-  keys: ["levels"],
+  keys: ["levels", "randomIntercept"],
   read: readClasses,
   predictors: (setting: Setting): string[] =>
     classesOf(setting)

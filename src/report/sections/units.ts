@@ -1,4 +1,4 @@
-/** The report's section on the effects of a random intercept's units, if they were asked for. */
+/** The report's section on each group's random effects, if they were asked for. */
 import { dot, ruleX, ruleY } from "@observablehq/plot";
 import type { Result } from "../../spec/result.js";
 import { type Content, html, paragraph, section } from "../html.js";
@@ -7,6 +7,7 @@ import { COLOURS } from "../style.js";
 import { counted, shorten } from "../wording.js";
 
 const AT_EACH_END = 12;
+const LEAD = "What each group adds to its rows, or to a slope such as week|patient, with a 95% interval.";
 
 export function unitSection({ units = [] }: Result): Content {
   if (units.length === 0) return false;
@@ -17,9 +18,9 @@ export function unitSection({ units = [] }: Result): Content {
     return [
       html`<h3>${shorten(name, 60)}</h3>`,
       shown.length < sorted.length &&
-        paragraph(`The highest and the lowest ${AT_EACH_END} of ${counted(sorted.length, "unit")}.`),
+        paragraph(`The highest and the lowest ${AT_EACH_END} of ${counted(sorted.length, "group")}.`),
       drawRows(
-        "Each unit's effect with its 95% interval",
+        "Each group's effect with its 95% interval",
         shown.map(({ unit }) => unit),
         {
           x: { ...labelled("Effect"), ticks: 6, nice: true },
@@ -32,5 +33,5 @@ export function unitSection({ units = [] }: Result): Content {
       ),
     ];
   });
-  return section("How the units differ", paragraph("What each unit adds to its rows, with a 95% interval."), plots);
+  return section("How the groups differ", paragraph(LEAD), plots);
 }

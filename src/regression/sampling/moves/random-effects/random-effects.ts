@@ -13,7 +13,7 @@ import { translation } from "./translation.js";
 
 type Chain = Omit<GroupedChain, "fit"> & { readonly fit: Fit };
 
-export const RANDOM_EFFECT_MOVES: Record<string, MoveKind<GroupedChain>> = {
+const MOVES = cycle(
   startApart,
   learnQuadratics,
   modeJump,
@@ -21,9 +21,9 @@ export const RANDOM_EFFECT_MOVES: Record<string, MoveKind<GroupedChain>> = {
   translation,
   centredCovariance,
   noncentredCovariance,
-};
+);
 
 export const randomEffects: MoveKind<Chain> = {
   suits: ({ fit }: Chain): boolean => fit instanceof GroupedFit,
-  create: (chain: Chain): Move => cycle(...Object.values(RANDOM_EFFECT_MOVES)).create(chain as GroupedChain),
+  create: (chain: Chain): Move => MOVES.create(chain as GroupedChain),
 };
