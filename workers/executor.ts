@@ -8,6 +8,7 @@ import {
   type Opening,
   type Slice,
   type Step,
+  secondsLeftOf,
 } from "../src/jobs/queue/steps.js";
 import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
 import type { JobStore } from "../src/jobs/store/job-store.js";
@@ -89,7 +90,7 @@ export class Executor {
     const costOf = meter(record);
     const order = { plan, seconds: lengthOfOpening(record), pause, clock: { cpuSeconds, wallSeconds: runningSeconds } };
     const report = await this.onThread(record, (threads, inputs) =>
-      threads.run("opening", { ...order, inputs }, signal),
+      threads.run("opening", { ...order, inputs, secondsLeft: secondsLeftOf(record) }, signal),
     );
     const { checkpoints, result, slots } = report;
     const saved = Object.entries(checkpoints).map(([slot, checkpoint]) => [`checkpoint:${slot}`, checkpoint]);
@@ -108,7 +109,7 @@ export class Executor {
     const { seconds } = lengthOf(record, step);
     const report = await this.onThread(record, async (threads, inputs) => {
       const { [task.slot]: saved } = await this.jobs.checkpoints(record.id, [task.slot]);
-      return threads.run("slice", { inputs, task, saved, seconds, pause }, signal);
+      return threads.run("slice", { inputs, task, saved, seconds, secondsLeft: secondsLeftOf(record), pause }, signal);
     });
     const { checkpoint, finished, iterations } = report;
     noteDropped(2 * checkpoint.length);

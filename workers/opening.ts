@@ -12,12 +12,20 @@ export interface Opened extends Omit<OpeningOutcome, "progress"> {
 }
 
 /** Goes on until the run is over or `shouldPause` says so. */
-export function runOpening(session: Session, firstPlan: Plan, shouldPause: () => boolean, clock: () => Clock): Opened {
+export function runOpening(
+  session: Session,
+  firstPlan: Plan,
+  shouldPause: () => boolean,
+  clock: () => Clock,
+  secondsLeft: number = Infinity,
+): Opened {
   const opened: Opened = { rounds: 0, plan: firstPlan, isOver: false, slots: {}, checkpoints: {} };
   const { slots, checkpoints } = opened;
+  const start = performance.now();
   for (;;) {
     for (const task of opened.plan.tasks) {
-      const { checkpoint, finished, iterations } = session.run(task, checkpoints[task.slot], shouldPause);
+      const left = secondsLeft - (performance.now() - start) / 1000;
+      const { checkpoint, finished, iterations } = session.run(task, checkpoints[task.slot], shouldPause, left);
       checkpoints[task.slot] = checkpoint;
       slots[task.slot] = { finished, iterations, saveSeconds: 0 };
       if (!finished || shouldPause()) return opened;

@@ -20,6 +20,8 @@ interface SliceOrder {
   task: Task;
   saved: Uint8Array | undefined;
   seconds: number;
+  /** Of the job's `maxSeconds`. */
+  secondsLeft: number;
   /** Shared with the main thread, which sets it to end the slice early. */
   pause: Int32Array;
 }
@@ -45,7 +47,8 @@ interface MergeReport extends MergeOutcome, Spent {
   result: Uint8Array;
 }
 
-type OpeningOrder = Pick<SliceOrder, "inputs" | "seconds" | "pause"> & Pick<MergeOrder, "plan" | "clock">;
+type OpeningOrder = Pick<SliceOrder, "inputs" | "seconds" | "secondsLeft" | "pause"> &
+  Pick<MergeOrder, "plan" | "clock">;
 
 interface OpeningReport extends OpeningOutcome, Spent {
   checkpoints: Record<string, Uint8Array>;
@@ -101,20 +104,21 @@ function asJson(result: Result, totals: MergeOrder["clock"]): Uint8Array {
   return new TextEncoder().encode(JSON.stringify({ ...result, ...totals, partial: undefined }));
 }
 
-function opening({ inputs, plan, seconds, pause, clock }: OpeningOrder): (OpeningReport & Used) | undefined {
+function opening(order: OpeningOrder): (OpeningReport & Used) | undefined {
+  const { inputs, plan, seconds, secondsLeft, pause, clock } = order;
   const spent = stopwatch();
   const now = (): MergeOrder["clock"] => later(clock, spent());
   return withSession(inputs, (session): OpeningReport => {
-    const { merged, ...opened } = runOpening(session, plan, pacer(seconds, pause).shouldPause, now);
+    const { merged, ...opened } = runOpening(session, plan, pacer(seconds, pause).shouldPause, now, secondsLeft);
     return { ...opened, progress: merged?.progress, result: merged && asJson(merged.result, now()), ...spent() };
   });
 }
 
-function slice({ inputs, task, saved, seconds, pause }: SliceOrder): (SliceReport & Used) | undefined {
+function slice({ inputs, task, saved, seconds, secondsLeft, pause }: SliceOrder): (SliceReport & Used) | undefined {
   const spent = stopwatch();
   const { shouldPause, secondsSincePause } = pacer(seconds, pause);
   return withSession(inputs, (session): SliceReport => {
-    const outcome = session.run(task, saved, shouldPause);
+    const outcome = session.run(task, saved, shouldPause, secondsLeft);
     noteDropped(2 * decodedBytes(outcome.checkpoint));
     return { ...outcome, ...spent(), packingSeconds: secondsSincePause() };
   });

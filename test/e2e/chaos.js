@@ -1,28 +1,34 @@
 // Puts jobs through 2 APIs and 3 workers under random faults, and checks that none is lost, stuck, doubled or different
-// from its calm run. Redis has a replica, and blobs go to a fake S3 or, with --no-blobs, stay in Redis.
-// Usage: npm run chaos -- [--short] [--faults N] [--no-blobs] [--seed N]. The seed fixes the jobs and the faults.
+// from its calm run. Redis has a replica, and blobs go to a fake S3, to a folder on a volume, or stay in Redis.
+// Usage: npm run chaos -- [--short] [--faults N] [--blobs s3|folder|none] [--seed N]. The seed fixes jobs and faults.
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { hashOf, keys } from "#src/jobs/redis/keys.js";
 import { bitsOf, clientOf } from "../http/client.js";
-import { jobsOfEveryKind, MODEL, sampleCsv, uniforms } from "../http/samples.js";
+import { jobsOfEveryKind, MODEL, sampleCsv, sampleJob, uniforms } from "../http/samples.js";
 import { S3_FAULTS, startFakeS3 } from "../support/fake-s3.js";
+import {
+  forcedFactorJob,
+  jobWithDraws,
+  posts,
+  rowsToPredict,
+  stalledUploads,
+  unreadDownloads,
+} from "../support/floods.js";
 import { startManagedRedis } from "../support/replicas.js";
 import { keysLeft, launchPart, until } from "../support/service.js";
+import { makeVolume } from "../support/volume.js";
 
 const [flag, text] = [{ type: "boolean" }, { type: "string" }];
 const { values } = parseArgs({
-  options: { short: flag, "no-blobs": flag, faults: text, seed: { ...text, default: "1" } },
+  options: { short: flag, blobs: { ...text, default: "s3" }, faults: text, seed: { ...text, default: "1" } },
 });
-/** The short run has each kind of fault once. */
-const FAULTS = Number(values.faults ?? (values.short ? 16 : 64));
-const JOBS = values.short ? 39 : Math.max(200, FAULTS);
-/** Beyond so many, the same jobs are sent again. */
-const DIFFERENT_JOBS = Math.min(JOBS, 100);
 const BETWEEN_FAULTS = 1500;
 const MOST_UNACCEPTED = 5;
 const STUCK_SECONDS = 180;
+const OWNER = "tenant-careful";
 
 const uniform = uniforms(Number(values.seed));
 const pick = (choices) => choices[Math.floor(uniform() * choices.length)];
@@ -50,9 +56,17 @@ function randomJob(index) {
 /** A process that is started again whenever it is stopped, as a supervisor would do. */
 class Supervised {
   constructor(role, settings) {
-    this.launch = () => launchPart(role, settings);
-    this.part = this.launch();
-    this.outputs = [];
+    Object.assign(this, { role, settings, outputs: [] });
+    this.launch();
+  }
+
+  /** A process refuses to start while its volume is away. */
+  launch() {
+    const part = launchPart(this.role, this.settings);
+    this.part = part;
+    part.exited.then(
+      (code) => code === 1 && this.part === part && part.output.includes("not the one") && this.launch(),
+    );
   }
 
   async restart(signal) {
@@ -60,7 +74,7 @@ class Supervised {
     await part.stop(signal);
     if (this.part !== part) return;
     this.outputs.push(part.output);
-    this.part = this.launch();
+    this.launch();
   }
 
   async freeze(milliseconds) {
@@ -73,13 +87,24 @@ class Supervised {
 
 const managed = await startManagedRedis();
 const { pair } = managed;
-const s3 = values["no-blobs"] ? undefined : await startFakeS3();
+assert(["s3", "folder", "none"].includes(values.blobs), "--blobs is s3, folder or none.");
+const s3 = values.blobs === "s3" ? await startFakeS3() : undefined;
+const volume = values.blobs === "folder" ? makeVolume() : undefined;
+const filesIn = (folder) => readdirSync(folder, { recursive: true });
+const blobsLeft = () =>
+  s3?.blobs() ?? (volume ? filesIn(volume.disk).filter((name) => /\/(job|table)\./.test(name)) : []);
 // A short grace has the collector and the census at work among the faults.
-const settings = { REDIS_URL: managed.url, REDIS_REPLICAS: "1", BLOB_GRACE_SECONDS: "0.25", ...s3?.settings };
+const settings = {
+  REDIS_URL: managed.url,
+  REDIS_REPLICAS: "1",
+  BLOB_GRACE_SECONDS: "0.25",
+  TENANTS: "careful:careful,loud:loud",
+  ...(s3 ?? volume)?.settings,
+};
 const apis = [1, 2].map(() => new Supervised("api", settings));
 const workers = [1, 2, 3].map(() => new Supervised("worker", settings));
 const everyone = [...apis, ...workers];
-const allReady = () => Promise.all(everyone.map(({ part }) => part.ready));
+const allReady = () => until(() => Promise.all(everyone.map(({ part }) => part.ready)).catch(() => false));
 
 let redisTurn = Promise.resolve();
 function disturbRedis(act) {
@@ -108,6 +133,32 @@ const failBlobs = (fault) => async () => {
   if (s3.fault === fault) s3.fault = undefined;
 };
 
+async function unmountVolume() {
+  volume.unmount();
+  await sleep(3000);
+  volume.mount();
+}
+
+/** The paths of a large job of the loud tenant's and a small one of the careful tenant's. */
+const predictable = {};
+
+/** The flood lasts until the careful tenant has had a prediction in the midst of it, and a little longer. */
+async function floodApis() {
+  const urls = await Promise.all(apis.map(({ part }) => part.ready.catch(() => [])));
+  const floods = urls
+    .flat()
+    .flatMap((url) => [
+      posts(url, "loud", 20, `${predictable.loud}/predict`, rowsToPredict(5000)),
+      posts(url, "loud", 3, "/v1/advice", forcedFactorJob()),
+      unreadDownloads(url, "loud", 65, `${predictable.loud}/draws`),
+      stalledUploads(url, "loud", 4, 8),
+    ]);
+  await sleep(1500);
+  await persist((api) => api.post(`${predictable.careful}/predict`, { data: { csv: sampleCsv({ rows: 1 }) } }));
+  await sleep(1500);
+  await Promise.all(floods.map((flood) => flood.leave()));
+}
+
 const named = (start, table, make) =>
   Object.fromEntries(Object.entries(table).map(([name, entry]) => [`${start} ${name}`, make(entry)]));
 
@@ -129,7 +180,15 @@ const FAULT_KINDS = {
   "kill everything": () => Promise.all([restartRedis(), ...everyone.map((one) => one.restart("SIGKILL"))]),
   ...named("fail over:", managed.failovers, failOver),
   ...(s3 && named("the blob store", S3_FAULTS, failBlobs)),
+  ...(volume && { "the volume goes away": unmountVolume }),
+  "a tenant floods the APIs": floodApis,
 };
+
+/** The short run has each kind of fault once. */
+const FAULTS = Number(values.faults ?? (values.short ? Object.keys(FAULT_KINDS).length : 64));
+const JOBS = values.short ? 39 : Math.max(200, FAULTS);
+/** Beyond so many, the same jobs are sent again. */
+const DIFFERENT_JOBS = Math.min(JOBS, 100);
 
 /** Every kind once, in a random order, and so on. */
 function faultSchedule() {
@@ -145,12 +204,14 @@ function faultSchedule() {
 
 let calls = 0;
 /** As a careful client does: it tries the APIs in turn until one answers with something other than 503. */
-function persist(send) {
+function persist(send, key = "careful") {
   return until(async () => {
     const url = await apis[calls++ % 2].part.ready.catch(() => undefined);
     const answer =
       url &&
-      (await send(clientOf(url)).catch((error) => (error instanceof TypeError ? undefined : Promise.reject(error))));
+      (await send(clientOf(url, key)).catch((error) =>
+        error instanceof TypeError ? undefined : Promise.reject(error),
+      ));
     if (!answer || answer.status === 503) return sleep(200);
     assert(answer.status < 300, JSON.stringify(answer.body));
     return answer;
@@ -162,7 +223,7 @@ const submit = async (request, key) =>
 
 /** Jobs take turns, so one may wait long. They count as stuck when none at all has ended for minutes. */
 async function allEnded() {
-  const unfinished = () => pair.primary.client.zcard(keys.jobsOf("anonymous", "active"));
+  const unfinished = () => pair.primary.client.zcard(keys.jobsOf(OWNER, "active"));
   for (let left = await unfinished(); left > 0; left = await unfinished()) {
     await until(async () => (await unfinished()) < left, STUCK_SECONDS);
   }
@@ -192,6 +253,9 @@ async function main() {
   const requests = Array.from({ length: DIFFERENT_JOBS }, (_, index) => randomJob(index));
   const schedule = faultSchedule();
   await allReady();
+  const loudJob = await clientOf(await apis[0].part.ready, "loud").run(jobWithDraws(8));
+  const smallId = await submit(sampleJob(), "small");
+  Object.assign(predictable, { loud: `/v1/jobs/${loudJob.id}`, careful: `/v1/jobs/${smallId}` });
   const calmIds = await inTurn(requests, (request, index) => submit(request, `calm ${index}`));
   await allEnded();
   const calm = await inTurn(calmIds, bitsAtEnd);
@@ -217,7 +281,7 @@ async function main() {
     );
   }
   await Promise.all(disturbances);
-  const ended = (await pair.primary.client.zcard(keys.jobsOf("anonymous", "succeeded"))) - DIFFERENT_JOBS;
+  const ended = (await pair.primary.client.zcard(keys.jobsOf(OWNER, "succeeded"))) - DIFFERENT_JOBS - 1;
   console.log(`${ended} jobs have ended among the faults.`);
   const ids = await Promise.all(submissions);
   await allEnded();
@@ -226,18 +290,21 @@ async function main() {
   );
 
   const listed = await listedIds();
-  assert.deepEqual(listed.toSorted(), [...calmIds, ...ids].sort());
+  assert.deepEqual(listed.toSorted(), [smallId, ...calmIds, ...ids].sort());
   await inTurn(listed, (id) => persist((api) => api.delete(`/v1/jobs/${id}`)));
+  await persist((api) => api.delete(predictable.loud), "loud");
   // An upload whose API was killed is left to expire. A census is called early, since each would be long in coming.
   const lasting = async () => {
-    if (s3) await pair.primary.client.hset(keys.blobs, "census", 0);
-    return [
-      ...(await keysLeft(pair.primary.client)).filter((key) => !key.includes(":upload:")),
-      ...(s3?.blobs() ?? []),
-    ];
+    if (s3 || volume) await pair.primary.client.hset(keys.blobs, "census", 0);
+    return [...(await keysLeft(pair.primary.client)).filter((key) => !key.includes(":upload:")), ...blobsLeft()];
   };
   await until(async () => (await lasting()).length === 0, 60).catch(async () => assert.deepEqual(await lasting(), []));
+  if (volume) assert.deepEqual(filesIn(volume.mountPoint), [], "Something was written under the mount point.");
   await allReady();
+  for (const { part } of apis) {
+    const { body } = await clientOf(await part.ready).get("/metrics");
+    assert.equal(body.match(/^tempera_share_.* [^0].*/gm), null, "An API has not given a share back.");
+  }
   assert(
     everyone.every(({ part }) => part.isAlive()),
     "A process died by itself.",
@@ -260,6 +327,6 @@ try {
   await main();
 } finally {
   await Promise.all(everyone.map(({ part }) => part.stop("SIGKILL")));
-  s3?.stop();
+  (s3 ?? volume)?.stop();
   await managed.stop();
 }

@@ -16,7 +16,14 @@ async function startReceiver(answers = {}) {
   const server = createServer(async (request, response) => {
     received.push({ path: request.url, headers: request.headers, body: await text(request) });
     if (request.url.startsWith("/hangs-up")) return response.destroy();
-    response.writeHead(answers[request.url]?.shift() ?? 204, { location: "/moved" }).end();
+    const retryAfter = new URL(request.url, "http://receiver").searchParams.get("retry-after");
+    if (retryAfter) answers[request.url] = [429];
+    response
+      .writeHead(answers[request.url]?.shift() ?? 204, {
+        location: "/moved",
+        ...(retryAfter && { "retry-after": retryAfter }),
+      })
+      .end();
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const at = (path) => received.filter((message) => message.path === path);
@@ -29,7 +36,10 @@ let settings;
 let service;
 let api;
 beforeAll(async () => {
-  [redis, receiver] = await Promise.all([startRedis(), startReceiver({ "/flaky": [307], "/down": [500] })]);
+  [redis, receiver] = await Promise.all([
+    startRedis(),
+    startReceiver({ "/flaky": [307], "/down": [500], "/gone": [410] }),
+  ]);
   settings = { REDIS_URL: redis.socket, WEBHOOK_HOSTS: receiver.host };
   service = await startPart("serve", settings);
   api = clientOf(service.url);
@@ -67,6 +77,32 @@ test("a given secret is never echoed, and a redirect is retried rather than foll
   expect(second.headers["webhook-id"]).toBe(first.headers["webhook-id"]);
   expect(receiver.at("/moved")).toEqual([]);
   await until(async () => (await redis.client.exists("tempera:due:webhook")) === 0);
+});
+
+const recordOf = async (id) => JSON.parse(await redis.client.hget(`tempera:job:${id}`, "record"));
+
+test("a 410 ends a job's messages, also those of a later end", async () => {
+  const { id } = await api.submit(endlessJob({}, { webhook: `http://${receiver.host}/gone` }));
+  await api.cancel(id);
+  await until(async () => (await recordOf(id)).deliveries.length === 0);
+  expect((await api.post(`/v1/jobs/${id}/extend`, { maxSeconds: 100_000 })).status).toBe(202);
+  await api.cancel(id);
+  expect((await recordOf(id)).deliveries).toEqual([]);
+  expect(receiver.at("/gone")).toHaveLength(1);
+});
+
+test.each([
+  ["3600", 1],
+  [new Date(Date.now() + 2 * 3_600_000).toUTCString(), 2],
+  ["99999999999", 24],
+  ["soon", 0],
+])("Retry-After: %s puts the next attempt off by %d hours", async (retryAfter, hours) => {
+  const webhook = `http://${receiver.host}/busy?${new URLSearchParams({ "retry-after": retryAfter })}`;
+  const { id } = await api.submit(endlessJob({}, { webhook }));
+  await api.cancel(id);
+  const { dueAt } = await until(async () => (await recordOf(id)).deliveries.find(({ attempts }) => attempts > 0));
+  expect((dueAt - Date.now()) / 3_600_000).toBeCloseTo(hours, 0);
+  await api.delete(`/v1/jobs/${id}`);
 });
 
 test("a host, or a port, that is not listed is refused at submission", async () => {

@@ -1,5 +1,6 @@
 import { describe } from "vitest";
 import { TemperaClient } from "#src/index.js";
+import { hashOf, keys } from "#src/jobs/redis/keys.js";
 import { CSV, endlessJob, MODEL, sampleCsv, sampleJob } from "../http/samples.js";
 import { test } from "../support/scene.js";
 import { keysLeft, until } from "../support/service.js";
@@ -92,4 +93,20 @@ describe.concurrent("a tenant", () => {
     await client.delete(id);
     expect(await client.usage()).toEqual({ tenant: "a", storedBytes: 0, quotaBytes: 2 ** 20, unfinishedJobs: 0 });
   });
+});
+
+test("headers mean what their standards say", async ({ scene, expect }) => {
+  const { client, socket } = await scene.redis();
+  const { api } = await scene.start("api", { REDIS_URL: socket, CORS_ORIGINS: "https://a.example,https://b.example" });
+  const send = (key) => api.post("/v1/jobs", sampleJob(), { "idempotency-key": key });
+  const { body: job, headers } = await send('"a \\"b\\""');
+  expect((await send('a "b"')).body.id).toBe(job.id);
+  expect((await send("a b")).body.id).not.toBe(job.id);
+  expect((await send('""')).status).toBe(400);
+  // An earlier release stored the quotes.
+  await client.set(keys.idempotency("anonymous", hashOf('"old"')), job.id);
+  for (const key of ['"old"', "old"]) expect((await send(key)).body.id).toBe(job.id);
+
+  const reads = await Promise.all([{}, { prefer: "wait=0" }].map((given) => api.get(`/v1/jobs/${job.id}`, given)));
+  for (const answer of [{ headers }, ...reads]) expect(answer.headers.get("vary")).toBe("Origin, Prefer");
 });

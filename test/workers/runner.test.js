@@ -11,7 +11,7 @@ import { Gate } from "#workers/gate.js";
 import { jobCache } from "#workers/job-cache.js";
 import { JobInputsCache } from "#workers/job-inputs.js";
 import { MOST_STARTS, Runner } from "#workers/runner.js";
-import { Watchdog } from "#workers/watchdog.js";
+import { Overrun, Watchdog } from "#workers/watchdog.js";
 import { ALLOWANCE, cost, newJob, outcome, SPEC, storeOn } from "../jobs/records.js";
 import { quiet, startRedis, until } from "../support/service.js";
 
@@ -112,6 +112,17 @@ test("a cancelled job's thread is asked to pause, and is ended if it does not", 
   await jobs.update(record.id, (current) => ended(current, "cancelled"));
   expect(await pauseAtEnd).toBe(1);
   watchdog.close();
+});
+
+test("a step that is stopped at its deadline fails a job with no draws, and leaves one with draws its last merge", async () => {
+  const overrun = () => Promise.reject(new Overrun(50));
+  expect((await runFirstStep((await create()).id, overrun)).error.code).toBe("limit_exceeded");
+  await redis.client.flushall();
+  const { id } = await create();
+  await runFirstStep(id, success);
+  const stopped = await runFirstStep(id, overrun);
+  expect([stopped.status, stepsOf(stopped).map(({ kind }) => kind)]).toEqual(["running", ["timeout"]]);
+  expect((await runFirstStep(id, overrun)).error.code).toBe("limit_exceeded");
 });
 
 test("a suspect step waits for the others to leave, and they wait for it, even if it fails", async () => {

@@ -70,11 +70,15 @@ function unfinishedTasks({ plan, slots, epoch }: JobRecord): Task[] {
   return plan.tasks.filter(({ slot }) => slots[slot]?.finishedEpoch !== epoch);
 }
 
+export function secondsLeftOf({ maxSeconds, runningSeconds }: JobRecord): number {
+  return Math.max(0, maxSeconds - runningSeconds);
+}
+
 /** How long a slice lasts, and how long it lasts at least when a new job is waiting for its thread. */
 export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: number; leastSeconds: number } {
   const saveSeconds = record.slots[task.slot]?.saveSeconds ?? 0;
   const worthSaving = SAMPLING_PER_SAVE * saveSeconds;
-  const shareOfTimeLeft = (record.maxSeconds - record.runningSeconds) / unfinishedTasks(record).length;
+  const shareOfTimeLeft = secondsLeftOf(record) / unfinishedTasks(record).length;
   // Each start that came to nothing shortens the slice, so that work is saved even between frequent crashes.
   const usual = Math.max(SLICE_SECONDS, worthSaving) / 4 ** ((record.starts[name] ?? 1) - 1);
   const seconds = Math.max(Math.min(usual, shareOfTimeLeft), saveSeconds, SHORTEST_SLICE_SECONDS);
@@ -90,13 +94,9 @@ export function lengthOfOpening({ maxSeconds, runningSeconds, plan }: JobRecord)
  * How long a step may run before its thread is ended: the job's time that is left, and an allowance for what cannot
  * pause. That grows with the job's limit and its table, and is larger for a merge, which alone makes a result.
  */
-export function deadlineOf(
-  { maxSeconds, runningSeconds, bytes }: JobRecord,
-  step: Step,
-  overrunSeconds: number,
-): number {
-  const allowance = overrunSeconds * (1 + bytes / BYTES_PER_OVERRUN) + maxSeconds / 10;
-  return Math.max(0, maxSeconds - runningSeconds) + (isLastMerge(step) ? OVERRUNS_PER_MERGE : 1) * allowance;
+export function deadlineOf(record: JobRecord, step: Step, overrunSeconds: number): number {
+  const allowance = overrunSeconds * (1 + record.bytes / BYTES_PER_OVERRUN) + record.maxSeconds / 10;
+  return secondsLeftOf(record) + (isLastMerge(step) ? OVERRUNS_PER_MERGE : 1) * allowance;
 }
 
 /** Whether the step may be the one that ends its job. */

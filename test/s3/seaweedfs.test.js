@@ -6,22 +6,22 @@ import { sampleCsv, sampleJob } from "../http/samples.js";
 import { testBlobStore, testS3Refusals } from "../jobs/blob-contract.js";
 import { test } from "../support/scene.js";
 import { until } from "../support/service.js";
-import { startCeph } from "./ceph.js";
+import { startSeaweedFs } from "./seaweedfs.js";
 
-let ceph;
+let server;
 beforeAll(async () => {
-  ceph = await startCeph();
+  server = await startSeaweedFs();
 });
-afterAll(() => ceph?.stop());
+afterAll(() => server?.stop());
 
 const open = (settings) => blobStoreAt(settings.BLOB_URL, settings);
 
-testBlobStore(() => open(ceph.settings));
-testS3Refusals(() => ceph.settings, open);
+testBlobStore(() => open(server.settings));
+testS3Refusals(() => server.settings, open);
 
 test("a job goes through an API and a worker to the library's bits, and leaves no blob", async ({ scene }) => {
   const { client, socket } = await scene.redis();
-  const settings = { REDIS_URL: socket, ...ceph.settings };
+  const settings = { REDIS_URL: socket, ...server.settings };
   expect(await scene.refusal("api", { ...settings, AWS_SECRET_ACCESS_KEY: "wrong" })).toContain(
     "SignatureDoesNotMatch",
   );
@@ -39,4 +39,11 @@ test("a job goes through an API and a worker to the library's bits, and leaves n
   expect(await blobs()).toBeGreaterThan(2);
   await api.delete(`/v1/jobs/${id}`);
   await until(async () => (await blobs()) === 0);
+});
+
+test("a bucket with versions is warned of, and one without is not", async ({ scene }) => {
+  const outputWith = async (bucket) =>
+    (await scene.start("api", { REDIS_URL: (await scene.redis()).socket, ...bucket })).output;
+  expect(await outputWith(await server.makeBucket("versions", { isVersioned: true }))).toContain("keeps versions");
+  expect(await outputWith(server.settings)).not.toContain("keeps versions");
 });

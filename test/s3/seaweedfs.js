@@ -1,0 +1,61 @@
+// SeaweedFS as one process that serves S3, on loopback and without telemetry. Its program, weed, comes from the PATH.
+import { spawnSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { AwsClient } from "aws4fetch";
+import { freePort, launch, temporaryFolder, until } from "../support/service.js";
+
+const [accessKeyId, secretAccessKey] = ["TEMPERATEST", "a/test+secret"];
+const IDENTITY = {
+  name: "test",
+  credentials: [{ accessKey: accessKeyId, secretKey: secretAccessKey }],
+  actions: ["Admin", "Read", "Write", "List"],
+};
+
+export async function startSeaweedFs() {
+  if (spawnSync("weed", ["version"]).error) throw new Error("These tests need weed, from conda-forge's seaweedfs.");
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, "s3.json"), JSON.stringify({ identities: [IDENTITY] }));
+  const flags = {
+    dir: folder,
+    ip: "127.0.0.1",
+    "ip.bind": "127.0.0.1",
+    "master.telemetry": false,
+    "master.volumeSizeLimitMB": 64,
+    "volume.max": 100,
+    "volume.minFreeSpace": "100MiB",
+    s3: true,
+    "s3.config": join(folder, "s3.json"),
+    "s3.port.iceberg": 0,
+  };
+  const ports = new Set();
+  while (ports.size < 8) ports.add(await freePort());
+  const names = ["master", "volume", "filer", "s3"].flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
+  for (const port of ports) flags[names.shift()] = port;
+  const args = Object.entries(flags).map(([name, value]) => `-${name}=${value}`);
+  const server = launch("weed", [`-logdir=${folder}`, "server", ...args], { PATH: process.env.PATH, HOME: folder });
+  const stop = async () => {
+    await server.stop("SIGKILL");
+    rmSync(folder, { recursive: true, force: true });
+  };
+
+  const endpoint = `http://127.0.0.1:${flags["s3.port"]}`;
+  const owner = new AwsClient({ accessKeyId, secretAccessKey, service: "s3", region: "us-east-1", retries: 0 });
+  const put = (path, body) =>
+    until(async () => {
+      if (!server.isAlive()) throw new Error(`SeaweedFS exited: ${server.output}`);
+      return (await owner.fetch(`${endpoint}/${path}`, { method: "PUT", body }).catch(() => {}))?.ok || sleep(300);
+    }, 120);
+  /** The settings of a new bucket, once that takes writes. */
+  async function makeBucket(name, { isVersioned = false } = {}) {
+    await put(name);
+    const versioning = "<VersioningConfiguration><Status>Enabled</Status></VersioningConfiguration>";
+    if (isVersioned) await put(`${name}?versioning`, versioning);
+    await put(`${name}/first`, "x".repeat(10_000));
+    const BLOB_URL = `s3://${name}/some/prefix?endpoint=${endpoint}`;
+    return { BLOB_URL, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey };
+  }
+  const settings = await makeBucket("jobs").catch((error) => stop().then(() => Promise.reject(error)));
+  return { settings, makeBucket, stop };
+}
