@@ -10,11 +10,13 @@ export class Observer {
   private readonly levels: Float64Array;
   private readonly slopes: Float64Array[];
   private readonly line: Float64Array;
+  private readonly furtherLevels: Float64Array;
 
   constructor(private readonly model: RegressionModel) {
     const widest = model.variables.reduce((most, { width }) => Math.max(most, width), 0);
     this.levels = new Float64Array(model.predictors);
     this.slopes = Array.from(this.levels, () => new Float64Array(widest));
+    this.furtherLevels = new Float64Array(model.linearPredictors - model.predictors);
     this.line = new Float64Array(model.predictors);
   }
 
@@ -27,10 +29,12 @@ export class Observer {
     const { draw } = out;
     draw.put(LOG_LIKELIHOOD, selection.logLikelihood);
     for (let p = 0; p < levels.length; p++) levels[p] = centre + scale * coefficients[p];
+    if (this.furtherLevels.length > 0) this.furtherLevels.fill(0);
     for (const term of terms) if (term >= firstVariable) this.putTerm(term, coefficients, draw);
     if (firstVariable + model.parameterShift > 0) this.putColumn(0, levels, draw);
     let quantity = FIRST_PARAMETER + model.firstOwnParameter;
-    for (const value of likelihood.own?.reported(parameters, levels[0]) ?? []) draw.put(quantity++, value);
+    for (const value of likelihood.own?.reported(parameters, levels[0], this.furtherLevels) ?? [])
+      draw.put(quantity++, value);
     for (const grouping of model.groupings)
       for (const value of grouping.reported(covariances, scale)) draw.put(quantity++, value);
     for (const term of included) if (term >= firstVariable) draw.put(model.indicatorOf(term), 1);
@@ -38,13 +42,16 @@ export class Observer {
   }
 
   private putTerm(term: number, coefficients: Float64Array, draw: SparseVector): void {
-    const { model, levels, slopes, line } = this;
+    const { model, slopes, line } = this;
     const { predictors } = model;
-    const { scale } = model.outline.response;
+    // A further predictor is not in the response's units.
+    const further = model.predictorOf[term] - predictors;
+    const scale = further < 0 ? model.outline.response.scale : 1;
+    const [levels, shift] = [further < 0 ? this.levels : this.furtherLevels, Math.max(0, further)];
     const [variable, first] = [model.variables[term - model.firstVariable], model.firstColumn[term]];
     for (let p = 0; p < predictors; p++) {
       for (let i = 0; i < variable.width; i++) slopes[p][i] = scale * coefficients[first + i * predictors + p];
-      levels[p] = variable.toReported(slopes[p], levels[p]);
+      levels[shift + p] = variable.toReported(slopes[p], levels[shift + p]);
     }
     for (let i = 0; i < variable.width; i++) {
       for (let p = 0; p < predictors; p++) line[p] = slopes[p][i];

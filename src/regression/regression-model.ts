@@ -4,7 +4,7 @@ import type { Arena } from "../math/kernels/arena.js";
 import { RoughColumns } from "../math/kernels/rough-columns.js";
 import { SingleColumns } from "../math/kernels/single-columns.js";
 import { multiply } from "../math/kernels/vector-ops.js";
-import { sum } from "../math/statistics.js";
+import { range, sum } from "../math/statistics.js";
 import { firstIndicator } from "../models/observation.js";
 import { Design } from "./design/design.js";
 import { Layout } from "./design/layout.js";
@@ -33,8 +33,10 @@ export class RegressionModel extends Layout {
   readonly groupings: RandomEffects[];
   readonly isConjugate: boolean;
   readonly slab: Slab;
-  /** By the number of free variables that are in: the prior odds of one more. */
+  /** By the number of η's free variables that are in: the prior odds of one more. */
   readonly entryOdds: Float64Array;
+  /** The same for each further predictor. */
+  private readonly furtherOdds: Float64Array[];
   private readonly lineage: Lineage | undefined;
   private readonly indicatorShift: number;
   private readonly cubes: Float64Array;
@@ -61,7 +63,9 @@ export class RegressionModel extends Layout {
       gram: (): Quadratic => this.sufficientStatistics,
       observations: this.observations,
     });
-    this.entryOdds = entryOdds(spec.prior.inclusion, this.freeMains.length);
+    [this.entryOdds, ...this.furtherOdds] = range(1 + this.linearPredictors - this.predictors).map((predictor) =>
+      entryOdds(spec.prior.inclusion, this.freeMains.filter((term) => this.predictorOf[term] === predictor).length),
+    );
     this.lineage = this.further.length > 0 ? new Lineage(this) : undefined;
     this.indicatorShift = firstIndicator(outline) - this.firstVariable;
     this.cubes = new Float64Array(this.width);
@@ -72,7 +76,7 @@ export class RegressionModel extends Layout {
     if (this.leastSquares) return this.leastSquares;
     const { arena, design, likelihood } = this;
     const weights = arena.doubles(design.columns.height);
-    for (let p = 0; p < this.predictors; p++) weights.set(likelihood.frequencies, p * design.matrix.height);
+    for (let p = 0; p < this.linearPredictors; p++) weights.set(likelihood.frequencies, p * design.matrix.height);
     const response = arena.doubles(design.columns.height);
     response.set(likelihood.y);
     multiply(response, response, weights);
@@ -93,7 +97,7 @@ export class RegressionModel extends Layout {
 
   /** It starts at the model without any term, forced or not. */
   newModelPrior(): ModelPrior {
-    const { entryOdds, lineage } = this;
+    const [entryOdds, { lineage }] = [[this.entryOdds, ...this.furtherOdds], this];
     return lineage ? new HereditaryPrior(this, entryOdds, lineage) : new ModelPrior(this, entryOdds);
   }
 

@@ -50,7 +50,10 @@ export interface Curve {
 
 /** What a regression's terms are made from. */
 export interface RegressionInputs extends Setting {
+  /** A column is there once for each linear predictor that it is in, and those of η come first. */
   encoding: Encoding;
+  /** The predictor of each of the encoding's last terms, which are not in η. */
+  furtherPredictors?: string[];
   interactions?: Interactions;
   curves?: Curve[];
   /** For each random intercept, its units as levels. */

@@ -9,7 +9,7 @@ import type { Layout } from "./layout.js";
 
 export class Design {
   readonly rows: number;
-  /** The columns of one linear predictor. */
+  /** Each term's columns, once. */
   readonly matrix: ColumnMatrix;
   /** Those of all the predictors, numbered as in the layout. */
   readonly columns: Columns;
@@ -35,7 +35,11 @@ export class Design {
     });
     this.rows = rows.length;
     this.matrix = new ColumnMatrix(arena, height, stored, { count: layout.width / predictors - stored, write }, cells);
-    this.columns = predictors > 1 ? new StackedColumns(arena, this.matrix, predictors) : this.matrix;
+    this.columns = this.matrix;
+    if (layout.linearPredictors === 1) return;
+    const sourceOf = termOf.map((_, column) => Math.floor(column / predictors));
+    const predictorOf = termOf.map((term, column) => layout.predictorOf[term] + (column % predictors));
+    this.columns = new StackedColumns(arena, this.matrix, layout.linearPredictors, sourceOf, predictorOf);
   }
 
   /** A column of `matrix`, without its padding. */

@@ -1,6 +1,7 @@
 /**
- * Where everything lies in a regression. Its terms are the intercept, if any, and then the variables. With several
- * linear predictors a row, each column of a term is there once for each of them, side by side.
+ * Where everything lies in a regression. Its terms are the intercept, if any, and then the variables. A term is in the
+ * linear predictor that it names. Where each class has a predictor, a term is in them all, and each of its columns is
+ * there once for each, side by side.
  */
 import { range } from "../../math/statistics.js";
 import { familyOf } from "../families/choose-family.js";
@@ -15,7 +16,12 @@ export class Layout {
   readonly mains: MainTerm[];
   readonly further: FurtherTerm[];
   readonly variables: Term[];
+  /** How many linear predictors a term is in. */
   readonly predictors: number;
+  /** How many a row has: those, and then the family's further ones. */
+  readonly linearPredictors: number;
+  /** By term: the first that it is in. */
+  readonly predictorOf: Int32Array;
   /** The number of the first variable's term: 1 if there is an intercept. */
   readonly firstVariable: number;
   /** Term t has the columns from `firstColumn[t]` up to `firstColumn[t + 1]`. */
@@ -45,6 +51,12 @@ export class Layout {
     }
     this.termOf = new Int32Array(this.firstColumn[widths.length]);
     for (const term of widths.keys()) this.termOf.fill(term, this.firstColumn[term], this.firstColumn[term + 1]);
+    const names = this.family.furtherPredictors?.map(({ name }) => name) ?? [];
+    this.linearPredictors = this.predictors + names.length;
+    this.predictorOf = new Int32Array(widths.length);
+    for (const [i, { predictor }] of this.mains.entries()) {
+      if (predictor) this.predictorOf[this.firstVariable + i] = this.predictors + names.indexOf(predictor);
+    }
     const always = new Set(spec.alwaysInclude);
     this.isFree = new Uint8Array(widths.length).fill(1, this.firstVariable);
     for (const [i, { name }] of this.mains.entries()) if (always.has(name)) this.isFree[this.firstVariable + i] = 0;

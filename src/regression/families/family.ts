@@ -19,6 +19,14 @@ export interface Source {
   rows: Int32Array;
 }
 
+/** A linear predictor besides η, with terms of its own. Its intercept is one of the family's parameters. */
+export interface FurtherPredictor {
+  /** Its terms are named x@name. */
+  name: string;
+  /** It is 0 at the average row, and not where every column is 0. */
+  isCentred: boolean;
+}
+
 export interface Family {
   /** As in "Poisson regression". */
   readonly title: string;
@@ -40,7 +48,8 @@ export interface Family {
   read(source: Source): Omit<Response, "centre" | "scale">;
   /** What the rows of one fit say of the response. */
   learn?(setting: Setting, outcomes: Outcomes, standardises: boolean): Partial<Response>;
-  /** With several linear predictors a row: what each adds to a coefficient's name. */
+  readonly furtherPredictors?: FurtherPredictor[];
+  /** With a linear predictor for each class: what each adds to a coefficient's name. */
   predictors?(setting: Setting): string[];
   /** The names of the family's own parameters, as they are reported. */
   parameters?(setting: Setting): string[];

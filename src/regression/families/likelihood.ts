@@ -58,8 +58,8 @@ export interface OwnParameters {
   readonly initial: readonly number[];
   /** Their log prior density, less a constant. It may depend on an intercept that they absorb. */
   logPrior(parameters: Float64Array, intercept: number): number;
-  /** On the original scale, where the intercept is `level`. */
-  reported(parameters: Float64Array, level: number): number[];
+  /** On the original scale, where the intercept is `level`, and centring has moved `further` out of each further predictor. */
+  reported(parameters: Float64Array, level: number, further?: Float64Array): number[];
 }
 
 export { paddedLength };

@@ -166,7 +166,8 @@ export const ordinal: Family = {
   read(source: Source): Field {
     const field = readClasses(source);
     const { name, levels = [] } = field;
-    if (source.spec.levels || source.column.type !== "text" || levelsByCode(source.column) || levels.length === 2) return field;
+    if (source.spec.levels || source.column.type !== "text" || levelsByCode(source.column) || levels.length === 2)
+      return field;
     const message = `The classes of ${quote(name)} are text (${quoteSome(levels)}). Give them in order, as levels.`;
     throw faultAt("invalid_spec", "model.levels", message);
   },

@@ -56,7 +56,7 @@ export class HereditaryPrior extends ModelPrior {
 
   constructor(
     layout: Layout,
-    entryOdds: Float64Array,
+    entryOdds: Float64Array[],
     private readonly lineage: Lineage,
   ) {
     super(layout, entryOdds);
@@ -70,16 +70,7 @@ export class HereditaryPrior extends ModelPrior {
   override reset(terms: readonly number[]): void {
     for (const counts of [this.included, this.eligible, this.children, ...this.needing]) counts.fill(0);
     this.held.clear();
-    this.size = 0;
-    for (const term of terms) this.add(term);
-  }
-
-  override add(term: number): void {
-    this.count(term, 1);
-  }
-
-  override remove(term: number): void {
-    this.count(term, -1);
+    super.reset(terms);
   }
 
   override odds(term: number, isIn: boolean): number {
@@ -103,27 +94,20 @@ export class HereditaryPrior extends ModelPrior {
     return odds;
   }
 
-  override weighExits(weights: Float64Array, columns: Int32Array, count: number, entrant: number | undefined): number {
-    if (entrant !== undefined) this.add(entrant);
-    for (let i = 0; i < count; i++) if (weights[i] > 0) weights[i] /= this.odds(this.layout.termOf[columns[i]], true);
-    if (entrant !== undefined) this.remove(entrant);
-    return 1;
-  }
-
   override get logProbability(): number {
     const ofKind = (total: number, k: number, kind: number): number =>
       total + this.lineage.logProbability(k, this.eligible[kind]);
     return this.included.reduce(ofKind, super.logProbability);
   }
 
-  private count(term: number, change: number): void {
+  protected override count(term: number, change: number): void {
     const { lineage, held, needing } = this;
     if (lineage.kindOf[term] >= 0) {
       this.included[lineage.kindOf[term]] += change;
       for (const parent of lineage.parents[term]) this.children[parent] += change;
       return;
     }
-    this.size += change * this.layout.isFree[term];
+    super.count(term, change);
     held.add(term);
     for (const other of held) {
       const kind = lineage.partners[term].get(other);

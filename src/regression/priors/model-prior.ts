@@ -15,32 +15,40 @@ export function entryOdds(prior: Priors["inclusion"], free: number): Float64Arra
   );
 }
 
-/** As it stands, the prior of a regression in which no term needs another. */
+/** As it stands, the prior of a regression in which no term needs another. Each linear predictor's terms are apart. */
 export class ModelPrior {
   /** The number of free variables that are in, further terms apart. */
   size: number = 0;
+  /** The same by linear predictor. */
+  private readonly sizes: Int32Array;
 
+  /** `entryOdds` are by linear predictor. */
   constructor(
     protected readonly layout: Layout,
-    private readonly entryOdds: Float64Array,
-  ) {}
+    private readonly entryOdds: Float64Array[],
+  ) {
+    this.sizes = new Int32Array(entryOdds.length);
+  }
 
   /** `terms` are all that are in, forced or not. */
   reset(terms: readonly number[]): void {
-    this.size = terms.length - this.layout.forced.length;
+    this.size = 0;
+    this.sizes.fill(0);
+    for (const term of terms) this.add(term);
   }
 
   add(term: number): void {
-    this.size += this.layout.isFree[term];
+    this.count(term, 1);
   }
 
   remove(term: number): void {
-    this.size -= this.layout.isFree[term];
+    this.count(term, -1);
   }
 
   /** The odds of the model with the term against that without. They are 0 or ∞ if one of the two cannot be. */
-  odds(_term: number, isIn: boolean): number {
-    return this.entryOdds[this.size - Number(isIn)];
+  odds(term: number, isIn: boolean): number {
+    const predictor = this.layout.predictorOf[term];
+    return this.entryOdds[predictor][this.sizes[predictor] - Number(isIn)];
   }
 
   /** The log prior odds of the change. */
@@ -52,14 +60,29 @@ export class ModelPrior {
    * Let S be this model with any `entrant`, whose terms have the first `count` of `columns`. Scales each column's weight
    * in proportion to the prior of S less that column's term, and returns the prior of S in the same proportion.
    */
-  weighExits(_weights: Float64Array, _columns: Int32Array, _count: number, entrant: number | undefined): number {
-    return this.entryOdds[Math.max(0, this.size - Number(entrant === undefined))];
+  weighExits(weights: Float64Array, columns: Int32Array, count: number, entrant: number | undefined): number {
+    // Where the prior knows only the model's size, every exit weighs the same.
+    if (this.entryOdds.length === 1 && this.layout.further.length === 0) {
+      return this.entryOdds[0][Math.max(0, this.size - Number(entrant === undefined))];
+    }
+    if (entrant !== undefined) this.add(entrant);
+    for (let i = 0; i < count; i++) if (weights[i] > 0) weights[i] /= this.odds(this.layout.termOf[columns[i]], true);
+    if (entrant !== undefined) this.remove(entrant);
+    return 1;
   }
 
   /** Less a constant. */
   get logProbability(): number {
     let total = 0;
-    for (let k = 0; k < this.size; k++) total += Math.log(this.entryOdds[k]);
+    this.entryOdds.forEach((odds, predictor) => {
+      for (let k = 0; k < this.sizes[predictor]; k++) total += Math.log(odds[k]);
+    });
     return total;
+  }
+
+  protected count(term: number, change: number): void {
+    const { isFree, predictorOf } = this.layout;
+    this.size += change * isFree[term];
+    this.sizes[predictorOf[term]] += change * isFree[term];
   }
 }

@@ -24,6 +24,7 @@ export function correlationsIn(model: RegressionModel): Correlations {
     return columns;
   };
   return (a: number, b: number): number => {
+    if (variables[a].predictor !== variables[b].predictor) return 0;
     let largest = 0;
     for (const left of columnsOf(a)) {
       for (const right of columnsOf(b)) {

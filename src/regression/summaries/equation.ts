@@ -10,7 +10,7 @@ export class Equation {
   /** The first `count` of these are the columns that are in. A term's columns lie side by side, in order. */
   readonly columns: Int32Array;
   count: number = 0;
-  /** By linear predictor. */
+  /** By linear predictor. A column's slope is 0 in one that it is not in. */
   readonly slopes: Float64Array[];
   readonly levels: Float64Array;
   /** The family's own parameters, and then the random intercepts' sds. */
@@ -21,10 +21,10 @@ export class Equation {
     private readonly layout: Layout,
     private readonly outline: RegressionOutline,
   ) {
-    const { predictors, width, variables, firstOwnParameter } = layout;
+    const { predictors, linearPredictors, width, variables, firstOwnParameter } = layout;
     this.columns = new Int32Array(width / predictors);
-    this.slopes = range(predictors).map(() => new Float64Array(width / predictors));
-    this.levels = new Float64Array(predictors);
+    this.slopes = range(linearPredictors).map(() => new Float64Array(width / predictors));
+    this.levels = new Float64Array(linearPredictors);
     this.others = new Float64Array(firstIndicator(outline) - FIRST_PARAMETER - firstOwnParameter);
     this.scratch = new Float64Array(variables.reduce((most, term) => Math.max(most, term.width), 0));
   }
@@ -33,8 +33,9 @@ export class Equation {
     const { layout, columns, slopes, levels, others, scratch } = this;
     const { predictors, firstVariable, firstColumn, termOf, parameterShift, variables } = layout;
     const [shift, firstOther] = [FIRST_PARAMETER + parameterShift, FIRST_PARAMETER + layout.firstOwnParameter];
-    for (let p = 0; p < predictors; p++) {
-      levels[p] = firstVariable + parameterShift > 0 ? values[indices.indexOf(FIRST_PARAMETER + p)] : 0;
+    for (let p = 0; p < levels.length; p++) {
+      const isReported = firstVariable + parameterShift > 0 && p < predictors;
+      levels[p] = isReported ? values[indices.indexOf(FIRST_PARAMETER + p)] : 0;
     }
     let count = 0;
     for (let at = 0; at < indices.length; at++) {
@@ -45,8 +46,10 @@ export class Equation {
       }
       if (quantity < FIRST_PARAMETER || quantity - shift < firstColumn[firstVariable]) continue;
       const term = variables[termOf[quantity - shift] - firstVariable];
-      for (let p = 0; p < predictors; p++) {
-        for (let i = 0; i < term.width; i++) scratch[i] = values[at + i * predictors + p];
+      const first = layout.predictorOf[termOf[quantity - shift]];
+      if (slopes.length > predictors) for (const each of slopes) each.fill(0, count, count + term.width);
+      for (let p = first; p < first + predictors; p++) {
+        for (let i = 0; i < term.width; i++) scratch[i] = values[at + i * predictors + p - first];
         levels[p] = term.toWorking(scratch, levels[p]);
         for (let i = 0; i < term.width; i++) slopes[p][count + i] = scratch[i];
       }
@@ -54,7 +57,10 @@ export class Equation {
       at += term.width * predictors - 1;
     }
     this.count = count;
-    if (firstVariable === 0) levels.fill(this.outline.response.centre);
+    if (firstVariable === 0) levels.fill(this.outline.response.centre, 0, predictors);
+    layout.family.furtherPredictors?.forEach(({ isCentred }, i) => {
+      if (isCentred) levels[predictors + i] = 0;
+    });
     return this;
   }
 

@@ -98,12 +98,12 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
     ];
     const addEffects = groupings.length > 0 ? effectsAdder(groupings, equations, parameters) : undefined;
 
-    const levels = range(layout.predictors).map((p) => byDraw((each) => each.levels[p]));
+    const levels = range(layout.linearPredictors).map((p) => byDraw((each) => each.levels[p]));
     const sums = levels.map(() => arena.doubles(BLOCK * distinct.length));
     const blocks = sums.map((all) => partsOf(all, BLOCK));
     const eta = blocks.map(() => new Float64Array(equations.length));
     const fill = (out: Float64Array, p: number, place: number): void => {
-      const [level, summed, offset] = [levels[p], sums[p], offsets[place]];
+      const [level, summed, offset] = [levels[p], sums[p], p < layout.predictors ? offsets[place] : 0];
       for (let draw = 0; draw < out.length; ) {
         for (let at = place % BLOCK; at < summed.length; at += BLOCK, draw++)
           out[draw] = level[draw] + offset + summed[at];

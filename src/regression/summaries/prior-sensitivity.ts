@@ -60,7 +60,8 @@ function positionReader(model: RegressionModel): (draw: Draw) => Position {
     const terms: number[] = [];
     for (let i = 0; i < count; i++) {
       const column = columns[i] * predictors;
-      for (let p = 0; p < predictors; p++) line[p] = slopes[p][i] / scale;
+      const first = model.predictorOf[termOf[column]];
+      for (let p = 0; p < predictors; p++) line[p] = slopes[first + p][i] / (first > 0 ? 1 : scale);
       likelihood.fromContrast?.(line);
       for (let p = 0; p < predictors; p++) coefficients[column + p] = line[p];
       if (column === model.firstColumn[termOf[column]]) terms.push(termOf[column]);

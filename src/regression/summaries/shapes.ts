@@ -103,12 +103,12 @@ function shapesOf(model: RegressionModel, draws: Draws, variable: number): Shape
     draws.thinnedTo(MOST_DRAWS),
   ];
   const points = along.cells.length * (by?.cells.length ?? 1);
-  const values = equation.slopes.map(() => range(points).map(() => new Float64Array(chosen.length)));
+  const values = range(model.predictors).map(() => range(points).map(() => new Float64Array(chosen.length)));
   chosen.forEach((draw, d) => {
     const { count, slopes } = equation.read(draw);
     for (let i = 0; i < count; i++) {
       const column = columns.get(equation.columns[i]);
-      for (let p = 0; column && p < slopes.length; p++)
+      for (let p = 0; column && p < values.length; p++)
         for (let point = 0; point < points; point++) values[p][point][d] += slopes[p][i] * column[point];
     }
   });

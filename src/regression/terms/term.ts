@@ -3,6 +3,8 @@
 export interface Term {
   readonly name: string;
   readonly width: number;
+  /** The further linear predictor that it is in, if it is not in η. */
+  readonly predictor?: string;
   /** The variables that must be in before it can be. Terms of one `kind` share a prior on how many are in. */
   readonly parents: readonly number[];
   readonly kind: string;

@@ -1,6 +1,6 @@
 /** Makes a regression's terms: the table's variables, then any curves, then any interactions. */
 import { fillGaps } from "../../data/encoding.js";
-import { readField, widthOf } from "../../data/field.js";
+import { type Field, readField, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
 import { range, sum } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
@@ -20,18 +20,30 @@ export function standardises(spec: Regression): boolean {
   return spec.standardize || (!coefficientPriorOf(spec.prior).isIndependent && spec.intercept);
 }
 
-export function mainTermsOf({ spec, encoding }: RegressionInputs): MainTerm[] {
-  const isScaled = standardises(spec);
-  const isCentred = isScaled || familyOf(spec).intercept === "none";
+/** The same term in a further linear predictor. */
+function inPredictor(term: MainTerm, predictor: string): MainTerm {
+  const parameterNames = (): string[] => term.parameterNames().map((name) => `${name}@${predictor}`);
+  return Object.assign(Object.create(term), { name: `${term.name}@${predictor}`, predictor, parameterNames });
+}
+
+export function mainTermsOf({ spec, encoding, furtherPredictors = [] }: RegressionInputs): MainTerm[] {
+  const [isScaled, family] = [standardises(spec), familyOf(spec)];
   const isExchangeable = spec.prior.factor === "exchangeable" && coefficientPriorOf(spec.prior).isIndependent;
   let end = 0;
-  return encoding.terms.map((field) => {
+  const termOf = (field: Field, isCentred: boolean): MainTerm => {
     end += widthOf(field);
     const [centres, scales] = [encoding.centres, encoding.scales].map((all) => all.subarray(end - widthOf(field), end));
     if (isExchangeable && widthOf(field) > 1) return new ExchangeableFactor(field, centres);
     if (isScaled) return new PlainColumns(field, { centres, scales });
     const applied = { centres: isCentred ? centres : centres.map(() => 0), scales: scales.map(() => 1) };
     return new PlainColumns(field, { centres, scales }, applied);
+  };
+  const firstFurther = encoding.terms.length - furtherPredictors.length;
+  return encoding.terms.map((field, i) => {
+    const further = family.furtherPredictors?.find(({ name }) => name === furtherPredictors[i - firstFurther]);
+    return further
+      ? inPredictor(termOf(field, further.isCentred), further.name)
+      : termOf(field, family.intercept === "none");
   });
 }
 
@@ -68,9 +80,10 @@ export function learnFurtherTerms(
   const { spec, encoding } = inputs;
   if (!spec.curves && !spec.interactions) return {};
   const [mains, cellsOf] = [mainTermsOf(inputs), cellReader(inputs, table, rows)];
-  const names = mains.map(({ name }) => name);
+  // Only η has curves and interactions, and its terms come first.
+  const names = mains.filter(({ predictor }) => !predictor).map(({ name }) => name);
   const curved = new Set(spec.curves === true ? names : spec.curves || []);
-  const curves = range(mains.length)
+  const curves = range(names.length)
     .filter((variable) => curved.has(names[variable]) && !encoding.terms[variable].levels)
     .flatMap((variable) => {
       const z = new Float64Array(rows.length);
@@ -88,11 +101,14 @@ export function checkPairCount(spec: Pick<Regression, "interactions">, widths: n
 }
 
 /** Refuses a curve or a pair that the spec names, and that was left out. */
-export function checkFurtherTerms({ spec, encoding, curves = [] }: RegressionInputs, table: Table): void {
+export function checkFurtherTerms(
+  { spec, encoding, furtherPredictors = [], curves = [] }: RegressionInputs,
+  table: Table,
+): void {
   const find = columnFinder(table);
   const variableOf = (name: string, path: string): number => {
     const variable = encoding.terms.findIndex((field) => field.name === find(name, path).name);
-    if (variable >= 0) return variable;
+    if (variable >= 0 && variable < encoding.terms.length - furtherPredictors.length) return variable;
     const message = `${quote(name)} is not among the predictors, or is constant, so it can have no further term.`;
     throw faultAt("invalid_spec", path, message);
   };
