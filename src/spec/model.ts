@@ -35,6 +35,7 @@ export const familyName = z.enum([
   "ordinal",
   "multinomial",
   "cox",
+  "gamma",
 ]);
 
 /** The keys that each give one column a role other than a predictor's. */

@@ -1,5 +1,6 @@
 /** Every family, under its name in a spec. */
 export { cox } from "./cox.js";
+export { gamma } from "./gamma.js";
 export { gaussian } from "./gaussian.js";
 export { logistic } from "./logistic.js";
 export { lognormal } from "./lognormal.js";
