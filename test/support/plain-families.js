@@ -1,5 +1,6 @@
 // Every family written out from its definition, sharing no numerical code with the product. η is a list of predictors,
 // against the first class if there are several, and `own` lists the family's parameters as they are reported.
+// `inside` is two responses that the family takes, if 0 and 1 are not.
 
 const sumOf = (values) => values.reduce((total, value) => total + value, 0);
 const logistic = (x) => 1 / (1 + Math.exp(-x));
@@ -14,6 +15,13 @@ function normalBelow(z) {
   for (let i = 0; i <= steps; i++)
     total += (i % steps === 0 ? 1 : 2 + 2 * (i % 2)) * Math.exp(logNormal(z - i * step, 1));
   return (total * step) / 3;
+}
+
+/** By Stirling's series, thirty steps up. */
+function logGamma(x) {
+  const z = x + 30;
+  const series = 1 / (12 * z) - 1 / (360 * z ** 3) + 1 / (1260 * z ** 5);
+  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - logRising(x, 30);
 }
 
 function drawCount(mean, random) {
@@ -45,6 +53,8 @@ const noise = {
   drawOwn: ({ noise: { shape, rate } }, random) => [Math.sqrt(rate / random.gamma(shape))],
 };
 
+const shape = { names: ["shape"], usual: [2], drawOwn: (_, random) => [random.normal() ** -2] };
+
 export const PLAIN_FAMILIES = {
   gaussian: {
     ...noise,
@@ -53,6 +63,7 @@ export const PLAIN_FAMILIES = {
   },
   lognormal: {
     ...noise,
+    inside: [1, 2],
     logDensity: (y, [eta], [sigma]) => logNormal((Math.log(y) - eta) / sigma, sigma) - Math.log(y),
     draw: ([eta], [sigma], random) => Math.exp(eta + sigma * random.normal()),
   },
@@ -74,15 +85,20 @@ export const PLAIN_FAMILIES = {
     draw: ([eta], _, random) => drawCount(Math.exp(eta), random),
   },
   "negative-binomial": {
-    names: ["shape"],
-    usual: [2],
-    drawOwn: (_, random) => [random.normal() ** -2],
+    ...shape,
     logDensity: (y, [eta], [shape]) =>
       logRising(shape, y) -
       logRising(1, y) -
       shape * Math.log1p(Math.exp(eta) / shape) -
       y * Math.log1p(shape / Math.exp(eta)),
     draw: ([eta], [shape], random) => drawCount((Math.exp(eta) * random.gamma(shape)) / shape, random),
+  },
+  gamma: {
+    ...shape,
+    inside: [1, 2],
+    logDensity: (y, [eta], [shape]) =>
+      shape * (Math.log(shape * y) - eta) - shape * y * Math.exp(-eta) - logGamma(shape) - Math.log(y),
+    draw: ([eta], [shape], random) => (Math.exp(eta) * random.gamma(shape)) / shape,
   },
   ordinal: {
     keys: { levels: [0, 1, 2, 3] },

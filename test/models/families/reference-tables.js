@@ -21,7 +21,7 @@ export function referenceTable(family) {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const families = ["probit", "negative-binomial", "ordinal", "multinomial", "cox"];
+  const families = ["probit", "negative-binomial", "ordinal", "multinomial", "cox", "gamma"];
   writeFileSync(
     process.argv[2],
     JSON.stringify(Object.fromEntries(families.map((name) => [name, referenceTable(name)]))),

@@ -13,10 +13,16 @@ nb <- glm.nb(y ~ x1 + x2 + g, tables$`negative-binomial`)
 cumulative <- polr(factor(y) ~ x1 + x2 + g, tables$ordinal, Hess = TRUE, control = list(reltol = 1e-14))
 softmax <- multinom(factor(y) ~ x1 + x2 + g, tables$multinomial, trace = FALSE, reltol = 1e-14, maxit = 1000)
 cox <- coxph(Surv(y, event) ~ x1 + x2 + g, tables$cox)
+costs <- glm(y ~ x1 + x2 + g, Gamma("log"), tables$gamma)
+shape <- gamma.shape(costs)
 rows <- data.frame(x1 = c(40, 50, 62), x2 = c(1, 0, -1), g = c("a", "b", "c"))
 cat(jsonlite::toJSON(list(
   probit = named(glm(y ~ x1 + x2 + g, binomial("probit"), tables$probit)),
   `negative-binomial` = summarise(nb, c(coef(nb), nb$theta), c(sqrt(diag(vcov(nb))), nb$SE.theta), c(names(coef(nb)), "shape")),
+  gamma = modifyList(
+    summarise(costs, c(coef(costs), shape$alpha), c(sqrt(diag(vcov(costs, dispersion = 1 / shape$alpha))), shape$SE), c(names(coef(costs)), "shape")),
+    list(logLikelihood = sum(dgamma(costs$y, shape$alpha, shape$alpha / fitted(costs), log = TRUE)))
+  ),
   ordinal = named(cumulative, c(coef(cumulative), cumulative$zeta)),
   multinomial = named(softmax, as.vector(t(coef(softmax)))),
   cox = c(named(cox), list(

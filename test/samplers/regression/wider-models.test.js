@@ -7,7 +7,7 @@ import { familyName } from "#src/spec/model.js";
 import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
 import { LONE_MOVES, modeJumpsBesideFlips } from "../../support/lone-moves.js";
-import { extrasFor } from "../../support/plain-families.js";
+import { extrasFor, PLAIN_FAMILIES } from "../../support/plain-families.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 import { PlainModel } from "../../support/wide-joint.js";
 
@@ -71,7 +71,7 @@ function problemOf(family, keys) {
     half: column((i) => `h${Number(i >= 4)}`),
     side: column((i) => `s${i % 2}`),
     ...extras.data,
-    y: column((i) => (i % 2) + Number(family === "lognormal")),
+    y: column((i) => PLAIN_FAMILIES[family].inside?.[i % 2] ?? i % 2),
   };
   const prior = {
     coefficient: { type: "normal", sd: 0.4 },
