@@ -97,8 +97,9 @@ export class RegressionModel extends Layout {
 
   /** It starts at the model without any term, forced or not. */
   newModelPrior(): ModelPrior {
-    const [entryOdds, { lineage }] = [[this.entryOdds, ...this.furtherOdds], this];
-    return lineage ? new HereditaryPrior(this, entryOdds, lineage) : new ModelPrior(this, entryOdds);
+    const { lineage, entryOdds, furtherOdds } = this;
+    const odds = [entryOdds, ...furtherOdds];
+    return lineage ? new HereditaryPrior(this, odds, lineage) : new ModelPrior(this, odds);
   }
 
   /** Σ f |x|³ */
