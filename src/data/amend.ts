@@ -132,10 +132,11 @@ function withGaps(column: Column, cells: Cell[]): Column {
     return reread(column, levelsOf({ levels: column.levels, codes }));
   }
   if (column.type === "date" || !column.values.some((_, row) => isGap(row))) return column;
+  const labels = column.areLabels && column.written;
   return {
     ...column,
     values: column.values.map((value, row) => (isGap(row) ? Number.NaN : value)),
-    written: undefined,
+    written: labels && levelsOf({ ...labels, codes: labels.codes.map((code, row) => (isGap(row) ? -1 : code)) }),
   };
 }
 

@@ -1,7 +1,10 @@
 /** Gives a table of rows to predict the names, amendments and types of the training table's columns. */
+import { quote } from "../spec/errors.js";
 import { amendedColumn } from "./amend.js";
 import { labelOf } from "./field.js";
+import { withCode } from "./read/formats/value-labels.js";
 import { valuesUnder } from "./read/interpret.js";
+import { isNonAnswer } from "./read/missing-words.js";
 import { readLevels } from "./read/readings.js";
 import { counterparts, type ReadOptions } from "./read-options.js";
 import { asText, levelsOf } from "./relabel.js";
@@ -18,7 +21,55 @@ export function conformed(table: Table, training: ReadOptions | undefined): Tabl
     table.columns.map(({ name }) => name),
     training,
   );
-  return { ...table, columns: table.columns.map((column, at) => (trained[at] ? alike(column, trained[at]) : column)) };
+  const columns = table.columns.map((given, at): Column => {
+    const refusal = mismatch(given, table.readerVersion, trained[at], training?.readerVersion);
+    const column = trained[at]
+      ? alike(training?.readerVersion ? recoded(given, trained[at]) : given, trained[at])
+      : given;
+    return { ...column, areLabels: trained[at]?.areLabels, refusal };
+  });
+  return { ...table, columns };
+}
+
+/** A model is refused a column that its own version of the reader would have read differently. */
+function mismatch(given: Column, version = 1, trained: Trained | undefined, trainedVersion = 1): string | undefined {
+  const start = `Column ${quote(given.name)}`;
+  if (trainedVersion < version && given.corrected) {
+    return (
+      `${start} is read differently since this model was fitted, because of ${given.corrected}. Fit the model again or, ` +
+      "if it was not fitted to such a file, send the rows as CSV."
+    );
+  }
+  if (version >= trainedVersion || !trained?.corrected) return undefined;
+  return `${start} was stored by an earlier release, which misread ${trained.corrected}. Upload the rows again.`;
+}
+
+/** A few rows may make a factor of labelled codes that were a scale in training, or the other way round. */
+function recoded(given: Column, { type, valueLabels: known = [] }: Trained): Column {
+  const { valueLabels = [] } = given;
+  if (valueLabels.length === 0) return given;
+  const trainedLevels = new Map(known.map(({ code, level }) => [code, level]));
+  const asTrained = (code: number, level: string): string => {
+    const trained = trainedLevels.get(code);
+    return trained !== undefined && (trained === withCode(level, code) || level === withCode(trained, code))
+      ? trained
+      : level;
+  };
+  if (given.type === "text") {
+    const codes = new Map(valueLabels.map(({ code, level }) => [level, code]));
+    const respell = (level: string): string | undefined => {
+      const code = codes.get(level);
+      if (code === undefined) return level;
+      return type === "text" ? asTrained(code, level) : isNonAnswer(level) ? undefined : String(code);
+    };
+    return asText(given, levelsOf(given, respell));
+  }
+  if (type !== "text" || known.length === 0) return given;
+  const labels = new Map(valueLabels.map(({ code, level }) => [String(code), asTrained(code, level)]));
+  return asText(
+    given,
+    levelsOf(spelt(given), (code) => labels.get(code) ?? code),
+  );
 }
 
 function alike(given: Column, trained: Trained): Column {
@@ -58,10 +109,15 @@ function withValues(given: Column, { type, convention, latest = 0 }: Trained): C
 function ofOtherKind(column: NumberColumn, latest: number): Column {
   const tooLate = Math.max(SPREADSHEET_EPOCH, latest + TEN_YEARS);
   const wantsDates = column.type === "number";
+  const { levels, codes, values } = spelt(column);
+  const numbers = values.map((value) => (wantsDates && value < tooLate ? value : Number.NaN));
+  return { ...asText(column, { levels, codes }), numbers, ...(wantsDates && { wantsDates }) };
+}
+
+/** A column's distinct values, written out as levels. */
+function spelt(column: NumberColumn): { levels: string[]; codes: Int32Array; values: Float64Array } {
   const values = Float64Array.from(new Set(column.values)).filter((value) => !Number.isNaN(value));
   const places = new Map(Array.from(values, (value, place) => [value, place]));
   const levels = Array.from(values, (value) => labelOf(column, value));
-  const codes = Int32Array.from(column.values, (value) => places.get(value) ?? -1);
-  const numbers = values.map((value) => (wantsDates && value < tooLate ? value : Number.NaN));
-  return { ...asText(column, { levels, codes }), numbers, ...(wantsDates && { wantsDates }) };
+  return { levels, codes: Int32Array.from(column.values, (value) => places.get(value) ?? -1), values };
 }

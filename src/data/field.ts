@@ -1,9 +1,10 @@
 /** A field is one column of the table as a model sees it: a number, or a factor with known levels. */
 
-import { quote, quoteSome } from "../spec/errors.js";
+import { faultAt, quote, quoteSome } from "../spec/errors.js";
 import { writeDate } from "./read/dates.js";
+import { labelSpelling } from "./read/number-labels.js";
 import { folded } from "./read-options.js";
-import type { Column, TextColumn } from "./table.js";
+import type { Column, NumberColumn, TextColumn } from "./table.js";
 
 export interface Field {
   name: string;
@@ -54,7 +55,8 @@ export function levelsOn(source: Column, rows: Int32Array): string[] {
   const seen = new Set<number>();
   for (const row of rows) seen.add(cells[row]);
   seen.delete(column.type === "text" ? -1 : Number.NaN);
-  return [...seen].sort((a, b) => a - b).map((value) => labelOf(column, value));
+  const levels = [...seen].sort((a, b) => a - b).map((value) => labelOf(column, value));
+  return source.areLabels ? levels.sort((a, b) => Number(a) - Number(b)) : levels;
 }
 
 /** A level matches as written or, failing that, as the only one that is the same number, or the same but for case. */
@@ -66,6 +68,23 @@ function levelFinder(levels: string[]): (label: string) => number {
   return (label: string): number => exact.get(label) ?? loose.get(loosely(label)) ?? UNKNOWN;
 }
 
+/** Labels such as 1.1 and 1.10 match only as written. */
+function labelFinder({ name, levels = [] }: Field, column: Column): (label: string) => number {
+  const places = new Map(levels.map((level, i) => [level, i]));
+  if (column.type !== "text") refuseRoundedLabels(name, levels, column);
+  return (label: string): number => places.get(labelSpelling(label)) ?? UNKNOWN;
+}
+
+/** A stored data set was read without the training file, and may have kept only the labels' values. */
+function refuseRoundedLabels(name: string, levels: string[], { values }: NumberColumn): void {
+  const rounded = levels.filter((level) => level !== String(Number(level)) || Math.abs(Number(level)) >= 2 ** 53);
+  const unclear = new Set(rounded.map(Number));
+  const value = values.find((each) => unclear.has(each));
+  if (value === undefined) return;
+  const message = `Column ${quote(name)} was stored as numbers, so it is unclear which label ${value} is. Send the rows as a file.`;
+  throw faultAt("ambiguous_data", "data", message);
+}
+
 function numberOfLevel(column: TextColumn, level: number): number {
   const value = column.numbers ? column.numbers[level] : Number(column.levels[level]);
   return Number.isFinite(value) ? value : UNKNOWN;
@@ -73,8 +92,9 @@ function numberOfLevel(column: TextColumn, level: number): number {
 
 /** Each row's number, or the index of its level: NaN where missing, and UNKNOWN where the field cannot take the cell. */
 export function readField(field: Field, source: Column): Float64Array {
+  if (source.refusal) throw faultAt("ambiguous_data", "data", source.refusal);
   const column = field.levels ? asLabels(source) : source;
-  const find = field.levels && levelFinder(field.levels);
+  const find = field.levels && (source.areLabels ? labelFinder(field, column) : levelFinder(field.levels));
   if (column.type !== "text") {
     return find
       ? column.values.map((value) => (Number.isNaN(value) ? value : find(labelOf(column, value))))

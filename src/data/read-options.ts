@@ -2,7 +2,7 @@
 import type { Column, Table } from "./table.js";
 
 export interface ReadOptions {
-  columns: (Pick<Column, "name" | "convention" | "amendments"> & {
+  columns: (Pick<Column, "name" | "convention" | "amendments" | "valueLabels" | "areLabels" | "corrected"> & {
     type: Column["type"] | "duration";
     /** Of dates, in days since 1970-01-01. */
     latest?: number;
@@ -10,22 +10,28 @@ export interface ReadOptions {
   /** The rows that named the columns: none, one, or more where units or groups had their own. */
   headerRows: number;
   encoding?: string;
+  /** Absent for version 1. */
+  readerVersion?: number;
 }
 
-export function readOptionsOf({ columns, headerRows = 1, encoding }: Table): ReadOptions {
+export function readOptionsOf({ columns, headerRows = 1, encoding, readerVersion }: Table): ReadOptions {
   return {
     columns: columns.map((column) => {
-      const { name, convention, amendments } = column;
+      const { name, convention, amendments, valueLabels, areLabels, corrected } = column;
       return {
         name,
-        type: column.type === "number" && column.written ? "duration" : column.type,
+        type: column.type === "number" && column.written && !areLabels ? "duration" : column.type,
         convention,
         amendments,
+        ...(valueLabels && { valueLabels }),
+        ...(areLabels && { areLabels }),
+        ...(corrected && { corrected }),
         ...(column.type === "date" && { latest: column.values.reduce((last, day) => Math.max(last, day || 0), 0) }),
       };
     }),
     headerRows: columns.every(({ unnamed }) => unnamed) ? 0 : headerRows,
     encoding,
+    readerVersion,
   };
 }
 

@@ -41,7 +41,14 @@ function namesOf({
   name,
   unnamed,
   isWeight,
+  corrected,
   amendments,
-}: Column): Pick<Column, "name" | "unnamed" | "isWeight" | "amendments"> {
-  return { name, ...(unnamed && { unnamed }), ...(isWeight && { isWeight }), ...(amendments && { amendments }) };
+}: Column): Pick<Column, "name" | "unnamed" | "isWeight" | "corrected" | "amendments"> {
+  return {
+    name,
+    ...(unnamed && { unnamed }),
+    ...(isWeight && { isWeight }),
+    ...(corrected && { corrected }),
+    ...(amendments && { amendments }),
+  };
 }

@@ -28,7 +28,7 @@ export function refuseGaps(columns: Column[], rows: number): void {
   const gappy = columns.find((column) => countMissing(column) > 0);
   if (!gappy) return;
   const row = allRows(rows).findIndex((i) => isMissing(gappy, i)) + 1;
-  const way = 'Fill it in, or set missing to "drop" or "impute".';
+  const way = 'Fill it in, or set missing to "drop".';
   throw faultAt("invalid_data", "data", `Column ${quote(gappy.name)} has no value in row ${row}. ${way}`);
 }
 

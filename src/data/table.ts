@@ -23,6 +23,14 @@ interface Named {
   amendments?: Amendment[];
   /** The file weights its cases by this column, as SPSS's WEIGHT BY does. */
   isWeight?: true;
+  /** The file's labelled codes, in rising order. Some may be in no row. */
+  valueLabels?: ValueLabel[];
+  /** Its cells are labels that read as numbers, yet differ where the numbers do not: 1.1 and 1.10, or 18 digits. */
+  areLabels?: true;
+  /** What it holds that version 1 of the reader took for something else. */
+  corrected?: string;
+  /** In rows to predict: why a model that needs the column cannot have it. */
+  refusal?: string;
 }
 
 /** A number that an SPSS or Stata file stores, and the level that it stands for. */
@@ -36,7 +44,7 @@ export interface NumberColumn extends Named {
   type: "number" | "date";
   /** NaN where missing. */
   values: Float64Array;
-  /** Months, quarters and durations as they were written, which name their levels if they serve as a factor. */
+  /** Months, quarters, durations and labels as they were written, which name their levels if they serve as a factor. */
   written?: Pick<TextColumn, "levels" | "codes">;
 }
 
@@ -46,8 +54,6 @@ export interface TextColumn extends Named {
   levels: string[];
   /** Indices into `levels`; -1 where missing. */
   codes: Int32Array;
-  /** The file's codes for the levels, in rising order. Some may be of levels that an amendment has since removed. */
-  valueLabels?: ValueLabel[];
   /**
    * Set when the column seems meant as numbers or dates but cannot be read as such. It is raised only if a model uses
    * the column, and does not list it as categorical.
@@ -61,7 +67,12 @@ export interface TextColumn extends Named {
 
 export type Column = NumberColumn | TextColumn;
 
+/** It rises when the reader comes to read the same file differently, since models that were fitted before depend on that. */
+export const READER_VERSION = 2;
+
 export interface Table {
+  /** Absent for version 1. */
+  readerVersion?: number;
   rows: number;
   columns: Column[];
   /** What the reader did or saw that the file's owner should know. Every result from the table repeats it. */
@@ -102,10 +113,11 @@ export function columnFinder(table: Table): (name: string, path: string) => Colu
   return (name: string, path: string): Column => {
     const column = byName.get(name);
     if (column) return column;
+    const doubt = table.warnings?.find(({ code }) => code === "json_orientation")?.message;
     const advice = table.columns.every(({ unnamed }) => unnamed)
       ? `No header was found, so the columns are named by position, up to ${table.columns.at(-1)?.name}. ` +
         "If the first row is a header, set format.header to true."
-      : suggest(name, [...byName.keys()]);
+      : (doubt ?? suggest(name, [...byName.keys()]));
     throw faultAt("unknown_column", path, `There is no column ${quote(name)}. ${advice}`);
   };
 }

@@ -26,6 +26,7 @@ export const formatSchema = z
     encoding: z.string().max(40),
     header: z.boolean(),
     sheet: z.union([z.string(), z.int().min(1)]),
+    orient: z.enum(["columns", "index"]).describe("What the outer keys name in JSON that is an object of objects."),
     dateOrder: z.enum(["dmy", "mdy"]),
     skipRows: z.array(z.int().min(1)).describe("Rows to leave out, counted from the first row of data."),
     ...amendments,

@@ -1,7 +1,7 @@
 /** Builds the table from a frame, settling each column's decimal mark or date order by the evidence. */
 import { TemperaError } from "../../spec/errors.js";
 import { counterparts } from "../read-options.js";
-import type { Column, Convention, Table } from "../table.js";
+import { type Column, type Convention, READER_VERSION, type Table } from "../table.js";
 import type { Frame, Grid } from "./cells.js";
 import { findFrame } from "./frame.js";
 import { gather, gatherAsText } from "./gather.js";
@@ -10,6 +10,7 @@ import type { Instructions } from "./instructions.js";
 import { interpret } from "./interpret.js";
 import { type Levels, orderLevels } from "./levels.js";
 import { uniqueNames } from "./names.js";
+import { mayBeLabels } from "./number-labels.js";
 import { type DecimalMark, PROVEN, SEEN } from "./numbers.js";
 import { type Readings, readLevels } from "./readings.js";
 
@@ -35,7 +36,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
   }
   const where = (test: (column: Gatherer, at: number) => boolean): number[] =>
     [...columns.keys()].filter((at) => test(columns[at], at));
-  const wasText = (at: number): boolean => trained[at]?.type === "text";
+  const wasText = (at: number): boolean => trained[at]?.type === "text" || trained[at]?.areLabels === true;
   const texts = new Map<number, Texts>();
   const readTexts = (again: number[]): void => {
     gatherAsText(frame, gathered, again, marks);
@@ -57,7 +58,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     const mark = settledMark(at, provenMark(column)) ?? presumedMark((column.marks & SEEN[","]) !== 0);
     return MARKS.some((seen) => column.marks & SEEN[seen] && seen !== mark);
   };
-  readTexts(where(wasMisread));
+  readTexts(where((column, at) => wasMisread(column, at) || mayBeLabels(column.marks)));
 
   const toColumn = (at: number, name: string): Column => {
     const { levels, readings } = texts.get(at) ?? {};
@@ -73,20 +74,23 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     if (convention && holdsValues) column.convention = convention;
     const gaps = [...columns[at].speltGaps].map(([text, places]) => ({ text, rows: Int32Array.from(places) }));
     if (gaps.length > 0 && !(levels && holdsValues)) column.speltGaps = gaps;
-    const { valueLabels, isWeight } = frame.declared?.[at] ?? {};
-    if (valueLabels && column.type === "text") column.valueLabels = valueLabels;
+    const { valueLabels, isWeight, corrected } = frame.declared?.[at] ?? {};
+    if (valueLabels) column.valueLabels = valueLabels;
     if (isWeight) column.isWeight = true;
+    if (corrected) column.corrected = corrected;
     return column;
   };
   // Without a header, a column to predict from is known by its place, even if it is empty.
   const isKept = (at: number): boolean => frame.names[at] !== "" || !columns[at].isEmpty || training?.headerRows === 0;
-  const { headerRows = 1, encoding } = frame;
+  const { headerRows = 1, encoding, sheet } = frame;
   return {
+    readerVersion: READER_VERSION,
     rows,
     columns: nameColumns(frame.names, isKept, toColumn),
     ...(warnings.length > 0 && { warnings }),
     ...(headerRows > 1 && { headerRows }),
     ...(encoding && { encoding }),
+    ...(sheet !== undefined && { sheet }),
   };
 }
 

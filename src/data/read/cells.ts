@@ -19,9 +19,13 @@ export interface Grid {
   mostRows: number;
   delimiter?: string;
   encoding?: string;
+  sheet?: string;
+  declared?: Declared[];
 }
 
+/** What is known of a column apart from its cells. `Column` describes each. */
 export interface Declared {
+  corrected?: string;
   valueLabels?: ValueLabel[];
   isWeight?: boolean;
 }
@@ -35,8 +39,6 @@ interface ByColumn {
 /** Rows of data alone, with the names of their columns; a name is "" where none was given. */
 export interface Frame extends Grid, ByColumn {
   names: string[];
-  /** What a typed file declares of each column. */
-  declared?: Declared[];
   /** The last row may be a row of totals, as people add to a sheet. */
   mayEndInTotals?: boolean;
   headerRows?: number;

@@ -5,7 +5,7 @@ import { type DecimalMark, readPlainNumber } from "./numbers.js";
 export class Gatherer {
   /** The code of each distinct text, unless the column holds only plain numbers. */
   texts: Map<string, number> | undefined;
-  /** The SEEN and PROVEN flags of its plain numbers. */
+  /** The SEEN, PROVEN and LABEL_SIGNS flags of its plain numbers. */
   marks = 0;
   isEmpty = true;
   /** Text came after numbers, whose spelling is gone, so the column must be gathered again as text. */

@@ -2,8 +2,9 @@
 import { quote } from "../../spec/errors.js";
 import type { Column, Convention, TextColumn } from "../table.js";
 import { writeDate } from "./dates.js";
-import type { Levels } from "./levels.js";
+import { type Levels, orderLevels } from "./levels.js";
 import { meansMissing } from "./missing-words.js";
+import { areLabels, labelSpelling } from "./number-labels.js";
 import type { Reading, Readings } from "./readings.js";
 
 /** Up to this share of words, a column is numbers with slips in it. */
@@ -39,6 +40,10 @@ export function interpret(name: string, column: Levels, readings?: Readings, con
   if (!numbers.some(Number.isNaN)) {
     const values = new Float64Array(codes.length);
     for (let row = 0; row < codes.length; row++) values[row] = codes[row] < 0 ? Number.NaN : numbers[codes[row]];
+    if (type === "number" && areLabels(column, numbers)) {
+      const written = orderLevels(levels.map(labelSpelling), Float64Array.from(codes));
+      return { name, type, values, areLabels: true, written: { levels: written.levels, codes: written.codes } };
+    }
     return { name, type, values, ...(readings.areTimes && { written: { levels, codes } }) };
   }
 

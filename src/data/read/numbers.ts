@@ -5,6 +5,8 @@ export type DecimalMark = "." | ",";
 /** Flags for the marks that a column's plain numbers hold. A mark is proven if it cannot be parting thousands. */
 export const SEEN = { ".": 1, ",": 2 } as const;
 export const PROVEN = { ".": 4, ",": 8 } as const;
+/** Further flags: an integer too long for a double, one decimal as in 1.1, a last zero as in 1.10, and what no label has. */
+export const LABEL_SIGNS = { long: 16, short: 32, padded: 64, measured: 128 } as const;
 
 const [PLUS, COMMA, MINUS, POINT, ZERO] = [..."+,-.0"].map((character) => character.charCodeAt(0));
 /** An integer of so many digits and its power of ten are both exact, so their quotient is rounded correctly. */
@@ -44,8 +46,16 @@ export function readPlainNumber(text: string, tally: { marks: number }): number 
     const mayGroup = decimals === 3 && digits > 3 && digits <= 6 && text.charCodeAt(start) !== ZERO && !hasExponent;
     tally.marks |= isComma ? SEEN[","] : SEEN["."];
     if (!mayGroup) tally.marks |= isComma ? PROVEN[","] : PROVEN["."];
-  }
+    if (!(tally.marks & LABEL_SIGNS.measured)) tally.marks |= labelSign(text, markAt, value);
+  } else if (digits > EXACT_DIGITS && !hasExponent && !Number.isSafeInteger(value)) tally.marks |= LABEL_SIGNS.long;
   return value + 0;
+}
+
+function labelSign(text: string, markAt: number, value: number): number {
+  if (Number.isInteger(value)) return 0;
+  if (value < 0 || text.charCodeAt(markAt + 1) === ZERO) return LABEL_SIGNS.measured;
+  if (markAt === text.length - 2) return LABEL_SIGNS.short;
+  return text.charCodeAt(text.length - 1) === ZERO ? LABEL_SIGNS.padded : 0;
 }
 
 const LONGEST = 400;

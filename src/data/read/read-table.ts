@@ -14,15 +14,19 @@ import { delimitedGrid } from "./delimited.js";
 import { archiveRefusal, refusal, refuseForeignFile } from "./formats/foreign.js";
 import { readInIsolation } from "./formats/isolation.js";
 import { columnsFrame, jsonTable, looksLikeJson, rowsFrame } from "./formats/json.js";
-import { sheetGrid } from "./formats/sheets.js";
+import type { WorkbookKind } from "./formats/sheets.js";
 import { isSpss, spssFrame } from "./formats/spss.js";
 import { isStata, stataFrame } from "./formats/stata.js";
-import { inflate, unzip } from "./formats/unpack.js";
-import { xlsxWorkbook } from "./formats/xlsx.js";
+import { inflate, listArchive, unzip } from "./formats/unpack.js";
 import type { Instructions } from "./instructions.js";
 
 /** Enough for a workbook inside an archive, which a client then compressed. */
 const MOST_LAYERS = 3;
+const WORKBOOK_PARTS: [path: string, kind: WorkbookKind][] = [
+  ["xl/workbook.xml", ".xlsx"],
+  ["xl/workbook.bin", ".xlsb"],
+  ["content.xml", ".ods"],
+];
 
 /** `onDecoded` is called if the file is text, once its bytes are needed no more. */
 export function readFile(
@@ -74,21 +78,17 @@ async function open(
   onDecoded?.();
   const text = unwrap(decoded.text);
   const isJson = format.delimiter === undefined && looksLikeJson(text);
-  const grid = isJson ? jsonTable(text, limits) : delimitedGrid(text, format, limits);
+  const grid = isJson ? jsonTable(text, instructions) : delimitedGrid(text, format, limits);
   return tableOf({ ...grid, encoding: decoded.codePage }, instructions);
 }
 
-async function openArchive(bytes: Buffer, instructions: Instructions, layers: number): Promise<Table> {
-  const { format, limits } = instructions;
-  const files = unzip(bytes, limits);
-  if (files.has("xl/workbook.xml")) {
-    return tableOf(await sheetGrid(await xlsxWorkbook(files, limits), format), instructions);
-  }
-  const isOds = files.get("mimetype")?.includes("opendocument.spreadsheet");
-  if (isOds || files.has("xl/workbook.bin")) {
-    const size = [...files.values()].reduce((total, { length }) => total + length, 0);
-    return readInIsolation({ kind: isOds ? ".ods" : ".xlsb", bytes, ...instructions }, size);
-  }
+function openArchive(bytes: Buffer, instructions: Instructions, layers: number): Promise<Table> {
+  const { paths, size } = listArchive(bytes, instructions.limits);
+  const kind = WORKBOOK_PARTS.find(([part]) => paths.includes(part))?.[1];
+  // OpenDocument states its type near the start, uncompressed.
+  const isOtherDocument = kind === ".ods" && /opendocument\.(?!spreadsheet)/.test(bytes.toString("latin1", 0, 100));
+  if (kind && !isOtherDocument) return readInIsolation({ kind, bytes, ...instructions }, size);
+  const files = unzip(bytes, instructions.limits);
   if (files.size > 1) throw archiveRefusal([...files.keys()]);
   return open([...files.values()][0], instructions, layers + 1);
 }

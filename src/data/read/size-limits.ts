@@ -1,9 +1,12 @@
 /** The limits on a table being read, which are a little wider than those on the design matrix made from it. */
-import { type Limits, pastLimit } from "../../spec/limits.js";
+import { TemperaError } from "../../spec/errors.js";
+import { checkLimit, type Limits, MEGABYTE, pastLimit } from "../../spec/limits.js";
+import type { Cell } from "./cells.js";
 
 /** Room for the response, an offset, identifiers and the like. */
 const SPARE_COLUMNS = 10;
 const SPARE_CELLS = 1.05;
+const LONG_TEXT = 256;
 
 export function checkWidth(width: number, limits: Limits): void {
   if (width > limits.columns + SPARE_COLUMNS) throw pastLimit(limits, "columns", "The table");
@@ -12,6 +15,22 @@ export function checkWidth(width: number, limits: Limits): void {
 /** The most rows that a table of this width may have. One column is the response, so it is not counted. */
 export function rowsAllowed(width: number, limits: Limits): number {
   return Math.floor((SPARE_CELLS * limits.cells) / Math.max(1, width - 1));
+}
+
+/** A file may store a long text once and put it in every row. Each use counts, as it would in CSV. */
+export function longTextCounter(limits: Limits): (cell: Cell) => Cell {
+  let size = 0;
+  return (cell: Cell): Cell => {
+    if (typeof cell === "number" || cell.length <= LONG_TEXT) return cell;
+    size += cell.length;
+    checkLimit(limits, "uploadMegabytes", size / MEGABYTE, "The file's text, once written out,");
+    return cell;
+  };
+}
+
+export function tooLargeToRead(subject: string, limits: Limits): TemperaError {
+  const { message } = pastLimit(limits, "memoryMegabytes", subject);
+  return new TemperaError("too_large", `${message} The same table as CSV takes far less.`);
 }
 
 /** Counts the marks that each start a row or a cell, to refuse a hopeless text before anything is built from it. */

@@ -1,4 +1,7 @@
-/** Tells apart the code pages in which Windows, older Macs and DOS write Western languages. */
+/**
+ * Tells apart the code pages in which Windows, older Macs and DOS write Western languages. Detectors such as chardet and
+ * jschardet learn from prose, and often choose wrongly for a table of numbers with a few accented words.
+ */
 import iconv from "iconv-lite";
 
 export const USUAL_CODE_PAGE = "windows-1252";

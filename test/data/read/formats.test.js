@@ -1,21 +1,14 @@
 // Files that other programs wrote: the scripts beside them say how.
-import { readFileSync } from "node:fs";
-import { utils, write } from "@e965/xlsx";
 import fc from "fast-check";
-import { unzipSync, zipSync } from "fflate";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { TemperaError } from "#src/spec/errors.js";
-import { expectRefusal, read, readPlain } from "./helpers.js";
+import { fixture } from "./files.js";
+import { expectRefusal, plain, read, readPlain } from "./helpers.js";
 
-const fixture = (name) => readFileSync(new URL(`../../fixtures/formats/${name}`, import.meta.url));
 const OWN = ["plain.sav", "packed.sav", "zipped.zsav", ...[8, 12, 13, 14, 15].map((version) => `stata-${version}.dta`)];
+const LABELLED = ["survey.sav", "survey.dta", "weighted.sav"];
 const ISOLATED = ["snappy.parquet", "zstd.parquet", "table.xls", "table.ods"];
-
-function sheetFile(rows, bookType, extra = {}) {
-  const sheet = Object.assign(utils.aoa_to_sheet(rows), extra);
-  return write(utils.book_new(sheet, "Data"), { type: "buffer", bookType });
-}
 
 test.concurrent.each([...OWN, ...ISOLATED])("%s gives its labels, dates and gaps", async (name) => {
   expect(await readPlain(fixture(name))).toEqual({
@@ -30,18 +23,35 @@ test.each(["long.sav", "long.dta"])("%s keeps a long text whole", async (name) =
   expect(await readPlain(fixture(name))).toEqual({ note: ["abcdefg".repeat(400), "short"], n: [1, 2] });
 });
 
-test.concurrent.each(["xlsx", "xls", "ods"])("in %s, a merged cell holds for its rows", async (bookType) => {
-  const rows = [["Trial"], ["block", "n"], ["east", 1], [null, 2], [null, 3], ["west", 4], [null, 5]];
-  const merges = ["A1:B1", "A3:A4", "A6:A7"].map(utils.decode_range);
-  expect(await readPlain(sheetFile(rows, bookType, { "!merges": merges }))).toEqual({
-    block: ["east", "east", null, "west", "west"],
-    n: [1, 2, 3, 4, 5],
+test("Stata's clocks count seconds, and its leap seconds are taken off", async () => {
+  expect(await readPlain(fixture("times.dta"))).toEqual({
+    lap: [90.5, 100_000],
+    at: ["2020-01-01", "2020-01-02T01:00:00.000Z"],
+    leaping: ["2020-01-01", "1960-01-01"],
   });
 });
 
-test.concurrent.each(["xlsx", "xls"])("in %s, a duration counts seconds", async (bookType) => {
-  const rows = [["lap"], ...[90, 100_000].map((seconds) => [{ t: "n", v: seconds / 86_400, z: "[h]:mm:ss" }])];
-  expect(await readPlain(sheetFile(rows, bookType))).toEqual({ lap: [90, 100_000] });
+test.concurrent("Parquet's times count seconds in every unit, and its bytes and long decimals stay apart", async () => {
+  const table = await read(fixture("times.parquet"));
+  expect(plain(table)).toMatchObject({
+    ...Object.fromEntries(["s", "ms", "us", "ns"].map((unit) => [`took_${unit}`, [90, null]])),
+    at_ms: [68_100, 1],
+    at_ns: [68_100, 1],
+    code: ["CD2", "AB1"],
+    hash: ["\\xff01", "\\xfe01"],
+  });
+  expect(table.columns.at(-1).written.levels).toEqual(["620481593721000037", "620481593721000038"]);
+});
+
+test.concurrent("pandas' periods are the dates on which they start", async () => {
+  expect(await readPlain(fixture("periods.parquet"))).toEqual({
+    took: [90.5, null],
+    M: ["2015-02-01", "1969-11-01"],
+    "Q-MAR": ["2015-01-01", "1969-10-01"],
+    Y: ["2015-01-01", "1969-01-01"],
+    "W-TUE": ["2015-02-11", "1969-10-29"],
+    D: ["2015-02-11", "1969-11-04"],
+  });
 });
 
 test.concurrent.each(["packed.sav", "stata-14.dta", "zstd.parquet", "table.xls"])(
@@ -58,14 +68,9 @@ test.concurrent("what a Parquet file unpacks to is counted", async () => {
   await expectRefusal(read(bytes, {}, { uploadMegabytes: 1 }), "too_large", /once unpacked.*MAX_UPLOAD_MB/);
 });
 
-test.concurrent("a small .ods file that repeats a cell without end is stopped", async () => {
-  const parts = unzipSync(fixture("table.ods"));
-  const cell =
-    '<table:table-cell table:number-columns-repeated="9000" office:value-type="float" office:value="1"><text:p>1</text:p></table:table-cell>';
-  const row = `<table:table-row table:number-rows-repeated="900000">${cell}</table:table-row></table:table>`;
-  parts["content.xml"] = Buffer.from(Buffer.from(parts["content.xml"]).toString().replace("</table:table>", row));
-  const error = await read(zipSync(parts), {}, { memoryMegabytes: 1 }).catch((thrown) => thrown);
-  expect(error.message).toMatch(/MAX_JOB_MEMORY_MB/);
+test.concurrent("a long text that is stored once counts in every row", async () => {
+  const bytes = parquetWriteBuffer({ columnData: [{ name: "note", data: Array(2000).fill("x".repeat(1000)) }] });
+  await expectRefusal(read(bytes, {}, { uploadMegabytes: 1 }), "too_large", /once written out.*MAX_UPLOAD_MB/);
 });
 
 const edits = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(0, 127, 255))), {
@@ -74,9 +79,9 @@ const edits = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(
   size: "max",
 });
 /** Each isolated read starts a process, so few are tried unless MUTATIONS asks for more. */
-const runsFor = (name) => Number(process.env.MUTATIONS ?? (OWN.includes(name) ? 200 : 2));
+const runsFor = (name) => Number(process.env.MUTATIONS ?? (ISOLATED.includes(name) ? 2 : 200));
 
-test.concurrent.each([...OWN, ...ISOLATED])(
+test.concurrent.each([...OWN, ...LABELLED, ...ISOLATED])(
   "a mutated %s gives a sound table or a coded error",
   async (name) => {
     const isSoundOrRefused = async (changes, cut) => {

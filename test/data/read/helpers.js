@@ -1,12 +1,20 @@
 // Short ways to read a file and to look at what came out.
 import { expect } from "vitest";
 import writeExcelFile from "write-excel-file/node";
+import { tableOf } from "#src/data/read/build.js";
+import { workbookGrid } from "#src/data/read/formats/workbook.js";
 import { readFile } from "#src/data/read/read-table.js";
 import { TemperaError } from "#src/spec/errors.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 
 export function read(content, format = {}, limits = {}) {
   return readFile(Buffer.from(content), format, { ...STANDARD_LIMITS, ...limits });
+}
+
+/** As `read`, without the cost of starting a process. */
+export async function readWorkbook(bytes, { kind = "xlsx", format = {}, limits: given } = {}) {
+  const limits = { ...STANDARD_LIMITS, ...given };
+  return tableOf(workbookGrid(`.${kind}`, Buffer.from(bytes), format, limits), { format, limits });
 }
 
 /** A column's cells as numbers, texts, ISO dates and nulls. */

@@ -1,10 +1,12 @@
 import { gzipSync } from "node:zlib";
-import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import { strToU8, zipSync } from "fflate";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { inflate, unzip } from "#src/data/read/formats/unpack.js";
 import { readInline } from "#src/data/read/read-table.js";
+import { columnFinder } from "#src/data/table.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
-import { expectRefusal, plain, read, readPlain, workbook } from "./helpers.js";
+import { expectRefusal, plain, read, readPlain } from "./helpers.js";
 
 const inline = (data, limits = {}) => readInline(data, {}, { ...STANDARD_LIMITS, ...limits });
 
@@ -79,40 +81,40 @@ describe("JSON", () => {
   });
 });
 
-describe("workbooks", () => {
-  const withSheet = (bytes, number, change) => {
-    const parts = unzipSync(bytes);
-    const path = `xl/worksheets/sheet${number}.xml`;
-    return zipSync({ ...parts, [path]: strToU8(change(strFromU8(parts[path]))) });
+describe("pandas' JSON", () => {
+  const TABLE = { y: [1.5, 2.5, 3.5], x: [3, 1, 2] };
+  const written = (orient, index, table = TABLE) => {
+    const object = (keys, textOf) => `{${keys.map((key, at) => `"${key}":${textOf(key, at)}`)}}`;
+    const cell = (name, row) => JSON.stringify(table[name][row]);
+    const names = Object.keys(table);
+    return orient === "index"
+      ? object(index, (_, row) => object(names, (name) => cell(name, row)))
+      : object(names, (name) => object(index, (_, row) => cell(name, row)));
   };
-  const append = (row) => (xml) => xml.replace("</sheetData>", `${row}</sheetData>`);
 
-  test("titles, dates and truth values", async () => {
-    const rows = [["Visits"], [], [null, "when", "ok", "n"], [null, new Date("2024-01-31T10:20Z"), true, 1.234]];
-    expect(await readPlain(await workbook({ rows }))).toEqual({
-      when: ["2024-01-31T10:20:00.000Z"],
-      ok: ["TRUE"],
-      n: [1.234],
+  describe.each(["index", "columns"])("orient=%s", (orient) => {
+    test.each([
+      [[0, 1, 2]],
+      [[11, 2, 7]],
+      [["plot 1", "plot 2", "plot 3"]],
+      [["2024-01-31", "2024-02-01", "2024-02-02"]],
+    ])("keeps the rows in their order under the index %j", async (index) => {
+      const table = await read(written(orient, index));
+      expect([plain(table), table.warnings]).toEqual([TABLE, undefined]);
+    });
+
+    test("is told by the types of the cells", async () => {
+      const mixed = { y: [1, 2], kind: ["a", "b"], z: [5, 6] };
+      expect(await readPlain(written(orient, ["ash", "elm"], mixed))).toEqual(mixed);
     });
   });
 
-  test("the first sheet after any cover pages is read, unless format.sheet names another", async () => {
-    const bytes = await workbook({ Blank: [], Notes: [["Exported"], ["in May"]], A: [["a"], [1]], B: [["b"], [2]] });
-    expect(await readPlain(bytes)).toEqual({ a: [1] });
-    expect(await readPlain(bytes, { sheet: "B" })).toEqual({ b: [2] });
-    expect(await readPlain(bytes, { sheet: 4 })).toEqual({ b: [2] });
-    await expectRefusal(read(bytes, { sheet: "C" }), "invalid_data", /no sheet "C".*"Blank", "Notes", "A", "B"/);
-  });
-
-  test("a far cell refuses its own sheet only, and only if it is filled", async () => {
-    const bytes = await workbook({ A: [["a"], [1]], B: [["b"], [2]] });
-    const far = withSheet(bytes, 1, append('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'));
-    await expectRefusal(read(far), "too_large", /row 1048576 and column 16384/);
-    expect(await readPlain(far, { sheet: "B" })).toEqual({ b: [2] });
-    expect(await readPlain(withSheet(bytes, 1, append('<row r="9999"><c r="XFD9999" s="0"/></row>')))).toEqual({
-      a: [1],
-    });
-    await expectRefusal(read(withSheet(bytes, 1, append('<row r="4000000000"/>'))), "invalid_data", /past the end/);
+  test("where nothing tells, the guess is stated, and format.orient settles it", async () => {
+    const text = written("index", ["ash", "elm", "oak"]);
+    const guessed = await read(text);
+    expect(guessed.warnings).toMatchObject([{ code: "json_orientation" }]);
+    expect(() => columnFinder(guessed)("y", "model.response")).toThrow(/format.orient to "index"/);
+    expect(await readPlain(text, { orient: "index" })).toEqual(TABLE);
   });
 });
 
@@ -128,6 +130,16 @@ describe("limits", () => {
     for (const bytes of [large, gzip, zip]) {
       await expectRefusal(read(bytes, {}, { uploadMegabytes: 1 }), "too_large", /MAX_UPLOAD_MB/);
     }
+  });
+
+  test("a file that unpacks to far more than is usual, but within the limit, is read whole", () => {
+    const spaces = Buffer.alloc(17 * 2 ** 20, " ");
+    expect(inflate(gzipSync(spaces), "gzip", STANDARD_LIMITS).equals(spaces)).toBe(true);
+    expect(
+      unzip(zipSync({ a: [spaces, { level: 1 }] }), STANDARD_LIMITS)
+        .get("a")
+        .equals(spaces),
+    ).toBe(true);
   });
 
   test("a design at both limits has room for its response", async () => {

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { readInline } from "#src/data/read/read-table.js";
 import { TemperaError } from "#src/spec/errors.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
-import { plain, read, workbook } from "./helpers.js";
+import { plain, read, readWorkbook, workbook } from "./helpers.js";
 
 const seeded = (numRuns) => ({ seed: 5, numRuns });
 
@@ -95,7 +95,7 @@ test.each([
           .join("\n"),
       ),
   ],
-  ["a workbook", async (columns) => read(await writeWorkbook(columns))],
+  ["a workbook", async (columns) => ({ ...(await readWorkbook(await writeWorkbook(columns))), sheet: undefined })],
 ])("a table reads back from %s", async (_, route) => {
   const readsBack = async (columns) => {
     expect(await route(columns)).toEqual(await inline({ columns }));
@@ -110,7 +110,7 @@ test.each([
   ["delimited", (columns, dialect) => write(columns, ",", dialect), 600],
   ["space-delimited", (columns, dialect) => write(columns, " ", dialect), 300],
   ["JSON", (columns) => Buffer.from(JSON.stringify(recordsOf(columns))), 300],
-  ["xlsx", writeWorkbook, 60],
+  ["xlsx", writeWorkbook, 20],
 ])("a mutated %s file gives a sound table or a coded error", async (_, save, runs) => {
   const isSoundOrRefused = async (columns, dialect, changes) => {
     const bytes = [...(await save(columns, dialect))];

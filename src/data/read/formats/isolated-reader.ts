@@ -9,29 +9,31 @@ async function outcomeOf({ kind, bytes, ...instructions }: ReadRequest): Promise
   const { messageOf, TemperaError } = await import("../../../spec/errors.js");
   const { tableOf } = await import("../build.js");
   const { damagedFile } = await import("./foreign.js");
-  const open =
-    kind === "Parquet"
-      ? (await import("./parquet.js")).parquetFrame
-      : (await import("./spreadsheet.js")).spreadsheetGrid;
+  const { format, limits } = instructions;
   try {
-    return { table: tableOf(await open(bytes, instructions.format, instructions.limits), instructions) };
+    const grid =
+      kind === "Parquet"
+        ? await (await import("./parquet.js")).parquetFrame(bytes, limits)
+        : (await import("./workbook.js")).workbookGrid(kind, bytes, format, limits);
+    return { table: tableOf(grid, instructions) };
   } catch (error) {
     const { code, message, errors } = error instanceof TemperaError ? error : damagedFile(kind, messageOf(error));
     return { fault: { code, message, errors } };
   }
 }
 
-/** Says on standard output what ran out. */
+/** Says on standard output what ran out, or else writes a dot, which fails once the thread that asked has ended. */
 function enforce(allowance: Allowance): void {
   const { user, system } = process.cpuUsage();
   const used: Allowance = { megabytes: process.memoryUsage.rss() / 2 ** 20, cpuSeconds: (user + system) / 1e6 };
   const spent = (["megabytes", "cpuSeconds"] as const).find((name) => used[name] > allowance[name]);
-  if (!spent) return;
+  let isHeard = true;
   try {
-    writeSync(1, spent);
-  } finally {
-    process.kill(process.pid, "SIGKILL");
+    writeSync(1, spent ?? ".");
+  } catch (error) {
+    isHeard = (error as NodeJS.ErrnoException).code === "EAGAIN";
   }
+  if (spent || !isHeard) process.kill(process.pid, "SIGKILL");
 }
 
 if (isMainThread) {

@@ -1,16 +1,18 @@
 /**
- * Reads a file in a process of its own. The libraries for Parquet and the older workbooks trust the sizes and links in a
+ * Reads a file in a process of its own. The libraries for Parquet and workbooks trust the sizes and links in a
  * file, so a damaged one can make them loop or fill the memory, which would end this process along with a thread.
  */
 import { fork } from "node:child_process";
 import { type ErrorCode, type FieldFault, TemperaError } from "../../../spec/errors.js";
-import { type Limits, MEGABYTE, pastLimit } from "../../../spec/limits.js";
+import { MEGABYTE } from "../../../spec/limits.js";
 import type { Table } from "../../table.js";
 import type { Instructions } from "../instructions.js";
+import { tooLargeToRead } from "../size-limits.js";
 import { damagedFile } from "./foreign.js";
+import type { WorkbookKind } from "./sheets.js";
 
 export interface ReadRequest extends Instructions {
-  kind: "Parquet" | ".xls" | ".xlsb" | ".ods";
+  kind: "Parquet" | WorkbookKind;
   bytes: Uint8Array;
 }
 
@@ -21,13 +23,26 @@ export interface Allowance {
   megabytes: number;
 }
 
+/** A binary workbook stores every cell, in 6 bytes or more, so its size bounds the memory that a sound one takes. */
+const MOST_GROWTH = 100;
+
 /** Generous for a sound file of this size, so that only a damaged one is stopped short of the job's limit. */
-function allowanceFor(size: number, limits: Limits): Allowance {
-  return { cpuSeconds: 20 + (4 * size) / MEGABYTE, megabytes: 256 + limits.memoryMegabytes };
+function allowanceFor({ kind, limits }: ReadRequest, size: number): Allowance {
+  const isBinary = kind === ".xls" || kind === ".xlsb";
+  const needed = isBinary ? (MOST_GROWTH * size) / MEGABYTE : Number.POSITIVE_INFINITY;
+  return { cpuSeconds: 20 + (4 * size) / MEGABYTE, megabytes: 256 + Math.min(needed, limits.memoryMegabytes) };
+}
+
+function outgrown(subject: string, { megabytes }: Allowance, { limits }: ReadRequest): TemperaError {
+  if (megabytes > limits.memoryMegabytes + 255) return tooLargeToRead(subject, limits);
+  return new TemperaError(
+    "too_large",
+    `${subject} takes far more memory than its size calls for. Save it as .xlsx or CSV.`,
+  );
 }
 
 export function readInIsolation(request: ReadRequest, unpackedSize: number = request.bytes.length): Promise<Table> {
-  const allowance = allowanceFor(unpackedSize, request.limits);
+  const allowance = allowanceFor(request, unpackedSize);
   const child = fork(new URL("./isolated-reader.js", import.meta.url), [JSON.stringify(allowance)], {
     execArgv: [`--max-old-space-size=${Math.ceil(2 * allowance.megabytes)}`],
     serialization: "advanced",
@@ -47,9 +62,7 @@ export function readInIsolation(request: ReadRequest, unpackedSize: number = req
     child.on("close", () => {
       const subject = `Reading the ${request.kind} file, which may be damaged,`;
       const isTooLarge = said.endsWith("megabytes");
-      reject(
-        isTooLarge ? pastLimit(request.limits, "memoryMegabytes", subject) : damagedFile(request.kind, "it has no end"),
-      );
+      reject(isTooLarge ? outgrown(subject, allowance, request) : damagedFile(request.kind, "it has no end"));
     });
     child.send(request);
   });

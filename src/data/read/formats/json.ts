@@ -3,7 +3,9 @@ import { faultAt, messageOf, quote, TemperaError } from "../../../spec/errors.js
 import { type Limits, pastLimit } from "../../../spec/limits.js";
 import { isRecord } from "../../../spec/parse.js";
 import { type Cell, type Frame, type Grid, type Row, tidyText } from "../cells.js";
+import type { Instructions } from "../instructions.js";
 import { checkWidth, countMarks, rowsAllowed } from "../size-limits.js";
+import { orientationOf } from "./json-orientation.js";
 
 const LEADING_COMMENTS = /^(?:\s*(?:\/\/.*|\/\*[\s\S]*?\*\/)){1,1000}/;
 const START = /^\s*(?:\{\s*["}]|[[{]\s*\/[/*]|\[\s*(?:[[{"\]]|(?:[-\d.eE+]+|null|true|false)\s*(?:,|\]\s*$)))/;
@@ -18,12 +20,25 @@ export function looksLikeJson(text: string): boolean {
 }
 
 /** A frame if the JSON names its columns, and a grid if it is bare lists of cells. */
-export function jsonTable(text: string, limits: Limits): Frame | Grid {
-  countMarks(text, ",[{", limits);
-  return tableIn(parseDocument(withoutLeadingComments(text)), limits);
+export function jsonTable(text: string, instructions: Instructions): Frame | Grid {
+  countMarks(text, ",[{", instructions.limits);
+  return tableIn(parseDocument(keptAsWritten(withoutLeadingComments(text))), instructions);
 }
 
-function tableIn(value: unknown, limits: Limits): Frame | Grid {
+/**
+ * JavaScript would round an integer of 16 digits or more, and sort the keys that are integers, which would put rows out
+ * of order. So the first is quoted, and the second get a space in front, which names lose again.
+ */
+function keptAsWritten(text: string): string {
+  if (!/[:,[]\s*-?\d{16,}\s*[,}\]]|\{\s*"\d+"\s*:/.test(text)) return text;
+  return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?(?:\s*:)?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g, (token) => {
+    if (token[0] !== '"') return `"${token}"`;
+    return /^"\d+"\s*:$/.test(token) ? `" ${token.slice(1)}` : token;
+  });
+}
+
+function tableIn(value: unknown, instructions: Instructions): Frame | Grid {
+  const { limits } = instructions;
   if (Array.isArray(value)) {
     if (Array.isArray(value[0])) return listsGrid(value);
     return isRecord(value[0]) ? rowsFrame(value, limits) : columnsFrame({ "": value }, limits);
@@ -35,9 +50,11 @@ function tableIn(value: unknown, limits: Limits): Frame | Grid {
     return splitFrame(value.columns, value.data);
   }
   const lists = parts.filter((part) => Array.isArray(part) && typeof part[0] === "object" && part[0] !== null);
-  if (lists.length === 1) return tableIn(lists[0], limits);
+  if (lists.length === 1) return tableIn(lists[0], instructions);
   if (parts.some(Array.isArray)) return columnsFrame(value, limits);
-  return parts.length > 0 && parts.every(isRecord) ? indexedFrame(value, parts, limits) : rowsFrame([value], limits);
+  return parts.length > 0 && parts.every(isRecord)
+    ? indexedFrame(value, parts, instructions)
+    : rowsFrame([value], limits);
 }
 
 /** One JSON value, or a list of those that stand one to a line. */
@@ -114,16 +131,33 @@ export function rowsFrame(rows: unknown, limits: Limits): Frame {
   );
 }
 
-/** pandas' default, `{name: {index: cell, ...}, ...}`. */
-function indexedFrame(value: object, columns: Record<string, unknown>[], limits: Limits): Frame {
-  checkWidth(columns.length, limits);
-  const index = [...new Set(columns.flatMap((column) => Object.keys(column)))];
-  return frameOf(
-    Object.keys(value),
-    index.length,
-    (row, at) => own(columns[at], index[row]),
+/** pandas' `{name: {index: cell, ...}, ...}`, or the same turned over. The index is no column. */
+function indexedFrame(
+  value: object,
+  parts: Record<string, unknown>[],
+  { format, limits, training }: Instructions,
+): Frame {
+  const [outer, inner] = [Object.keys(value), [...new Set(parts.flatMap((part) => Object.keys(part)))]];
+  const { orient, isGuess } = format.orient
+    ? { orient: format.orient, isGuess: false }
+    : orientationOf(outer, inner, parts, training);
+  if (orient === "index") {
+    const frame = rowsFrame(parts, limits);
+    const corrected = format.orient ? undefined : `pandas' orient="index"`;
+    return { ...frame, declared: frame.names.map(() => ({ corrected })) };
+  }
+  checkWidth(outer.length, limits);
+  if (inner.length > rowsAllowed(outer.length, limits)) throw pastLimit(limits, "cells", "The table");
+  const message =
+    `The JSON's outer keys, such as ${quote(tidyText(outer[0]))}, were taken for the names of columns. ` +
+    'If they name rows, set format.orient to "index".';
+  const frame = frameOf(
+    outer,
+    inner.length,
+    (row, at) => own(parts[at], inner[row]),
     () => "data",
   );
+  return { ...frame, warnings: isGuess ? [{ code: "json_orientation", message }] : [] };
 }
 
 /** pandas' "split", `{columns: [name, ...], data: [[cell, ...], ...]}`. */

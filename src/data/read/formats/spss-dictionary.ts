@@ -15,6 +15,7 @@ export interface SpssVariable {
   display: number;
   isMissing: (cell: Cell) => boolean;
   labels?: Map<Cell, string>;
+  corrected?: string;
 }
 
 export interface Dictionary {
@@ -36,7 +37,7 @@ interface Declared {
 type Label = [value: Buffer, label: Buffer];
 
 const RECORD = { variable: 2, labels: 3, labelled: 4, document: 6, extension: 7, end: 999 };
-const EXTENSION = { machine: 3, longNames: 13, longTexts: 14, encoding: 20 };
+const EXTENSION = { machine: 3, longNames: 13, longTexts: 14, encoding: 20, textLabels: 21, textGaps: 22 };
 /** A text of more than 255 bytes is stored as one variable for every so many. */
 const SEGMENT = 252;
 
@@ -82,7 +83,34 @@ export function readDictionary(file: Cursor, encoding: string | undefined): Dict
     const labels = given && labelSets.get(given);
     variables.push({ name: longNames.get(name) ?? name, slot, width, display: declared.display, isMissing, labels });
   }
+  const record = (extension: number): Cursor => file.over(extensions.get(extension) ?? Buffer.alloc(0));
+  declareLongTexts(variables, record(EXTENSION.textLabels), record(EXTENSION.textGaps), text);
   return { variables, slots: slots.length, text };
+}
+
+/** Texts of more than 8 bytes have their labels and their missing values in records of their own. */
+function declareLongTexts(variables: SpssVariable[], labels: Cursor, gaps: Cursor, text: Dictionary["text"]): void {
+  const byName = new Map(variables.map((variable) => [variable.name.toLowerCase(), variable]));
+  const counted = (record: Cursor): string => text(record.take(record.signed(4)));
+  const declare = (name: string, facts: Partial<SpssVariable>): void => {
+    Object.assign(byName.get(name.toLowerCase()) ?? {}, facts, {
+      corrected: "the labels and missing values of long texts",
+    });
+  };
+  while (labels.left > 0) {
+    const name = counted(labels);
+    labels.skip(4);
+    declare(name, { labels: new Map(labels.list(labels.signed(4), () => [counted(labels), counted(labels)])) });
+  }
+  while (gaps.left > 0) {
+    const [name, count, length] = [counted(gaps), gaps.unsigned(1), gaps.take(4)];
+    const codes = gaps.list(count, (): Cell => {
+      // Older releases of PSPP repeat the length before each value.
+      if (gaps.bytes.subarray(gaps.at, gaps.at + 4).equals(length)) gaps.skip(4);
+      return text(gaps.take(gaps.over(length).signed(4)));
+    });
+    declare(name, { isMissing: (cell) => codes.includes(cell) });
+  }
 }
 
 function readVariable(file: Cursor): Declared {

@@ -45,20 +45,23 @@ export function spssFrame(bytes: Buffer, format: Format, limits: Limits): Frame 
       isWeight: variable.slot === weightSlot - 1,
     })),
     rows,
+    limits,
   );
 }
 
 function columnOf(variable: SpssVariable, { slots, text }: Dictionary, data: Cursor): TypedColumn {
-  const { name, slot, width, display, isMissing, labels } = variable;
+  const { name, slot, width, display, isMissing, labels, corrected } = variable;
   const cellAt = (row: number): Cell => {
     data.at = SLOT * (row * slots + slot);
     const cell = width === 0 ? data.double() : text(joinSegments(data, width));
     if (isMissing(cell)) return "";
     if (typeof cell === "string") return cell;
-    if (!Number.isFinite(cell) || cell === SYSTEM_MISSING) return "";
-    return DATE_DISPLAYS.has(display) ? momentCell(EPOCH + 1000 * cell) : cell;
+    return Number.isFinite(cell) && cell !== SYSTEM_MISSING ? cell : "";
   };
-  return { name, cellAt, labels };
+  const convert = DATE_DISPLAYS.has(display)
+    ? (seconds: number): Cell => momentCell(EPOCH + 1000 * seconds)
+    : undefined;
+  return { name, cellAt, labels, convert, corrected };
 }
 
 /** A long text lies in segments of 255 bytes, each padded to 256. */

@@ -2,16 +2,15 @@
 import { isUtf8 } from "node:buffer";
 import type { Limits } from "../../../spec/limits.js";
 import type { Format } from "../../../spec/spec.js";
-import { type Cell, type Frame, momentCell } from "../cells.js";
+import type { Cell, Frame } from "../cells.js";
 import { decodeAs } from "../charset.js";
-import { DAY } from "../dates.js";
 import { Cursor } from "./cursor.js";
 import { refusal } from "./foreign.js";
+import { stataTimes } from "./stata-times.js";
 import { checkSize, fromSingle, type TypedColumn, typedFrame } from "./typed-columns.js";
 
 const TAGGED = "<stata_dta>";
 const LONG_TEXT = 32_768;
-const EPOCH = Date.UTC(1960, 0);
 
 /** By type code. Whatever lies above `largest` is one of the missing values `.`, `.a`, ..., `.z`. */
 const NUMBERS: Record<number, { size: number; largest: number; read: (file: Cursor) => number }> = {
@@ -20,16 +19,6 @@ const NUMBERS: Record<number, { size: number; largest: number; read: (file: Curs
   65528: { size: 4, largest: 2_147_483_620, read: (file) => file.signed(4) },
   65529: { size: 2, largest: 32_740, read: (file) => file.signed(2) },
   65530: { size: 1, largest: 100, read: (file) => file.signed(1) },
-};
-
-/** By the letter of a display format such as %td: the moment that a count from 1960 stands for. */
-const MOMENTS: Record<string, (count: number) => number> = {
-  c: (milliseconds) => EPOCH + milliseconds,
-  d: (days) => EPOCH + days * DAY,
-  w: (weeks) => Date.UTC(1960 + Math.floor(weeks / 52), 0, 1 + 7 * (weeks - 52 * Math.floor(weeks / 52))),
-  m: (months) => Date.UTC(1960, months),
-  q: (quarters) => Date.UTC(1960, 3 * quarters),
-  h: (halves) => Date.UTC(1960, 6 * halves),
 };
 
 export function isStata(bytes: Buffer): boolean {
@@ -41,7 +30,7 @@ export function stataFrame(bytes: Buffer, format: Format, limits: Limits): Frame
   const file = new StataFile(bytes, format.encoding);
   const { rows, width } = file.header();
   checkSize(rows, width, limits);
-  return typedFrame(file.columns(rows, width), rows);
+  return typedFrame(file.columns(rows, width), rows, limits);
 }
 
 /** From format 117, each part stands between tags, and most fields are wider. */
@@ -96,7 +85,7 @@ class StataFile extends Cursor {
     this.tags("</value_label_names><variable_labels>");
     this.skip(width * (this.release >= 118 ? 321 : 81));
     this.tags("</variable_labels><characteristics>");
-    this.skipCharacteristics();
+    const weight = this.surveyWeight();
     this.tags("</characteristics><data>");
     const sizes = types.map((type) => NUMBERS[type]?.size ?? (type === LONG_TEXT ? 8 : type));
     const stride = sizes.reduce((total, size) => total + size, 0);
@@ -107,13 +96,14 @@ class StataFile extends Cursor {
     const labels = this.valueLabels();
 
     return types.map((type, at) => {
-      const [first, read] = [offset, this.readerOf(type, formats[at], longTexts)];
+      const [first, read] = [offset, this.readerOf(type, longTexts)];
       offset += sizes[at];
       const cellAt = (row: number): Cell => {
         this.at = first + row * stride;
         return read();
       };
-      return { name: names[at], cellAt, labels: labels.get(labelSets[at]) };
+      const times = NUMBERS[type] ? stataTimes(formats[at]) : {};
+      return { name: names[at], cellAt, labels: labels.get(labelSets[at]), isWeight: names[at] === weight, ...times };
     });
   }
 
@@ -127,27 +117,30 @@ class StataFile extends Cursor {
     return !this.isTagged && code > 250 ? 65_530 - (code - 251) : code;
   }
 
-  private readerOf(type: number, display: string, longTexts: Map<string, string>): () => Cell {
+  private readerOf(type: number, longTexts: Map<string, string>): () => Cell {
     if (type === LONG_TEXT) {
       const size = this.release === 117 ? 4 : this.release - 116;
       return (): Cell => longTexts.get(`${this.unsigned(size)} ${this.unsigned(8 - size)}`) ?? "";
     }
     if (!NUMBERS[type]) return (): Cell => this.text(this.take(type));
     const { read, largest } = NUMBERS[type];
-    const moment = MOMENTS[/^%-?(?:t|(?=d))(\w)/.exec(display)?.[1].toLowerCase() ?? ""];
     return (): Cell => {
       const value = read(this);
-      if (!(Math.abs(value) < Number.POSITIVE_INFINITY && value <= largest)) return "";
-      return moment ? momentCell(moment(value)) : value;
+      return Math.abs(value) < Number.POSITIVE_INFINITY && value <= largest ? value : "";
     };
   }
 
-  private skipCharacteristics(): void {
+  /** Goes through the characteristics, among which svyset names the column of weights. */
+  private surveyWeight(): string | undefined {
+    let weight: string | undefined;
     while (this.isTagged ? this.opens("<ch>") : this.unsigned(1) > 0) {
-      this.skip(this.unsigned(4));
+      const entry = this.take(this.unsigned(4));
+      const field = (at: number): string => this.text(entry.subarray(at * this.nameSize, (at + 1) * this.nameSize));
+      if (field(0) === "_dta" && field(1) === "_svy_wvar") weight = field(2);
       this.tags("</ch>");
     }
     if (!this.isTagged) this.skip(4);
+    return weight;
   }
 
   /** By the variable and the row in which each first occurs. */

@@ -1,86 +1,60 @@
-/** Takes sheets from the unpacked parts of an .xlsx workbook. */
-import { zipSync } from "fflate";
-import { readSheet, SheetNotFoundError } from "read-excel-file/universal";
-import { messageOf, TemperaError } from "../../../spec/errors.js";
+/** Readies the parts of an .xlsx workbook for SheetJS, which trusts the sizes in a file. */
 import type { Limits } from "../../../spec/limits.js";
-import { type Merge, oversizedSheet, type Sheet, type Workbook } from "./sheets.js";
+import type { Calendar } from "./sheet-cells.js";
+import { checkParsedSize, ISO_MARK, unescaped } from "./sheets.js";
 
-const LAST_ROW = 2 ** 20;
+const NEEDLESS = /(?:^|\/)(?:media|drawings|charts|pivotCache|embeddings|printerSettings)\/|\/calcChain\.xml$/;
+const ISO_CELL = /\bt=["']d["']([^<>]*>\s*(?:<(?:\w+:)?f\b[^<]*(?:<\/(?:\w+:)?f>\s*)?)?<(?:\w+:)?v>)/g;
+/** The library makes a cell for every address that a link covers. */
+const LINK = /<(?:\w{1,20}:)?hyperlink\s[^<>]*>/g;
+/** The built-in formats of East Asian and Thai editions, which the library does not know as dates and times. */
+const LOCAL_FORMAT = /(<(?:\w{1,20}:)?xf\s[^<>]*?numFmtId=["'])(2[7-9]|3[0-6]|5[0-8]|7[1-9]|8[01])(?=["'])/g;
+const LOCAL_TIMES = ["32", "33", "75", "76", "78", "79", "80"];
 
-export async function xlsxWorkbook(parts: Map<string, Buffer>, limits: Limits): Promise<Workbook> {
-  // The library gets an archive made here, so it sees no size that was not counted and no sheet too large to fill in.
-  const xml = [...parts].filter(([path]) => /\.xml(?:\.rels)?$/.test(path));
-  const oversized = new Map(xml.map(([path, part]) => [path, oversize(part, limits)]));
-  const archiveOf = (entries: [string, Buffer][]): ArrayBuffer =>
-    zipSync(Object.fromEntries(entries.filter(([path]) => !oversized.get(path))), { level: 0 }).buffer as ArrayBuffer;
-  const archive = archiveOf(xml);
-  const paths = sheetPaths(parts);
-  const sheet = async (index: number): Promise<Sheet> => {
-    const values: unknown[][] = await readSheet(archive, index + 1).catch((error: unknown): never => {
-      throw oversized.get(paths[index]) ?? unreadable(messageOf(error));
-    });
-    return { values, merges: mergesIn(parts.get(paths[index])) };
-  };
-  return { names: await sheetNames(archiveOf(xml.filter(([, part]) => !part.includes("sheetData")))), sheet };
-}
-
-/** The library lists the names when it is asked for a sheet that cannot exist. */
-async function sheetNames(archive: ArrayBuffer): Promise<string[]> {
-  const error: unknown = await readSheet(archive, "[]").catch((thrown: unknown) => thrown);
-  if (error instanceof SheetNotFoundError) return (error as SheetNotFoundError & { sheets: string[] }).sheets;
-  throw unreadable(messageOf(error));
-}
-
-/** The part that holds each sheet, in the workbook's order. */
-function sheetPaths(parts: Map<string, Buffer>): string[] {
-  const tags = (path: string, name: string): string[] =>
-    String(parts.get(path)).match(new RegExp(`<(?:\\w{1,20}:)?${name}\\s[^<]*`, "g")) ?? [];
-  const attribute = (tag: string, name: string): string =>
-    new RegExp(`[\\s:]${name}\\s*=\\s*["']([^"']*)`).exec(tag)?.[1] ?? "";
-  const links = tags("xl/_rels/workbook.xml.rels", "Relationship");
-  const targets = new Map(links.map((tag) => [attribute(tag, "Id"), attribute(tag, "Target")]));
-  return tags("xl/workbook.xml", "sheet")
-    .map((tag) => targets.get(attribute(tag, "id")) ?? "")
-    .map((target) => (target.startsWith("/") ? target.slice(1) : `xl/${target}`));
-}
-
-function mergesIn(part: Buffer | undefined): Merge[] {
-  const start = part?.indexOf("mergeCell") ?? -1;
-  if (!part || start < 0) return [];
-  const ranges = part.toString("latin1", start).matchAll(/mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)/g);
-  return Array.from(ranges, ([, letters, top, bottom]) => ({
-    column: columnNumber(letters) - 1,
-    top: Number(top) - 1,
-    bottom: Number(bottom) - 1,
-  }));
-}
-
-/** A is 1. */
-function columnNumber(letters: string): number {
-  return [...letters].reduce((column, letter) => 26 * column + letter.charCodeAt(0) - 64, 0);
-}
-
-function oversize(part: Buffer, limits: Limits): TemperaError | undefined {
-  if (!part.includes("sheetData")) return undefined;
-  let [rowTags, lastRow, height, width] = [0, 0, 0, 0];
-  const tokens = /[<:]row\b|(?<!xmlns:)\br\s*=\s*["']([^"'\d<]*)(\d[^"'<]*)["']([^<>]{0,200}\/>)?/g;
-  for (const [, letters, digits, isEmpty] of part.toString("latin1").matchAll(tokens)) {
-    if (digits === undefined) {
-      rowTags++;
-      continue;
+export function prepareXlsx(parts: Map<string, Buffer>, limits: Limits): Pick<Calendar, "overlooked"> {
+  for (const [path, part] of parts) {
+    const edit = (change: (xml: string) => string): void => {
+      parts.set(path, Buffer.from(change(part.toString("latin1")), "latin1"));
+    };
+    if (NEEDLESS.test(path)) parts.set(path, Buffer.alloc(0));
+    else if (path.endsWith("styles.xml")) edit(withKnownFormats);
+    else if (part.includes("sheetData")) {
+      checkParsedSize(filledCells(part), part.length, limits);
+      if (!["hyperlink", '"d"', "'d'"].some((sign) => part.includes(sign))) continue;
+      edit((xml) => xml.replace(LINK, "").replace(ISO_CELL, `t="str"$1${Buffer.from(ISO_MARK).toString("latin1")}`));
     }
-    const row = (letters + digits).includes("&") ? Number.POSITIVE_INFINITY : Number(digits) || 0;
-    lastRow = Math.max(lastRow, row);
-    if (letters === "" || isEmpty) continue;
-    height = Math.max(height, row);
-    width = Math.max(width, columnNumber(letters));
   }
-  if (Math.max(rowTags, lastRow) > LAST_ROW) return unreadable("a row lies past the end of the sheet");
-  if (rowTags > lastRow) height = Math.max(height, rowTags);
-  return oversizedSheet(height, width, limits);
+  const calendar = /date1904=["']true/.test(String(parts.get("xl/workbook.xml")));
+  const unusual = [...formatsIn(String(parts.get("xl/styles.xml")))].filter(([id, code]) => !wasRecognised(id, code));
+  return { overlooked: { calendar, formats: new Set(unusual.map(([, code]) => code)) } };
 }
 
-function unreadable(reason: string): TemperaError {
-  const message = `The .xlsx file cannot be read (${reason.slice(0, 200)}). Save it again, or save it as CSV.`;
-  return new TemperaError("invalid_data", message);
+/** The formats that a workbook defines, by their numbers. */
+function formatsIn(styles: string): Map<string, string> {
+  const tags = styles.match(/[<:]numFmt\s[^<]*/g) ?? [];
+  const value = (tag: string, name: string): string => new RegExp(`${name}=(["'])(.*?)\\1`).exec(tag)?.[2] ?? "";
+  return new Map(tags.map((tag) => [value(tag, "numFmtId"), unescaped(value(tag, "formatCode"))]));
+}
+
+/** Version 1 of the reader saw no date in a format with a low number of its own, or with parts that run together. */
+function wasRecognised(id: string, code: string): boolean {
+  if (Number(id) < 100) return /^(?:1[4-9]|2[0-27-9]|3[0-6]|4[5-7]|5[0-8]|7[1-9]|8[01])$/.test(id);
+  const words = code.replace(/"[^"]*"|\\.|\[[^\]]*\]|[ap]m/gi, " ").match(/[a-z]+/gi) ?? [];
+  return words.every((word) => /^([adehmpsy])\1*$/i.test(word));
+}
+
+function withKnownFormats(xml: string): string {
+  const defined = formatsIn(xml);
+  const known = (id: string): string => (defined.has(id) ? id : LOCAL_TIMES.includes(id) ? "21" : "14");
+  return xml.replace(LOCAL_FORMAT, (_, start: string, id: string) => start + known(id));
+}
+
+/** A value lies between two tags that end in `v>` or in `is>`, whatever their namespace. */
+function filledCells(part: Buffer): number {
+  const [end, v, s, i] = Buffer.from(">vsi");
+  let tags = 0;
+  for (let at = 2; at < part.length; at++) {
+    if (part[at] === end && (part[at - 1] === v || (part[at - 1] === s && part[at - 2] === i))) tags++;
+  }
+  return tags / 2;
 }

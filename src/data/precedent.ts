@@ -1,1 +1,0 @@
-export { type ReadOptions as Precedent, readOptionsOf as precedentOf } from "./read-options.js";
