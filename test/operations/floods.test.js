@@ -6,7 +6,7 @@ import { clientOf, form } from "../http/client.js";
 import { endlessJob, MODEL, sampleCsv, sampleJob, uniforms } from "../http/samples.js";
 import {
   forcedFactorJob,
-  jobWithDraws,
+  jobWithDraws, leaveAll,
   posts,
   rowsToPredict,
   stalledUploads,
@@ -17,7 +17,7 @@ import { startPart, startRedis, temporaryFolder, until } from "../support/servic
 
 const MEGABYTE = 2 ** 20;
 const folder = temporaryFolder();
-let [redis, settings, front, loud, quiet, large, small] = [];
+let [redis, settings, front, loud, quiet, large, small, manyRows] = [];
 
 beforeAll(async () => {
   redis = await startRedis();
@@ -28,6 +28,7 @@ beforeAll(async () => {
   const jobs = await Promise.all([loud.run(jobWithDraws(50)), quiet.run(sampleJob())]);
   [large, small] = jobs.map(({ id }) => `/v1/jobs/${id}`);
   await worker.stop();
+  manyRows = { data: { dataset: (await loud.post("/v1/datasets", rowsToPredict(25_000))).body.id } };
 }, 300_000);
 afterAll(async () => {
   await front.stop();
@@ -43,6 +44,7 @@ const allGivenBack = (api = quiet) =>
     .toBe(null);
 
 afterEach(async () => {
+  await leaveAll();
   await allGivenBack();
   expect(front.output).not.toMatch(/"level":"error"|Warning/);
 });
@@ -58,7 +60,7 @@ async function expectQuietServed() {
 }
 
 test("long predictions leave threads for another tenant, and stop when their caller leaves", async () => {
-  const flood = posts(front.url, "loud", 6, `${large}/predict`, rowsToPredict(25_000));
+  const flood = posts(front.url, "loud", 6, `${large}/predict`, manyRows);
   await until(async () => (await held("resultThreads")) === 3);
   await expectQuietServed();
   expect(flood.statuses).toEqual([]);
@@ -117,7 +119,7 @@ test("what stands still is dropped, and what takes too long or is one too many i
   await until(async () => (await strict.as("loud").delete(`/v1/jobs/${id}`)).status === 204);
 
   const hasty = await scene.start("api", { ...settings, MAX_REQUEST_SECONDS: "2" });
-  expect((await hasty.as("loud").post(`${large}/predict`, rowsToPredict(25_000))).body).toMatchObject({
+  expect((await hasty.as("loud").post(`${large}/predict`, manyRows)).body).toMatchObject({
     code: "limit_exceeded",
     detail: expect.stringContaining("MAX_REQUEST_SECONDS"),
   });

@@ -10,7 +10,8 @@ const JSON_TYPE = { "content-type": "application/json" };
 /** A job whose draws take about so many megabytes. */
 export function jobWithDraws(megabytes) {
   const alwaysInclude = Array.from({ length: WIDTH - 1 }, (_, i) => `x${i + 1}`);
-  const iterations = Math.ceil((megabytes * MEGABYTE) / (4 * 12 * (WIDTH + 2)));
+  // Each of four chains stores 12 bytes a draw for each coefficient and each indicator.
+  const iterations = Math.ceil((megabytes * MEGABYTE) / (4 * 12 * 2 * WIDTH));
   return {
     data: { csv: sampleCsv({ rows: 300, columns: WIDTH }) },
     model: { ...MODEL, alwaysInclude },
@@ -29,6 +30,9 @@ export function forcedFactorJob({ rows = 10_000, levels = 1900, alwaysInclude = 
   const predictors = [...alwaysInclude, "x"];
   return { data: { csv }, model: { ...MODEL, predictors, alwaysInclude, prior: { coefficient: { type: "g" } } }, run };
 }
+
+const started = [];
+export const leaveAll = () => Promise.all(started.splice(0).map((leave) => leave()));
 
 function flood(url, key, count, { method = "POST", path, headers = JSON_TYPE, send, reads = true }) {
   const statuses = [];
@@ -51,6 +55,7 @@ function flood(url, key, count, { method = "POST", path, headers = JSON_TYPE, se
     for (const request of requests) request.destroy();
     return ended;
   };
+  started.push(leave);
   return { statuses, ended, leave };
 }
 
