@@ -6,7 +6,8 @@ import { clientOf, form } from "../http/client.js";
 import { endlessJob, MODEL, sampleCsv, sampleJob, uniforms } from "../http/samples.js";
 import {
   forcedFactorJob,
-  jobWithDraws, leaveAll,
+  jobWithDraws,
+  leaveAll,
   posts,
   rowsToPredict,
   stalledUploads,

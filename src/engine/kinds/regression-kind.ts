@@ -5,6 +5,7 @@ import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Draws } from "../../posterior/draws.js";
 import { warningsAboutFit } from "../../regression/checks/fit-warnings.js";
+import { checkNotCollinear } from "../../regression/design/collinearity.js";
 import { workingBytesOf } from "../../regression/design/working-memory.js";
 import { outlineRegression } from "../../regression/outline-regression.js";
 import { RegressionModel } from "../../regression/regression-model.js";
@@ -53,8 +54,10 @@ function describe(
 export const regression: ModelKind<RegressionOutline, RegressionModel> = {
   outline: ({ model }: ParsedSpec, table: Table | undefined, limits: Limits): RegressionOutline =>
     outlineRegression(model as RegressionSpec, requireTable(table), limits),
-  build: (outline: RegressionOutline, table: Table | undefined, arena: Arena): RegressionModel =>
-    new RegressionModel(outline, requireTable(table), arena),
+  build(outline: RegressionOutline, table: Table | undefined, arena: Arena): RegressionModel {
+    checkNotCollinear(outline, requireTable(table), "build");
+    return new RegressionModel(outline, requireTable(table), arena);
+  },
   workingBytes: workingBytesOf,
   samplers: {
     auto: autoSelection,

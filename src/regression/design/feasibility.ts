@@ -1,21 +1,17 @@
 /** Refuses a regression whose posterior does not exist, or whose models would be too large to sample. */
 import type { Table } from "../../data/table.js";
-import { withArena } from "../../math/kernels/arena.js";
-import { addScaled, dot } from "../../math/kernels/vector-ops.js";
 import { sum } from "../../math/statistics.js";
-import { faultAt, quote } from "../../spec/errors.js";
+import { faultAt } from "../../spec/errors.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 import { familiesWhere, familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupingKeysOf } from "../terms/groups.js";
-import { cellReader } from "../terms/terms-of.js";
+import { checkNotCollinear } from "./collinearity.js";
 import { Layout } from "./layout.js";
 
 /** A move costs the square of a model's width, and a fresh factorisation its cube. */
 const MOST_EXPECTED_COLUMNS = 2000;
-/** A column is collinear when others leave less than this share of its squared length unexplained. */
-const LEAST_SHARE = 1e-13;
 
 /** A prior that is tied to the noise variance needs a model in which that is all the noise there is. */
 export function checkPrior(spec: RegressionSpec & { family: FamilyName }): void {
@@ -43,36 +39,7 @@ function checkSize({ priorInclusion }: RegressionOutline, layout: Layout): void 
   throw faultAt("invalid_spec", path, message);
 }
 
-/** The first forced variable that those before it explain, by modified Gram-Schmidt. An intercept has centred them. */
-function firstCollinear(outline: RegressionOutline, { mains }: Layout, table: Table): string | undefined {
-  const { priorInclusion, rows } = outline;
-  const cellsOf = cellReader(outline, table, rows);
-  return withArena((arena) => {
-    const basis: { values: Float64Array; square: number }[] = [];
-    for (const [variable, term] of mains.entries()) {
-      for (let column = 0; column < term.width && priorInclusion[variable] === 1; column++) {
-        const x = arena.doubles(rows.length);
-        term.write(cellsOf(variable), column, x);
-        const whole = dot(x, x);
-        for (const { values, square } of basis) addScaled(x, x, values, -dot(x, values) / square);
-        const square = dot(x, x);
-        if (!(square > LEAST_SHARE * whole)) return term.name;
-        basis.push({ values: x, square });
-      }
-    }
-    return undefined;
-  });
-}
-
 export function checkFeasible(outline: RegressionOutline, table: Table): void {
-  const layout = new Layout(outline);
-  checkSize(outline, layout);
-  const name = coefficientPriorOf(outline.spec.prior).isIndependent
-    ? undefined
-    : firstCollinear(outline, layout, table);
-  if (name === undefined) return;
-  const message =
-    `${quote(name)} is collinear with the other variables in alwaysInclude, and the g-prior gives no weight to such ` +
-    "a model. Take it out of alwaysInclude, or use the normal coefficient prior.";
-  throw faultAt("invalid_spec", "model.alwaysInclude", message);
+  checkSize(outline, new Layout(outline));
+  checkNotCollinear(outline, table, "outline");
 }
