@@ -2,7 +2,7 @@
 import { sum } from "./statistics.js";
 
 /** Above this shape k, an average under the weights converges too slowly to be trusted. */
-const RELIABLE_SHAPE = 0.7;
+export const RELIABLE_SHAPE = 0.7;
 
 const SHORTEST_TAIL = 5;
 

@@ -1,4 +1,4 @@
-// Holds the Hamiltonian moves, the survey of modes and the bridge to a normal to exact answers.
+// Holds the Hamiltonian moves, the search for modes and the bridge to a normal to exact answers.
 import { describe, expect, test } from "vitest";
 import { withArena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
@@ -11,7 +11,7 @@ import { KernelMetric } from "#src/samplers/hamiltonian/metric.js";
 import { Nuts } from "#src/samplers/hamiltonian/nuts.js";
 import { after, codesOf, Job, named } from "../engine/drive.js";
 import { average, discrepancies } from "../support/averages.js";
-import { correlatedLines, SCHOOLS, TARGETS, twoHills, VECTOR_TARGETS } from "./tempering/targets.js";
+import { correlatedLines, SCHOOLS, TARGETS, twoNormals, VECTOR_TARGETS } from "./tempering/targets.js";
 
 const jobOn = ({ data, model }, run, type = "auto") =>
   new Job(data, { model, sampler: { type }, run: { seed: 1, ...run } });
@@ -120,7 +120,7 @@ describe("a fitted normal", () => {
   });
 });
 
-describe("a single hill", () => {
+describe("a single mode", () => {
   test.each(Object.keys(VECTOR_TARGETS))("auto converges on %s with no ladder to the prior", (name) => {
     const result = jobOn(VECTOR_TARGETS[name], { targetEss: 4000 }).finish();
     expect(result.diagnostics).toMatchObject({ converged: true, divergences: 0, tempering: { reference: "normal" } });
@@ -171,30 +171,30 @@ describe("a single hill", () => {
   });
 });
 
-describe("more than one hill", () => {
+describe("more than one mode", () => {
   test.each([
     [
-      "a needle that a climb would seldom start on",
-      twoHills(5, 5, [
+      "a narrow mode with a small basin",
+      twoNormals(5, 5, [
         [-1, 1],
         [2.5, 0.15],
       ]),
     ],
     [
-      "a spike on a broad hill",
-      twoHills(4, 3, [
+      "a spike on a broad mode",
+      twoNormals(4, 3, [
         [0, 1],
         [0.3, 0.05],
       ]),
     ],
     [
-      "two hills in 14 dimensions",
-      twoHills(14, 3, [
+      "two modes in 14 dimensions",
+      twoNormals(14, 3, [
         [-1.5, 0.6],
         [1.5, 0.4],
       ]),
     ],
-  ])("auto weighs %s on a ladder to the prior", (_, target) => {
+  ])("auto weighs %s by tempering", (_, target) => {
     const result = jobOn(target, {
       warmup: 400,
       iterations: target.model.parameters.x.size < 10 ? 3000 : 500,
@@ -210,7 +210,7 @@ describe("more than one hill", () => {
     expectExact(result, { means: { x: 0.625 }, logEvidence: Math.log(2) });
   });
 
-  test("tempered gives the same answer on a single hill", () => {
+  test("tempered gives the same answer on a single mode", () => {
     expectExact(jobOn(SCHOOLS, { chains: 2, warmup: 400, iterations: 1500 }, "tempered").finish(), SCHOOLS);
   });
 });
@@ -285,7 +285,7 @@ test.each([
   ["a hierarchy", VECTOR_TARGETS["groups with weak and strong data"]],
   [
     "Hamiltonian rungs, which pause one by one",
-    twoHills(40, 3, [
+    twoNormals(40, 3, [
       [-0.5, 0.6],
       [0.5, 0.6],
     ]),

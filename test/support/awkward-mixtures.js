@@ -50,6 +50,10 @@ export const KINDS = {
     components: t.oneOf(2, 3),
     rate: t.oneOf(undefined, 0.01),
   }),
+  "a mixture with a component to spare": (t) => {
+    const components = t.oneOf(2, 3);
+    return { groups: t.bulk(components - 1).map((rows) => rows.slice(0, 100)), components };
+  },
   "a mixture with too few components": (t) => {
     const components = t.oneOf(2, 3);
     return { groups: t.bulk(components + 1, t.between(5, 12)), components };

@@ -3,6 +3,7 @@
 import { mean, sum } from "../../math/statistics.js";
 import type { Draws } from "../../posterior/draws.js";
 import { precisionOf, showParameters, showVariables } from "../../posterior/estimates.js";
+import { heavyTailWarnings } from "../../posterior/heavy-tails.js";
 import type { Report } from "../../samplers/sampler.js";
 import { quoteSome } from "../../spec/errors.js";
 import { type Estimate, figureOf, type Result, type Warning } from "../../spec/result.js";
@@ -72,8 +73,10 @@ const WARMING_UP: Warning = {
 function temperingWarning({ outline }: Problem, contested: number[]): Warning {
   const names = quoteSome(contested.map((variable) => outline.variables[variable]));
   const message =
-    `Plain chains could not pass between rival models, with and without ${names}, so tempering was turned on. ` +
-    "Read models as well as the single probabilities.";
+    contested.length === 0
+      ? "A chain found a mode that plain chains could not weigh, so tempering was turned on."
+      : `Plain chains could not pass between rival models, with and without ${names}, so tempering was turned on. ` +
+        "Read models as well as the single probabilities.";
   return { code: "tempering_turned_on", message };
 }
 
@@ -122,6 +125,7 @@ export function resultOf(
       ...(converged ? [] : [shortfallWarning(problem, shortfallOf(standing), ending)]),
       ...(sample.iterations === 0 ? [WARMING_UP] : []),
       ...(converged ? thinningWarnings(problem, sample.draws) : []),
+      ...(isRunning || sample.iterations === 0 ? [] : heavyTailWarnings(outline, sample.draws, hasSpike)),
       ...(round.contested ? [temperingWarning(problem, round.contested)] : []),
       ...warnings,
       ...outline.warnings,

@@ -2,7 +2,7 @@
  * The distributions, with Stan's arguments. Each is written in the expression language itself, so it is differentiated
  * like any other expression, and the parts that do not change from row to row, or from draw to draw, are done once.
  */
-import type { Random } from "../../math/random.js";
+import { drawLogGamma, type Random } from "../../math/random.js";
 
 export interface Distribution {
   parameters: string[];
@@ -21,6 +21,8 @@ export interface Distribution {
   valid?: string;
   /** Absent for a discrete distribution, which cannot be a prior. */
   draw?(random: Random, ...parameters: number[]): number;
+  /** A draw of log x, or of logit x if `upper` is 1, for one whose x may be nearer to an end than a double holds. */
+  drawUnbounded?(random: Random, ...parameters: number[]): number;
   /** Set if the last two parameters are a location and a scale: of x itself, or of log x, which is then normal. */
   locationScale?: "x" | "log";
   /** The same distribution on a link's scale, which is taken if the last argument is written as `inverse(...)`. */
@@ -31,6 +33,7 @@ function gamma(random: Random, shape: number): number {
   return shape > 0 ? random.gamma(shape) : Number.NaN;
 }
 
+const logOfGamma = (random: Random, shape: number): number => (shape > 0 ? drawLogGamma(random, shape) : Number.NaN);
 const exponential = (random: Random): number => -Math.log(random.uniform());
 const COUNT = { lower: "0", where: "x == floor(x)" };
 /** A product, as a division for each row is slow. */
@@ -86,6 +89,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       where: "x > 0",
       locationScale: "log",
       draw: (random: Random, mu: number, sigma: number): number => Math.exp(mu + sigma * random.normal()),
+      drawUnbounded: (random: Random, mu: number, sigma: number): number => mu + sigma * random.normal(),
     },
     student_t: {
       parameters: ["nu", "mu", "sigma"],
@@ -146,6 +150,8 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       mean: "sigma * exp(lgamma(1 + 1 / alpha))",
       lower: "0",
       draw: (random: Random, alpha: number, sigma: number): number => sigma * exponential(random) ** (1 / alpha),
+      drawUnbounded: (random: Random, alpha: number, sigma: number): number =>
+        Math.log(sigma) + Math.log(exponential(random)) / alpha,
     },
     gamma: {
       parameters: ["alpha", "beta"],
@@ -154,6 +160,8 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       mean: "alpha / beta",
       lower: "0",
       draw: (random: Random, alpha: number, beta: number): number => gamma(random, alpha) / beta,
+      drawUnbounded: (random: Random, alpha: number, beta: number): number =>
+        logOfGamma(random, alpha) - Math.log(beta),
     },
     inv_gamma: {
       parameters: ["alpha", "beta"],
@@ -163,6 +171,8 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       lower: "0",
       where: "x > 0",
       draw: (random: Random, alpha: number, beta: number): number => beta / gamma(random, alpha),
+      drawUnbounded: (random: Random, alpha: number, beta: number): number =>
+        Math.log(beta) - logOfGamma(random, alpha),
     },
     beta: {
       parameters: ["alpha", "beta"],
@@ -173,6 +183,8 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       upper: "1",
       draw: (random: Random, alpha: number, beta: number): number =>
         1 / (1 + gamma(random, beta) / gamma(random, alpha)),
+      drawUnbounded: (random: Random, alpha: number, beta: number): number =>
+        logOfGamma(random, alpha) - logOfGamma(random, beta),
     },
     bernoulli: {
       ...COUNT,

@@ -61,7 +61,7 @@ export class CustomModel {
     }
     const priorsOf = (isFlat: boolean): Step[] =>
       this.parameters.filter((parameter) => parameter.isFlat === isFlat).map(({ logPrior }) => logPrior);
-    this.logPrior = tape.add([...priorsOf(false), ...this.parameters.map(({ transform }) => transform.logJacobian)]);
+    this.logPrior = tape.add([...priorsOf(false), ...this.parameters.map(({ logJacobian }) => logJacobian)]);
     this.logStandIn = tape.add(priorsOf(true));
     this.target = this.compileTarget();
     this.reported = [...[...offsets.keys()].map((name) => reported(name, values.get(name) as Step)), ...this.derive()];

@@ -7,7 +7,7 @@ import { faultIn, type Tree } from "../../expression/language/syntax.js";
 import { total } from "../../expression/tape/sums.js";
 import { at, Formula, type Step, type Tape } from "../../expression/tape/tape.js";
 import type { Random } from "../../math/random.js";
-import { logGamma } from "../../math/special.js";
+import { logGamma, logit } from "../../math/special.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import type { Elements, Environment } from "./scope.js";
 import { type Bounds, bounded, decentred, ordered, type Transform } from "./transforms.js";
@@ -26,14 +26,16 @@ export class Parameter {
   /** An input of the tape. */
   readonly coordinates: Step;
   readonly transform: Transform;
-  /** Normalised, over all elements, and as a density of the value. */
+  /** Normalised, and over all elements. It is a density of the value if `isFlat`, and otherwise of the variate. */
   readonly logPrior: Step;
+  /** From the coordinates to that same scale. */
+  readonly logJacobian: Step;
   /** log of the share of the prior that `lower` and `upper` keep, for each element. */
   readonly logKept: Step;
   /** Those of `lower` and `upper` that cut into the prior's support. */
   private readonly cuts: { lower?: number; upper?: number };
   private readonly tape: Tape;
-  private inverse?: { given: Step; ofVariate: Formula; ofValue: Formula; inputs: Formula[] };
+  private inverse?: { given: Step; ofVariate: Formula; ofValue: Formula; ofDraw: Formula; inputs: Formula[] };
 
   /** `offset` is where it starts among the coordinates. The parameters that its prior uses are in `environment`. */
   constructor(
@@ -58,28 +60,35 @@ export class Parameter {
     );
     this.transform = this.transformOf(law, mayDecentre);
     this.logKept = this.logKeptOf(law);
-    const { variate, law: own, logScale = tape.constant(0) } = this.transform;
+    const { value, variate, law: own, logJacobian, logScale = tape.constant(0) } = this.transform;
     const density = tape.apply("-", expandLaw(own.distribution.logDensity, own, variate, tape), this.logKept);
     // Each of the K! orders of the elements is as likely as any other.
     const logOrders = tape.constant(this.spec.ordered ? logGamma(this.length + 1) : 0);
-    this.logPrior = tape.apply("-", tape.apply("+", total(density, this.elements, tape), logOrders), logScale);
+    const logPrior = tape.apply("+", total(density, this.elements, tape), logOrders);
+    this.logPrior = this.isFlat ? tape.apply("-", logPrior, logScale) : logPrior;
+    // Under a flat prior, nothing else would stop a value that overflows.
+    const overflow = total(expand("0 * value", { value }, tape), this.elements, tape);
+    this.logJacobian = this.isFlat ? tape.add([logJacobian, logScale, overflow]) : logJacobian;
   }
 
   /** The coordinates of a draw from the prior, given the parameters that are already set on the tape. */
   draw(random: Random): Float64Array {
-    const { given, ofVariate, inputs } = this.inverseMaps();
-    const { lower = -Infinity, upper = Infinity } = this.cuts;
-    const { distribution } = this.transform.law;
+    const { given, ofDraw, inputs } = this.inverseMaps();
+    const { draw, drawUnbounded, upper: end } = this.transform.law.distribution;
+    const scaled = drawUnbounded ? (end ? logit : Math.log) : Number;
+    const [lower, upper] = [this.cuts.lower, this.cuts.upper].map((cut) =>
+      cut === undefined ? Number.NaN : scaled(cut),
+    );
     const columns = inputs.map((input) => input.evaluate());
     const { values } = given;
     for (let i = 0; i < values.length; i++) {
       const own = columns.map((column) => at(column, i));
       let draws = 0;
-      do values[i] = draws++ < MOST_REDRAWS ? (distribution.draw?.(random, ...own) as number) : Number.NaN;
+      do values[i] = draws++ < MOST_REDRAWS ? ((drawUnbounded ?? draw)?.(random, ...own) as number) : Number.NaN;
       while (values[i] < lower || values[i] > upper);
     }
     this.tape.set(given, this.spec.ordered ? values.sort() : values);
-    return ofVariate.evaluate();
+    return ofDraw.evaluate();
   }
 
   coordinatesAt(values: ArrayLike<number>, scale: "value" | "variate"): Float64Array {
@@ -105,12 +114,16 @@ export class Parameter {
 
   private inverseMaps(): NonNullable<Parameter["inverse"]> {
     if (this.inverse) return this.inverse;
-    const { transform } = this;
-    const given = this.tape.input(this.elements);
+    const { transform, tape } = this;
+    const given = tape.input(this.elements);
+    const { drawUnbounded, upper } = transform.law.distribution;
+    const support = { lower: tape.constant(0), upper: upper ? tape.constant(1) : undefined };
+    const drawn = drawUnbounded ? bounded(given, transform.law, support, tape).value : given;
     this.inverse = {
       given,
       ofVariate: new Formula(transform.coordinatesAt(given)),
       ofValue: new Formula(transform.coordinatesAt(transform.variateAt(given))),
+      ofDraw: new Formula(transform.coordinatesAt(drawn)),
       inputs: transform.law.inputs.map((input) => new Formula(input)),
     };
     return this.inverse;

@@ -1,6 +1,7 @@
 /** How a parameter's unbounded coordinates z give its value, as steps on a tape. */
 
 import { expand, type Law } from "../../expression/language/compile.js";
+import type { End, Ends } from "../../expression/tape/exact-logs.js";
 import { total } from "../../expression/tape/sums.js";
 import type { Axis, Step, Tape } from "../../expression/tape/tape.js";
 import { range } from "../../math/statistics.js";
@@ -10,7 +11,7 @@ export interface Transform {
   /** The prior is `law` on `variate`, which is the value itself unless that is standardised. */
   law: Law;
   variate: Step;
-  /** log |d value / dz| and log |d value / d variate|, over all elements. */
+  /** log |d variate / dz| and log |d value / d variate|, over all elements. */
   logJacobian: Step;
   logScale?: Step;
   /** The inverse maps. */
@@ -33,32 +34,41 @@ export interface Bounds {
   upper?: Step;
 }
 
-const MAPS = {
+/** `above` is log(x − lower), and `below` is log(upper − x). */
+const MAPS: Record<string, { value: string; logJacobian: string; inverse: string; above?: string; below?: string }> = {
   neither: { value: "z", logJacobian: "0", inverse: "x" },
-  // An exponential that overflows has no density, although its Jacobian is finite.
-  lower: { value: "lower + exp(z)", logJacobian: "z + 0 * exp(z)", inverse: "log(x - lower)" },
-  upper: { value: "upper - exp(z)", logJacobian: "z + 0 * exp(z)", inverse: "log(upper - x)" },
+  lower: { value: "lower + exp(z)", logJacobian: "z", inverse: "log(x - lower)", above: "z" },
+  upper: { value: "upper - exp(z)", logJacobian: "z", inverse: "log(upper - x)", below: "z" },
   // Measured from the nearer end, so that a value close to either keeps its digits.
   both: {
     value: "ifelse(z < 0, lower + (upper - lower) * inv_logit(z), upper - (upper - lower) * inv_logit(-z))",
     logJacobian: "log(upper - lower) + z - 2 * log1p_exp(z)",
-    inverse: "log((x - lower) / (upper - x))",
+    inverse: "log(x - lower) - log(upper - x)",
+    above: "log(upper - lower) - log1p_exp(-z)",
+    below: "log(upper - lower) - log1p_exp(z)",
   },
 };
 
 export function bounded(z: Step, law: Law, { lower, upper }: Bounds, tape: Tape): Transform {
   const map = MAPS[lower ? (upper ? "both" : "lower") : upper ? "upper" : "neither"];
-  const ends = { lower: lower ?? z, upper: upper ?? z };
-  const value = expand(map.value, { z, ...ends }, tape);
+  const names = { z, lower: lower ?? z, upper: upper ?? z };
+  const value = expand(map.value, names, tape);
+  const endAt = (bound?: Step, formula?: string): End | undefined =>
+    bound && formula ? { bound, logDistance: expand(formula, names, tape) } : undefined;
+  if (lower || upper) tape.ends.set(value, { lower: endAt(lower, map.above), upper: endAt(upper, map.below) });
   return {
     value,
     law,
     variate: value,
-    logJacobian: total(expand(map.logJacobian, { z, ...ends }, tape), z.axis, tape),
+    logJacobian: total(expand(map.logJacobian, names, tape), z.axis, tape),
     variateAt: (x: Step): Step => x,
-    coordinatesAt: (x: Step): Step => expand(map.inverse, { x, ...ends }, tape),
+    coordinatesAt: (x: Step): Step => expand(map.inverse, { x, ...names }, tape),
   };
 }
+
+/** log(x − before), from the logs of their distances from 0, or from the upper bound if that is nearer. */
+const GAP_FROM_ZERO = "log(x) + log1m_exp(log(before) - log(x))";
+const GAP_FROM_UPPER = "log(upper - before) + log1m_exp(log(upper - x) - log(upper - before))";
 
 /** Each element is the lower bound of the next. */
 export function ordered(z: Step, axis: Axis, law: Law, { lower, upper }: Bounds, tape: Tape): Transform {
@@ -73,9 +83,21 @@ export function ordered(z: Step, axis: Axis, law: Law, { lower, upper }: Bounds,
       axis,
     );
   const value = vectorOf(elements.map((element) => element.value));
-  const inverseAt = (x: Step, k: number): Step => {
-    const bounds = { lower: k > 0 ? tape.element(x, k - 1) : lower, upper };
-    return bounded(tape.element(z, k), law, bounds, tape).coordinatesAt(tape.element(x, k));
+  const logDistances = (side: keyof Ends): Step[] =>
+    elements.map((element) => tape.ends.get(element.value)?.[side]?.logDistance as Step);
+  const above = logDistances("lower");
+  for (let k = 1; k < above.length && lower; k++) above[k] = tape.apply("logsumexp", above[k - 1], above[k]);
+  tape.ends.set(value, {
+    lower: lower && { bound: lower, logDistance: vectorOf(above) },
+    upper: upper && { bound: upper, logDistance: vectorOf(logDistances("upper")) },
+  });
+  const inverseAt = (vector: Step, k: number): Step => {
+    const [x, before] = [tape.element(vector, k), k > 0 ? tape.element(vector, k - 1) : lower];
+    if (k === 0 || !before || !lower?.is(0))
+      return bounded(tape.element(z, k), law, { lower: before, upper }, tape).coordinatesAt(x);
+    if (!upper) return expand(GAP_FROM_ZERO, { x, before }, tape);
+    const formula = `ifelse(2 * x < upper, ${GAP_FROM_ZERO}, ${GAP_FROM_UPPER}) - log(upper - x)`;
+    return expand(formula, { x, before, upper }, tape);
   };
   return {
     value,
@@ -104,11 +126,14 @@ export function decentred(z: Step, { distribution, inputs }: Law, standard: Law,
   const effect = expand("mu + sigma * variate", { mu, sigma, variate }, tape);
   const isLog = distribution.locationScale === "log";
   const logScale = total(expand(isLog ? "log(sigma) + effect" : "log(sigma)", { sigma, effect }, tape), z.axis, tape);
+  const value = isLog ? tape.apply("exp", effect) : effect;
+  if (isLog) tape.ends.set(value, { lower: { bound: tape.constant(0), logDistance: effect } });
   return {
-    value: isLog ? tape.apply("exp", effect) : effect,
+    value,
     law: standard,
     variate,
-    logJacobian: tape.apply("+", total(tape.apply("log", b), z.axis, tape), logScale),
+    // A negative scale has no density, and one that underflows to 0 has.
+    logJacobian: total(expand("log(b) + 0 * sqrt(sigma)", { b, sigma }, tape), z.axis, tape),
     logScale,
     variateAt: (x: Step): Step => expand(`(${isLog ? "log(x)" : "x"} - mu) / sigma`, { x, mu, sigma }, tape),
     coordinatesAt: (x: Step): Step => expand("(x - shift) / b", { x, shift, b }, tape),

@@ -150,7 +150,7 @@ export function searchModes(density: SearchableDensity, plan: SearchPlan): Found
     "several modes": rivals.length > 1,
     "a top that few climbs reach": best.isPeak && best.hits < HITS.fewest && misses > best.hits,
     "a broad shoulder": profile === "shoulder",
-    "no smooth top": !best.isPeak || !best.hasConverged || profile === "funnel",
+    "no smooth top": !best.isPeak || !best.hasConverged || profile !== "normal",
   };
   const doubt = (Object.keys(doubts) as (keyof typeof doubts)[]).find((each) => doubts[each]);
   const isSpike = earlyBound > logMassOf(best) - LOG_LEAST_SHARE;

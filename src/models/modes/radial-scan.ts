@@ -3,7 +3,7 @@
  * For a normal that peaks near r = 1. It has a second peak if the mode is a spike on a broad "shoulder" that holds as
  * much mass, and it goes on rising if the mode lies in the neck of a funnel.
  */
-import { sumOfSquares } from "../../math/statistics.js";
+import { range, sumOfSquares } from "../../math/statistics.js";
 import { newPoint } from "../density.js";
 import { LOG_LEAST_SHARE, logDensityOf, type ModeSet } from "./mode-set.js";
 
@@ -12,6 +12,8 @@ type Profile = "normal" | "shoulder" | "funnel";
 const LINES = 8;
 /** A rise or fall of the log mass that is more than a skew. */
 const MARKED = 3;
+/** The log of a gamma variate falls less than this if its shape is under 0.2. In many dimensions NUTS must do anyway. */
+const LONG_TAIL = { fall: 0.7, mostDimensions: 12 };
 
 /** `logMassAt` is 0 at r = 1 for a normal. */
 function profileAlong(logMassAt: (r: number) => number): Profile {
@@ -25,8 +27,19 @@ function profileAlong(logMassAt: (r: number) => number): Profile {
   return peak > 2 * MARKED ? "funnel" : "normal";
 }
 
+/** Whether the log density, which falls by 2 at two sds from a normal's mode, has hardly fallen there along some axis. */
+function hasLongTail(set: ModeSet): boolean {
+  const [{ normal, point: mode }] = set.maxima;
+  const point = newPoint(normal.dimension);
+  const fallAt = (axis: number, sds: number): number => {
+    normal.place(new Float64Array(normal.dimension).fill(sds, axis, axis + 1), point.coordinates);
+    return logDensityOf(mode) - set.measure(point);
+  };
+  return range(normal.dimension).some((axis) => Math.min(fallAt(axis, -2), fallAt(axis, 2)) < LONG_TAIL.fall);
+}
+
 /** What most lines from the largest mode show, in random directions z. */
-export function radialScan(set: ModeSet): Profile {
+export function radialScan(set: ModeSet): Profile | "long tail" {
   const [{ normal, point: mode }] = set.maxima;
   const { dimension } = normal;
   const point = newPoint(dimension);
@@ -40,5 +53,7 @@ export function radialScan(set: ModeSet): Profile {
     };
     votes[profileAlong(logMassAt)]++;
   }
-  return votes.shoulder >= LINES / 2 ? "shoulder" : votes.normal >= votes.funnel ? "normal" : "funnel";
+  if (votes.shoulder >= LINES / 2) return "shoulder";
+  const isLopsided = dimension <= LONG_TAIL.mostDimensions && set.hasTime && hasLongTail(set);
+  return isLopsided ? "long tail" : votes.normal >= votes.funnel ? "normal" : "funnel";
 }

@@ -54,6 +54,10 @@ export class ChainSearch {
     this.state.modes = this.copiesOf(saved.modes.map(() => this.found.modes[0]));
   }
 
+  restored(): boolean {
+    return this.state.modes.length > 0;
+  }
+
   /** Where the first search found no maximum, there is nothing to weigh another against. */
   get isDone(): boolean {
     const { state, effort, density, found } = this;
@@ -97,7 +101,7 @@ export class Searching implements Sampler {
 
   /** The search takes its seed first, so a chain that begins again on a ladder finds the same rival again. */
   start(): void {
-    this.state.search.state.random.state.set(new Random(this.context.random.uniform()).state);
+    this.state.search.state.random.state.set(new Random("search", ...this.context.random.state).state);
     this.state.sampler.start();
   }
 

@@ -123,6 +123,6 @@ test("tied values cannot collapse a component", () => {
 test("a vague prior overflows nothing but its own averages, and is named as the cause", () => {
   const prior = { variance: { shape: 0.001, rate: 0.001 }, concentration: 0.01 };
   const job = new Job({ y: [1, 2, 2.5, 4] }, mixture(3, { prior }, { chains: 1, warmup: 200, iterations: 300 }));
-  expect(codesOf(job.finish())).toEqual(["not_converged", "heavy_tailed_prior"]);
+  expect(codesOf(job.finish())).toEqual(["not_converged", "heavy_tail", "heavy_tailed_prior"]);
   expect(predict(job.problem, job.checkpoints, tableOf({ y: [2] }))[0].density).toBeGreaterThan(0.1);
 });

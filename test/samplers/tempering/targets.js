@@ -227,10 +227,10 @@ export function correlatedLines() {
 }
 
 /** Equal shares of two round normals, each given as its place on every axis and its sd, under a normal prior. */
-export function twoHills(size, priorSd, hills) {
-  const masses = hills.map(([at, sd]) => Math.exp(size * normalLogDensity(at, 0, Math.hypot(priorSd, sd))));
-  const x = sum(hills.map(([at, sd], k) => (masses[k] * at) / (1 + (sd / priorSd) ** 2))) / sum(masses);
-  const logLikelihood = `logsumexp(${hills.map(([at, sd]) => `sum(normal_lpdf(x, ${at}, ${sd}))`)})`;
+export function twoNormals(size, priorSd, normals) {
+  const masses = normals.map(([at, sd]) => Math.exp(size * normalLogDensity(at, 0, Math.hypot(priorSd, sd))));
+  const x = sum(normals.map(([at, sd], k) => (masses[k] * at) / (1 + (sd / priorSd) ** 2))) / sum(masses);
+  const logLikelihood = `logsumexp(${normals.map(([at, sd]) => `sum(normal_lpdf(x, ${at}, ${sd}))`)})`;
   return {
     model: custom({ x: { size, prior: `normal(0, ${priorSd})` } }, { logLikelihood }),
     means: { "x[1]": x },
@@ -283,5 +283,91 @@ export const VECTOR_TARGETS = {
     ),
     means: { v: 0, "x[1]": 0 },
     sds: { v: 1 },
+  },
+};
+
+const NONE = { y: [0, 0, 0, 0] };
+const [ALL, GROUPS] = [{ y: [1, 1, 1, 1] }, { g: [1, 1, 2, 2] }];
+const [VAGUE, LOPSIDED] = [{ prior: "gamma(0.001, 0.001)" }, { prior: "beta(0.1, 0.02)" }];
+const ofNone = (rows) => -0.001 * Math.log1p(1000 * rows);
+const ofAll = (rows) => logBeta(0.1 + rows, 0.02) - logBeta(0.1, 0.02);
+/** E log x for x ~ gamma(0.001, rate). */
+const meanLog = (rate) => -1000.5755719 - Math.log(rate);
+
+/** Much of each posterior lies nearer to a bound than a double holds. */
+export const EDGE_TARGETS = {
+  "a gamma rate of no events": {
+    data: NONE,
+    model: custom({ r: VAGUE }, { likelihood: "y ~ poisson(r)", derived: { log: "log(r)" } }),
+    means: { log: meanLog(4.001) },
+    logEvidence: ofNone(4),
+  },
+  "gamma rates by group, written out": {
+    data: { ...NONE, ...GROUPS },
+    model: custom(
+      { r: { ...VAGUE, by: "g" } },
+      { logLikelihood: "y * log(3 * r[g]) - 3 * r[g]", derived: { log: "log(r)" } },
+    ),
+    means: { "log[2]": meanLog(6.001) },
+    logEvidence: 2 * ofNone(6),
+  },
+  "a gamma that is cut off": {
+    data: NONE,
+    model: custom({ r: { ...VAGUE, upper: 1e6 } }, { likelihood: "y ~ poisson(r)", derived: { log: "log(r)" } }),
+    means: { log: meanLog(4.001) },
+    logEvidence: ofNone(4),
+  },
+  "two ordered gammas": {
+    model: custom(
+      { r: { ...VAGUE, size: 2, ordered: true } },
+      { logLikelihood: "-sum(r)", derived: { log: "sum(log(r))" } },
+    ),
+    means: { log: 2 * meanLog(1.001) },
+    logEvidence: 2 * ofNone(1),
+  },
+  "a gamma in a log density": {
+    model: custom({ s: { lower: 1 } }, { logDensity: "gamma_lpdf(s - 1, 0.001, 2)", derived: { log: "log(s - 1)" } }),
+    means: { log: meanLog(2) },
+  },
+  "a gamma as a hierarchy's variance": {
+    model: custom(
+      { v: VAGUE, x: { prior: "normal(0, sqrt(v))" } },
+      { logLikelihood: "-v", derived: { log: "log(v)" } },
+    ),
+    means: { log: meanLog(1.001) },
+    logEvidence: ofNone(1),
+  },
+  "an inverse gamma that overflows": {
+    model: custom({ v: { prior: "inv_gamma(0.001, 0.001)" } }, { logLikelihood: "-1 / v", derived: { log: "log(v)" } }),
+    means: { log: -meanLog(1.001) },
+    logEvidence: ofNone(1),
+  },
+  "a Weibull of a tiny shape": {
+    model: custom(
+      { x: { prior: "weibull(0.001, 1)" } },
+      { logLikelihood: "0.001 * log(x)", derived: { u: "exp(0.001 * log(x))" } },
+    ),
+    means: { u: 2 },
+    logEvidence: 0,
+  },
+  "a beta share of all": {
+    data: ALL,
+    model: custom({ p: LOPSIDED }, { likelihood: "y ~ bernoulli(p)" }),
+    means: { p: 4.1 / 4.12 },
+    logEvidence: ofAll(4),
+  },
+  "beta shares by group, written out": {
+    data: { ...ALL, ...GROUPS },
+    model: custom({ p: { ...LOPSIDED, by: "g" } }, { logLikelihood: "y * log(p[g]) + (1 - y) * log1p(-p[g])" }),
+    means: { "p[1]": 2.1 / 2.12 },
+    logEvidence: 2 * ofAll(2),
+  },
+  "two ordered betas": {
+    model: custom(
+      { p: { ...LOPSIDED, size: 2, ordered: true } },
+      { logLikelihood: "sum(log(p))", derived: { total: "sum(p)" } },
+    ),
+    means: { total: 2.2 / 1.12 },
+    logEvidence: 2 * ofAll(1),
   },
 };
