@@ -8,6 +8,8 @@ const APART = ["browser", "package", "manual", "operations", "s3"];
 const LONG = [
   "test/samplers/regression/{wider-models,wide,traps}.test.js",
   "test/samplers/hamiltonian.test.js",
+  "test/samplers/tempering/{calibration,missed-modes}.test.js",
+  "test/models/terms/random-effects-joint.test.js",
   "test/examples/callers.test.js",
   "test/http/webhooks.test.js",
 ];

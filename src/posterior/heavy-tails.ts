@@ -12,8 +12,11 @@ import type { Draws } from "./draws.js";
 const FEWEST_DRAWS = 400;
 /** With k above 0.7, one draw nearly always holds more than this share of the sum of squares. It spares most fits. */
 const LEAST_SHARE = 0.05;
-/** The outer fit is to the 30 largest of so many draws. */
-const OUTER = { draws: 150, leastShape: 0.4 };
+/**
+ * A tail that is heavy to its end gives `leastShape` on the 30 largest of its last 150 draws. Its largest draw is also
+ * about 8ᵏ times its eighth largest, and is under `leastRatio` times that with a chance of 0.3% at k = 0.7.
+ */
+const OUTER = { draws: 150, leastShape: 0.4, leastRatio: 1.5 };
 
 /**
  * Of the distances from the median, 0 if the tail is plainly light, and ∞ if their squares overflow. A wider normal in a few draws, as when a rival
@@ -30,6 +33,7 @@ export function tailShapeOf(values: Float64Array): number {
   if (values.length < FEWEST_DRAWS || !(largest >= LEAST_SHARE * squares) || squares === 0) return 0;
   const median = values.toSorted()[values.length >> 1];
   const distances = values.map((value) => Math.abs(value - median)).sort();
+  if (distances[values.length - 1] < OUTER.leastRatio * distances[values.length - 8]) return 0;
   // No tail can be fitted to ties, as in a quantity that is 0 or 1.
   const shapes = [distances.slice(-OUTER.draws), distances].map(smoothTail);
   return shapes.every(Number.isFinite) && shapes[0] > OUTER.leastShape ? shapes[1] : 0;

@@ -129,8 +129,13 @@ export function mixtureEvidence(y, count, prior, hints = [], draws = 4000) {
   const ends = [...hints, ...range(40).map(() => startFor(sorted, count, random))]
     .map((start) => range(40).reduce((parts) => step(y, parts, prior), start))
     .map((parts) => ({ parts, height: logPosterior(y, parts, prior) }))
+    .filter(({ height }) => Number.isFinite(height))
     .sort((a, b) => b.height - a.height);
-  const modes = ends.filter(({ height }, i) => height > ends[0].height - 20 && !(height > ends[i - 1]?.height - 0.1));
+  const meanOf = ({ parts }) => sum(parts.map(({ m }) => m));
+  const isLike = (a, b) => Math.abs(a.height - b.height) < 0.1 && Math.abs(meanOf(a) - meanOf(b)) < 0.5;
+  const modes = ends.filter(
+    (end) => end.height > ends[0].height - 20 && ends.find((each) => isLike(each, end)) === end,
+  );
   const proposals = modes.slice(0, 6).flatMap(({ parts }) => {
     let now = parts;
     const next = () => {

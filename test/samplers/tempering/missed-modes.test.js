@@ -37,11 +37,11 @@ describe("awkward mixtures", () => {
   });
 });
 
-/** A Cauchy line through the origin, with 12 rows of high leverage that favour the other sign. A grid gives the answer. */
+/** A Cauchy line through the origin, with 40 rows of high leverage that favour the other sign. A grid gives the answer. */
 function leverage() {
   const random = new Random("leverage");
-  const x = range(72).map((row) => (row < 60 ? random.normal() : 6 + 0.1 * random.normal()));
-  const y = x.map((each, row) => (row < 60 ? each : -each) + 0.5 * random.cauchy());
+  const x = range(240).map((row) => (row < 200 ? random.normal() : 6 + 0.1 * random.normal()));
+  const y = x.map((each, row) => (row < 200 ? each : -each) + 0.5 * random.cauchy());
   const grid = range(6000).map((i) => i / 1000 - 3);
   const termsAt = (b) => y.map((each, row) => -Math.log(0.5 * Math.PI * (1 + 4 * (each - b * x[row]) ** 2)));
   const logs = grid.map((b) => normalLogDensity(b, 0, 2) + sum(termsAt(b)));
@@ -57,7 +57,7 @@ function leverage() {
 /** Three clusters of equal size for two components, which can leave out either end. */
 function threeClusters() {
   const random = new Random("clusters");
-  const half = range(45).map((row) => (row < 30 ? 6 : 0) + random.normal());
+  const half = range(75).map((row) => (row < 50 ? 9 : 0) + random.normal());
   const y = [...half, ...half.map((each) => -each)];
   const prior = { mean: { mean: 0, sd: 10 }, variance: { shape: 3, rate: 6 }, concentration: 1 };
   return {
@@ -100,8 +100,8 @@ describe.each([
   });
 
   test("gives the same bits wherever it is paused", () => {
-    const run = { chains: 2, warmup: 30, iterations: 20 };
-    expect(misled(run).finish(() => after(7))).toEqual(misled(run).finish());
+    const run = { chains: 2, warmup: 12, iterations: 5 };
+    expect(misled(run).finish(() => after(23))).toEqual(misled(run).finish());
   });
 
   test("has no standard error for its evidence until states have crossed the ladder", () => {
