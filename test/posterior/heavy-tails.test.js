@@ -26,7 +26,7 @@ test.each([
     "a normal that is 20 times as wide in 3% of draws",
     (random) => random.normal() * (random.uniform() < 0.03 ? 20 : 1),
   ],
-  ["a far mode of 0.5%", (random) => random.normal() + (random.uniform() < 0.005 ? 100 : 0)],
+  ["a far mode of 1%", (random) => random.normal() + (random.uniform() < 0.01 ? 100 : 0)],
   ["a rare event", (random) => Number(random.uniform() < 0.003)],
 ])("%s is hardly ever flagged", (_, draw) => expect(shareFlagged(draw)).toBeLessThan(0.04));
 
