@@ -89,8 +89,7 @@ const flatSideFlips = {
   create(chain) {
     const { model } = chain;
     const intercept = model.firstVariable > 0 ? 0 : undefined;
-    const sparseOf = (term) =>
-      model.columnsOf([term]).map((column) => ({ column, usual: 0.4, farthest: column, intercept }));
+    const sparseOf = (term) => model.columnsOf([term]).map((column) => ({ column, usual: 0.4, intercept }));
     const move = new FlatSideFlip(chain, new Map(model.free.map((term) => [term, sparseOf(term)])));
     for (const term of model.free) move.include(term, [model.firstColumn[term]], 0.8);
     return { state: { move }, step: () => move.step() };

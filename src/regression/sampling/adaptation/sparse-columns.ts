@@ -1,13 +1,11 @@
 /** The columns whose variance comes from a few rows, such as a rare level's dummy or a number with a far outlier. */
-import { withArena } from "../../../math/kernels/arena.js";
 import { sum, weightedMean } from "../../../math/statistics.js";
 import type { RegressionModel } from "../../regression-model.js";
 
 export interface SparseColumn {
   column: number;
-  /** The mean of its values within one sd of their mean, and the row that is farthest from that. */
+  /** The mean of its values within one sd of their mean. */
   usual: number;
-  farthest: number;
   /** The column of the intercept in the same linear predictor. */
   intercept: number | undefined;
 }
@@ -15,7 +13,7 @@ export interface SparseColumn {
 /** That of a dummy which one row in nine has. A normal column has 3. */
 const LEAST_KURTOSIS = 7;
 
-function ifSparse(x: Float64Array, frequencies: Float64Array): Pick<SparseColumn, "usual" | "farthest"> | undefined {
+function usualIfSparse(x: Float64Array, frequencies: Float64Array): number | undefined {
   const [mean, total] = [weightedMean(x, frequencies), sum(frequencies)];
   let [second, fourth] = [0, 0];
   for (let i = 0; i < x.length; i++) {
@@ -25,30 +23,25 @@ function ifSparse(x: Float64Array, frequencies: Float64Array): Pick<SparseColumn
   }
   if (!(total * fourth > LEAST_KURTOSIS * second * second)) return undefined;
   const near = frequencies.map((frequency, i) => ((x[i] - mean) ** 2 < second / total ? frequency : 0));
-  const farthest = x.reduce((best, value, i) => (Math.abs(value - mean) > Math.abs(x[best] - mean) ? i : best), 0);
-  return { usual: weightedMean(x, near), farthest };
+  return weightedMean(x, near);
 }
 
 function find(model: RegressionModel): Map<number, SparseColumn[]> {
-  const { design, outcomes, slab } = model;
+  const { design, outcomes, slab, predictors, firstColumn, firstVariable } = model;
   const found = new Map<number, SparseColumn[]>();
-  /** By the place in η at which a linear predictor begins. */
-  const intercepts = new Map<number, number>();
-  withArena((arena) => {
-    const whole = arena.doubles(design.columns.height);
+  for (let term = firstVariable; term < firstVariable + model.mains.length; term++) {
     // A term with a scale of its own learns how far its coefficients may go.
-    const terms = [...model.forced, ...model.freeMains].filter((term) => slab.scaleOf(term) < 0);
-    for (const column of model.columnsOf(terms)) {
-      design.columns.weigh(whole, column, undefined);
-      const firstUsed = whole.findIndex((value) => value !== 0);
-      const start = Math.max(0, firstUsed - (firstUsed % design.matrix.height));
-      const [x, term] = [whole.subarray(start, start + design.rows), model.termOf[column]];
-      if (!model.isFree[term] && x.every((value) => value === 1)) intercepts.set(start, column);
-      const sparse = ifSparse(x, outcomes.frequencies);
-      if (sparse)
-        found.set(term, [...(found.get(term) ?? []), { ...sparse, column, intercept: intercepts.get(start) }]);
+    if (slab.scaleOf(term) >= 0) continue;
+    const hasIntercept = firstVariable > 0 && model.predictorOf[term] === 0;
+    const columns: SparseColumn[] = [];
+    for (let first = firstColumn[term]; first < firstColumn[term + 1]; first += predictors) {
+      const usual = usualIfSparse(design.column(first / predictors), outcomes.frequencies);
+      for (let p = 0; usual !== undefined && p < predictors; p++) {
+        columns.push({ column: first + p, usual, intercept: hasIntercept ? p : undefined });
+      }
     }
-  });
+    if (columns.length > 0) found.set(term, columns);
+  }
   return found;
 }
 

@@ -10,6 +10,7 @@
  *   α = [π(after) / q(new values)] / [π(before) / q(old values)],  where q = 1 for a term that is out.
  */
 import { normalLogDensity } from "../../../math/special.js";
+import { range } from "../../../math/statistics.js";
 import { type SparseColumn, sparseColumnsOf } from "../adaptation/sparse-columns.js";
 import type { Iteration, Move, MoveKind } from "../move.js";
 import type { SurrogateChain } from "../surrogate-chain.js";
@@ -52,7 +53,7 @@ export class FlatSideFlip implements Move {
       if (model.isFree[term]) this.attempt(term, model.columnsOf([term]), true);
       if (!selection.has(term)) continue;
       const own = this.sparseOf(term).filter(({ column }) => flat.includes(column));
-      this.attempt(term, this.sameLevel(term, own[context.random.below(own.length)]), false);
+      this.attempt(term, this.sameLevel(own[context.random.below(own.length)]), false);
     }
   }
 
@@ -69,7 +70,7 @@ export class FlatSideFlip implements Move {
         const gains = [sd, -sd].map((value) => this.propose(term, [each.column], [value], false).gain());
         const gain = inverseTemperature * Math.max(...gains.filter(Number.isFinite));
         const rate = Math.min(1, (TRIES_PER_ODDS * odds * Math.exp(gain)) / 2);
-        if (gain > -FLAT && rate > RAREST_TRY) this.include(term, this.sameLevel(term, each), rate);
+        if (gain > -FLAT && rate > RAREST_TRY) this.include(term, this.sameLevel(each), rate);
       }
     }
   }
@@ -119,9 +120,10 @@ export class FlatSideFlip implements Move {
     return this.sparse.get(term) ?? [];
   }
 
-  /** With several linear predictors, a level has a column in each. */
-  private sameLevel(term: number, { farthest }: SparseColumn): number[] {
-    return this.sparseOf(term).flatMap((each) => (each.farthest === farthest ? each.column : []));
+  /** With a linear predictor for each class, a level has a column in each. */
+  private sameLevel({ column }: SparseColumn): number[] {
+    const { predictors } = this.chain.model;
+    return range(predictors).map((p) => column - (column % predictors) + p);
   }
 }
 
