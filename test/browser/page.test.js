@@ -185,3 +185,37 @@ test("a file that is dropped to be predicted is not taken for a table to fit", a
   expect(await page.locator("#predict-error").textContent()).toBe("");
   expect(await page.locator("#file-name").textContent()).toMatch(/^Drop a table here/);
 });
+
+const SURVIVAL = [
+  "smoker,days,cens,outcome",
+  ...Array.from({ length: 80 }, (_, i) => {
+    const days = Math.ceil((1 + ((i * 37) % 83)) / (i % 2 ? 4 : 1));
+    return [i % 2, days, Number(i % 5 === 0), (i % 2 ? i % 7 : i % 7 === 0) ? "died" : "lived"];
+  }),
+].join("\n");
+
+test("an event that could be either value is named, and the other is one press away", async () => {
+  const page = await openPage();
+  await drop(page, "survival.csv", SURVIVAL);
+  await page.getByLabel("Role of cens").selectOption("Event");
+  await page.getByLabel("Role of outcome").selectOption("Leave out");
+  await fit(page, "days");
+  await page.getByText("An event is a row where “cens” is “1”: 16 of the 80 rows used.").waitFor();
+  await screenshot(page, "page-event");
+  await page.locator("li", { hasText: "both ways" }).getByRole("button", { name: "Fit again with this fix" }).click();
+  await page.getByText("An event is a row where “cens” is “0”: 64 of the 80 rows used.").waitFor();
+});
+
+test("the class that is chosen is modelled, and heads the predictions", async () => {
+  const page = await openPage();
+  await drop(page, "survival.csv", SURVIVAL);
+  await page.locator("#response").selectOption("outcome");
+  await page.getByLabel("Class or event to model").fill("died");
+  await page.getByRole("button", { name: "Fit the model" }).click();
+  await page.locator("#predict").waitFor();
+  await drop(page, "new.csv", SURVIVAL, "#predict-drop");
+  await page.getByRole("columnheader", { name: "Probability: outcome = died" }).waitFor();
+  const [never, smoker] = await page.locator("#predictions td:nth-child(2)").allTextContents();
+  expect([Number(never) < 0.5, Number(smoker) > 0.5]).toEqual([true, true]);
+  await screenshot(page, "page-class");
+});
