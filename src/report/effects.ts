@@ -2,7 +2,7 @@
 import type { Parameter, Result, Summary } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { baselinesOf, inclusionInWords, intervalOf, type Listing, mainEffectsOf } from "./listings.js";
-import { ratioNameOf, subjectInWords } from "./modelled.js";
+import { type FurtherPredictor, furtherPredictorsOf, ratioNameOf, subjectInWords } from "./modelled.js";
 import { commonParameters, isForced, notableCoefficients, standInGroups } from "./ranking.js";
 import { chance, counted, fixed, inWords, listed, measured, shorten, significant, UNKNOWN } from "./wording.js";
 
@@ -36,13 +36,16 @@ function ratioCells({ mean, sd, interval }: Summary): string[] {
 }
 
 /** Each notable coefficient given that its variable is in, and as a ratio where the family has one. */
-export function effectListing(spec: ParsedSpec, result: Result, most: number): Listing {
+export function effectListing(spec: ParsedSpec, result: Result, most: number, further?: FurtherPredictor): Listing {
   const { model } = spec;
-  const ratio = ratioNameOf(spec);
+  const ratio = further?.ratio ?? ratioNameOf(spec);
+  const predictors = furtherPredictorsOf(spec);
   const variables = new Map(result.variables.map((variable) => [variable.name, variable]));
   const isOfCurve = ({ variable = "" }: Parameter): boolean =>
     model.type === "regression" && /^curve\(.*\)$/s.test(variable) && Boolean(model.curves);
-  const all = notableCoefficients(result);
+  const all = notableCoefficients(result).filter(
+    ({ variable = "" }) => predictors.find(({ suffix }) => variable.endsWith(suffix)) === further,
+  );
   const notable = all.filter((each) => !isOfCurve(each));
   const shown = notable.slice(0, most);
   const isSelected = !result.variables.every(isForced);
@@ -53,7 +56,7 @@ export function effectListing(spec: ParsedSpec, result: Result, most: number): L
     return [[name, ...(isSelected ? [inclusionInWords(owner)] : []), ...size]];
   });
   const note = [
-    subjectInWords(spec, result, ratio ?? "effect"),
+    further ? `Each ${ratio} is for ${further.phrase}.` : subjectInWords(spec, result, ratio ?? "effect", []),
     ratio && "It is the exponential of the mean coefficient, for one unit or for a level against its reference.",
     baselinesOf(result, shown),
     mainEffectsOf(result, shown),
@@ -61,11 +64,16 @@ export function effectListing(spec: ParsedSpec, result: Result, most: number): L
     notable.length > most && `Not listed: ${counted(notable.length - most, "more coefficient")}.`,
   ];
   return {
-    title: isSelected ? "Each effect, given that its variable is in" : "Each effect",
+    title: further?.title ?? (isSelected ? "Each effect, given that its variable is in" : "Each effect"),
     head: ["Effect", ...(isSelected ? ["Probability"] : []), ratio ? inWords(ratio) : "Mean", "95% interval"],
     rows,
     note: note.filter(Boolean).join(" ") || undefined,
   };
+}
+
+/** One for each linear predictor, since their ratios are of different things. */
+export function effectListings(spec: ParsedSpec, result: Result, most: number): Listing[] {
+  return [undefined, ...furtherPredictorsOf(spec)].map((further) => effectListing(spec, result, most, further));
 }
 
 /** The intercept, the noise, the cuts between classes, the sd of units, and their like. */

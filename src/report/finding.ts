@@ -3,7 +3,7 @@ import type { Group, Result, Variable } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FAMILY_TITLES } from "./family-titles.js";
 import { withInterval } from "./listings.js";
-import { modelledInWords } from "./modelled.js";
+import { furtherPredictorsOf, modelledInWords } from "./modelled.js";
 import { isForced, rankedVariables, standInGroups } from "./ranking.js";
 import { hasConverged, isFromWarmUp } from "./verdict.js";
 import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
@@ -14,11 +14,13 @@ const MOST_GROUPS = 8;
 const MOST_MEMBERS = 5;
 const MOST_PARAMETERS = 4;
 
-export function modelTitle({ model }: ParsedSpec): string {
+export function modelTitle(spec: ParsedSpec): string {
+  const { model } = spec;
   if (model.type === "custom") return "Custom model";
   const response = shorten(model.response, 60);
   if (model.type === "normal-mixture") return `Normal mixture for ${response}`;
-  return `${model.family ? `${FAMILY_TITLES[model.family].title} regression` : "Regression"} of ${response}`;
+  const qualifiers = furtherPredictorsOf(spec).map(({ qualifier }) => (qualifier ? `, ${qualifier}` : ""));
+  return `${model.family ? `${FAMILY_TITLES[model.family].title} regression` : "Regression"} of ${response}${qualifiers.join("")}`;
 }
 
 export function rowsUsed({ data }: Result): string {

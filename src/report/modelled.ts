@@ -17,6 +17,45 @@ interface Subject {
   mean?: { phrase: string; heading: string };
 }
 
+/** A linear predictor beside the mean's, whose terms end in `suffix`. */
+export interface FurtherPredictor {
+  suffix: string;
+  title: string;
+  ratio: string;
+  phrase: string;
+  /** Ends the model's title. */
+  qualifier?: string;
+}
+
+/** By the key of the spec that adds each. */
+const FURTHER_PREDICTORS: Record<string, FurtherPredictor> = {
+  zeroInflation: {
+    suffix: "@zero",
+    title: "Effects on the extra zeros",
+    ratio: "odds ratio",
+    phrase: "a row being an extra zero",
+    qualifier: "with zero inflation",
+  },
+  hurdle: {
+    suffix: "@zero",
+    title: "Effects on the zeros",
+    ratio: "odds ratio",
+    phrase: "a row being zero",
+    qualifier: "with a hurdle at zero",
+  },
+  dispersion: {
+    suffix: "@dispersion",
+    title: "Effects on the spread",
+    ratio: "ratio",
+    phrase: "the size of the noise, which is sigma or 1 / √shape",
+  },
+};
+
+export function furtherPredictorsOf({ model }: ParsedSpec): FurtherPredictor[] {
+  const stated = new Set(Object.entries(model).flatMap(([key, value]) => (value ? key : [])));
+  return Object.entries(FURTHER_PREDICTORS).flatMap(([key, predictor]) => (stated.has(key) ? predictor : []));
+}
+
 function count(events: number): string {
   return Number.isInteger(events) || events >= 100 ? whole(Math.round(events)) : significant(events);
 }
@@ -106,8 +145,15 @@ export function ratioNameOf({ model }: ParsedSpec): string | undefined {
 }
 
 /** Goes with each table and plot of effects, since any of them may be copied by itself. `noun` is what they are called. */
-export function subjectInWords({ model }: ParsedSpec, result: Result, noun: string): string | undefined {
-  return model.type === "regression" ? `Each ${noun} is for ${subjectOf(model, result).phrase}.` : undefined;
+export function subjectInWords(
+  spec: ParsedSpec,
+  result: Result,
+  noun: string,
+  further: FurtherPredictor[] = furtherPredictorsOf(spec),
+): string | undefined {
+  if (spec.model.type !== "regression") return undefined;
+  const others = further.map(({ suffix, phrase }) => ` One that ends in ${suffix} is instead for ${phrase}.`);
+  return `Each ${noun} is for ${subjectOf(spec.model, result).phrase}.${others.join("")}`;
 }
 
 /** What a prediction's `mean` is, unless it is the mean of the response. */

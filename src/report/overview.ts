@@ -1,7 +1,7 @@
 /** The tables of a result that the page and the terminal show. */
 import type { Result } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
-import { effectListing, groupListing } from "./effects.js";
+import { effectListings, groupListing } from "./effects.js";
 import { componentListing, inclusionListing, type Listing, parameterListing } from "./listings.js";
 import { isForced } from "./ranking.js";
 import { isFromWarmUp, WARM_UP_MARK } from "./verdict.js";
@@ -13,7 +13,7 @@ export function estimateListings(spec: ParsedSpec, result: Result, most: number)
     : [
         ...(result.variables.every(isForced) ? [] : [inclusionListing(result, most)]),
         groupListing(result, most),
-        effectListing(spec, result, most),
+        ...effectListings(spec, result, most),
         {
           ...parameterListing(spec, result, most),
           title: result.variables.every(isForced) ? undefined : "Averaged over models",

@@ -134,6 +134,12 @@ describe("labels that start again", () => {
     expect(model.randomIntercept).toEqual(["school", "school:class"]);
   });
 
+  test("count a random slope's grouping as stated", () => {
+    const table = layout(["patient", "week"], 0, 0, 1);
+    expect(fixOf(table, {}, "repeated_units")).toBeDefined();
+    expect(fixOf(table, { randomSlopes: { patient: ["week"] } }, "repeated_units")).toBeUndefined();
+  });
+
   test("are not imagined in crossed groupings", () => {
     const advised = range(20).filter((seed) =>
       fixOf(layout(["g", "h"], 0, 1, seed), { randomIntercept: ["g", "h"] }, "nested_labels"),

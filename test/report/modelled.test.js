@@ -113,3 +113,16 @@ test("a run that ended in warm-up states no finding", () => {
     [3, 3],
   ]);
 });
+
+test("the zeros and the spread have tables of their own, and are not shown as rate ratios", () => {
+  const variables = ["x", "x@zero", "x@dispersion"].map((name) => variable(name, 0.9));
+  const { spec, result } = inputOf({ family: "negative-binomial", hurdle: ["x"], dispersion: ["x"] }, {}, variables);
+  const tables = estimateListings(spec, result, 10).slice(1, 4);
+  expect(tables.map(({ head, rows }) => [head[2], ...rows.map(([name]) => name)])).toEqual([
+    ["Rate ratio", "x"],
+    ["Odds ratio", "x@zero"],
+    ["Ratio", "x@dispersion"],
+  ]);
+  expect(tables[1].note).toContain("a row being zero");
+  expect(resultAsText(spec, result)).toContain("of ill, with a hurdle at zero");
+});

@@ -9,9 +9,13 @@ import { Probe } from "./probe.js";
 
 type Model = Pick<RegressionSpec, "response"> & Partial<Omit<RegressionSpec, "type" | "prior">>;
 
+export function groupingsIn({ randomIntercept = [], randomSlopes = {} }: Model): string[] {
+  return [...new Set([randomIntercept, Object.keys(randomSlopes)].flat())];
+}
+
 /** The columns that have a role other than a predictor's. A grouping such as `school:class` names two. */
 function rolesIn(model: Model): string[] {
-  const groupings = [model.randomIntercept ?? []].flat().flatMap((entry) => [entry, ...entry.split(":")]);
+  const groupings = groupingsIn(model).flatMap((entry) => [entry, ...entry.split(":")]);
   return [...ROLE_KEYS.flatMap((key) => model[key] ?? []), ...groupings];
 }
 
@@ -33,7 +37,12 @@ export class Context {
   ) {
     const asked = new Set([...(model.predictors ?? []), ...(model.alwaysInclude ?? [])]);
     const taken = new Set([...rolesIn(model).filter((name) => !asked.has(name)), ...(model.exclude ?? [])]);
-    const named = new Set([...asked, ...(model.categorical ?? []), ...Object.keys(model.reference ?? {})]);
+    const named = new Set([
+      ...asked,
+      ...(model.categorical ?? []),
+      ...Object.keys(model.reference ?? {}),
+      ...Object.values(model.randomSlopes ?? {}).flat(),
+    ]);
     const open = isRegression ? table.columns.filter(({ name }) => !taken.has(name)) : [];
     this.offered = open.filter(({ name }) => !model.predictors || asked.has(name));
     this.free = open.filter(({ name }) => !named.has(name));

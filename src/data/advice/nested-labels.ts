@@ -3,7 +3,7 @@ import { sum } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Column } from "../table.js";
 import type { Advice } from "./adviser.js";
-import type { Context } from "./context.js";
+import { type Context, groupingsIn } from "./context.js";
 import { paulsonDeviate, Span } from "./probe.js";
 import { countDistinct } from "./profile.js";
 import { headWord, numberedThing } from "./vocabulary.js";
@@ -85,7 +85,7 @@ function adviceOnPair(outer: Column, inner: Column, groupings: string[], context
   if (!(evidence.cells > SURE || (isNamed && hasInner && !isCrossed)) || (isCrossed && !hasInner)) return undefined;
   const [whole, part] = [quote(outer.name), quote(inner.name)];
   const harm = "so columns that vary only between those groups may seem surer to matter than they are";
-  const kept = groupings.filter((name) => isCrossed || name !== inner.name);
+  const kept = [context.model.randomIntercept ?? []].flat().filter((name) => isCrossed || name !== inner.name);
   // A part of a grouping is no predictor, so the whole needs effects of its own too.
   const added = !hasOuter && context.free.includes(outer) ? [outer.name, pair] : [pair];
   return {
@@ -95,12 +95,12 @@ function adviceOnPair(outer: Column, inner: Column, groupings: string[], context
       : `The labels of ${part} seem to start again in each ${whole}. As it is, the groups that they name have no effects of their own, ${harm}.`,
     remedy: `give each ${part} within its ${whole} a random intercept`,
     fix: { model: { randomIntercept: [...kept, ...added] } },
-    replaces: "randomIntercept",
+    replaces: context.model.randomSlopes ? "randomSlopes" : "randomIntercept",
   };
 }
 
 export function nestedLabels(context: Context): Advice | undefined {
-  const groupings = [context.model.randomIntercept ?? []].flat();
+  const groupings = groupingsIn(context.model);
   if (!context.isRegression) return undefined;
   const sizeOf = (column: Column): number => countDistinct(column, Number.POSITIVE_INFINITY);
   const isLabel = ({ name }: Column): boolean =>

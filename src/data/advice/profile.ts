@@ -22,7 +22,7 @@ function isFraction(value: number): boolean {
 
 /** It stops at the first fraction, so it costs little on a wide table of measurements. */
 export function isWhole(column: Column): column is Numbers {
-  return isNumbers(column) && !column.written && !column.values.some(isFraction);
+  return isNumbers(column) && (!column.written || column.areLabels === true) && !column.values.some(isFraction);
 }
 
 const known = new WeakMap<Float64Array, Profile>();

@@ -2,7 +2,7 @@
 import { quote } from "../../spec/errors.js";
 import { type Column, countMissing } from "../table.js";
 import type { Advice } from "./adviser.js";
-import { type Context, namesOf } from "./context.js";
+import { type Context, groupingsIn, namesOf } from "./context.js";
 import { FEWEST_UNITS, holdsPredictor, numberedAs } from "./numbering.js";
 import { countDistinct, isConstantWithin, isWhole } from "./profile.js";
 import { namesCluster, namesCode, namesIndividual, numberedThing } from "./vocabulary.js";
@@ -10,7 +10,7 @@ import { namesCluster, namesCode, namesIndividual, numberedThing } from "./vocab
 const MOST_NAMED = 3;
 
 export function repeatedUnits(context: Context): Advice | undefined {
-  if (context.model.randomIntercept !== undefined) return undefined;
+  if (groupingsIn(context.model).length > 0) return undefined;
   const found = [...numberedAs(context, "units"), ...context.offered.filter((column) => isNamedUnit(column, context))];
   if (found.length === 0) return undefined;
   const sizeOf = (column: Column): number => countDistinct(column, Number.POSITIVE_INFINITY);

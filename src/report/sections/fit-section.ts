@@ -67,10 +67,11 @@ function residualPanels(bins: Residuals, against: string): Html[] {
 
 export function fitSection({ model }: Spec, result: Result): Content {
   if (!result.fit || isFromWarmUp(result)) return false;
-  const { residuals = [], concordance } = result.fit;
+  const { residuals = [] } = result.fit;
   const calibration = result.fit.calibration?.filter(({ bins }) => bins.length > 0) ?? [];
   const response = model.type === "custom" ? "" : model.response;
-  const isHazard = concordance !== undefined;
+  const isHazard = model.type === "regression" && model.family === "cox";
+  const isCensored = Object.entries(model).some(([key, value]) => value && (key === "event" || key === "censoring"));
   return section(
     "How well it fits",
     paragraph(...fitInWords(result)),
@@ -83,7 +84,7 @@ export function fitSection({ model }: Spec, result: Result): Content {
     ],
     residuals.length > 0 && [
       paragraph(
-        `Rows are binned by their prediction. A residual is ${isHazard ? "the events seen less those expected" : "the response less its prediction"}.`,
+        `Rows are binned by their prediction. A residual is ${isCensored ? "the events seen less those expected" : "the response less its prediction"}.`,
         "If the model has the right form, most of the 95% bars cross zero, and the means show no trend or bend.",
       ),
       inPairs(residualPanels(residuals, isHazard ? "Predicted relative hazard" : "Predicted mean")),

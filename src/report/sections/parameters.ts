@@ -3,7 +3,7 @@ import { dot, ruleX, ruleY, text } from "@observablehq/plot";
 import { familyOf } from "../../regression/families/choose-family.js";
 import type { Parameter, Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
-import { commonListing, effectListing } from "../effects.js";
+import { commonListing, effectListings } from "../effects.js";
 import { folded, type Html, html, paragraph, section, table } from "../html.js";
 import { baselinesOf, mainEffectsOf, parameterListing, withInterval } from "../listings.js";
 import { subjectInWords } from "../modelled.js";
@@ -19,7 +19,7 @@ export function coefficientSection(spec: Spec, result: Result): Html {
   const coefficients = notableCoefficients(result).slice(0, MOST_DRAWN);
   const figures = table(parameterListing(spec, result, MOST_LISTED));
   if (coefficients.length === 0) return section("Parameters", figures);
-  const [effects, common] = [effectListing(spec, result, MOST_DRAWN), commonListing(result)];
+  const [effects, common] = [effectListings(spec, result, MOST_DRAWN), commonListing(result)];
   const notes = [baselinesOf(result, coefficients), mainEffectsOf(result, coefficients)];
   return section(
     "How large the effects are",
@@ -31,7 +31,7 @@ export function coefficientSection(spec: Spec, result: Result): Html {
     ),
     intervals(coefficients),
     notes.some(Boolean) && paragraph(...notes),
-    [effects, common].map((each) => each.rows.length > 0 && [html`<h3>${each.title}</h3>`, table(each)]),
+    [...effects, common].map((each) => each.rows.length > 0 && [html`<h3>${each.title}</h3>`, table(each)]),
     folded("Figures and their diagnostics", figures),
   );
 }
