@@ -142,6 +142,11 @@ describe("limits", () => {
     ).toBe(true);
   });
 
+  test("too many cells are refused while they are still being counted", async () => {
+    const bytes = gzipSync(Buffer.alloc(20 * 2 ** 20, "1,1\n"));
+    await expectRefusal(read(bytes, {}, { cells: 1e5 }), "too_large", /once unpacked.*MAX_CELLS/);
+  });
+
   test("a design at both limits has room for its response", async () => {
     const limits = { columns: 5000, cells: 40 * 5000 };
     const table = await read(grid(40, 5001), {}, limits);

@@ -8,11 +8,31 @@ import { damagedFile } from "./foreign.js";
 export const UNPACKED = "The file, once unpacked,";
 /** Deflate expands a thousandfold at most, so one step overshoots the limit by 4 MB at most. */
 const STEP = 2 ** 12;
+/** Room for decimal commas, or for a response beside a single column. */
+const MARKS_PER_CELL = 2.2;
 const MOST_ENTRIES = 10_000;
 
 /** Output beyond this is only counted, and is unpacked again if it proves to be within the limit. */
 function plausibleSize({ length }: Uint8Array): number {
   return 16 * MEGABYTE + 30 * length;
+}
+
+/** Bytes that each start a row, a cell or an XML tag. */
+const IS_MARK = Uint8Array.from({ length: 256 }, (_, byte) => Number("\n\t,;<".includes(String.fromCharCode(byte))));
+
+/** Takes each piece as it is unpacked, and answers the size so far. Past the plausible size, it also looks for too many cells. */
+function outputCounter(bytes: Uint8Array, limits: Limits): (piece: Uint8Array) => number {
+  let [size, marks] = [0, 0];
+  return (piece: Uint8Array): number => {
+    size += piece.length;
+    checkLimit(limits, "uploadMegabytes", size / MEGABYTE, UNPACKED);
+    if (size <= plausibleSize(bytes)) return size;
+    let found = 0;
+    for (let at = 0; at < piece.length; at++) found += IS_MARK[piece[at]];
+    marks += found;
+    if (marks > MARKS_PER_CELL * limits.cells) throw pastLimit(limits, "cells", UNPACKED);
+    return size;
+  };
 }
 
 function pushInSteps(stream: Decompress | Unzip, bytes: Uint8Array): void {
@@ -30,14 +50,9 @@ export function inflate(bytes: Uint8Array, kind: string, limits: Limits): Buffer
       throw error;
     }
   };
-  let size = 0;
-  const count = ({ length }: Uint8Array): void => {
-    size += length;
-    checkLimit(limits, "uploadMegabytes", size / MEGABYTE, UNPACKED);
-  };
   try {
     const modest = within(Math.min(most, plausibleSize(bytes)));
-    if (!modest) pushInSteps(new Decompress(count), bytes);
+    if (!modest) pushInSteps(new Decompress(outputCounter(bytes, limits)), bytes);
     const whole = modest ?? within(most);
     if (whole) return whole;
   } catch (error) {
@@ -71,6 +86,7 @@ function tooManyFiles(): TemperaError {
 /** The files of an archive by their paths, without its folders and the hidden files that macOS adds. */
 export function unzip(bytes: Uint8Array, limits: Limits, mostKept: number = plausibleSize(bytes)): Map<string, Buffer> {
   const files = new Map<string, Buffer>();
+  const count = outputCounter(bytes, limits);
   let entries = 0;
   let size = 0;
   const archive = new Unzip((file: UnzipFile): void => {
@@ -78,8 +94,7 @@ export function unzip(bytes: Uint8Array, limits: Limits, mostKept: number = plau
     const pieces: Uint8Array[] = [];
     file.ondata = (error: Error | null, piece: Uint8Array, isLast: boolean): void => {
       if (error) throw error;
-      size += piece.length;
-      checkLimit(limits, "uploadMegabytes", size / MEGABYTE, UNPACKED);
+      size = count(piece);
       if (size > mostKept) return;
       pieces.push(piece);
       if (isLast && !/\/$|^__MACOSX\/|\.DS_Store$/.test(file.name))

@@ -19,7 +19,7 @@ export function prepareXlsx(parts: Map<string, Buffer>, limits: Limits): Pick<Ca
     if (NEEDLESS.test(path)) parts.set(path, Buffer.alloc(0));
     else if (path.endsWith("styles.xml")) edit(withKnownFormats);
     else if (part.includes("sheetData")) {
-      checkParsedSize(filledCells(part), part.length, limits);
+      checkParsedSize(cellsIn(part), part.length, limits);
       if (!["hyperlink", '"d"', "'d'"].some((sign) => part.includes(sign))) continue;
       edit((xml) => xml.replace(LINK, "").replace(ISO_CELL, `t="str"$1${Buffer.from(ISO_MARK).toString("latin1")}`));
     }
@@ -49,12 +49,14 @@ function withKnownFormats(xml: string): string {
   return xml.replace(LOCAL_FORMAT, (_, start: string, id: string) => start + known(id));
 }
 
-/** A value lies between two tags that end in `v>` or in `is>`, whatever their namespace. */
-function filledCells(part: Buffer): number {
-  const [end, v, s, i] = Buffer.from(">vsi");
-  let tags = 0;
+/** A value lies between two tags that end in `v>` or `is>`, whatever their namespace. An empty cell counts a quarter. */
+function cellsIn(part: Buffer): number {
+  const [end, slash, v, s, i] = Buffer.from(">/vsi");
+  let [tags, empty] = [0, 0];
   for (let at = 2; at < part.length; at++) {
-    if (part[at] === end && (part[at - 1] === v || (part[at - 1] === s && part[at - 2] === i))) tags++;
+    if (part[at] !== end) continue;
+    if (part[at - 1] === slash) empty++;
+    else if (part[at - 1] === v || (part[at - 1] === s && part[at - 2] === i)) tags++;
   }
-  return tags / 2;
+  return tags / 2 + empty / 4;
 }
