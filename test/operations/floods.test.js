@@ -184,7 +184,8 @@ test("50 classes on 500,000 rows are refused at submission, and on 5,000 accepte
 
 test("a tiny .ods file that repeats one cell without end gets 413", async () => {
   const parts = unzipSync(readFileSync(new URL("../fixtures/formats/table.ods", import.meta.url)));
-  const cell = '<table:table-cell table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>';
+  const cell =
+    '<table:table-cell table:number-columns-repeated="16000" office:value-type="float" office:value="1"><text:p>1</text:p></table:table-cell>';
   const row = `<table:table-row table:number-rows-repeated="1000000">${cell}</table:table-row>`;
   parts["content.xml"] = Buffer.from(
     Buffer.from(parts["content.xml"]).toString().replace("</table:table>", `${row}$&`),

@@ -7,16 +7,20 @@ import { AwsClient } from "aws4fetch";
 import { freePort, launch, temporaryFolder, until } from "../support/service.js";
 
 const [accessKeyId, secretAccessKey] = ["TEMPERATEST", "a/test+secret"];
-const IDENTITY = {
-  name: "test",
-  credentials: [{ accessKey: accessKeyId, secretKey: secretAccessKey }],
-  actions: ["Admin", "Read", "Write", "List"],
-};
+/** The service is no administrator, for whom a bucket that is missing would be made. */
+const IDENTITIES = [
+  { name: "owner", credentials: [{ accessKey: "OWNER", secretKey: secretAccessKey }], actions: ["Admin"] },
+  {
+    name: "service",
+    credentials: [{ accessKey: accessKeyId, secretKey: secretAccessKey }],
+    actions: ["Read", "Write", "List"],
+  },
+];
 
 export async function startSeaweedFs() {
   if (spawnSync("weed", ["version"]).error) throw new Error("These tests need weed, from conda-forge's seaweedfs.");
   const folder = temporaryFolder();
-  writeFileSync(join(folder, "s3.json"), JSON.stringify({ identities: [IDENTITY] }));
+  writeFileSync(join(folder, "s3.json"), JSON.stringify({ identities: IDENTITIES }));
   const flags = {
     dir: folder,
     ip: "127.0.0.1",
@@ -41,7 +45,13 @@ export async function startSeaweedFs() {
   };
 
   const endpoint = `http://127.0.0.1:${flags["s3.port"]}`;
-  const owner = new AwsClient({ accessKeyId, secretAccessKey, service: "s3", region: "us-east-1", retries: 0 });
+  const owner = new AwsClient({
+    accessKeyId: "OWNER",
+    secretAccessKey,
+    service: "s3",
+    region: "us-east-1",
+    retries: 0,
+  });
   const put = (path, body) =>
     until(async () => {
       if (!server.isAlive()) throw new Error(`SeaweedFS exited: ${server.output}`);

@@ -77,7 +77,8 @@ export function trackExchanges(app: FastifyInstance, { openRequests, stallSecond
     request.exchange.signal.addEventListener("abort", () => count(owner, -1));
   });
   app.addHook("onSend", (_, reply, payload, done): void => {
-    reply.raw.setTimeout(1000 * stallSeconds);
+    // With nothing waiting to be read it is the service that is slow, and its next write starts the time again.
+    reply.raw.setTimeout(1000 * stallSeconds, () => reply.raw.writableLength > 0 && reply.raw.destroy());
     done(null, payload);
   });
 }
