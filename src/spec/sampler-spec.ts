@@ -9,7 +9,13 @@ const pilot = {
 const blockSize = z.int().min(1).default(4).describe("About how many coordinates one Metropolis step moves.");
 
 export const samplerSchema = z.discriminatedUnion("type", [
-  z.strictObject({ type: z.literal("auto") }),
+  z.strictObject({
+    type: z.literal("auto"),
+    evidence: z
+      .boolean()
+      .optional()
+      .describe("False spares a unimodal custom model the rungs that only its evidence needs."),
+  }),
   z.strictObject({ type: z.literal("tempered") }),
   z.strictObject({ type: z.literal("adaptive-ims") }),
   z.strictObject({ type: z.literal("adaptive-gvs") }),

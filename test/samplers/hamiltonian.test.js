@@ -154,6 +154,13 @@ describe("a single mode", () => {
     }
   });
 
+  test("a spec that declines the evidence gets none, no warning and two rungs", () => {
+    const sampler = { type: "auto", evidence: false };
+    const result = new Job(SCHOOLS.data, { model: SCHOOLS.model, sampler, run: { seed: 1 } }).finish();
+    expect([result.warnings, result.diagnostics.adaptation.rungs]).toEqual([[], 2]);
+    expectExact(result, { means: SCHOOLS.means });
+  });
+
   test("trajectories that diverge are counted, and keep a run from converging", () => {
     // A wall so steep that no halving of a step can follow it.
     const steep = custom({ x: {} }, { logDensity: "-x^2 / 2 - 1e12 * max(x - 1.5, 0)^2" });

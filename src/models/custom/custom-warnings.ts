@@ -10,7 +10,7 @@ const FEWEST_STARTS = 4;
 /** Chains that disagree by this much over so wide a range have drifted off. */
 const ADRIFT = { rhat: 1.1, sd: 1e10 };
 
-function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence }: Result): Warning[] {
+function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence, spec }: Result): Warning[] {
   if (diagnostics.tempering?.reference !== "normal" || !isUnimodal(outline)) return [];
   const warnings: Warning[] = [];
   const { climbs } = outline.terrain.survey;
@@ -20,7 +20,8 @@ function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence }: Re
       "began at one mode and would not show another. If the model may have several modes, use the tempered sampler.";
     warnings.push({ code: "modes_not_searched", message });
   }
-  if (!logEvidence && diagnostics.converged && !Object.values(outline.spec.parameters).some(isFlat)) {
+  const isDeclined = spec?.sampler.type === "auto" && spec.sampler.evidence === false;
+  if (!logEvidence && !isDeclined && diagnostics.converged && !Object.values(outline.spec.parameters).some(isFlat)) {
     const message =
       "The posterior is too far from a normal for its evidence to be measured. The tempered sampler gives one.";
     warnings.push({ code: "no_evidence", message });

@@ -12,6 +12,7 @@ const EM_STEPS = 3;
 
 export class OrderedMixtureDensity extends MixtureDensity implements SearchableDensity {
   readonly blocks: Block[];
+  readonly gradientsPerStart: number = EM_STEPS + 3;
   /** What `MixtureModel.logPrior` leaves out, and log K! for the orders that this one stands for. */
   private readonly constant: number;
   private readonly tallies: Float64Array;

@@ -10,6 +10,8 @@ import type { Parametrisation } from "./marginal-ascent.js";
 export interface SearchableDensity extends SmoothDensity {
   /** Moves the point to a random start that owes nothing to the modes already found. */
   disperse(point: Point, random: Random): void;
+  /** Roughly how many gradients that takes, if more than one. */
+  readonly gradientsPerStart?: number;
   /** Of points that are the same by symmetry, moves to the one that stands for all. */
   relabel?(point: Point): void;
 }
@@ -86,7 +88,8 @@ export class ModeSet {
   dispersedStart(): Point {
     const point = newPoint(this.density.dimension);
     this.density.disperse(point, this.random);
-    this.optimiser.nanoseconds += this.density.nanoseconds + 1000 + 100 * point.coordinates.length;
+    this.optimiser.nanoseconds +=
+      (this.density.gradientsPerStart ?? 1) * this.density.nanoseconds + 1000 + 100 * point.coordinates.length;
     return point;
   }
 

@@ -16,7 +16,7 @@ import { Ladder, TO_THE_PRIOR } from "./ladder.js";
 
 /** A sweep of slices takes a few evaluations for each coordinate, so beyond this many, gradients are the better buy. */
 const MOST_SLICED = 12;
-const JUMP_RATE = 0.5;
+const JUMP_RATE = 1;
 
 /** What a rung, or a bridge, holds in matrices. */
 function bytesPerRung({ anchor: { length } }: CustomOutline): number {
@@ -58,10 +58,10 @@ export const autoCustom: SamplerKind<CustomOutline, CustomDensities, SamplerSett
     isUnimodal(outline) ? bridgeWarmup(outline.terrain.survey) : temperedCustom.warmup(outline, { type: "tempered" }),
   bytesPerChain: (outline: CustomOutline): number =>
     bytesPerRung(outline) * (isUnimodal(outline) ? 1 : TO_THE_PRIOR.mostRungs),
-  create(densities: CustomDensities, context: Context): Sampler {
+  create(densities: CustomDensities, context: Context, { evidence = true }: SamplerSettings<"auto">): Sampler {
     const { outline } = densities;
     if (!isUnimodal(outline)) return temperedCustom.create(densities, context, { type: "tempered" });
     const { posterior } = densities;
-    return bridgeToNormal(posterior, outline.terrain.survey, posterior.model.isProper, context);
+    return bridgeToNormal(posterior, outline.terrain.survey, evidence && posterior.model.isProper, context);
   },
 };
