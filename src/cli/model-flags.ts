@@ -38,6 +38,15 @@ function slopesByGrouping(text: string, earlier: unknown): Record<string, string
   return { ...known, [grouping]: names(columns, known[grouping]) };
 }
 
+function ends(text: string, earlier: unknown): Record<string, unknown> {
+  const given = names(text, []).map((pair) => {
+    const [, key, value] = /^(lower|upper|until)\s*=\s*(.+)$/s.exec(pair) ?? [];
+    if (!key) throw new InvalidArgumentError("Give limits such as lower=0,upper=12, or a column as until=end.");
+    return [key, key === "until" ? value : number(value)];
+  });
+  return { ...(isRecord(earlier) && earlier), ...Object.fromEntries(given) };
+}
+
 export const MODEL_FLAGS: Option[] = [
   new Option("--family <name>", `${familyName.options.join(", ")} (default: from the response)`),
   new Option("--predictors <names>", "the only columns to consider, separated by commas").argParser(names),
@@ -51,7 +60,12 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--weights <name>", "the column that says how many times each row counts"),
   new Option("--sampling-weights <name>", "the column of a survey's weights"),
   new Option("--trials <name>", "the column of trials behind each count of successes"),
-  new Option("--event <name>", "for cox, the column that says which times ended in the event"),
+  new Option("--event <name>", "the column that says which times ended in the event"),
+  new Option("--censoring <ends>", "limits, as lower=0,upper=12, or intervals' ends, as until=COLUMN").argParser(ends),
+  new Option("--known-variance <name>", "for meta-regression, the column of each estimate's variance"),
+  new Option("--zero-inflation [names]", "counts have extra zeros, which these columns may drive").argParser(names),
+  new Option("--hurdle [names]", "zeros have a model of their own, with these columns").argParser(names),
+  new Option("--dispersion <names>", "columns that may drive the size of the noise").argParser(names),
   new Option("--positive <values>", "the class to model, or the values of --event that are events").argParser(names),
   new Option("--reference <levels>", "levels to report against, such as arm=placebo").argParser(levelsByColumn),
   new Option("--exposure <name>", "the column of time or people at risk behind each count"),

@@ -3,6 +3,7 @@ import { LOG_TWO_PI, logGamma, logRising } from "./special.js";
 
 const SERIES_BELOW = 2;
 const MOST_SUMMED = 60;
+const MOST_TRIALS_SUMMED = 500;
 /** Beyond this shape the continued fraction loses more to rounding than a Poisson distribution is off. */
 const POISSON_SHAPE = 1e11;
 const MOST_FRACTION_TERMS = 10_000;
@@ -108,4 +109,25 @@ export function negativeBinomialCumulative(count: number, mean: number, shape: n
     mass *= ((shape + k) / (shape + mean)) * (mean / (k + 1));
   }
   return total;
+}
+
+/**
+ * Summed from the nearer end. Beyond `MOST_TRIALS_SUMMED` from both, it is the beta distribution of the same mean and
+ * variance, at the middle of the count's cell.
+ */
+export function betaBinomialCumulative(count: number, trials: number, a: number, b: number): number {
+  if (count < 0 || count >= trials) return Number(count >= 0);
+  if (2 * count >= trials) return 1 - betaBinomialCumulative(trials - count - 1, trials, b, a);
+  if (count > MOST_TRIALS_SUMMED) {
+    const [shrink, share] = [(trials - 1) / (trials + a + b), (count + 0.5) / trials];
+    return incompleteBeta(share, 1 - share, a * shrink, b * shrink);
+  }
+  // The masses are in units of exp(`logUnit`), since the first may underflow.
+  let [logUnit, total] = [logRising(b, trials) - logRising(a + b, trials), 0];
+  for (let k = 0, mass = 1; k <= count; k++) {
+    total += mass;
+    mass *= ((trials - k) * (a + k)) / ((k + 1) * (b + trials - k - 1));
+    if (mass > 1e200) [logUnit, total, mass] = [logUnit + Math.log(mass), total / mass, 1];
+  }
+  return Math.min(1, Math.exp(logUnit + Math.log(total)));
 }

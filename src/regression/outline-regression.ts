@@ -1,5 +1,5 @@
 /** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
-import { baselineLevelsOf, type Candidate, learnEncoding, valueOfLevel } from "../data/encoding.js";
+import { baselineLevelsOf, type Candidate, valueOfLevel } from "../data/encoding.js";
 import { levelsOn } from "../data/field.js";
 import { columnFinder, type Table } from "../data/table.js";
 import { sum } from "../math/statistics.js";
@@ -8,9 +8,16 @@ import { checkLimit, type Limits } from "../spec/limits.js";
 import type { FamilyName, RegressionSpec } from "../spec/model.js";
 import type { DataSummary } from "../spec/result.js";
 import { warningsAboutDesign } from "./checks/design-warnings.js";
+import { responseColumnOf } from "./design/censoring.js";
 import { chooseRows } from "./design/choose-rows.js";
 import { describeEvents, readEvent, scarceEvents } from "./design/event.js";
 import { checkFeasible, checkPrior } from "./design/feasibility.js";
+import {
+  encodingOfEta,
+  furtherCandidatesOf,
+  learnEncodings,
+  type PlacedCandidate,
+} from "./design/further-predictors.js";
 import { Layout } from "./design/layout.js";
 import { withNamedClasses, withReferences } from "./design/named-levels.js";
 import { checkNumbers, frequenciesOn, type Outcomes, outcomesOn } from "./design/outcomes.js";
@@ -45,6 +52,13 @@ function checkExposure(spec: Settled, table: Table, rows: Int32Array): void {
   checkNumbers("exposure", column, rows, "it must be an amount above zero", isExposure);
 }
 
+function checkKnownVariance({ knownVariance }: Settled, table: Table, rows: Int32Array): void {
+  if (knownVariance === undefined) return;
+  const column = columnFinder(table)(knownVariance, "model.knownVariance");
+  const need = "it must be a variance, which is the square of a standard error";
+  checkNumbers("knownVariance", column, rows, need, (variance) => variance >= 0 && variance < 1e200);
+}
+
 function checkDesignSize(spec: Settled, candidates: Candidate[], rows: Int32Array, limits: Limits): void {
   const widths = candidates.map(({ column, isFactor }) => (isFactor ? levelsOn(column, rows).length - 1 : 1));
   const width = sum(widths);
@@ -71,9 +85,9 @@ function describeResponse(response: Response, table: Table, outcomes: Outcomes):
 }
 
 export function outlineRegression(asked: RegressionSpec, table: Table, limits: Limits): RegressionOutline {
-  const find = columnFinder(table);
-  const column = find(asked.response, "model.response");
-  const { candidates, leftOut, warnings } = choosePredictors(asked, table);
+  const column = responseColumnOf(asked, table);
+  const { candidates: ofEta, leftOut, warnings } = choosePredictors(asked, table);
+  const candidates: PlacedCandidate[] = [...ofEta, ...furtherCandidatesOf(asked, table)];
   const predictors = candidates.map((candidate) => candidate.column);
   const used = [...new Set([...predictors, ...slopeColumnsIn(asked, table)])];
   const { rows, weightScale, warnings: ofRows } = chooseRows(asked, table, used);
@@ -85,13 +99,16 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   const field = { ...read, ...(event && { event }), ...(weightScale && { weightScale }) };
   checkOffset(spec, table, rows);
   checkExposure(spec, table, rows);
+  checkKnownVariance(spec, table, rows);
   checkPrior(spec);
   checkDesignSize(spec, candidates, rows, limits);
 
   const outline = outlineOnRows(spec, table, withReferences(spec, candidates, table, rows), field, rows);
   const kept = new Set(outline.variables);
-  for (const { name } of predictors)
+  for (const { column, predictor } of candidates) {
+    const name = predictor ? `${column.name}@${predictor}` : column.name;
     if (!kept.has(name)) leftOut.push({ name, reason: "It is constant in the rows used." });
+  }
   if (kept.size === 0) throw noPredictor(leftOut);
   const outcomes = outcomesOn(outline, table, rows);
   checkFurtherTerms(outline, table);
@@ -100,17 +117,22 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
   checkLimit(limits, "columns", length, `The model, with ${length} coefficients,`);
   checkFeasible(outline, table);
 
-  const baselines = baselineLevelsOf(outline.encoding, table, rows);
+  const baselines = baselineLevelsOf(outline.encoding, table, rows)?.filter(
+    ({ name }, i, all) => all.findIndex((each) => each.name === name) === i,
+  );
   outline.data = { ...outline.data, leftOut, baselines, ...describeResponse(outline.response, table, outcomes) };
   const remarks = [...scarceEvents(outline.response, outcomes), ...(family.remarks?.(outline, outcomes) ?? [])];
-  outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...warningsAboutDesign(outline, table)];
+  const ofDesign = warningsAboutDesign({ ...outline, encoding: encodingOfEta(outline) }, table);
+  outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...ofDesign];
   return outline;
 }
 
 /** The same regression on fewer rows, with its encoding and scaling learnt from those alone. */
 export function outlineFold(whole: RegressionOutline, table: Table, rows: Int32Array): RegressionOutline {
   const find = columnFinder(table);
-  const candidates = whole.encoding.terms.map(({ name, levels }) => ({
+  const firstFurther = encodingOfEta(whole).terms.length;
+  const candidates = whole.encoding.terms.map(({ name, levels }, i) => ({
+    predictor: whole.furtherPredictors?.[i - firstFurther],
     column: find(name, "data"),
     isFactor: !!levels,
     reference: levels?.[0],
@@ -121,18 +143,18 @@ export function outlineFold(whole: RegressionOutline, table: Table, rows: Int32A
 function outlineOnRows(
   asked: Settled,
   table: Table,
-  candidates: Candidate[],
+  candidates: PlacedCandidate[],
   field: Omit<Response, "centre" | "scale">,
   rows: Int32Array,
 ): RegressionOutline {
   const frequencies = frequenciesOn(asked, table, rows, field.weightScale);
-  const encoding = learnEncoding(candidates, rows, frequencies);
+  const encoded = learnEncodings(candidates, rows, frequencies);
   const forced = new Set(asked.alwaysInclude);
-  const free = encoding.terms.filter(({ name }) => !forced.has(name)).length;
+  const free = encodingOfEta(encoded).terms.filter(({ name }) => !forced.has(name)).length;
   const spec = { ...asked, prior: completePriors(asked.prior, sum(frequencies), free) };
   const plain = { spec, response: { ...field, centre: 0, scale: 1 } };
   const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));
-  const mains = { spec, encoding, response: { ...plain.response, ...learnt } };
+  const mains = { spec, ...encoded, response: { ...plain.response, ...learnt } };
   const units = learnGroupings(mains, table, rows, frequencies);
   const inputs: RegressionInputs = {
     ...mains,

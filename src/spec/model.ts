@@ -36,14 +36,41 @@ export const familyName = z.enum([
   "multinomial",
   "cox",
   "gamma",
+  "beta",
+  "beta-binomial",
+  "weibull",
 ]);
 
 /** The keys that each give one column a role other than a predictor's. */
-export const ROLE_KEYS = ["response", "offset", "exposure", "weights", "samplingWeights", "trials", "event"] as const;
+export const ROLE_KEYS = [
+  "response",
+  "offset",
+  "exposure",
+  "weights",
+  "samplingWeights",
+  "trials",
+  "event",
+  "knownVariance",
+] as const;
 
 export const MOST_GROUPINGS = 10;
 /** For one grouping. */
 export const MOST_SLOPES = 10;
+
+/** The candidates of a further linear predictor, or true for an intercept alone. */
+const furtherPredictor = z.union([z.literal(true), columnNames]).optional();
+
+const censoring = z
+  .strictObject({
+    lower: z.number().optional().describe("A response at or below this is known only to be no greater."),
+    upper: z.number().optional().describe("A response at or above this is known only to be no less."),
+    until: columnName.optional().describe("The value lies between the response and this column. An empty end is open."),
+  })
+  .refine(
+    ({ lower, upper, until }) => (until === undefined) !== ((lower ?? upper) === undefined),
+    "give either until, or one or both of lower and upper",
+  )
+  .refine(({ lower = -Infinity, upper = Infinity }) => lower < upper, "lower must be below upper");
 
 export const regressionSchema = z.strictObject({
   type: z.literal("regression"),
@@ -61,7 +88,9 @@ export const regressionSchema = z.strictObject({
   samplingWeights: columnName
     .optional()
     .describe("A column of a survey's weights. They are scaled to the effective sample size, and then act as weights."),
-  trials: columnName.optional().describe("logistic and probit: the number of trials behind each count of successes."),
+  trials: columnName
+    .optional()
+    .describe("logistic, probit and beta-binomial: the number of trials behind each count of successes."),
   event: columnName.optional().describe("cox: a column that tells events from censored times."),
   positive: z
     .union([cellValue, z.array(cellValue).min(1).max(50)])
@@ -76,6 +105,11 @@ export const regressionSchema = z.strictObject({
     .min(2)
     .optional()
     .describe("ordinal and multinomial: the response's classes, in order."),
+  censoring: censoring.optional().describe("gaussian, student-t, lognormal and weibull: limits, or intervals."),
+  knownVariance: columnName.optional().describe("gaussian: a column of each row's own variance, for meta-regression."),
+  zeroInflation: furtherPredictor.describe("Counts: the candidates for the chance of an extra zero, or true for none."),
+  hurdle: furtherPredictor.describe("Counts, gamma, lognormal and beta: the same for the chance of any zero."),
+  dispersion: furtherPredictor.describe("A family with sigma or shape: the candidates for the noise's size."),
   degreesOfFreedom: z.number().min(1).max(1e6).optional().describe("student-t. Default: 4."),
   randomIntercept: z
     .union([columnName, columnNames.max(MOST_GROUPINGS)])

@@ -2,7 +2,7 @@
 import type { Table } from "../../data/table.js";
 import { sum } from "../../math/statistics.js";
 import type { Draws } from "../../posterior/draws.js";
-import { outcomesOn } from "../../regression/design/outcomes.js";
+import { outcomeAt, outcomesOn } from "../../regression/design/outcomes.js";
 import { familyOf } from "../../regression/families/choose-family.js";
 import type { RowDraws } from "../../regression/families/family.js";
 import { forEachRow } from "../../regression/summaries/linear-predictors.js";
@@ -19,13 +19,13 @@ import { heldOutOf } from "./run-baseline.js";
 
 /** Gives the forecasts of the held-out row at a place. Its cluster is itself, or one row of its group. */
 function forecasterOf({ outline, heldOut }: Fold, table: Table): (place: number, draws: RowDraws) => Forecast[] {
-  const { y, events, frequencies } = outcomesOn(outline, table, heldOut);
+  const outcomes = outcomesOn(outline, table, heldOut);
   const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
   const name = outline.units?.[0].name;
   const groupOf = name === undefined ? [] : groupsOn(learnLabels(name, table, heldOut, "data"), table, heldOut);
   const rowOf = new Map(Array.from(groupOf, (group, place) => [group, heldOut[place]]));
   return (place: number, draws: RowDraws): Forecast[] => {
-    const outcome = { y: y[place], event: events[place], frequency: frequencies[place] };
+    const outcome = outcomeAt(outcomes, place);
     return forecastsOf(predictive, outcome, draws, rowOf.get(groupOf[place]) ?? heldOut[place]);
   };
 }

@@ -91,6 +91,9 @@ export function functionOf(step: Step, inputs: Step[]): (values: Float64Array) =
     const [constant] = step.values;
     return (): number => constant;
   }
-  const [{ value }, [a, b, c]] = [operation, step.inputs.map((input) => functionOf(input, inputs))];
-  return (values: Float64Array): number => value(a(values), b ? b(values) : 0, c ? c(values) : 0);
+  const [{ value }, functions] = [operation, step.inputs.map((input) => functionOf(input, inputs))];
+  const [a, b] = functions;
+  if (functions.length === 1) return (values: Float64Array): number => value(a(values));
+  if (functions.length === 2) return (values: Float64Array): number => value(a(values), b(values));
+  return (values: Float64Array): number => value(...functions.map((each) => each(values)));
 }

@@ -1,5 +1,6 @@
 /** The arithmetic of expressions: each operation's value, and its partial derivatives. */
 import {
+  betaBinomialCumulative,
   millsRatio,
   negativeBinomialCumulative,
   normalCumulative,
@@ -20,7 +21,7 @@ import {
   softplus,
 } from "../../math/special.js";
 
-type Value = (a: number, b: number, c: number) => number;
+type Value = (...inputs: number[]) => number;
 
 export interface Operation {
   value: Value;
@@ -136,6 +137,12 @@ export const ALL_OPERATIONS: ReadonlyMap<string, Operation> = new Map([
       "-y * (y + a)",
     ),
     student_cdf: smooth(studentCumulative),
+    log_student_cdf: smooth(
+      (t, nu) =>
+        t < -1 ? logBetaTail(nu / 2, 0.5, nu / (nu + t * t)) - Math.LN2 : Math.log1p(-studentCumulative(-t, nu)),
+      "exp(student_t_lpdf(a, b, 0, 1) - y)",
+    ),
+    beta_binomial_cdf: smooth(betaBinomialCumulative),
     poisson_cdf: smooth(poissonCumulative),
     neg_binomial_cdf: smooth(negativeBinomialCumulative),
     log_gamma_p: smooth((a, b) => logGammaTail(a, b, false), byShape("log_gamma_p(a, b)", "a"), GAMMA_OVER_TAIL),
@@ -151,9 +158,9 @@ export const ALL_OPERATIONS: ReadonlyMap<string, Operation> = new Map([
     digamma_rise: smooth(harmonicSum, "trigamma(a + b) - trigamma(a)", "trigamma(a + b)"),
     digamma: smooth(digamma, "trigamma(a)"),
     trigamma: smooth(trigamma),
-    positive: smooth((a) => Math.max(a, 0) || 0),
+    positive: smooth((a) => (a > 0 && a < Infinity ? a : 0)),
     // Equal infinities are no distance apart.
-    gap: smooth((a, b) => (a === b ? 0 : a - b)),
+    gap: smooth((a, b) => (a === b ? 0 : a - b), "1", "-1"),
     // What is undefined in a branch that is not taken, or is 0 × ∞, adds nothing to a gradient.
     finite: smooth((a) => (Number.isFinite(a) ? a : 0)),
   }),

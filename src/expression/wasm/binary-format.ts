@@ -54,7 +54,7 @@ const section = (id: number, bytes: ArrayLike<number>): Uint8Array =>
   Buffer.concat([Uint8Array.of(id), sized(Uint8Array.from(bytes))]);
 
 /**
- * The module imports a memory and, as "0", "1" and so on, functions of one to three doubles. Its functions are numbered
+ * The module imports a memory and, as "0", "1" and so on, functions of one to four doubles. Its functions are numbered
  * with the imports first, and it exports its last routine, which alone may take arguments, as "run".
  */
 export function moduleOf(arities: number[], routines: Routine[], isShared: boolean): Uint8Array<ArrayBuffer> {
@@ -64,7 +64,7 @@ export function moduleOf(arities: number[], routines: Routine[], isShared: boole
     ...Array(arity).fill(of),
     ...(arity ? [1, F64] : [0]),
   ];
-  const types = [...[0, 1, 2, 3].map((arity) => type(arity, F64)), type(routines[routines.length - 1].arity, I32)];
+  const types = [...[0, 1, 2, 3, 4].map((arity) => type(arity, F64)), type(routines[routines.length - 1].arity, I32)];
   const limits = isShared ? [3, 1, ...unsigned(65_536)] : [0, 1];
   const imports = arities.map((arity, i) => [...text("env"), ...text(String(i)), 0, arity]);
   const bodies = routines.map(({ pairs, code }) =>
@@ -74,7 +74,7 @@ export function moduleOf(arities: number[], routines: Routine[], isShared: boole
     Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0),
     section(1, list(types)),
     section(2, list([...imports, [...text("env"), ...text("memory"), 2, ...limits]])),
-    section(3, list(routines.map(({ arity }) => [arity > 0 ? 4 : 0]))),
+    section(3, list(routines.map(({ arity }) => [arity > 0 ? 5 : 0]))),
     section(7, list([[...text("run"), 0, ...unsigned(arities.length + routines.length - 1)]])),
     section(10, Buffer.concat([Uint8Array.from(unsigned(bodies.length)), ...bodies])),
   ]);

@@ -71,7 +71,7 @@ export const EXACT: Record<string, string> = {
   "||": truth("or(unequal(a, 0), unequal(b, 0))"),
   "unary !": "or(and(equal(a, 0), 1), unequal(a, a))",
   ifelse: "or(select(c, b, equal(a, 0)), unequal(a, a))",
-  positive: "at_least(0, a)",
+  positive: "and(a, and(less(0, a), less(a, inf)))",
   gap: "and(a - b, unequal(a, b))",
   finite: "and(a, less(abs(a), inf))",
 };
@@ -92,6 +92,9 @@ export const APPROXIMATE: Record<string, string> = {
   twice_atanh: `a * ${series(10, (k) => 2 / (2 * k + 1), "(a * a)")}`,
   log1p: "log(1 + a) + and(a - ((1 + a) - 1), less(a, 1))",
   lmultiply: "and(a * log(b), or(unequal(a, 0), unequal(b, 0)))",
+  // 1 − exp x by its own series above −log 2, and else with what rounding took from it added back.
+  log1m_exp: `log1m_exp_from(a, exp(a), less(${-Math.LN2}, a))`,
+  log1m_exp_from: `log(select(-a * ${series(16, (k) => 1 / factorial(k + 1), "a")}, 1 - b, c)) + select(0, (1 - (1 - b)) - b, c)`,
   logit: "log(a / (1 - a))",
 
   // log(1 + t) = 2 atanh(t / (2 + t)), for t = exp(−|x|) in [0, 1].

@@ -3,7 +3,7 @@ import type { Arena } from "../../math/kernels/arena.js";
 import type { Random } from "../../math/random.js";
 import { faultAt } from "../../spec/errors.js";
 import type { BaselineName } from "../../spec/spec.js";
-import { familyOf } from "../families/choose-family.js";
+import { familyInWords, familyOf } from "../families/choose-family.js";
 import type { RegressionModel } from "../regression-model.js";
 import type { Setting } from "../regression-outline.js";
 import type { Baseline } from "./baseline.js";
@@ -19,6 +19,6 @@ export const BASELINES: Record<BaselineName, new (model: RegressionModel, arena:
 export function checkBaselines(setting: Setting): void {
   const family = familyOf(setting.spec);
   if (family.structure === "gaussian" || !(family.parameters ?? family.predictors ?? family.intercept)) return;
-  const message = `There is no lasso or stepwise baseline for the ${setting.spec.family} family. Leave baselines out.`;
+  const message = `There is no lasso or stepwise baseline for the family ${familyInWords(setting.spec)}. Leave baselines out.`;
   throw faultAt("invalid_spec", "validation.baselines", message);
 }

@@ -4,8 +4,10 @@ import { requireReadable } from "../../data/rows.js";
 import { type Column, columnFinder, type Table } from "../../data/table.js";
 import { sum, weightedSum } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
+import type { Fix } from "../../spec/fix.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Setting } from "../regression-outline.js";
+import { boundsOn } from "./censoring.js";
 
 export interface Outcomes {
   /** A number, the place of a class among the levels, or the share of a row's trials that succeeded. */
@@ -15,16 +17,33 @@ export interface Outcomes {
   offset: Float64Array;
   /** How many observations each row stands for. */
   frequencies: Float64Array;
+  /** The rest are there if the spec has a key for them. */
+  trials?: Float64Array;
+  variance?: Float64Array;
+  /** What y is known to lie between. */
+  lower?: Float64Array;
+  upper?: Float64Array;
 }
+
+const OPTIONAL = ["trials", "variance", "lower", "upper"] as const;
 
 /** One row of `Outcomes`. */
-export type Outcome = { y: number; event: number; frequency: number };
+export type Outcome = { y: number; event: number; frequency: number } & {
+  [Name in (typeof OPTIONAL)[number]]?: number;
+};
 
-export function outcomeAt({ y, events, frequencies }: Outcomes, row: number): Outcome {
-  return { y: y[row], event: events[row], frequency: frequencies[row] };
+export function outcomeAt(outcomes: Outcomes, row: number): Outcome {
+  const outcome: Outcome = { y: outcomes.y[row], event: outcomes.events[row], frequency: outcomes.frequencies[row] };
+  for (const name of OPTIONAL) if (outcomes[name]) outcome[name] = outcomes[name][row];
+  return outcome;
 }
 
-type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials";
+export function someOutcomes(outcomes: Outcomes, rows: number[]): Outcomes {
+  const picked = Object.entries(outcomes).map(([name, all]) => [name, Float64Array.from(rows, (row) => all[row])]);
+  return Object.fromEntries(picked);
+}
+
+type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials" | "knownVariance";
 
 function fieldOn(field: Field, key: string, table: Table, rows: Int32Array): Float64Array {
   return valuesOn(field, columnFinder(table)(field.name, `model.${key}`), rows);
@@ -67,13 +86,18 @@ export function outcomesOn({ spec, response }: Setting, table: Table, rows: Int3
   const trials = numbersOn(spec, "trials", table, rows, 1);
   const { event, weightScale } = response;
   const eventLevels = [event?.positive].flat();
+  const y = fieldOn(response, "response", table, rows).map((value, i) => value / trials[i]);
+  const events = event
+    ? fieldOn(event, "event", table, rows).map((level) => Number(eventLevels.includes(level)))
+    : new Float64Array(rows.length).fill(1);
   return {
-    y: fieldOn(response, "response", table, rows).map((value, i) => value / trials[i]),
-    events: event
-      ? fieldOn(event, "event", table, rows).map((level) => Number(eventLevels.includes(level)))
-      : new Float64Array(rows.length).fill(1),
+    y,
+    events,
     offset: offsetsOn(spec, table, rows),
     frequencies: frequenciesOn(spec, table, rows, weightScale),
+    ...(spec.trials !== undefined && { trials }),
+    ...(spec.knownVariance !== undefined && { variance: numbersOn(spec, "knownVariance", table, rows, 0) }),
+    ...((event || spec.censoring) && boundsOn(spec, table, rows, y, events)),
   };
 }
 
@@ -84,9 +108,10 @@ export function checkNumbers(
   rows: Int32Array,
   need: string,
   isValid: (value: number, row: number) => boolean,
+  fix?: Fix,
 ): void {
   const refuse = (what: string): never => {
-    throw faultAt("invalid_data", `model.${key}`, `The ${key} ${quote(column.name)} is ${what}, and ${need}.`);
+    throw faultAt("invalid_data", `model.${key}`, `The ${key} ${quote(column.name)} is ${what}, and ${need}.`, fix);
   };
   if (requireReadable(column).type === "text") refuse(`text (${cellText(column, rows[0])} in row ${rows[0] + 1})`);
   const place = valuesOn({ name: column.name }, column, rows).findIndex((value, i) => !isValid(value, rows[i]));

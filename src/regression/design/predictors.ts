@@ -7,6 +7,8 @@ import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
 import { groupingKeysOf, labelColumnsIn } from "../terms/groups.js";
+import { responseColumnOf } from "./censoring.js";
+import { listedColumnsOf } from "./further-predictors.js";
 
 interface Choice {
   candidates: Candidate[];
@@ -17,7 +19,7 @@ interface Choice {
 /** The columns that have a role other than that of a predictor, by name, each with the key that gives it. */
 function rolesOf(spec: RegressionSpec): Map<string, string> {
   const roles = new Map<string, string>();
-  const named = ROLE_KEYS.map((key) => [key, spec[key]]);
+  const named = [...ROLE_KEYS.map((key) => [key, spec[key]]), ["censoring.until", spec.censoring?.until]];
   for (const [key, name] of [...named, ...[...groupingKeysOf(spec)].map(([name, key]) => [key, name])]) {
     if (key === undefined || name === undefined) continue;
     if (roles.has(name)) throw faultAt("invalid_spec", `model.${key}`, `The ${key} cannot be the ${roles.get(name)}.`);
@@ -28,19 +30,29 @@ function rolesOf(spec: RegressionSpec): Map<string, string> {
 
 export function roleColumns(spec: RegressionSpec, table: Table): Column[] {
   const [find, groupings] = [columnFinder(table), groupingKeysOf(spec)];
-  const own = [...rolesOf(spec)].flatMap(([name, key]) => (groupings.has(name) ? [] : find(name, `model.${key}`)));
+  const response = responseColumnOf(spec, table);
+  // A row needs only one end of its interval.
+  const columnOf = (name: string, key: string): Column =>
+    key === "response" ? response : key === "censoring.until" ? { ...response, name } : find(name, `model.${key}`);
+  const own = [...rolesOf(spec)].flatMap(([name, key]) => (groupings.has(name) ? [] : columnOf(name, key)));
   return [...new Set([...own, ...labelColumnsIn(spec, table)])];
 }
 
 function checkNames(spec: RegressionSpec, table: Table): void {
   const [find, roles] = [columnFinder(table), rolesOf(spec)];
   const excluded = new Set(spec.exclude);
+  const listed = listedColumnsOf(spec);
+  for (const { name, path } of listed) {
+    if (roles.has(name))
+      throw faultAt("invalid_spec", path, `${quote(name)} is a candidate, but it is also the ${roles.get(name)}.`);
+  }
   for (const list of ["predictors", "exclude", "alwaysInclude", "categorical"] as const) {
     spec[list]?.forEach((name, i) => {
       const path = `model.${list}.${i}`;
       const refuse = (reason: string): never => {
         throw faultAt("invalid_spec", path, `${quote(name)} is in ${list}, but it is also ${reason}.`);
       };
+      if (list === "alwaysInclude" && listed.some((each) => `${each.name}@${each.predictor}` === name)) return;
       find(name, path);
       if (list === "alwaysInclude" && excluded.has(name)) refuse("in exclude");
       if (list === "categorical" || (list === "exclude" && name !== spec.response)) return;

@@ -11,7 +11,7 @@ import { rareClasses, separation } from "./classes.js";
 import type { Definition, Distribution } from "./distribution.js";
 import type { Errors, Fitted, Source } from "./family.js";
 
-function readSuccesses({ table, column, rows }: Source, trialsName: string): Field {
+export function readSuccesses({ table, column, rows }: Source, trialsName: string): Field {
   const trials = readField({ name: trialsName }, columnFinder(table)(trialsName, "model.trials"));
   checkNumbers("response", column, rows, "with trials it must be a count of successes, not a share", isCount);
   const need = `there cannot be more successes than the trials in ${quote(trialsName)}`;

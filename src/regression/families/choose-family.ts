@@ -6,7 +6,7 @@ import { type FamilyName, familyName, type RegressionSpec } from "../../spec/mod
 import type { Regression } from "../regression-outline.js";
 import * as all from "./all-families.js";
 import type { Definition } from "./distribution.js";
-import { FAMILY_KEYS, type Family } from "./family.js";
+import { FAMILY_KEYS, type Family, MODIFYING_KEYS } from "./family.js";
 import { rowFamily } from "./row-family.js";
 
 const FAMILIES: Record<FamilyName, Definition | Family> = all;
@@ -24,25 +24,54 @@ export function familiesWhere(holds: (family: Family) => boolean | undefined): s
 
 function defaultFamily(spec: RegressionSpec, column: Column, values: number): FamilyName {
   if (spec.event !== undefined) return "cox";
+  if (spec.zeroInflation) return "poisson";
   if (spec.levels !== undefined) return "ordinal";
   if (spec.degreesOfFreedom !== undefined) return "student-t";
   if (spec.trials !== undefined) return "logistic";
   if (spec.exposure !== undefined) return "poisson";
+  if (spec.censoring || spec.knownVariance !== undefined) return "gaussian";
   if (values === 2) return "logistic";
   return column.type === "text" ? "multinomial" : "gaussian";
+}
+
+function checkCombinations(spec: RegressionSpec): void {
+  const refuse = (key: string, message: string): never => {
+    throw faultAt("invalid_spec", `model.${key}`, message, { model: { [key]: null } });
+  };
+  if (spec.hurdle && spec.zeroInflation) {
+    refuse(
+      "zeroInflation",
+      "A hurdle accounts for every zero, so none is left for zeroInflation. Keep one of the two.",
+    );
+  }
+  if (spec.hurdle && (spec.censoring || spec.event !== undefined)) {
+    refuse("hurdle", "A hurdle takes no censoring or event, since a censored row may or may not be a zero.");
+  }
+  if (spec.event !== undefined && spec.censoring?.until !== undefined) {
+    refuse("event", "With censoring.until, an empty end marks a row without an event. Leave event out.");
+  }
+}
+
+/** Such as "gaussian with censoring", for a message. */
+export function familyInWords(spec: Partial<RegressionSpec>): string {
+  const keys = MODIFYING_KEYS.filter((key) => spec[key] !== undefined && spec.family !== "cox");
+  return [spec.family, ...(keys.length > 0 ? [keys.join(" and ")] : [])].join(" with ");
 }
 
 export function chooseFamily(spec: RegressionSpec, column: Column, rows: Int32Array): FamilyName {
   // Three values tell all that matters here, and listing a million distinct ones is slow.
   const early = levelsOn(column, rows.subarray(0, 1000));
   const values = early.length > 2 ? early : levelsOn(column, rows);
-  if (values.length < 2 && spec.trials === undefined && spec.event === undefined) {
+  if (values.length < 2 && spec.trials === undefined && spec.event === undefined && !spec.censoring?.until) {
     const cause = `The response ${quote(column.name)} is ${quote(values[0])} in every row used`;
     throw faultAt("invalid_data", "model.response", `${cause}, so there is nothing to explain.`);
   }
   const name = spec.family ?? defaultFamily(spec, column, values.length);
   const stray = FAMILY_KEYS.find((key) => spec[key] !== undefined && !familyOf({ family: name }).keys.includes(key));
-  if (!stray) return name;
+  if (!stray) {
+    checkCombinations(spec);
+    return name;
+  }
   const takers = familiesWhere(({ keys }) => keys.includes(stray));
   throw faultAt(
     "invalid_spec",

@@ -7,9 +7,10 @@ import type { Definition } from "./distribution.js";
 import type { Fitted } from "./family.js";
 import { numbers } from "./measurements.js";
 
-export const COUNTS: Pick<Definition, "quantity" | "ratio" | "link" | "read" | "neutralIntercept"> = {
+export const COUNTS: Pick<Definition, "keys" | "quantity" | "ratio" | "link" | "read" | "neutralIntercept"> = {
   quantity: (): string => "the logarithm of the expected count",
   ratio: "rate ratio",
+  keys: ["zeroInflation", "hurdle"],
   link: "log",
   read: numbers("counts", isCount),
   neutralIntercept: ({ y, frequencies }: Outcomes): number =>

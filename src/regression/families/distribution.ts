@@ -10,13 +10,17 @@ import type { Arena } from "../../math/kernels/arena.js";
 import { inverseLogit, logit } from "../../math/special.js";
 import type { Outcome, Outcomes } from "../design/outcomes.js";
 import type { Regression, Setting } from "../regression-outline.js";
-import type { Family } from "./family.js";
+import type { Family, FurtherPredictor, Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
 
 /** Samplers hold each parameter as a positive number, `sampled`. */
 export interface Parameter {
   /** As formulas write it. */
   name: string;
+  /** As results name it, if that differs. */
+  label?: string;
+  /** The further predictor whose intercept it is. */
+  predictor?: string;
   /** Its value, from `sampled`. */
   formula: string;
   initial(working: Outcomes): number;
@@ -50,10 +54,16 @@ export interface Distribution {
   /** `logDensity` is concave in `eta`. */
   isConcave?: boolean;
   parameters?: Parameter[];
+  /** Formulas read these by name, as they do `eta`. */
+  predictors?: FurtherPredictor[];
   /** Of the response. */
   mean: string;
   /** P(Y ≤ y) */
   cumulative: string;
+  /** log P(Y ≤ y) and log P(Y > y), accurate in both tails. A family that gives them can be censored. */
+  logTails?: string[];
+  /** `y` is the number of successes, and a row is one observation however many `trials` it has. */
+  countsSuccesses?: boolean;
   /** Y takes whole numbers. */
   isDiscrete?: boolean;
   /** Roughly the sd of `y`. Given where an interval for a new response says something. */
@@ -64,11 +74,9 @@ export interface Distribution {
 
 /** A family, by its distribution. It takes an offset and random effects besides its `keys`. */
 export interface Definition
-  extends Pick<
-    Family,
-    "title" | "quantity" | "ratio" | "link" | "defaults" | "read" | "learn" | "remarks" | "warnings"
-  > {
+  extends Pick<Family, "title" | "quantity" | "ratio" | "link" | "defaults" | "learn" | "remarks" | "warnings"> {
   keys?: Family["keys"];
+  read(source: Source, takesHurdle?: boolean): ReturnType<Family["read"]>;
   distribution(spec: Partial<Regression>): Distribution;
   /** As `Likelihood` has it, but for the offset. Default: the mean of the working response. */
   neutralIntercept?(working: Outcomes): number;
@@ -86,3 +94,23 @@ export const SHAPE: Parameter = {
   logPrior: (shape: number): number => -1.5 * Math.log(shape) - 0.5 / shape,
   reported: (shape: number): number => shape,
 };
+
+export function substitute(formula: string, name: string, replacement: string): string {
+  return formula.replace(new RegExp(`\\b${name}\\b`, "g"), replacement);
+}
+
+/** The same distribution, with a name replaced in all its formulas. */
+export function withSubstitute(distribution: Distribution, name: string, replacement: string): Distribution {
+  const { logDensity, information, mean, cumulative, logTails, spread, exceptions } = distribution;
+  const changed = (formula: string): string => substitute(formula, name, replacement);
+  return {
+    ...distribution,
+    logDensity: changed(logDensity),
+    information: information && changed(information),
+    mean: changed(mean),
+    cumulative: changed(cumulative),
+    logTails: logTails?.map(changed),
+    spread: spread && changed(spread),
+    exceptions: exceptions?.map((each) => ({ ...each, logDensity: changed(each.logDensity) })),
+  };
+}

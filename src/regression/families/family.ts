@@ -8,8 +8,18 @@ import type { Likelihood } from "./likelihood.js";
 
 export type { Outcome };
 
+/** The keys of a spec that change a row's distribution. */
+export const MODIFYING_KEYS = ["event", "censoring", "knownVariance", "zeroInflation", "hurdle", "dispersion"] as const;
+
 /** The keys of a spec that some families take and others refuse. */
-export const FAMILY_KEYS = ["offset", "trials", "event", "levels", "degreesOfFreedom", "randomIntercept"] as const;
+export const FAMILY_KEYS = [
+  ...MODIFYING_KEYS,
+  "offset",
+  "trials",
+  "levels",
+  "degreesOfFreedom",
+  "randomIntercept",
+] as const;
 
 /** The response's column, on the rows that are used. */
 export interface Source {
@@ -83,6 +93,8 @@ export interface RowDraws {
   eta: Float64Array[];
   /** The family's own parameters as they are reported, and then its latent values. */
   own: Float64Array[];
+  /** What a row to predict has besides its predictors. */
+  given?: Partial<Outcome>;
 }
 
 export type Errors = { [Name in "errorRate" | "absoluteError" | "squaredError"]?: number };

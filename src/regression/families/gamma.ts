@@ -11,6 +11,7 @@ export const gamma: Definition = {
   quantity: (): string => "the logarithm of the mean response",
   ratio: "ratio of means",
   link: "log",
+  keys: ["hurdle"],
   read: POSITIVE_NUMBERS,
   learn: (_: Setting, { y, frequencies }: Outcomes, standardises: boolean): Partial<Response> =>
     standardises ? { centre: weightedMean(y.map(Math.log), frequencies) } : {},

@@ -96,9 +96,10 @@ export function independentRows(
   outcomes: Outcomes,
   arena: Arena,
   evaluate: (eta: Float64Array, at: Float64Array, derivatives?: Derivatives, densities?: Float64Array) => number,
+  predictors: number = 1,
 ): Omit<Likelihood, "neutralIntercept" | "logConstant"> {
   const { y, frequencies } = rowData(outcomes.y, outcomes.frequencies, 0, arena);
-  const offset = arena.doubles(y.length);
+  const offset = arena.doubles(predictors * y.length);
   offset.set(outcomes.offset);
   return {
     structure: "rows",

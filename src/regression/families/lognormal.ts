@@ -6,6 +6,7 @@ export const lognormal: Definition = {
   title: "Lognormal",
   quantity: (): string => "the logarithm of the response",
   ratio: "ratio of means",
+  keys: ["hurdle"],
   ...measurements(LOG),
   distribution: (): Distribution => ({ ...NORMAL, transform: LOG, mean: "exp(eta + sigma^2 / 2)" }),
 };

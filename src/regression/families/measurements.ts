@@ -8,6 +8,7 @@ import { checkNumbers, type Outcomes } from "../design/outcomes.js";
 import type { Response, Setting } from "../regression-outline.js";
 import type { Definition, Distribution, Parameter, Transform } from "./distribution.js";
 import type { Fitted, Source } from "./family.js";
+import type { Likelihood } from "./likelihood.js";
 
 /** With fewer rows to spare, a close fit may be luck. */
 const LEAST_FREEDOM = 3;
@@ -32,6 +33,7 @@ export const NORMAL: Omit<Distribution, "mean"> = {
   isConcave: true,
   parameters: [SIGMA],
   cumulative: `Phi(${Z})`,
+  logTails: [`log_Phi(${Z})`, `log_Phi(-${Z})`],
   spread: "sigma",
 };
 
@@ -39,32 +41,45 @@ export function hasNoise({ parameters }: Distribution): boolean {
   return parameters?.[0].name === SIGMA.name;
 }
 
-/** Whatever changes any row's density makes this false. */
-export function isGaussian({ logDensity, exceptions }: Distribution): boolean {
-  return logDensity === NORMAL.logDensity && !exceptions;
+/** Whatever changes any row's density leaves it "gaussian" no longer. */
+export function structureOf({ logDensity, exceptions, predictors = [] }: Distribution): Likelihood["structure"] {
+  if (predictors.length > 0) return "coupled";
+  return logDensity === NORMAL.logDensity && !exceptions ? "gaussian" : "rows";
 }
 
 /** Reads a response of numbers. `what` says which are valid, after "the family needs". */
 export function numbers(what: string, isValid: (response: number) => boolean): Definition["read"] {
-  return ({ spec, column, rows }: Source): Field => {
-    checkNumbers("response", column, rows, `the ${spec.family} family needs ${what}`, isValid);
+  return ({ spec, column, rows }: Source, takesHurdle: boolean = false): Field => {
+    const need = `the ${spec.family} family needs ${what}`;
+    const hasZeros = takesHurdle && !isValid(0);
+    checkNumbers("response", column, rows, need, (y) => isValid(y) || (hasZeros && y === 0));
+    const fix = { model: { hurdle: true } };
+    if (hasZeros && !spec.hurdle)
+      checkNumbers("response", column, rows, `${need}. A hurdle gives zeros a chance of their own`, isValid, fix);
     return { name: column.name };
   };
 }
 
 export const POSITIVE_NUMBERS: Definition["read"] = numbers("numbers above zero", (y) => y > 0);
 
-/** `y` as formulas read it on the working scale. A measurement `takesOffset` into itself. */
+/** The outcomes as formulas read them on the working scale. A measurement `takesOffset` into itself. */
 export function workingOutcomes(
   { response: { centre, scale } }: Setting,
   outcomes: Outcomes,
   transform: Transform | undefined,
   takesOffset: boolean,
 ): Outcomes {
-  const { y, offset } = outcomes;
+  const { y, offset, lower, upper, variance } = outcomes;
   const working = (value: number, row: number): number =>
     ((transform ? transform.to(value) : value) - (takesOffset ? offset[row] : 0) - centre) / scale;
-  return { ...outcomes, y: y.map(working), offset: takesOffset ? new Float64Array(y.length) : offset };
+  return {
+    ...outcomes,
+    // A zero has no logarithm, and no formula reads it.
+    y: y.map((value, row) => (transform && value === 0 ? 0 : working(value, row))),
+    offset: takesOffset ? new Float64Array(y.length) : offset,
+    ...(lower && upper && { lower: lower.map(working), upper: upper.map(working) }),
+    ...(variance && { variance: variance.map((each) => each / scale ** 2) }),
+  };
 }
 
 /** `working` is on the scale of the fit. The posterior's sigma would not do, since a g-prior keeps that large. */

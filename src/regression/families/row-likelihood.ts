@@ -3,19 +3,24 @@ import { paddedLength, type RowDensity, RowSum } from "../../expression/rows/row
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Derivatives } from "../../math/kernels/row-kernels.js";
 import { range, sum, weightedMean } from "../../math/statistics.js";
-import { type Outcomes, outcomeAt } from "../design/outcomes.js";
+import { type Outcomes, outcomeAt, someOutcomes } from "../design/outcomes.js";
 import type { Setting } from "../regression-outline.js";
 import type { Definition, Distribution } from "./distribution.js";
-import { independentRows, type Likelihood, type OwnParameters } from "./likelihood.js";
-import { hasNoise, isGaussian, workingOutcomes } from "./measurements.js";
+import {
+  type Curvature,
+  diagonalCurvature,
+  independentRows,
+  type Likelihood,
+  type OwnParameters,
+} from "./likelihood.js";
+import { hasNoise, structureOf, workingOutcomes } from "./measurements.js";
 
 type Sum = Pick<RowSum, "constant" | "evaluate">;
 
 /** The sum over some of the rows, which are gathered for their kernel. */
 function sumOverSome(density: RowDensity, working: Outcomes, rows: number[], arena: Arena): Sum {
-  const pick = (column: Float64Array): Float64Array => Float64Array.from(rows, (row) => column[row]);
-  const columns = Object.fromEntries(Object.entries(working).map(([name, column]) => [name, pick(column)]));
-  const inner = new RowSum(density, columns, columns.frequencies, arena);
+  const some = someOutcomes(working, rows);
+  const inner = new RowSum(density, { ...some }, some.frequencies, arena);
   const [height, whole, count] = [paddedLength(rows.length), paddedLength(working.y.length), rows.length];
   const places = Int32Array.from(rows);
   const [own, residuals, weights, ofRows] = range(4).map(() => arena.doubles(density.predictors.length * height));
@@ -41,8 +46,11 @@ function sumOverSome(density: RowDensity, working: Outcomes, rows: number[], are
 
 /** `cases` has the number of each row's exception, or -1. */
 function sumOverAll(distribution: Distribution, working: Outcomes, cases: Int32Array, arena: Arena): Sum {
-  const { logDensity, information, parameters = [], exceptions = [] } = distribution;
-  const names = { predictors: ["eta"], parameters: parameters.map(({ name, formula }) => ({ name, formula })) };
+  const { logDensity, information, parameters = [], predictors = [], exceptions = [] } = distribution;
+  const names = {
+    predictors: ["eta", ...predictors.map(({ name }) => name)],
+    parameters: parameters.map(({ name, formula }) => ({ name, formula })),
+  };
   const usual = { logDensity, information, ...names };
   if (cases.every((each) => each < 0)) return new RowSum(usual, { ...working }, working.frequencies, arena);
   const sums = [usual, ...exceptions.map((each) => ({ logDensity: each.logDensity, ...names }))].flatMap(
@@ -59,15 +67,30 @@ function sumOverAll(distribution: Distribution, working: Outcomes, cases: Int32A
 }
 
 function ownParameters(distribution: Distribution, setting: Setting, working: Outcomes): OwnParameters | undefined {
-  const { parameters } = distribution;
+  const { parameters, predictors = [] } = distribution;
   if (!parameters) return undefined;
+  const places = parameters.map(({ predictor }) => predictors.findIndex(({ name }) => name === predictor));
   return {
     // Least squares and the conjugate updates work from a variance of 1.
-    initial: parameters.map(({ initial }) => (isGaussian(distribution) ? 1 : initial(working))),
+    initial: parameters.map(({ initial }) => (structureOf(distribution) === "gaussian" ? 1 : initial(working))),
     logPrior: (sampled: Float64Array): number =>
       parameters.reduce((total, { logPrior }, i) => total + logPrior(sampled[i], setting), 0),
-    reported: (sampled: Float64Array): number[] => parameters.map(({ reported }, i) => reported(sampled[i], setting)),
+    reported: (sampled: Float64Array, _: number, further?: Float64Array): number[] =>
+      parameters.map(
+        ({ reported }, i) => reported(sampled[i], setting) + (places[i] < 0 ? 0 : (further?.[places[i]] ?? 0)),
+      ),
   };
+}
+
+function asCounts(outcomes: Outcomes): Outcomes {
+  const { y, frequencies, trials = y } = outcomes;
+  const counts = y.map((share, row) => Math.round(share * trials[row]));
+  return { ...outcomes, y: counts, frequencies: frequencies.map((frequency, row) => frequency / trials[row]) };
+}
+
+/** Each predictor's own weights, without those between predictors. */
+function blockCurvature(weights: Float64Array): Curvature {
+  return { times: diagonalCurvature(weights).times };
 }
 
 export function rowLikelihood(
@@ -77,8 +100,10 @@ export function rowLikelihood(
   outcomes: Outcomes,
   arena: Arena,
 ): Likelihood {
-  const { transform, exceptions, isConcave } = distribution;
-  const working = workingOutcomes(setting, outcomes, transform, hasNoise(distribution));
+  const { transform, exceptions, isConcave, countsSuccesses, predictors = [] } = distribution;
+  const observed = countsSuccesses ? asCounts(outcomes) : outcomes;
+  const working = workingOutcomes(setting, observed, transform, hasNoise(distribution));
+  const structure = structureOf(distribution);
   const { y, frequencies } = outcomes;
   const cases = new Int32Array(y.length).fill(-1);
   const logScale = Math.log(setting.response.scale);
@@ -89,12 +114,14 @@ export function rowLikelihood(
   }
   const rows = sumOverAll(distribution, working, cases, arena);
   return {
-    ...independentRows(working, arena, rows.evaluate.bind(rows)),
-    ...(isGaussian(distribution) && { structure: "gaussian", cubicBound: 0 }),
+    ...independentRows(working, arena, rows.evaluate.bind(rows), 1 + predictors.length),
+    structure,
+    ...(structure === "coupled" && { curvature: blockCurvature }),
+    ...(structure === "gaussian" && { cubicBound: 0 }),
     logConstant: rows.constant + logJacobian,
     neutralIntercept: neutralIntercept(working) - weightedMean(working.offset, frequencies),
     own: ownParameters(distribution, setting, working),
     isConcave,
-    ...shortcuts?.(working, arena),
+    ...(structure !== "coupled" && !exceptions && shortcuts?.(working, arena)),
   };
 }

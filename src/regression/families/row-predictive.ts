@@ -28,9 +28,18 @@ function thinned({ eta, own }: RowDraws): RowDraws {
   return { eta: eta.map(thin), own: own.map(thin) };
 }
 
-export function rowPredictive(distribution: Distribution): Predictive {
-  const { transform, parameters = [], exceptions = [], isDiscrete, spread } = distribution;
-  const names = ["eta", ...parameters.map(({ name }) => name)];
+/** An outcome as formulas read it. */
+function transformed({ transform, countsSuccesses }: Distribution, outcome: Outcome): Outcome & { logSlope?: number } {
+  const { y, lower = y, upper = y, trials = 1 } = outcome;
+  if (countsSuccesses) return { ...outcome, y: Math.round(y * trials) };
+  if (!transform) return outcome;
+  const [start, end] = [lower, upper].map((each) => transform.to(Math.max(each, 0)));
+  return { ...outcome, y: transform.to(y), lower: start, upper: end, logSlope: transform.logSlope(y) };
+}
+
+export function rowPredictive(distribution: Distribution): Predictive & Required<Pick<Predictive, "cumulative">> {
+  const { transform, parameters = [], predictors = [], exceptions = [], isDiscrete, spread } = distribution;
+  const names = ["eta", ...[...predictors, ...parameters].map(({ name }) => name)];
   const compiled = (formula: string): ((draws: RowDraws, row?: Partial<Outcome>) => Float64Array) => {
     const run = overDraws(formula, names);
     return ({ eta, own }: RowDraws, row: Partial<Outcome> = {}): Float64Array => run([...eta, ...own], row);
@@ -38,35 +47,41 @@ export function rowPredictive(distribution: Distribution): Predictive {
   const [means, cumulative, spreads] = [distribution.mean, distribution.cumulative, spread ?? "0"].map(compiled);
   const logDensity = compiled(`${distribution.logDensity}${transform ? " + logSlope" : ""}`);
   const logProbabilities = exceptions.map((each) => compiled(each.logDensity));
-  const transformed = (outcome: Outcome): Outcome & { logSlope?: number } =>
-    transform ? { ...outcome, y: transform.to(outcome.y), logSlope: transform.logSlope(outcome.y) } : outcome;
 
-  const predictiveInterval = (all: RowDraws): number[] => {
+  /** Nothing, if the row lacks what the spread depends on. */
+  const predictiveInterval = (all: RowDraws): { predictiveInterval?: (number | null)[] } => {
     const draws = thinned(all);
-    const [below, sd] = [(y: number): number => mean(cumulative(draws, { y })), spreads(draws)[0]];
+    const [below, sd] = [
+      (y: number): number => mean(cumulative(draws, { ...all.given, y })),
+      spreads(draws, all.given)[0],
+    ];
+    if (Number.isNaN(sd)) return {};
+    const atZero = transform && exceptions.length > 0 ? below(-Infinity) : 0;
     const ends = centralInterval(isDiscrete ? means(draws) : draws.eta[0]).map((end, side) => {
-      const whole = { from: Math.round(end), step: Math.ceil(sd + 1), resolution: 1 };
+      if (atZero >= TAILS[side]) return -Infinity;
+      const whole = { from: Math.round(end * (all.given?.trials ?? 1)), step: Math.ceil(sd + 1), resolution: 1 };
       return invert(below, TAILS[side], isDiscrete ? whole : { from: end, step: 2 * sd, resolution: RESOLUTION * sd });
     });
-    return transform ? ends.map(transform.from) : ends;
+    return { predictiveInterval: (transform ? ends.map(transform.from) : ends).map(figureOf) };
   };
 
   return {
-    logDensities: (outcome: Outcome, draws: RowDraws): Float64Array =>
-      (logProbabilities[exceptions.findIndex(({ holds }) => holds(outcome))] ?? logDensity)(
-        draws,
-        transformed(outcome),
-      ),
+    logDensities(outcome: Outcome, draws: RowDraws): Float64Array {
+      const formula = logProbabilities[exceptions.findIndex(({ holds }) => holds(outcome))] ?? logDensity;
+      return formula(draws, transformed(distribution, outcome));
+    },
     cumulative(outcome: Outcome, draws: RowDraws): [Float64Array, Float64Array] {
-      const row = transformed(outcome);
-      const upTo = cumulative(draws, row);
-      return [isDiscrete ? cumulative(draws, { ...row, y: row.y - 1 }) : upTo, upTo];
+      const row = transformed(distribution, outcome);
+      const { y, lower = y, upper = y } = row;
+      const upTo = upper === Infinity ? draws.eta[0].map(() => 1) : cumulative(draws, { ...row, y: upper });
+      if (lower === -Infinity) return [upTo.map(() => 0), upTo];
+      return [isDiscrete || lower < upper ? cumulative(draws, { ...row, y: isDiscrete ? y - 1 : lower }) : upTo, upTo];
     },
     expectations: (draws: RowDraws): Float64Array[] => [means(draws)],
     predict(draws: RowDraws): Prediction {
       const summary = summarise(means(draws));
       if (!spread || "error" in summary) return summary;
-      return { ...summary, predictiveInterval: predictiveInterval(draws).map(figureOf) };
+      return { ...summary, ...predictiveInterval(draws) };
     },
     errors: ({ y }: Outcome, [expected]: number[]): Errors => ({ squaredError: (y - expected) ** 2 }),
   };

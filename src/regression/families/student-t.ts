@@ -19,6 +19,7 @@ export const studentT: Definition = {
     parameters: [SIGMA],
     mean: "eta",
     cumulative: `student_cdf(${Z}, ${nu})`,
+    logTails: [`log_student_cdf(${Z}, ${nu})`, `log_student_cdf(-${Z}, ${nu})`],
     spread: "sigma",
   }),
   neutralIntercept: ({ y, frequencies }: Outcomes): number => weightedQuantiles(y, frequencies, [0.5])[0],

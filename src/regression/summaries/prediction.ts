@@ -6,6 +6,7 @@ import { columnFinder, type Table } from "../../data/table.js";
 import type { Draws } from "../../posterior/draws.js";
 import { quote, TemperaError } from "../../spec/errors.js";
 import type { Prediction } from "../../spec/result.js";
+import { isCount } from "../design/outcomes.js";
 import { familyOf } from "../families/choose-family.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { forEachRow } from "./linear-predictors.js";
@@ -38,6 +39,17 @@ function faultsOf({ spec, encoding, units = [] }: RegressionOutline, table: Tabl
   return faults;
 }
 
+/** A column that a row may have, and that bears only on its predictive interval. */
+function optional(
+  name: string | undefined,
+  table: Table,
+  isValid: (value: number) => boolean,
+): (row: number) => number | undefined {
+  const column = table.columns.find((each) => each.name === name);
+  const values = column ? readField({ name: column.name }, column) : [];
+  return (row: number): number | undefined => (isValid(values[row]) ? values[row] : undefined);
+}
+
 export function predictRegression(outline: RegressionOutline, draws: Draws, table: Table): Prediction[] {
   const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
   const most = Math.floor(MOST_CELLS / outline.encoding.scales.length);
@@ -48,8 +60,11 @@ export function predictRegression(outline: RegressionOutline, draws: Draws, tabl
   const rows = allRows(table.rows).filter((row) => !faults.has(row));
   const predictions = new Array<Prediction>(table.rows);
   for (const [row, error] of faults) predictions[row] = { error };
+  const trialsOf = optional(outline.spec.trials, table, (trials) => isCount(trials) && trials > 0);
+  const varianceOf = optional(outline.spec.knownVariance, table, (variance) => variance >= 0 && variance < Infinity);
   forEachRow(outline, draws, table, rows, (place, row) => {
-    predictions[rows[place]] = predictive.predict(row);
+    const given = { trials: trialsOf(rows[place]), variance: varianceOf(rows[place]) ?? 0 };
+    predictions[rows[place]] = predictive.predict({ ...row, given });
   });
   return predictions;
 }

@@ -24,7 +24,7 @@ function medianTime(times: Float64Array, { eta: [eta], own }: RowDraws): number 
 }
 
 /** Harrell's C. A pair counts once for each of its rows, so its error is twice that of a mean over rows. */
-function concordance(sets: { outcome: Outcome; expected: number[] }[][]): Estimate {
+export function concordance(sets: { outcome: Outcome; expected: number[] }[][]): Estimate {
   const tallies = sets.flatMap((set) => {
     const rows = set.filter((_, i) => i % Math.ceil(set.length / MOST_RANKED) === 0);
     return rows.map(({ outcome: own, expected: [risk] }) => {

@@ -7,6 +7,7 @@ import { ColumnMatrix } from "../../../math/kernels/column-matrix.js";
 import { importanceWeights } from "../../../math/pareto-smoothing.js";
 import { mean, weightedSum } from "../../../math/statistics.js";
 import type { Draw } from "../../../posterior/draws.js";
+import { outcomeAt } from "../../design/outcomes.js";
 import type { Outcome, Predictive, RowDraws } from "../../families/family.js";
 import { paddedLength } from "../../families/likelihood.js";
 import type { RegressionModel } from "../../regression-model.js";
@@ -86,8 +87,7 @@ export function leaveOneOut(
     };
     forEachOf(chosen, draws, (place, ofRow) => {
       const row = rows[place];
-      const outcome = { y: outcomes.y[row], event: outcomes.events[row], frequency: outcomes.frequencies[row] };
-      leftOut.push(...leaveOut(predictive, row, outcome, ofRow, weights, isRanked));
+      leftOut.push(...leaveOut(predictive, row, outcomeAt(outcomes, row), ofRow, weights, isRanked));
     });
   });
   return leftOut;
