@@ -53,6 +53,16 @@ const noise = {
   drawOwn: ({ noise: { shape, rate } }, random) => [Math.sqrt(rate / random.gamma(shape))],
 };
 
+const logBeta = (a, b) => logGamma(a) + logGamma(b) - logGamma(a + b);
+const betaOf = (eta, shape) => [shape * logistic(eta), shape * logistic(-eta)];
+const TRIALS = 6;
+
+/** Kept from rounding to 0 or 1. */
+function drawShare([eta], [shape], random) {
+  const [a, b] = betaOf(eta, shape).map((each) => random.gamma(each));
+  return Math.min(1 - 1e-16, Math.max(1e-300, a / (a + b)));
+}
+
 const shape = { names: ["shape"], usual: [2], drawOwn: (_, random) => [random.normal() ** -2] };
 
 export const PLAIN_FAMILIES = {
@@ -100,6 +110,38 @@ export const PLAIN_FAMILIES = {
       shape * (Math.log(shape * y) - eta) - shape * y * Math.exp(-eta) - logGamma(shape) - Math.log(y),
     draw: ([eta], [shape], random) => (Math.exp(eta) * random.gamma(shape)) / shape,
   },
+  beta: {
+    ...shape,
+    usual: [8],
+    inside: [0.3, 0.6],
+    logDensity(y, [eta], [shape]) {
+      const [a, b] = betaOf(eta, shape);
+      return (a - 1) * Math.log(y) + (b - 1) * Math.log1p(-y) - logBeta(a, b);
+    },
+    draw: drawShare,
+  },
+  "beta-binomial": {
+    ...shape,
+    keys: { trials: "trials" },
+    trials: TRIALS,
+    logDensity(y, [eta], [shape]) {
+      const [a, b] = betaOf(eta, shape);
+      return logBeta(a + y, b + TRIALS - y) - logBeta(a, b) - logBeta(y + 1, TRIALS - y + 1) - Math.log(TRIALS + 1);
+    },
+    draw(eta, own, random) {
+      const chance = drawShare(eta, own, random);
+      return sumOf(Array.from({ length: TRIALS }, () => Number(random.uniform() < chance)));
+    },
+  },
+  weibull: {
+    ...noise,
+    inside: [1, 2],
+    logDensity(y, [eta], [sigma]) {
+      const w = (Math.log(y) - eta) / sigma;
+      return w - Math.exp(w) - Math.log(sigma * y);
+    },
+    draw: ([eta], [sigma], random) => Math.exp(eta) * (-Math.log(random.uniform())) ** sigma,
+  },
   ordinal: {
     keys: { levels: [0, 1, 2, 3] },
     hasIntercept: false,
@@ -130,6 +172,7 @@ export const PLAIN_FAMILIES = {
 
 /** The spec's keys and the table's columns that a family needs besides a response of so many rows. */
 export function extrasFor(family, rows) {
-  const { keys = {} } = PLAIN_FAMILIES[family];
-  return { model: { family, ...keys }, data: keys.event ? { event: new Array(rows).fill(1) } : {} };
+  const { keys = {}, trials } = PLAIN_FAMILIES[family];
+  const column = (name, value) => name && { [name]: new Array(rows).fill(value) };
+  return { model: { family, ...keys }, data: { ...column(keys.event, 1), ...column(keys.trials, trials) } };
 }

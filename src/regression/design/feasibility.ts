@@ -3,7 +3,7 @@ import type { Table } from "../../data/table.js";
 import { sum } from "../../math/statistics.js";
 import { faultAt } from "../../spec/errors.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
-import { familiesWhere, familyOf } from "../families/choose-family.js";
+import { familiesWhere, familyInWords, familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupingKeysOf } from "../terms/groups.js";
@@ -22,7 +22,7 @@ export function checkPrior(spec: RegressionSpec & { family: FamilyName }): void 
     throw faultAt("invalid_spec", "model.prior.coefficient", message);
   };
   if (familyOf(spec).structure !== "gaussian")
-    refuse(`needs the ${familiesWhere((each) => each.structure === "gaussian")} family, not ${spec.family}`);
+    refuse(`needs the ${familiesWhere((each) => each.structure === "gaussian")} family, not ${familyInWords(spec)}`);
   for (const key of groupingKeysOf(spec).values()) refuse(`takes no ${key}`);
 }
 

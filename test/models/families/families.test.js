@@ -277,7 +277,7 @@ test.each([
   [{ family: "cox" }, {}, "model.event", /needs event/],
   [{ event: "v" }, { v: [0, 1, 2, 1] }, "model.event", /more than two/],
   [{ event: "v" }, { v: [0, 1, 1, 1], y: [1, -2, 3, 4] }, "model.response", /-2.* in row 2/],
-  [{ family: "poisson", trials: "v" }, { v: [5, 5, 5, 5] }, "model.trials", /logistic or probit/],
+  [{ family: "poisson", trials: "v" }, { v: [5, 5, 5, 5] }, "model.trials", /logistic, probit or beta-binomial/],
   [{ family: "multinomial", offset: "v" }, { v: [5, 5, 5, 5] }, "model.offset", /takes no offset/],
   [
     { family: "student-t", prior: { coefficient: { type: "zellner-siow" } } },
@@ -285,6 +285,22 @@ test.each([
     "model.prior.coefficient",
     /gaussian or lognormal/,
   ],
+  [{ family: "gamma" }, { y: [1, 0, 2, 3] }, "model.response", /0.* in row 2.*hurdle/],
+  [{ family: "beta", hurdle: true }, { y: [0, 0.5, 1, 0.2] }, "model.response", /1.* in row 3/],
+  [{ family: "beta-binomial" }, {}, "model.trials", /needs trials/],
+  [
+    { censoring: { until: "v" } },
+    { v: [2, 1, null, 5] },
+    "model.censoring.until",
+    /row 2 .*ends at 1, before it starts at 2/,
+  ],
+  [{ censoring: { until: "v" } }, { v: [null, "soon", "b", "b"] }, "model.censoring.until", /"soon" in row 2/],
+  [{ knownVariance: "v" }, { v: [1, 2, -3, 1] }, "model.knownVariance", /-3.* in row 3/],
+  [{ family: "poisson", hurdle: true, zeroInflation: true }, {}, "model.zeroInflation", /Keep one/],
+  [{ family: "lognormal", hurdle: true, censoring: { upper: 3 } }, {}, "model.hurdle", /no censoring/],
+  [{ family: "poisson", dispersion: ["x"] }, {}, "model.dispersion", /takes no dispersion/],
+  [{ dispersion: ["y"] }, {}, "model.dispersion.0", /also the response/],
+  [{ dispersion: ["x"], prior: { coefficient: { type: "g" } } }, {}, "model.prior.coefficient", /g-prior/],
   [{ weights: "y" }, {}, "model.weights", /cannot be the response/],
 ])("%j on %j is refused", (model, columns, path, message) => {
   const data = { x: [0.3, 0.1, 0.9, 0.4], y: [1, 2, 3, 4], ...columns };

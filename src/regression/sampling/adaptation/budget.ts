@@ -39,7 +39,9 @@ export function isWorthSweeping(model: RegressionModel): boolean {
   const { free, further, groupings, design, outline } = model;
   const singles = free.filter((term) => model.widthOf(term) === 1).length;
   const isWide = singles >= (singles > design.rows ? SWEPT_COLUMNS.fewest : SWEPT_COLUMNS.always);
-  return isWide && outline.spec.standardize && further.length === 0 && groupings.length === 0;
+  return (
+    isWide && outline.spec.standardize && further.length === 0 && groupings.length === 0 && model.linearPredictors === 1
+  );
 }
 
 export class Budget {

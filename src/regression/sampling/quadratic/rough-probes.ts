@@ -15,7 +15,7 @@ const UNLIKELY_LOG_ODDS = -4;
 /** Gives a term's log odds of entering, roughly, if they are low and it is unrelated to the model; and else undefined. */
 export function roughProbes(model: IntegratedModel): (term: number) => number | undefined {
   const { regression, posterior } = model;
-  if (!posterior.quadratic.isWide || regression.predictors > 1) return () => undefined;
+  if (!posterior.quadratic.isWide || regression.linearPredictors > 1) return () => undefined;
   const { explained, pulls } = productsWithAll(model);
   const { size, curvatureWeight } = posterior.state;
   const byChance = (size + 2 * Math.sqrt(2 * size)) / regression.design.rows;
