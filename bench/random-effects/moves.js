@@ -46,8 +46,8 @@ export function moves() {
     [
       "The centred move of Σ",
       leavingOut(centredCovariance),
-      "Poisson, 100 × 4, large sds",
-      slopes({ family: "poisson", patients: 100, visits: 4, sds: [2.5, 1] }),
+      "logistic, 100 × 6, large sds",
+      slopes({ family: "logistic", patients: 100, visits: 6, sds: [3, 1] }),
     ],
     [
       "The translation move",

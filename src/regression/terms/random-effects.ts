@@ -128,50 +128,63 @@ export class RandomEffects extends EffectsLayout {
   /** η += scale Z u */
   addTo(eta: Float64Array, effects: Float64Array, scale: number): void {
     const { groupOf, columns, groups, blocks, height } = this;
-    const rows = groupOf.length;
     for (let p = 0; p < this.predictors; p++) {
-      const top = p * height;
-      let from = p * groups;
-      for (let row = 0; row < rows; row++) eta[top + row] += scale * effects[from + groupOf[row]];
-      for (const z of columns) {
-        from += blocks;
-        for (let row = 0; row < rows; row++) eta[top + row] += scale * z[row] * effects[from + groupOf[row]];
-      }
+      for (let a = 0; a < this.width; a++)
+        gather(
+          from(eta, p * height),
+          from(effects, a * blocks + p * groups),
+          groupOf,
+          scale,
+          a > 0 ? columns[a - 1] : undefined,
+        );
     }
   }
 
   /** out = Zᵀ x */
   project(out: Float64Array, x: Float64Array): void {
+    out.fill(0);
     for (let a = 0; a < this.width; a++) this.sumByBlock(out, a * this.blocks, x, a, 0);
   }
 
   /** out = Zᵀ diag(w) Z */
   gram(out: BlockDiagonal, weights: Float64Array): void {
+    out.cells.fill(0);
     for (let a = 0; a < this.width; a++) {
       for (let b = 0; b <= a; b++) this.sumByBlock(out.cells, out.at(a, b), weights, a, b);
     }
   }
 
-  /** Σ x zₐ z_b over each block's rows, for b ≤ a, written from `start` on. */
+  /** Adds Σ x zₐ z_b over each block's rows, for b ≤ a, to `out` from `start` on. */
   private sumByBlock(out: Float64Array, start: number, x: Float64Array, a: number, b: number): void {
     const { groupOf, columns, groups, height } = this;
-    const rows = groupOf.length;
-    out.fill(0, start, start + this.blocks);
-    for (let p = 0; p < this.predictors; p++) {
-      const from = start + p * groups;
-      const top = p * height;
-      if (a === 0) {
-        for (let row = 0; row < rows; row++) out[from + groupOf[row]] += x[top + row];
-        continue;
-      }
-      const z = columns[a - 1];
-      if (b === 0) for (let row = 0; row < rows; row++) out[from + groupOf[row]] += x[top + row] * z[row];
-      else {
-        const other = columns[b - 1];
-        for (let row = 0; row < rows; row++) out[from + groupOf[row]] += x[top + row] * z[row] * other[row];
-      }
-    }
+    const [one, other] = [a > 0 ? columns[a - 1] : undefined, b > 0 ? columns[b - 1] : undefined];
+    for (let p = 0; p < this.predictors; p++)
+      scatter(from(out, start + p * groups), from(x, p * height), groupOf, one, other);
   }
+}
+
+/** The two loops below take most of a run's time, and are quickest with no offset in their indices. */
+function from(vector: Float64Array, start: number): Float64Array {
+  return start === 0 ? vector : vector.subarray(start);
+}
+
+function gather(out: Float64Array, byGroup: Float64Array, groupOf: Int32Array, scale: number, z?: Float64Array): void {
+  const rows = groupOf.length;
+  if (z) for (let row = 0; row < rows; row++) out[row] += scale * z[row] * byGroup[groupOf[row]];
+  else for (let row = 0; row < rows; row++) out[row] += scale * byGroup[groupOf[row]];
+}
+
+function scatter(
+  out: Float64Array,
+  x: Float64Array,
+  groupOf: Int32Array,
+  z?: Float64Array,
+  other?: Float64Array,
+): void {
+  const rows = groupOf.length;
+  if (!z) for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row];
+  else if (!other) for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row] * z[row];
+  else for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row] * z[row] * other[row];
 }
 
 /** A gap takes the column's mean or commonest level, and a level that was not fitted counts as the average. */
