@@ -325,6 +325,9 @@ async function main() {
 
 try {
   await main();
+} catch (error) {
+  for (const { role, part } of everyone) console.error(`The ${role}'s last words: ${part.output.slice(-1000)}`);
+  throw error;
 } finally {
   await Promise.all(everyone.map(({ part }) => part.stop("SIGKILL")));
   (s3 ?? volume)?.stop();

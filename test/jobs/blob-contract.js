@@ -58,7 +58,9 @@ export function testS3Refusals(settingsOf, open) {
     ["NoSuchBucket", ({ BLOB_URL }) => ({ BLOB_URL: BLOB_URL.replace("s3://", "s3://no-") })],
   ])("names %s as a fault in the settings", async (code, change) => {
     const store = open({ ...settingsOf(), ...change(settingsOf()) });
-    for (const call of [() => store.write("a", new Uint8Array(1)), () => store.read("a", new Uint8Array(1))])
-      await expect(call()).rejects.toThrow(new RegExp(`${code}. Check BLOB_URL`));
+    // A server may hide from a writer that a bucket is missing.
+    const ofWrite = code === "NoSuchBucket" ? "(NoSuchBucket|AccessDenied)" : code;
+    await expect(store.write("a", new Uint8Array(1))).rejects.toThrow(new RegExp(`${ofWrite}. Check BLOB_URL`));
+    await expect(store.read("a", new Uint8Array(1))).rejects.toThrow(`${code}. Check BLOB_URL`);
   });
 }

@@ -4,6 +4,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { AwsClient } from "aws4fetch";
+import { blobStoreAt } from "#src/jobs/blobs/blob-address.js";
 import { freePort, launch, temporaryFolder, until } from "../support/service.js";
 
 const [accessKeyId, secretAccessKey] = ["TEMPERATEST", "a/test+secret"];
@@ -62,9 +63,17 @@ export async function startSeaweedFs() {
     await put(name);
     const versioning = "<VersioningConfiguration><Status>Enabled</Status></VersioningConfiguration>";
     if (isVersioned) await put(`${name}?versioning`, versioning);
-    await put(`${name}/first`, "x".repeat(10_000));
     const BLOB_URL = `s3://${name}/some/prefix?endpoint=${endpoint}`;
-    return { BLOB_URL, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey };
+    const settings = { BLOB_URL, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey };
+    // One of a new bucket's first few writes takes about 15 s.
+    const store = blobStoreAt(BLOB_URL, settings);
+    const write = () =>
+      store.write("first/blob", new Uint8Array(1)).then(
+        () => true,
+        () => sleep(300),
+      );
+    for (let writes = 0; writes < 10; writes++) await until(write, 120);
+    return settings;
   }
   const settings = await makeBucket("jobs").catch((error) => stop().then(() => Promise.reject(error)));
   return { settings, makeBucket, stop };
