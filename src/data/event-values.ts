@@ -47,7 +47,7 @@ function rankOf(value: string): number {
 }
 
 /** What a yes, or a 1, means under a column's name. */
-export function flagMeaning(name: string): { marksCensoring: boolean; isGuess: boolean } {
+function flagMeaning(name: string): { marksCensoring: boolean; isGuess: boolean } {
   const phrase = phraseOf(name).replace(/^(?:is|was|has) | (?:flag|fl|ind|indicator|yn)$/g, "");
   const meaning = (marksCensoring: boolean, isGuess: boolean = false): ReturnType<typeof flagMeaning> => ({
     marksCensoring,
