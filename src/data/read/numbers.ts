@@ -47,7 +47,8 @@ export function readPlainNumber(text: string, tally: { marks: number }): number 
     tally.marks |= isComma ? SEEN[","] : SEEN["."];
     if (!mayGroup) tally.marks |= isComma ? PROVEN[","] : PROVEN["."];
     if (!(tally.marks & LABEL_SIGNS.measured)) tally.marks |= labelSign(text, markAt, value);
-  } else if (digits > EXACT_DIGITS && !hasExponent && !Number.isSafeInteger(value)) tally.marks |= LABEL_SIGNS.long;
+  }
+  if (digits - decimals > EXACT_DIGITS && !hasExponent && Math.abs(value) >= 2 ** 53) tally.marks |= LABEL_SIGNS.long;
   return value + 0;
 }
 

@@ -105,6 +105,7 @@ describe("labels that read as numbers", () => {
 
   test.each([
     [LONG, LONG],
+    [LONG.map((label) => `${label}.0`), LONG],
     [
       ["10.1", "2.10", "2.1", "7.0", "7"],
       ["2.1", "2.10", "7", "10.1"],

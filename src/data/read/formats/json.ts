@@ -30,8 +30,8 @@ export function jsonTable(text: string, instructions: Instructions): Frame | Gri
  * of order. So the first is quoted, and the second get a space in front, which names lose again.
  */
 function keptAsWritten(text: string): string {
-  if (!/[:,[]\s*-?\d{16,}\s*[,}\]]|\{\s*"\d+"\s*:/.test(text)) return text;
-  return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?(?:\s*:)?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g, (token) => {
+  if (!/[:,[]\s*-?\d{16,}(?:\.0+)?\s*[,}\]]|\{\s*"\d+"\s*:/.test(text)) return text;
+  return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?(?:\s*:)?|(?<![\d.eE+-])-?\d{16,}(?:\.0+)?(?![\d.eE])/g, (token) => {
     if (token[0] !== '"') return `"${token}"`;
     return /^"\d+"\s*:$/.test(token) ? `" ${token.slice(1)}` : token;
   });
