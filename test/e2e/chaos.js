@@ -253,7 +253,9 @@ async function main() {
   const requests = Array.from({ length: DIFFERENT_JOBS }, (_, index) => randomJob(index));
   const schedule = faultSchedule();
   await allReady();
-  const loudJob = await clientOf(await apis[0].part.ready, "loud").run(jobWithDraws(8));
+  const asLoud = async (send) => (await persist(send, "loud")).body;
+  const loudJob = await asLoud((api) => api.post("/v1/jobs", jobWithDraws(8), { "idempotency-key": "large" }));
+  await until(async () => (await asLoud((api) => api.get(`/v1/jobs/${loudJob.id}`, { prefer: "wait=5" }))).result, 600);
   const smallId = await submit(sampleJob(), "small");
   Object.assign(predictable, { loud: `/v1/jobs/${loudJob.id}`, careful: `/v1/jobs/${smallId}` });
   const calmIds = await inTurn(requests, (request, index) => submit(request, `calm ${index}`));
