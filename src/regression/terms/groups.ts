@@ -25,7 +25,7 @@ export function groupingKeysOf({ randomIntercept = [], randomSlopes = {} }: Regr
 }
 
 /** The column of that name or else those that it joins with colons. A longer name is read before a shorter one. */
-export function labelColumnsOf(name: string, table: Table, path: string): Column[] {
+function labelColumnsOf(name: string, table: Table, path: string): Column[] {
   const [find, known] = [columnFinder(table), new Set(table.columns.map((column) => column.name))];
   if (known.has(name)) return [find(name, path)];
   const [pieces, columns] = [name.split(":"), new Set<Column>()];
