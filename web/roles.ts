@@ -21,6 +21,10 @@ const ROLES: Record<string, Role> = {
   trials: { label: "Trials", section: "model", isSingle: true },
   event: { label: "Event", section: "model", isSingle: true },
   exposure: { label: "Exposure", section: "model", isSingle: true },
+  knownVariance: { label: "Known variance", section: "model", isSingle: true },
+  zeroInflation: { label: "Also drives extra zeros", section: "model" },
+  hurdle: { label: "Also drives all zeros", section: "model" },
+  dispersion: { label: "Also drives the spread", section: "model" },
   offset: { label: "Offset", section: "model", isSingle: true },
 };
 

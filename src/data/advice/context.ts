@@ -16,7 +16,7 @@ export function groupingsIn({ randomIntercept = [], randomSlopes = {} }: Model):
 /** The columns that have a role other than a predictor's. A grouping such as `school:class` names two. */
 function rolesIn(model: Model): string[] {
   const groupings = groupingsIn(model).flatMap((entry) => [entry, ...entry.split(":")]);
-  return [...ROLE_KEYS.flatMap((key) => model[key] ?? []), ...groupings];
+  return [...ROLE_KEYS.flatMap((key) => model[key] ?? []), ...[model.censoring?.until ?? []].flat(), ...groupings];
 }
 
 export class Context {
@@ -82,7 +82,9 @@ export class Context {
 
   /** Whether the family is one of these, or is neither stated nor implied by a key of its own. */
   allows(...families: FamilyName[]): boolean {
-    const { family, exposure } = this.model;
+    const { family, exposure, censoring, knownVariance, zeroInflation, hurdle, dispersion } = this.model;
+    // These keys suit only some families, and the probe knows nothing of them.
+    if ((censoring ?? knownVariance ?? zeroInflation ?? hurdle ?? dispersion) !== undefined) return false;
     if (family !== undefined) return families.includes(family);
     return this.isRegression && !this.impliesFamily && exposure === undefined;
   }
