@@ -12,19 +12,30 @@ export interface End {
 
 export type Ends = { lower?: End; upper?: End };
 
+const ENDS = new WeakMap<Step, Ends>();
+
+export function setEnds(x: Step, ends: Ends, tape: Tape): void {
+  ENDS.set(x, ends);
+  tape.rewrite ??= (name: string, inputs: Step[]): Step | undefined => withExactLog(name, inputs, tape);
+}
+
+export function endsOf(x: Step): Ends | undefined {
+  return ENDS.get(x);
+}
+
 function isSame(a: Step, b: Step): boolean {
   return a === b || (a.isConstant && !a.axis && b.is(a.values[0]));
 }
 
 function logDistanceOf(x: Step, side: keyof Ends, bound: Step, tape: Tape): Step | undefined {
-  const end = tape.ends.get(x)?.[side];
+  const end = ENDS.get(x)?.[side];
   if (end) return isSame(end.bound, bound) ? end.logDistance : undefined;
   if (x.name !== "gather" || bound.axis) return undefined;
   // A gather reads a stored copy of its vector, which is a scatter of that alone.
   const [stored] = x.inputs;
   const vector =
-    tape.ends.has(stored) || stored.inputs.length !== 1 || stored.name !== "scatter" ? stored : stored.inputs[0];
-  const whole = tape.ends.has(vector) ? logDistanceOf(vector, side, bound, tape) : undefined;
+    ENDS.has(stored) || stored.inputs.length !== 1 || stored.name !== "scatter" ? stored : stored.inputs[0];
+  const whole = ENDS.has(vector) ? logDistanceOf(vector, side, bound, tape) : undefined;
   return whole && tape.gather(whole, x.indexings[0]);
 }
 
@@ -37,8 +48,7 @@ function logOf(step: Step, tape: Tape): Step | undefined {
 }
 
 /** The operation on these inputs, if it takes such a log, alone or with a constant factor. */
-export function withExactLog(name: string, [a, b]: Step[], tape: Tape): Step | undefined {
-  if (tape.ends.size === 0) return undefined;
+function withExactLog(name: string, [a, b]: Step[], tape: Tape): Step | undefined {
   if (name === "log1p")
     return a.name === "unary -" ? logDistanceOf(a.inputs[0], "upper", tape.constant(1), tape) : undefined;
   if (name === "lmultiply") {

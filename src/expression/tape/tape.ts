@@ -1,6 +1,5 @@
 /** The steps that compute a model's expressions, as a graph. Equal steps are shared, and constant ones are done once. */
 import { sum } from "../../math/statistics.js";
-import { type Ends, withExactLog } from "./exact-logs.js";
 import { ALL_OPERATIONS, type Operation } from "./operations.js";
 
 /** What a vector runs over: the rows, the values of a column, or 1 to a size. A step without one is a single number. */
@@ -102,8 +101,8 @@ export class Formula {
 export class Tape {
   /** The steps that a user wrote, as against those inside distributions and transforms. */
   readonly written: Set<Step> = new Set();
-  /** The bounds of each step that has any. */
-  readonly ends: Map<Step, Ends> = new Map();
+  /** May give a more exact step in place of an operation. */
+  rewrite?: (name: string, inputs: Step[]) => Step | undefined;
   private readonly known: Map<string, Step> = new Map();
   private readonly numbers: Map<object, number> = new Map();
   private readonly identities: Map<Axis, Indexing> = new Map();
@@ -136,7 +135,7 @@ export class Tape {
   /** The inputs that are vectors must have one axis. */
   apply(name: string, ...inputs: Step[]): Step {
     const [a, b, c] = inputs;
-    const exact = withExactLog(name, inputs, this);
+    const exact = this.rewrite?.(name, inputs);
     if (exact) return exact;
     if (name === "^" && b.is(2)) return this.apply("*", a, a);
     if (name === "*" && (a.is(1) || b.is(1))) return a.is(1) ? b : a;

@@ -1,7 +1,7 @@
 /** How a parameter's unbounded coordinates z give its value, as steps on a tape. */
 
 import { expand, type Law } from "../../expression/language/compile.js";
-import type { End, Ends } from "../../expression/tape/exact-logs.js";
+import { type End, type Ends, endsOf, setEnds } from "../../expression/tape/exact-logs.js";
 import { total } from "../../expression/tape/sums.js";
 import type { Axis, Step, Tape } from "../../expression/tape/tape.js";
 import { range } from "../../math/statistics.js";
@@ -55,7 +55,7 @@ export function bounded(z: Step, law: Law, { lower, upper }: Bounds, tape: Tape)
   const value = expand(map.value, names, tape);
   const endAt = (bound?: Step, formula?: string): End | undefined =>
     bound && formula ? { bound, logDistance: expand(formula, names, tape) } : undefined;
-  if (lower || upper) tape.ends.set(value, { lower: endAt(lower, map.above), upper: endAt(upper, map.below) });
+  if (lower || upper) setEnds(value, { lower: endAt(lower, map.above), upper: endAt(upper, map.below) }, tape);
   return {
     value,
     law,
@@ -84,13 +84,17 @@ export function ordered(z: Step, axis: Axis, law: Law, { lower, upper }: Bounds,
     );
   const value = vectorOf(elements.map((element) => element.value));
   const logDistances = (side: keyof Ends): Step[] =>
-    elements.map((element) => tape.ends.get(element.value)?.[side]?.logDistance as Step);
+    elements.map((element) => endsOf(element.value)?.[side]?.logDistance as Step);
   const above = logDistances("lower");
   for (let k = 1; k < above.length && lower; k++) above[k] = tape.apply("logsumexp", above[k - 1], above[k]);
-  tape.ends.set(value, {
-    lower: lower && { bound: lower, logDistance: vectorOf(above) },
-    upper: upper && { bound: upper, logDistance: vectorOf(logDistances("upper")) },
-  });
+  setEnds(
+    value,
+    {
+      lower: lower && { bound: lower, logDistance: vectorOf(above) },
+      upper: upper && { bound: upper, logDistance: vectorOf(logDistances("upper")) },
+    },
+    tape,
+  );
   const inverseAt = (vector: Step, k: number): Step => {
     const [x, before] = [tape.element(vector, k), k > 0 ? tape.element(vector, k - 1) : lower];
     if (k === 0 || !before || !lower?.is(0))
@@ -127,7 +131,7 @@ export function decentred(z: Step, { distribution, inputs }: Law, standard: Law,
   const isLog = distribution.locationScale === "log";
   const logScale = total(expand(isLog ? "log(sigma) + effect" : "log(sigma)", { sigma, effect }, tape), z.axis, tape);
   const value = isLog ? tape.apply("exp", effect) : effect;
-  if (isLog) tape.ends.set(value, { lower: { bound: tape.constant(0), logDistance: effect } });
+  if (isLog) setEnds(value, { lower: { bound: tape.constant(0), logDistance: effect } }, tape);
   return {
     value,
     law: standard,

@@ -27,7 +27,7 @@ function profileAlong(logMassAt: (r: number) => number): Profile {
   return peak > 2 * MARKED ? "funnel" : "normal";
 }
 
-/** Whether the log density, which falls by 2 at two sds from a normal's mode, has hardly fallen there along some axis. */
+/** Whether the log density, which falls by 2 at two sds from a normal's mode, has hardly fallen on just one side of some axis. */
 function hasLongTail(set: ModeSet): boolean {
   const [{ normal, point: mode }] = set.maxima;
   const point = newPoint(normal.dimension);
@@ -35,7 +35,10 @@ function hasLongTail(set: ModeSet): boolean {
     normal.place(new Float64Array(normal.dimension).fill(sds, axis, axis + 1), point.coordinates);
     return logDensityOf(mode) - set.measure(point);
   };
-  return range(normal.dimension).some((axis) => Math.min(fallAt(axis, -2), fallAt(axis, 2)) < LONG_TAIL.fall);
+  return range(normal.dimension).some((axis) => {
+    const falls = [fallAt(axis, -2), fallAt(axis, 2)];
+    return Math.min(...falls) < LONG_TAIL.fall && Math.max(...falls) > 2;
+  });
 }
 
 /** What most lines from the largest mode show, in random directions z. */
