@@ -131,10 +131,19 @@ export class PartialLikelihood implements Likelihood {
       reach,
       (j, row) => Math.max(-500, Math.log(hazards[j] - y[row] * escaped[j])) - data.constants[0],
     );
-    const [poisson, shifted] = [rowKernel("poissonRows"), this.scratch.residuals];
     return (at: Float64Array, derivatives?: Derivatives, densities?: Float64Array): number => {
-      for (let row = 0; row < reach.length; row++) shifted[row] = at[row] + logExposures[row];
-      return poisson(shifted, data, derivatives, densities);
+      let total = 0;
+      for (let row = 0; row < reach.length; row++) {
+        const logMean = at[row] + logExposures[row];
+        const mean = Math.exp(Math.min(logMean, 600));
+        const density = data.frequencies[row] * (y[row] * logMean - mean);
+        total += density;
+        if (densities) densities[row] = density;
+        if (!derivatives) continue;
+        derivatives.residuals[row] = data.frequencies[row] * (y[row] - mean);
+        derivatives.weights[row] = data.frequencies[row] * mean;
+      }
+      return total;
     };
   }
 
