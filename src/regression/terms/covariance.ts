@@ -6,6 +6,11 @@
  * are independent, and (1 + ρ) / 2 is beta(b, b) with b = η + (q - 2 - j) / 2 (Lewandowski, Kurowicka and Joe 2009).
  */
 const LKJ_SHAPE = 2;
+/**
+ * The prior is cut off where |ρ| is within 2 × 10⁻⁷ of 1, which drops less than 10⁻¹³ of its mass. Much nearer than that,
+ * tr(Σ⁻¹S) is rounding error of either sign, and a chain that was offered a high value would never leave it.
+ */
+const LONGEST_ODDS = 1e7;
 
 function square(width: number): number[][] {
   const rows: number[][] = [];
@@ -50,6 +55,7 @@ export class Covariance {
       for (let j = 0; j < i && next < parameters.length; j++) {
         const [odds, shape] = [parameters[next++], LKJ_SHAPE + (width - 2 - j) / 2];
         this.logPrior += (shape - 1) * Math.log(odds) - 2 * shape * Math.log1p(odds);
+        if (odds > LONGEST_ODDS || odds < 1 / LONGEST_ODDS) this.logPrior = Number.NEGATIVE_INFINITY;
         this.factor[i][j] = (rest * (odds - 1)) / (odds + 1);
         rest *= (2 * Math.sqrt(odds)) / (odds + 1);
       }

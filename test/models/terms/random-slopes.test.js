@@ -7,6 +7,7 @@ import { BlockDiagonal } from "#src/math/block-diagonal.js";
 import { Random } from "#src/math/random.js";
 import { mean, range } from "#src/math/statistics.js";
 import { overNewGroups } from "#src/regression/summaries/new-groups.js";
+import { Covariance } from "#src/regression/terms/covariance.js";
 import { after, Job, named, refusalOf, regression } from "../../engine/drive.js";
 import { PLAIN_FAMILIES } from "../../support/plain-families.js";
 import { exactPosterior, rivalTable } from "../../support/within-or-between.js";
@@ -166,6 +167,22 @@ test("the pooled fit and the fit within groups are weighed rightly where both ar
     expect(ess, name).toBeGreaterThan(100);
     expect(Math.abs(found - truth), name).toBeLessThan(4 * mcse);
   }
+});
+
+test("rounding never makes a correlation that is all but ±1 look likely", () => {
+  const random = new Random("collinear");
+  const scores = range(2).map(() => range(500).map(() => random.normal()));
+  // With the standard scores held, the joint density times its Jacobian is the prior times a constant.
+  const heightAt = (logOdds) => {
+    const covariance = new Covariance(2, [1, 0.4, Math.exp(logOdds)]);
+    const { factor } = covariance;
+    const effects = factor.flatMap(([a, b]) => scores[0].map((score, j) => a * score + b * scores[1][j]));
+    return covariance.logJoint(covariance.scatterOf(Float64Array.from(effects)), 500) + 500 * Math.log(factor[1][1]);
+  };
+  const likely = range(200)
+    .flatMap((i) => [10 + i / 2, -10 - i / 2])
+    .filter((logOdds) => heightAt(logOdds) > heightAt(0));
+  expect(likely).toEqual([]);
 });
 
 test("blocks of any width are factored and solved as dense matrices are", () => {
