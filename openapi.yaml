@@ -743,8 +743,8 @@ webhooks:
     post:
       operationId: jobEnded
       summary: A job has ended
-      description: Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. Any
-        answer but a 2xx is retried with back-off.
+      description: Sent to a spec's webhook when its job ends, at least once, and signed as Standard Webhooks specifies. A 410
+        ends the messages. Any other answer but a 2xx is retried with back-off, and no sooner than its Retry-After.
       security: []
       requestBody:
         required: true
@@ -817,7 +817,7 @@ components:
           schema:
             $ref: "#/components/schemas/Problem"
     Unavailable:
-      description: Redis or the blob store is away or full. See Retry-After.
+      description: Redis or the blob store is away or full, or the API is overloaded. See Retry-After.
       content:
         application/problem+json:
           schema:
@@ -950,6 +950,10 @@ components:
             - ordinal
             - multinomial
             - cox
+            - gamma
+            - beta
+            - beta-binomial
+            - weibull
         exclude:
           type: string
           description: Columns to leave out, separated by commas. It may be repeated.
@@ -1080,6 +1084,12 @@ components:
             - type: string
             - type: integer
               minimum: 1
+        orient:
+          type: string
+          enum:
+            - columns
+            - index
+          description: What the outer keys name in JSON that is an object of objects.
         dateOrder:
           type: string
           enum:
@@ -1220,6 +1230,10 @@ components:
             - ordinal
             - multinomial
             - cox
+            - gamma
+            - beta
+            - beta-binomial
+            - weibull
         predictors:
           description: "Default: every other column that is not an identifier or free text."
           type: array
@@ -1254,21 +1268,64 @@ components:
           type: string
           minLength: 1
           maxLength: 1000
+        exposure:
+          description: A positive column, such as years at risk, whose logarithm is the offset.
+          type: string
+          minLength: 1
+          maxLength: 1000
         weights:
           description: "A column of frequencies: each row counts as if written out so many times."
           type: string
           minLength: 1
           maxLength: 1000
+        samplingWeights:
+          description: A column of a survey's weights. They are scaled to the effective sample size, and then act as weights.
+          type: string
+          minLength: 1
+          maxLength: 1000
         trials:
-          description: "logistic and probit: the number of trials behind each count of successes."
+          description: "logistic, probit and beta-binomial: the number of trials behind each count of successes."
           type: string
           minLength: 1
           maxLength: 1000
         event:
-          description: "cox: a column whose positive class marks an event, and not a censored time."
+          description: "cox: a column that tells events from censored times."
           type: string
           minLength: 1
           maxLength: 1000
+        positive:
+          description: The modelled class of a two-valued response, or the value or values of event that are events.
+          anyOf:
+            - anyOf:
+                - type: string
+                  minLength: 1
+                  maxLength: 1000
+                - type: number
+                - type: boolean
+            - minItems: 1
+              maxItems: 50
+              type: array
+              items:
+                anyOf:
+                  - type: string
+                    minLength: 1
+                    maxLength: 1000
+                  - type: number
+                  - type: boolean
+        reference:
+          description: For each factor, or a response of classes, the level that the others are reported against.
+          type: object
+          propertyNames:
+            type: string
+            minLength: 1
+            maxLength: 1000
+          additionalProperties:
+            anyOf:
+              - type: string
+                minLength: 1
+                maxLength: 1000
+              - type: number
+              - type: boolean
         levels:
           description: "ordinal and multinomial: the response's classes, in order."
           minItems: 2
@@ -1279,13 +1336,64 @@ components:
                 minLength: 1
                 maxLength: 1000
               - type: number
+        censoring:
+          description: "gaussian, student-t, lognormal and weibull: limits, or intervals."
+          type: object
+          properties:
+            lower:
+              description: A response at or below this is known only to be no greater.
+              type: number
+            upper:
+              description: A response at or above this is known only to be no less.
+              type: number
+            until:
+              description: The value lies between the response and this column. An empty end is open.
+              type: string
+              minLength: 1
+              maxLength: 1000
+          additionalProperties: false
+        knownVariance:
+          description: "gaussian: a column of each row's own variance, for meta-regression."
+          type: string
+          minLength: 1
+          maxLength: 1000
+        zeroInflation:
+          description: "Counts: the candidates for the chance of an extra zero, or true for none."
+          anyOf:
+            - type: boolean
+              const: true
+            - type: array
+              items:
+                type: string
+                minLength: 1
+                maxLength: 1000
+        hurdle:
+          description: "Counts, gamma, lognormal and beta: the same for the chance of any zero."
+          anyOf:
+            - type: boolean
+              const: true
+            - type: array
+              items:
+                type: string
+                minLength: 1
+                maxLength: 1000
+        dispersion:
+          description: "A family with sigma or shape: the candidates for the noise's size."
+          anyOf:
+            - type: boolean
+              const: true
+            - type: array
+              items:
+                type: string
+                minLength: 1
+                maxLength: 1000
         degreesOfFreedom:
           description: "student-t. Default: 4."
           type: number
           minimum: 1
           maximum: 1000000
         randomIntercept:
-          description: Columns that label units, such as patients or schools, each of which has an effect of its own.
+          description: Columns that label groups, such as patients, each with an effect of its own. school:class labels by both.
           anyOf:
             - type: string
               minLength: 1
@@ -1296,8 +1404,26 @@ components:
                 type: string
                 minLength: 1
                 maxLength: 1000
+        randomSlopes:
+          description: 'Such as {"patient": ["week"]}: each group has an intercept of its own, and a slope on each column.'
+          type: object
+          propertyNames:
+            type: string
+            minLength: 1
+            maxLength: 1000
+          additionalProperties:
+            minItems: 1
+            maxItems: 10
+            type: array
+            items:
+              type: string
+              minLength: 1
+              maxLength: 1000
+        correlatedSlopes:
+          description: "Whether a group's intercept and slopes correlate. Default: true."
+          type: boolean
         unitEffects:
-          description: Whether the result lists each unit's effect.
+          description: Whether the result lists each group's effects.
           type: boolean
         interactions:
           description: Pairs of variables whose product may enter, or true for all pairs.
@@ -1610,6 +1736,9 @@ components:
             type:
               type: string
               const: auto
+            evidence:
+              description: False spares a unimodal custom model the rungs that only its evidence needs.
+              type: boolean
           required:
             - type
           additionalProperties: false
@@ -1983,6 +2112,86 @@ components:
         partial:
           type: boolean
           const: true
+        spec:
+          description: What was run, with its defaults filled in. Results that an earlier release stored have none.
+          type: object
+          properties:
+            name:
+              type: string
+              maxLength: 200
+            model:
+              oneOf:
+                - $ref: "#/components/schemas/RegressionModel"
+                - $ref: "#/components/schemas/MixtureModel"
+                - $ref: "#/components/schemas/CustomModel"
+            sampler:
+              default:
+                type: auto
+              $ref: "#/components/schemas/Sampler"
+            run:
+              default: {}
+              type: object
+              properties:
+                seed:
+                  description: "Default: a random one, shown in the job."
+                  type: integer
+                  minimum: 0
+                chains:
+                  default: 4
+                  type: integer
+                  minimum: 1
+                targetEss:
+                  default: 1000
+                  type: number
+                  minimum: 1
+                  maximum: 1000000000
+                maxSeconds:
+                  default: 600
+                  type: number
+                  exclusiveMinimum: 0
+                  description: Running time after which the job ends unconverged.
+                iterations:
+                  type: integer
+                  minimum: 1
+                  description: A fixed length for each chain, after warm-up and before thinning.
+                warmup:
+                  description: "Default: what the sampler needs."
+                  type: integer
+                  minimum: 0
+                thin:
+                  description: Store every thin-th draw. Estimates always use every iteration.
+                  type: integer
+                  minimum: 1
+              additionalProperties: false
+            format:
+              $ref: "#/components/schemas/Format"
+            validation:
+              type: object
+              properties:
+                folds:
+                  default: 5
+                  type: integer
+                  minimum: 2
+                  maximum: 20
+                baselines:
+                  default: []
+                  maxItems: 2
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - lasso
+                      - stepwise
+              additionalProperties: false
+            advice:
+              description: Whether the fixes that the table calls for are only reported, which is the default, or applied.
+              type: string
+              enum:
+                - report
+                - follow
+          required:
+            - model
+          additionalProperties: false
         variables:
           type: array
           items:
@@ -2710,6 +2919,9 @@ components:
               type: integer
             rowsUsed:
               type: integer
+            sheet:
+              description: The sheet that was read, if the file is a workbook.
+              type: string
             leftOut:
               type: array
               items:
@@ -2739,9 +2951,25 @@ components:
                   - level
                   - rows
             positiveClass:
+              description: The modelled class of two, or the one value that marks an event.
               type:
                 - string
                 - number
+            classes:
+              description: A response's classes, from the lowest or the reference on.
+              type: array
+              items:
+                type: string
+            eventValues:
+              description: The values of the event column that are events.
+              type: array
+              items:
+                type:
+                  - string
+                  - number
+            events:
+              description: A survival model's events, each counted by its weight.
+              type: number
           required:
             - rows
             - rowsUsed
@@ -2897,6 +3125,9 @@ components:
           type: string
         rows:
           type: integer
+        sheet:
+          description: The sheet that was read, if the file is a workbook.
+          type: string
         columns:
           type: array
           items:
