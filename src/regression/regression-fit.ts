@@ -46,7 +46,7 @@ export class Fit {
     return this.state.selection;
   }
 
-  /** Whether the likelihood's bounds and single-precision kernels describe this fit's gains. */
+  /** Whether the likelihood's single-precision kernel describes this fit's gains. */
   get takesShortcuts(): boolean {
     return true;
   }
@@ -122,16 +122,15 @@ export class Fit {
     return this.evaluateTrial(true);
   }
 
-  /** Whether adding `steps` to a term's coefficients would gain more than `needed`. */
-  gainsMoreThan(needed: number, term: number, steps: Float64Array): boolean {
+  /** The gain if `steps` were added to a term's coefficients. */
+  trySteps(term: number, steps: Float64Array): number {
     const { design, firstColumn } = this.model;
     const first = firstColumn[term];
     const width = firstColumn[term + 1] - first;
-    if (this.isSureToFallShort(needed, first, width, steps)) return false;
     for (let i = 0; i < width; i++) {
       design.columns.addScaled(this.trialEta, i === 0 ? this.state.eta : this.trialEta, first + i, steps[i]);
     }
-    return this.evaluateTrial(true) > needed;
+    return this.evaluateTrial(true);
   }
 
   /** Makes the latest trial current. The caller changes the selection's terms and coefficients to match. */
@@ -170,24 +169,5 @@ export class Fit {
     const { parameters, coefficients } = this.selection.state;
     const after = likelihood.own.logPrior(parameters, values[columns.subarray(0, count).indexOf(0)]);
     return (after - likelihood.own.logPrior(parameters, coefficients[0])) / this.inverseTemperature;
-  }
-
-  /**
-   * Exact early rejection. For a step s along x, a concave log-likelihood gains at most s xᵀr, and at most
-   * s xᵀr - s² xᵀWx / 2 + c |s|³ Σ |x|³ if c bounds a sixth of its third derivative. These settle most proposals.
-   */
-  private isSureToFallShort(needed: number, first: number, width: number, steps: Float64Array): boolean {
-    const { model } = this;
-    const { columns } = model.design;
-    const { isConcave, cubicBound } = model.likelihood;
-    if (!isConcave) return false;
-    const { residuals, weights } = this.differentiate();
-    let tangent = 0;
-    for (let i = 0; i < width; i++) tangent += steps[i] * columns.dot(first + i, residuals);
-    if (tangent < needed) return true;
-    if (width > 1 || cubicBound === undefined || !this.takesShortcuts) return false;
-    const step = Math.abs(steps[0]);
-    const curvature = columns.product(first, first, weights);
-    return tangent + step * step * (cubicBound * step * model.sumOfCubes(first) - curvature / 2) < needed;
   }
 }

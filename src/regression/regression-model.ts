@@ -39,7 +39,6 @@ export class RegressionModel extends Layout {
   private readonly furtherOdds: Float64Array[];
   private readonly lineage: Lineage | undefined;
   private readonly indicatorShift: number;
-  private readonly cubes: Float64Array;
   private leastSquares: Quadratic | undefined;
   private singles: SingleColumns | undefined;
   private rough: RoughColumns | undefined;
@@ -68,7 +67,6 @@ export class RegressionModel extends Layout {
     );
     this.lineage = this.further.length > 0 ? new Lineage(this) : undefined;
     this.indicatorShift = firstIndicator(outline) - this.firstVariable;
-    this.cubes = new Float64Array(this.width);
   }
 
   /** XᵀFX and XᵀFy, where F holds the frequencies. */
@@ -100,17 +98,6 @@ export class RegressionModel extends Layout {
     const { lineage, entryOdds, furtherOdds } = this;
     const odds = [entryOdds, ...furtherOdds];
     return lineage ? new HereditaryPrior(this, odds, lineage) : new ModelPrior(this, odds);
-  }
-
-  /** Σ f |x|³ */
-  sumOfCubes(column: number): number {
-    if (this.cubes[column] === 0) {
-      const [x, { frequencies }] = [this.design.column(column), this.outcomes];
-      let total = 0;
-      for (let i = 0; i < x.length; i++) total += frequencies[i] * Math.abs(x[i] * x[i] * x[i]);
-      this.cubes[column] = total;
-    }
-    return this.cubes[column];
   }
 
   /** The number of the monitored quantity that is a term's indicator. */

@@ -45,9 +45,9 @@ export interface Likelihood {
   /** Values that prediction needs beside the parameters. They are kept with some of the draws, and never tallied. */
   latents?(eta: Float64Array): Float64Array;
 
-  /** The shortcuts from here on may be absent, and samplers are right without them. */
+  /** In η. Otherwise chains look for rival modes of the coefficients. */
   readonly isConcave?: boolean;
-  /** A bound on a sixth of the third derivative of one observation's log density in η. */
+  /** The shortcuts from here on may be absent, and samplers are right without them. This is a bound on a sixth of the third derivative of one observation's log density in η. */
   readonly cubicBound?: number;
   /** Overwrites η with ∂ℓ/∂η, in single precision. */
   readonly roughResiduals?: (eta: Float32Array) => void;

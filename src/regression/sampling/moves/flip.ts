@@ -14,6 +14,9 @@ export interface PseudoPrior {
 /** The log prior density of the coefficients with the term in at these values, less that without it, leaving out 2π. */
 export type SlabRatio = (selection: Selection, term: number, values: Float64Array) => number;
 
+/** Whether adding `steps` to a term's coefficients is sure to gain less than is `needed`. */
+export type FallsShort = (fit: Fit, needed: number, term: number, steps: Float64Array) => boolean;
+
 function independentRatio(model: RegressionModel): SlabRatio {
   return ({ state }: Selection, term: number, values: Float64Array): number => {
     const [precision, width] = [model.slab.precisionOf(term, state.scales), model.widthOf(term)];
@@ -30,6 +33,7 @@ export class Flip {
     private readonly model: RegressionModel,
     private readonly random: Random,
     private readonly slabRatio: SlabRatio = independentRatio(model),
+    private readonly fallsShort?: FallsShort,
   ) {
     this.values = new Float64Array(model.free.reduce((widest, term) => Math.max(widest, model.widthOf(term)), 0));
   }
@@ -37,7 +41,7 @@ export class Flip {
   /**
    * The odds of the term being in at β are its prior odds × slab(β) / pseudo-prior(β) × the likelihood ratio. It flips if
    * the log odds of doing so exceed the threshold: log u for a Metropolis step, or logit u for a Gibbs step. Drawing that
-   * first is what lets most flips be refused without evaluating the likelihood.
+   * first is what lets a bound refuse a flip without evaluating the likelihood.
    */
   attempt(fit: Fit, term: number, pseudoPrior: PseudoPrior, threshold: number): boolean {
     const { model, values, random } = this;
@@ -60,7 +64,7 @@ export class Flip {
     if (isIn) for (let i = 0; i < width; i++) values[i] = -values[i];
 
     const needed = (threshold - (isIn ? -logOddsIn : logOddsIn)) / fit.inverseTemperature;
-    if (!fit.gainsMoreThan(needed, term, values)) return false;
+    if (this.fallsShort?.(fit, needed, term, values) || !(fit.trySteps(term, values) > needed)) return false;
     fit.acceptTrial();
     if (isIn) selection.remove(term);
     else selection.add(term);

@@ -10,6 +10,7 @@ import type { RegressionModel } from "../../regression-model.js";
 import { Flip, type PseudoPrior } from "../moves/flip.js";
 import { FamilyParameters, PriorScales } from "../moves/parameter-moves.js";
 import { type CoefficientMove, ExactDraw, RandomWalk } from "./coefficients.js";
+import { earlyRejection } from "./early-rejection.js";
 import { GSlab } from "./g-slab.js";
 import type { Moments } from "./moments.js";
 
@@ -41,7 +42,7 @@ export class IndicatorMoves {
     this.random = context.random;
     this.coefficients = model.isConjugate ? new ExactDraw(model, context) : new RandomWalk(model, moments, context);
     this.gSlab = model.slab.isIndependent ? undefined : new GSlab(model, context.arena);
-    this.flip = new Flip(model, context.random, this.gSlab?.logDensityRatio.bind(this.gSlab));
+    this.flip = new Flip(model, context.random, this.gSlab?.logDensityRatio.bind(this.gSlab), earlyRejection(model));
   }
 
   get fit(): Fit {
