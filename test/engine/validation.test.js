@@ -117,7 +117,8 @@ describe("a cross-validated run", () => {
       const whole = fitted(own, { family }, quick);
       const random = new Random(family);
       expect(new Job(own, regression({ family }, quick)).finish(() => after(1 + random.below(150)))).toEqual(whole);
-      expect({ ...whole, validation: undefined }).toEqual(fitted(own, { family }, { run: quick.run }));
+      const spec = { ...whole.spec, validation: undefined };
+      expect({ ...whole, spec, validation: undefined }).toEqual(fitted(own, { family }, { run: quick.run }));
     },
   );
 
@@ -149,7 +150,7 @@ describe("a cross-validated run", () => {
     expect(begun.validation).toMatchObject({ converged: false, rows: 60, methods: [{ method: "bayes" }] });
     expect(codesOf(begun)).toEqual(["validation_not_converged", "validation_incomplete", "validation_incomplete"]);
 
-    const uncut = new Job(data, job.problem.spec).finish();
+    const uncut = new Job(data, { ...job.problem.spec, run: { ...job.problem.spec.run, maxSeconds: 1200 } }).finish();
     expect(job.extend({ maxSeconds: 1200 }).finish()).toEqual(uncut);
   });
 

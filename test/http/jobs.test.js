@@ -200,8 +200,9 @@ describe("control", () => {
     expect(result.diagnostics.converged).toBe(false);
     expect(result.wallSeconds).toBeGreaterThanOrEqual(0.3);
     expect((await extend(id, { targetEss: 2e8 })).body.detail).toContain("maxSeconds");
-    const { body } = await extend(id, { maxSeconds: result.wallSeconds + 0.5 });
-    expect(body.result.diagnostics.iterations).toBeGreaterThan(result.diagnostics.iterations);
+    const iterations = result.diagnostics.iterations + 5000;
+    const { body } = await extend(id, { maxSeconds: 100, iterations });
+    expect(body.result.diagnostics.iterations).toBe(iterations);
   });
 
   test("a short job passes a long one on one thread, and cancelling keeps the long one's estimates", async () => {

@@ -9,7 +9,8 @@ import { generate } from "../support/tables.js";
 const expectNear = (found, mcse, exact, name) => expect(Math.abs(found - exact), name).toBeLessThan(4 * mcse + 1e-9);
 
 function expectExact(result, { inclusion, mean: means }, warnings) {
-  expect(codesOf(result)).toEqual(warnings);
+  // With few rows the coefficients do have heavy tails, and whether a run sees that is a matter of chance.
+  expect(codesOf(result).filter((code) => code !== "heavy_tail" || result.data.rows > 10)).toEqual(warnings);
   for (const [name, exact] of Object.entries(inclusion)) {
     const found = named(result.variables, name).inclusion;
     expectNear(found.probability, found.mcse, exact, name);

@@ -56,5 +56,7 @@ test("warns of a name that is both a parameter and a column, and of data that ar
 
 test("refuses an expression whose columns would pass the limit on cells", () => {
   const { model } = custom({ logLikelihood: `${"sin(".repeat(50)}a * y${")".repeat(50)}` });
-  expect(() => outlineCustom(model, tableOf(DATA), { ...STANDARD_LIMITS, cells: 150 }, "nothing", 600)).toThrow(/MAX_CELLS/);
+  expect(() => outlineCustom(model, tableOf(DATA), { ...STANDARD_LIMITS, cells: 150 }, "nothing", 600)).toThrow(
+    /MAX_CELLS/,
+  );
 });

@@ -249,6 +249,7 @@ describe("warnings", () => {
 
   test("counts that are Poisson, and successes that vary too much", () => {
     expect(codes(generate({ family: "poisson", rows: 200 }), { family: "negative-binomial" })).toEqual([
+      "heavy_tail",
       "nearly_poisson",
     ]);
     const { x1, y } = generate({ family: "logistic" });

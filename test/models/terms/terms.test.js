@@ -181,7 +181,8 @@ describe("random intercepts", () => {
     expect(Math.abs(known.mean - 10 - effects[7])).toBeLessThan(0.6);
     expect(widthOf(known)).toBeLessThan(0.7);
     expect(fresh.mean).toBeCloseTo(10 + mean(effects), 0.5);
-    expect(widthOf(fresh) / Math.sqrt(variance(data.y) - 1)).toBeCloseTo(1, 0.7);
+    const [tau, sigma, level] = ["sd(unit)", "sigma", "(Intercept)"].map((name) => named(result.parameters, name));
+    expect(widthOf(fresh) / Math.hypot(tau.mean, sigma.mean, level.sd)).toBeCloseTo(1, 1);
     expect(unnamed).toEqual({ ...fresh, row: 3 });
   });
 
