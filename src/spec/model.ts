@@ -51,6 +51,8 @@ export const ROLE_KEYS = [
   "trials",
   "event",
   "knownVariance",
+  "entry",
+  "strata",
 ] as const;
 
 export const MOST_GROUPINGS = 10;
@@ -92,6 +94,12 @@ export const regressionSchema = z.strictObject({
     .optional()
     .describe("logistic, probit and beta-binomial: the number of trials behind each count of successes."),
   event: columnName.optional().describe("cox: a column that tells events from censored times."),
+  entry: columnName.optional().describe("cox: a column of the times after which the rows are at risk."),
+  strata: columnName
+    .optional()
+    .describe(
+      "cox: a column whose levels each have their own baseline hazard. logistic: one that labels matched sets.",
+    ),
   positive: z
     .union([cellValue, z.array(cellValue).min(1).max(50)])
     .optional()

@@ -18,6 +18,8 @@ export const FAMILY_KEYS = [
   "trials",
   "levels",
   "degreesOfFreedom",
+  "entry",
+  "strata",
   "randomIntercept",
 ] as const;
 
