@@ -1,4 +1,4 @@
-// What each move that is there for speed gains: the speed without it, over the speed with it. SECONDS scales the runs.
+// What each move that is there for speed gains: the speed without it, over the speed with it.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fit } from "#src/index.js";
@@ -13,50 +13,72 @@ import { pseudoPriorFlip } from "#src/regression/sampling/moves/pseudo-prior-fli
 import { without } from "../../test/support/lone-moves.js";
 import { inline, readArrhythmia, SYNTHETIC_ROWS, synthetic } from "../reproduce/data.js";
 import { rounded, table } from "../reproduce/markdown.js";
-import { alternating, FADING, generated } from "./generated.js";
+import { FADING, generated } from "./generated.js";
 
-const SECONDS = Number(process.env.SECONDS ?? 3);
-const MOVES = {
-  "Independence jump": independenceJump,
-  "Compensated jump": compensatedJump,
-  "Flip from a pseudo-prior": pseudoPriorFlip,
-  "Partnered flip": partneredFlips,
-  "Hamiltonian move": hamiltonian,
-  "Rao-Blackwellisation on the surrogate": surrogateConditionals,
-};
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const SLOWEST_SHARE = 0.1;
 
-/** Effective samples per CPU second of the slowest tenth of the inclusions in doubt, which is steadier than the slowest one. */
-async function speedOn({ columns, model, length = 1 }) {
-  const run = { seed: 1, targetEss: 1e9, maxSeconds: length * SECONDS };
-  const { variables, cpuSeconds } = await fit({ columns }, { model, run });
-  const doubtful = variables.map(({ inclusion }) => inclusion).filter(({ probability: p }) => p > 0.05 && p < 0.95);
-  const times = doubtful.map(({ ess }) => cpuSeconds / ess).sort((a, b) => b - a);
-  return 1 / mean(times.slice(0, Math.ceil(SLOWEST_SHARE * times.length)));
+/** The effective samples of the slowest tenth of the inclusions in doubt, which are steadier than those of the slowest one. */
+async function measure({ columns, model, iterations }) {
+  const { variables, cpuSeconds } = await fit({ columns }, { model, run: { seed: 1, iterations } });
+  const doubtful = variables.map(({ inclusion }) => inclusion).filter(({ probability: p }) => p > 0.02 && p < 0.98);
+  const variances = doubtful.map(({ ess }) => 1 / ess).sort((a, b) => b - a);
+  return 1 / mean(variances.slice(0, Math.ceil(SLOWEST_SHARE * variances.length))) / cpuSeconds;
 }
 
-async function tablesIn(folder) {
+/** Each table, with the moves that are meant for such a posterior. */
+async function trialsIn(folder) {
   const ofPaper = (data) => ({ ...inline(data), model: data.model });
   const path = join(folder, "arrhythmia.data");
-  return {
-    Synthetic: ofPaper(synthetic("logistic", SYNTHETIC_ROWS.logistic, "bench")),
-    "Near-copies, 400 × 100": generated({ family: "logistic", rows: 400, width: 100, effects: FADING, inBlocks: true }),
-    "Separable, 100 × 60": generated({ family: "logistic", rows: 100, width: 60, effects: alternating(2) }),
-    ...(existsSync(path) && { Arrhythmia: { ...ofPaper(await readArrhythmia(path)), length: 5 } }),
+  const weak = FADING.map((effect) => effect / 4);
+  const trials = [
+    {
+      name: "Logistic, 20,000 × 30",
+      ...generated({ family: "logistic", rows: 20_000, width: 30, effects: weak }),
+      iterations: 1000,
+      moves: { "Independence jump": independenceJump },
+    },
+    {
+      name: "Synthetic",
+      ...ofPaper(synthetic("logistic", SYNTHETIC_ROWS.logistic, "bench")),
+      iterations: 1500,
+      moves: { "Rao-Blackwellisation": surrogateConditionals },
+    },
+    {
+      name: "Logistic, 400 × 100 in blocks",
+      ...generated({ family: "logistic", rows: 400, width: 100, effects: FADING, inBlocks: true }),
+      iterations: 3000,
+      moves: { "Compensated jump": compensatedJump },
+    },
+    {
+      name: "Gaussian, 400 × 100",
+      ...generated({ family: "gaussian", rows: 400, width: 100, effects: weak }),
+      iterations: 10_000,
+      moves: { "Rao-Blackwellisation": exactConditionals },
+    },
+  ];
+  const moves = {
+    "Flip from a pseudo-prior": pseudoPriorFlip,
+    "Partnered flip": partneredFlips,
+    "Hamiltonian move": hamiltonian,
   };
+  if (existsSync(path))
+    trials.push({ name: "Arrhythmia", ...ofPaper(await readArrhythmia(path)), iterations: 1500, moves });
+  return trials;
 }
 
+/** A seed gives the same draws in every round, so the quickest round is the one that the machine disturbed least. */
 export async function moves(folder) {
-  const tables = await tablesIn(folder);
-  const rows = Object.keys(MOVES).map((name) => [name]);
-  for (const problem of Object.values(tables)) {
-    await speedOn({ ...problem, length: 0.5 });
-    const whole = await speedOn(problem);
-    for (const [i, kind] of Object.values(MOVES).entries())
-      rows[i].push(rounded((await without(kind, () => speedOn(problem))) / whole, 2));
+  const rows = [];
+  for (const trial of await trialsIn(folder)) {
+    const kinds = Object.entries(trial.moves);
+    const best = new Float64Array(1 + kinds.length);
+    for (let round = 0; round < ROUNDS; round++) {
+      best[0] = Math.max(best[0], await measure(trial));
+      for (const [i, [, kind]] of kinds.entries())
+        best[1 + i] = Math.max(best[1 + i], await without(kind, () => measure(trial)));
+    }
+    rows.push(...kinds.map(([move], i) => [move, trial.name, rounded(best[1 + i] / best[0], 2)]));
   }
-  const linear = generated({ family: "gaussian", rows: 400, width: 100, effects: FADING.map((effect) => effect / 4) });
-  const ofExact = (await without(exactConditionals, () => speedOn(linear))) / (await speedOn(linear));
-  const last = `Gaussian, 400 × 100, without Rao-Blackwellisation: ${rounded(ofExact, 2)}`;
-  return `${table(["Without", ...Object.keys(tables)], rows)}\n\n${last}`;
+  return table(["Without", "Table", "Speed, over that with it"], rows);
 }
