@@ -1,6 +1,7 @@
 /** `tempera fit`: fits a model to a file, shows its progress, and prints the result. */
 import { hasConverged } from "../report/verdict.js";
 import { TemperaError } from "../spec/errors.js";
+import { type EventFlags, writeProgressEvent } from "./events.js";
 import { EXIT } from "./exit-codes.js";
 import { readInput, type SpecFlags, specFrom } from "./inputs.js";
 import { checkOutputs, type OutputFlags, writeOutputs } from "./outputs.js";
@@ -8,7 +9,7 @@ import { ProgressBar } from "./progress-bar.js";
 import { type Outcome, runHere, runOnService } from "./runners.js";
 import { resultAsJson, resultAsText } from "./text.js";
 
-export interface FitFlags extends SpecFlags, OutputFlags {
+export interface FitFlags extends SpecFlags, OutputFlags, EventFlags {
   json?: boolean;
   threads?: number;
   url?: string;
@@ -35,7 +36,7 @@ async function run(file: string | undefined, flags: FitFlags): Promise<Outcome |
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
   const bar = new ProgressBar(process.stderr);
-  const task = { data, spec, onProgress: bar.show, signal: interruption.signal };
+  const task = { data, spec, onProgress: flags.events ? writeProgressEvent : bar.show, signal: interruption.signal };
   process.once("SIGINT", interrupt);
   try {
     return await (flags.url === undefined ? runHere(task, flags.threads) : runOnService(task, flags.url));

@@ -4,11 +4,13 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { printable } from "../report/wording.js";
 import { messageOf, TemperaError } from "../spec/errors.js";
 import { VERSION } from "../spec/package.js";
+import { type EventFlags, writeErrorEvent } from "./events.js";
 import { EXIT, exitCodeOf } from "./exit-codes.js";
 import type { FitFlags } from "./fit-command.js";
 import { asFlags } from "./fix-flags.js";
 import { MODEL_FLAGS, MODEL_KEYS, number } from "./model-flags.js";
 import type { PredictFlags } from "./predict-command.js";
+import type { ShowFlags } from "./show-command.js";
 
 const ROLES = {
   serve: "run the API, a worker and, without REDIS_URL, a Redis of its own",
@@ -58,9 +60,15 @@ function address(text: string): string {
   return text;
 }
 
+function writeError(error: unknown): void {
+  console.error(`tempera: ${printable(messageOf(error))}`);
+  if (error instanceof TemperaError && error.fix) console.error(`Add: ${printable(asFlags(error.fix))}`);
+}
+
 const program = new Command("tempera")
   .description("Bayesian variable selection and tempering that tune themselves")
   .version(VERSION)
+  .option("--events", "write progress and errors to standard error as lines of JSON, for programs")
   .exitOverride();
 
 const fitting = program
@@ -90,7 +98,7 @@ fitting
   .addHelpText("after", FIT_HELP)
   .action(async (file: string | undefined, flags: FitFlags): Promise<void> => {
     const { fitCommand } = await import("./fit-command.js");
-    process.exitCode = await fitCommand(file, flags);
+    process.exitCode = await fitCommand(file, { ...flags, ...program.opts<EventFlags>() });
   });
 
 program
@@ -105,6 +113,18 @@ program
   .action(async (model: string, data: string, flags: PredictFlags): Promise<void> => {
     const { predictCommand } = await import("./predict-command.js");
     await predictCommand(model, data, flags);
+  });
+
+program
+  .command("show")
+  .description("print the result that a saved model holds; needs no service")
+  .argument("<model>", "a file from tempera fit --save, or from a job's /model")
+  .option("--json", "print the whole result as JSON")
+  .option("--report <file>", "also write the report, as one HTML file")
+  .option("--draws <file>", "also write the stored draws, as CSV")
+  .action(async (model: string, flags: ShowFlags): Promise<void> => {
+    const { showCommand } = await import("./show-command.js");
+    await showCommand(model, flags);
   });
 
 for (const role of Object.keys(ROLES) as (keyof typeof ROLES)[]) {
@@ -126,7 +146,6 @@ process.stdout.on("error", (error: NodeJS.ErrnoException): void => {
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof CommanderError)) console.error(`tempera: ${printable(messageOf(error))}`);
-  if (error instanceof TemperaError && error.fix) console.error(`Add: ${printable(asFlags(error.fix))}`);
+  if (!(error instanceof CommanderError)) (program.opts<EventFlags>().events ? writeErrorEvent : writeError)(error);
   process.exitCode = exitCodeOf(error);
 }
