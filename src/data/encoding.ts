@@ -3,7 +3,7 @@ import { weightedMoments } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { DataSummary } from "../spec/result.js";
 import { type Field, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
-import { type Column, columnFinder, type Table } from "./table.js";
+import { type Column, columnFinder, factorOf, type Table } from "./table.js";
 
 /** A standardised column is (value - centre) / scale, where a dummy's value is 0 or 1. */
 export interface Encoding {
@@ -26,6 +26,7 @@ const LARGEST_VALUE = 1e100;
 /** The numbers that a column's levels are, or that its file labels with them. */
 export function codesOf(column: Column, levels: string[]): number[] | undefined {
   if (column.type !== "text") return column.type === "number" && !column.written ? levels.map(Number) : undefined;
+  if (column.factor) return levels.map(Number).every(Number.isFinite) ? levels.map(Number) : undefined;
   const codeOf = new Map(column.valueLabels?.toReversed().map(({ level, code }) => [level, code]));
   const codes = levels.flatMap((level) => codeOf.get(level) ?? []);
   return codes.length === levels.length ? codes : undefined;
@@ -34,7 +35,7 @@ export function codesOf(column: Column, levels: string[]): number[] | undefined 
 /** Two classes keep their order, since programs read the probability of the second. */
 export function inOrderOfCodes(column: Column, levels: string[]): string[] {
   const codes = codesOf(column, levels);
-  return codes && levels.length > 2
+  return codes && levels.length > 2 && !factorOf(column)
     ? [...levels.keys()].sort((a, b) => codes[a] - codes[b]).map((at) => levels[at])
     : levels;
 }

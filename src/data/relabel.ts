@@ -21,8 +21,15 @@ export function levelsOf(
   return orderLevels([...texts.keys()], cells);
 }
 
-/** Numbers or dates if the levels now are such, and otherwise text. */
+/** Numbers or dates if the levels now are such, and otherwise text. A factor that only lost cells keeps its order. */
 export function reread(column: Column, levels: Levels): Column {
+  if (column.type === "text" && column.factor) {
+    const present = new Set(levels.levels);
+    const kept = column.levels.filter((level) => present.has(level));
+    const placeOf = new Map(kept.map((level, place) => [level, place]));
+    const codes = levels.codes.map((code) => placeOf.get(levels.levels[code]) ?? -1);
+    if (kept.length === present.size) return { ...column, levels: kept, codes };
+  }
   const readings = readLevels(levels);
   const isDate = (convention: string | undefined): boolean => convention === "dmy" || convention === "mdy";
   const fits = isDate(column.convention) === (readings?.type === "date");

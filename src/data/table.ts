@@ -50,8 +50,10 @@ export interface NumberColumn extends Named {
 
 export interface TextColumn extends Named {
   type: "text";
-  /** The distinct values, in code-point order, except that "no" and "false" come first in any letter case. */
+  /** The distinct values. Unless it is a `factor`, they are in code-point order, but for "no" and "false" first. */
   levels: string[];
+  /** Set if the data stated the levels and their order, and "ordered" if that order is a scale. */
+  factor?: "ordered" | "unordered";
   /** Indices into `levels`; -1 where missing. */
   codes: Int32Array;
   /**
@@ -91,8 +93,13 @@ export function isMissing(column: Column, row: number): boolean {
   return column.type === "text" ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
 }
 
+export function factorOf(column: Column): TextColumn["factor"] {
+  return column.type === "text" ? column.factor : undefined;
+}
+
 /** The levels in the order of the file's codes, if each of them has a code. */
 export function levelsByCode(column: Column): string[] | undefined {
+  if (column.type === "text" && column.factor) return column.levels;
   if (column.type !== "text" || !column.valueLabels) return undefined;
   const present = new Set(column.levels);
   const ordered = column.valueLabels.map(({ level }) => level).filter((level) => present.delete(level));

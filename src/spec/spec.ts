@@ -49,11 +49,18 @@ export const extensionSchema = z
   .refine((given) => Object.keys(given).length > 0, "give targetEss, iterations or maxSeconds");
 
 const cell = z.union([z.string(), z.number(), z.boolean(), z.null()]);
+const factor = z
+  .strictObject({
+    levels: z.array(z.union([z.string(), z.number(), z.boolean()])).describe("In order. The first is the reference."),
+    codes: z.array(z.int().min(0).nullable()).describe("Each row's place among the levels, from 0."),
+    ordered: z.boolean().optional().describe("Whether the levels are a scale, which makes a response ordinal."),
+  })
+  .describe("A column that states its levels, as R's factors and pandas' categoricals do.");
 
 /** Describes inline data. The reader checks it cell by cell, which is far quicker than a schema would be. */
 export const dataSchema = z.union([
   z.strictObject({ csv: z.string() }),
-  z.strictObject({ columns: z.record(z.string(), z.array(cell)) }),
+  z.strictObject({ columns: z.record(z.string(), z.union([z.array(cell), factor])) }),
   z.strictObject({ rows: z.array(z.record(z.string(), cell)) }),
   z.strictObject({ dataset: z.string() }),
 ]);

@@ -64,6 +64,7 @@ export function orderedClasses(context: Context): Advice | undefined {
   if (!context.allows("ordinal") || model.levels !== undefined) return undefined;
   if (response.type !== "text" || response.fault || response.levels.length < 3 || response.levels.length > 12)
     return undefined;
+  if (response.factor === "ordered" || (response.factor && model.family === "ordinal")) return undefined;
   const [worded, coded] = [orderOfWords(response.levels), levelsByCode(response)];
   const agrees = (order: string[]): boolean => order.every((level, at) => level === coded?.[at]);
   const isByCode =

@@ -61,6 +61,8 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
   readTexts(where((column, at) => wasMisread(column, at) || mayBeLabels(column.marks)));
 
   const toColumn = (at: number, name: string): Column => {
+    const factor = frame.declared?.[at]?.factor;
+    if (factor) return { name, type: "text", ...factor };
     const { levels, readings } = texts.get(at) ?? {};
     const convention =
       readings?.type === "date"

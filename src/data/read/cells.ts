@@ -1,6 +1,6 @@
 /** What every kind of file is turned into before it becomes a table: rows of cells. */
 import type { Warning } from "../../spec/result.js";
-import type { ValueLabel } from "../table.js";
+import type { TextColumn, ValueLabel } from "../table.js";
 import { DAY, writeDate } from "./dates.js";
 
 /** An empty cell is "". */
@@ -23,11 +23,15 @@ export interface Grid {
   declared?: Declared[];
 }
 
+export type Factor = Required<Pick<TextColumn, "levels" | "codes" | "factor">>;
+
 /** What is known of a column apart from its cells. `Column` describes each. */
 export interface Declared {
   corrected?: string;
   valueLabels?: ValueLabel[];
   isWeight?: boolean;
+  /** The whole column, whose cells are then left empty. */
+  factor?: Factor;
 }
 
 /** A source that is laid out by columns is far quicker to read that way. */

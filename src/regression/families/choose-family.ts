@@ -1,6 +1,6 @@
 /** Finds a regression's family, and holds the spec to it. */
 import { levelsOn } from "../../data/field.js";
-import type { Column } from "../../data/table.js";
+import { type Column, factorOf } from "../../data/table.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import { type FamilyName, familyName, type RegressionSpec } from "../../spec/model.js";
 import type { Regression } from "../regression-outline.js";
@@ -31,6 +31,7 @@ function defaultFamily(spec: RegressionSpec, column: Column, values: number): Fa
   if (spec.exposure !== undefined) return "poisson";
   if (spec.censoring || spec.knownVariance !== undefined) return "gaussian";
   if (values === 2) return "logistic";
+  if (factorOf(column) === "ordered") return "ordinal";
   return column.type === "text" ? "multinomial" : "gaussian";
 }
 

@@ -3,6 +3,7 @@ import { faultAt, messageOf, quote, TemperaError } from "../../../spec/errors.js
 import { type Limits, pastLimit } from "../../../spec/limits.js";
 import { isRecord } from "../../../spec/parse.js";
 import { type Cell, type Frame, type Grid, type Row, tidyText } from "../cells.js";
+import { readFactor } from "../factor.js";
 import type { Instructions } from "../instructions.js";
 import { checkWidth, countMarks, rowsAllowed } from "../size-limits.js";
 import { orientationOf } from "./json-orientation.js";
@@ -88,13 +89,17 @@ function parseLeniently(text: string): unknown {
   }
 }
 
-/** `{name: [cell, ...], ...}` */
+/** `{name: [cell, ...], ...}`, where a factor is `{levels, codes, ordered}` in place of its list. */
 export function columnsFrame(columns: unknown, limits: Limits): Frame {
   if (!isRecord(columns)) throw invalid("data.columns", 'Give columns as an object of lists, like {"x": [1, 2]}.');
   const keys = Object.keys(columns);
   checkWidth(keys.length, limits);
-  const lists = keys.map((key): unknown[] => {
-    const list = columns[key];
+  const factors = keys.map((key) => {
+    const column = columns[key];
+    return isRecord(column) && "levels" in column ? readFactor(key, column) : undefined;
+  });
+  const lists = keys.map((key, at): unknown[] => {
+    const list = factors[at] ? new Array(factors[at].codes.length).fill(null) : columns[key];
     if (Array.isArray(list)) return list;
     throw invalid(`data.columns.${key}`, `Column ${quote(key)} must be a list of cells.`);
   });
@@ -109,7 +114,8 @@ export function columnsFrame(columns: unknown, limits: Limits): Frame {
     isAllNumbers(lists[at])
       ? lists[at]
       : Array.from(lists[at], (value, row) => jsonCell(value) ?? refuseCell(pathOf(row, at), keys[at], row));
-  return { ...frameOf(keys, length, (row, at) => lists[at][row], pathOf), column };
+  const declared = factors.map((factor) => ({ factor }));
+  return { ...frameOf(keys, length, (row, at) => lists[at][row], pathOf), column, declared };
 }
 
 /** `[{name: cell, ...}, ...]`. A name that a row leaves out is missing there. */
