@@ -1,8 +1,10 @@
 /** How fields become columns of numbers, and where those lie. Prediction reuses what training rows gave. */
+
 import { weightedMoments } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { DataSummary } from "../spec/result.js";
 import { type Field, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
+import { remembered } from "./remembered.js";
 import { type Column, columnFinder, factorOf, type Table } from "./table.js";
 
 /** A standardised column is (value - centre) / scale, where a dummy's value is 0 or 1. */
@@ -103,8 +105,15 @@ export function writeRaw(field: Field, dummy: number, cells: Float64Array, unkno
   } else for (let i = 0; i < cells.length; i++) out[i] = cells[i] === UNKNOWN ? unknown : cells[i];
 }
 
+const lastEncoding = remembered<Encoding>();
+
 /** Learns from the given rows alone. Candidates that are constant on them get no term. */
 export function learnEncoding(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array): Encoding {
+  const inputs = [candidates.flatMap((candidate) => Object.values(candidate)), rows, frequencies];
+  return lastEncoding(candidates[0]?.column, inputs, () => encodingOf(candidates, rows, frequencies));
+}
+
+function encodingOf(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array): Encoding {
   const terms: Field[] = [];
   const fills: number[] = [];
   const centres: number[] = [];

@@ -2,18 +2,11 @@
 import { Piscina } from "piscina";
 import type { Table } from "../data/table.js";
 import type { SpecInput } from "../spec/spec.js";
-import { encode } from "../storage/bytes.js";
+import { encode, shared } from "../storage/bytes.js";
 import { onThisThread } from "./fit.js";
 import type { Problem } from "./problem.js";
 import { type Data, type Executor, type FitOptions, type Fitted, runRounds } from "./run/rounds.js";
 import type { Session } from "./run/session.js";
-
-/** One copy of the data serves every thread. */
-function shared(bytes: Uint8Array): Uint8Array {
-  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
-  copy.set(bytes);
-  return copy;
-}
 
 export async function fitOnThreads(
   data: Data,

@@ -55,6 +55,11 @@ export class Quadratic {
     this.kept?.fill(Number.NaN);
     this.wide?.forget();
     this.diagonals.fill(Number.NaN);
+    this.forgetResponse();
+  }
+
+  /** For a caller that has changed z alone. */
+  forgetResponse(): void {
     this.slopes.fill(Number.NaN);
   }
 

@@ -50,7 +50,7 @@ export class RegressionModel extends Layout {
   ) {
     super(outline);
     const { rows, spec } = outline;
-    this.design = new Design(this, table, rows, arena);
+    this.design = arena.ofDesign("design", (own) => new Design(this, table, rows, own));
     this.outcomes = outcomesOn(outline, table, rows);
     this.observations = sum(this.outcomes.frequencies);
     this.likelihood = this.family.likelihood(outline, this.outcomes, arena);
@@ -75,11 +75,13 @@ export class RegressionModel extends Layout {
     const { arena, design, likelihood } = this;
     const weights = arena.doubles(design.columns.height);
     for (let p = 0; p < this.linearPredictors; p++) weights.set(likelihood.frequencies, p * design.matrix.height);
-    const response = arena.doubles(design.columns.height);
-    response.set(likelihood.y);
-    multiply(response, response, weights);
     const curvature = isUnweighted(this.outcomes.frequencies) ? undefined : diagonalCurvature(weights);
-    this.leastSquares = new Quadratic(design.columns, arena, response, curvature);
+    const make = (own: Arena): Quadratic => new Quadratic(design.columns, own, own.doubles(weights.length), curvature);
+    this.leastSquares = curvature ? make(arena) : arena.ofDesign("cross-products", make);
+    const { response } = this.leastSquares;
+    response.fill(0).set(likelihood.y);
+    multiply(response, response, weights);
+    this.leastSquares.forgetResponse();
     return this.leastSquares;
   }
 
@@ -89,7 +91,7 @@ export class RegressionModel extends Layout {
   }
 
   get roughColumns(): RoughColumns {
-    this.rough ??= new RoughColumns(this.arena, this.design.matrix);
+    this.rough ??= this.arena.ofDesign("rough columns", (own) => new RoughColumns(own, this.design.matrix));
     return this.rough;
   }
 

@@ -32,3 +32,9 @@ export function progressOf(run: Run, main: Assessment, running: Standing[] | und
   const isForeseen = work.every((each) => each.isForeseen) && running.some(({ wanted }) => wanted);
   return { ...measures, fraction, etaSeconds: isForeseen ? figureOf((seconds * (1 - fraction)) / fraction) : null };
 }
+
+/** Of a batch, in which so many fits have ended within `seconds`. */
+export function fitsProgress(ended: number, count: number, seconds: number): Progress {
+  const etaSeconds = ended > 0 ? (seconds * (count - ended)) / ended : null;
+  return { iterations: 0, fraction: ended / count, etaSeconds, minEss: null, maxRhat: null };
+}

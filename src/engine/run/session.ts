@@ -3,7 +3,7 @@ import { amended } from "../../data/amend.js";
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { endsBy } from "../../math/deadline.js";
-import { Arena, withArena } from "../../math/kernels/arena.js";
+import { Arena, type Shelf, withArena } from "../../math/kernels/arena.js";
 import { faultAt, type TemperaError } from "../../spec/errors.js";
 import type { Progress } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
@@ -59,6 +59,7 @@ export class Session {
   constructor(
     private readonly problem: Problem,
     private table: Table | undefined,
+    private readonly shelf?: Shelf,
   ) {
     this.table = table && amended(table, problem.spec.format);
   }
@@ -143,7 +144,7 @@ export class Session {
   private build(problem: Problem): Built {
     if (this.built?.problem !== problem) {
       this.release();
-      this.arena = new Arena(problem === this.problem);
+      this.arena = problem === this.problem ? new Arena(!this.shelf, this.shelf) : new Arena();
       this.built = { problem, model: kindOf(problem.spec.model).build(problem.outline, this.table, this.arena) };
       if (!this.problem.spec.validation) this.table = undefined;
     }

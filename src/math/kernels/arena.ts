@@ -56,7 +56,15 @@ export class Arena {
   private inner: Arena[] = [];
 
   /** Threads that share their memory keep the common arrays of an arena that is `ofWholeJob` together. */
-  constructor(private readonly ofWholeJob: boolean = false) {}
+  constructor(
+    private readonly ofWholeJob: boolean = false,
+    private readonly shelf?: Shelf,
+  ) {}
+
+  /** What follows from a model's design alone. With a shelf it is made once, and serves each model that has that design. */
+  ofDesign<T>(name: string, make: (arena: Arena) => T): T {
+    return this.shelf ? this.shelf.take(name, make) : make(this);
+  }
 
   /** An array that is the same on every thread, and is not written to once it has been filled. */
   common(name: Common, length: number, fill: (values: Float64Array) => void): Float64Array {
@@ -97,6 +105,22 @@ export class Arena {
     const block = take(bytes);
     this.blocks.push(block);
     return block.start;
+  }
+}
+
+/** Holds what one model after another takes from the same design. It must give the bits that making it afresh would. */
+export class Shelf {
+  private readonly arena: Arena = new Arena();
+  private readonly made: Map<string, unknown> = new Map();
+
+  take<T>(name: string, make: (arena: Arena) => T): T {
+    if (!this.made.has(name)) this.made.set(name, make(this.arena));
+    return this.made.get(name) as T;
+  }
+
+  release(): void {
+    this.made.clear();
+    this.arena.release();
   }
 }
 

@@ -1,6 +1,8 @@
 /** What a statistician would remark on in a regression's design, before any fitting. */
+
 import { writeRaw } from "../../data/encoding.js";
 import { type Field, parameterNames, widthOf } from "../../data/field.js";
+import { remembered } from "../../data/remembered.js";
 import type { Table } from "../../data/table.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
@@ -116,7 +118,11 @@ function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
   return [{ code: "more_columns_than_rows", message }];
 }
 
+const lastPrints = remembered<Fingerprint[]>();
+
 export function warningsAboutDesign(outline: RegressionOutline, table: Table): Warning[] {
-  const prints = fingerprintsOf(outline, table);
+  // A term is learnt from one column on one set of rows.
+  const { terms } = outline.encoding;
+  const prints = lastPrints(terms[0], [terms], () => fingerprintsOf(outline, table));
   return [...wideDesign(outline), ...twinColumns(prints), ...similarLevels(outline), ...unequalScales(prints, outline)];
 }

@@ -11,7 +11,10 @@ const MOST_COLUMNS = 32;
 export function correlationsIn(model: RegressionModel): Correlations {
   const { design, likelihood, observations, firstColumn, firstVariable, predictors, variables } = model;
   const product = (a: number, b: number): number => design.matrix.product(a, b, likelihood.frequencies) / observations;
-  const known = new Map<number, { column: number; mean: number; sd: number }[]>();
+  const known = model.arena.ofDesign(
+    "moments",
+    () => new Map<number, { column: number; mean: number; sd: number }[]>(),
+  );
   const columnsOf = (variable: number): { column: number; mean: number; sd: number }[] => {
     const columns =
       known.get(variable) ??

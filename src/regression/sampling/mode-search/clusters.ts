@@ -17,9 +17,15 @@ const TOTALS = { share: 0.02, work: 5e7, fewest: 4, passes: 4 };
 /** In multiply-adds, or their like. */
 export const WORK_PER_PAUSE = 3e8;
 
+/** What a search found, and how it paused, so that a later one on the same design need only repeat the pauses. */
+export interface PastSearch {
+  found?: { clusters: number[][]; pauses: number; products: Map<number, number>; productsAtPause: number };
+}
+
 export class Clusters {
   private readonly totals: Float64Array;
-  private readonly products: Map<number, number> = new Map();
+  private searched: Map<number, number> = new Map();
+  private products: Map<number, number> = new Map();
   private productsAtPause: number = 0;
   private readonly gram: Cholesky;
 
@@ -34,7 +40,21 @@ export class Clusters {
   }
 
   /** It pauses now and then. */
-  *find(): Generator<undefined, number[][]> {
+  *find(past: PastSearch): Generator<undefined, number[][]> {
+    let { found } = past;
+    for (let pause = 0; pause < (found?.pauses ?? 0); pause++) yield;
+    const search = this.search();
+    for (let pauses = 0; !found; pauses++) {
+      const { done, value } = search.next();
+      if (done) found = { clusters: value, pauses, products: this.products, productsAtPause: this.productsAtPause };
+      else yield;
+    }
+    past.found = found;
+    [this.searched, this.products, this.productsAtPause] = [found.products, new Map(), found.productsAtPause];
+    return found.clusters;
+  }
+
+  private *search(): Generator<undefined, number[][]> {
     const { design, columns } = this;
     const clusters = yield* clustersAmong(design, columns, this.totals, this.arena);
     const hubs: { cluster: number[]; share: number }[] = [];
@@ -66,8 +86,9 @@ export class Clusters {
 
   /** True once for each stretch of work on products. */
   isPauseDue(): boolean {
-    if ((this.products.size - this.productsAtPause) * this.design.rows < WORK_PER_PAUSE) return false;
-    this.productsAtPause = this.products.size;
+    const made = this.searched.size + this.products.size;
+    if ((made - this.productsAtPause) * this.design.rows < WORK_PER_PAUSE) return false;
+    this.productsAtPause = made;
     return true;
   }
 
@@ -76,8 +97,9 @@ export class Clusters {
     const { columns, totals, products } = this;
     const { matrix, rows } = this.design;
     const key = Math.max(a, b) * columns.length + Math.min(a, b);
-    const product =
-      products.get(key) ?? matrix.product(columns[a], columns[b], undefined) - (totals[a] * totals[b]) / rows;
+    const known = this.searched.get(key) ?? products.get(key);
+    if (known !== undefined) return known;
+    const product = matrix.product(columns[a], columns[b], undefined) - (totals[a] * totals[b]) / rows;
     products.set(key, product);
     return product;
   }

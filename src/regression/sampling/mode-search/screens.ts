@@ -6,7 +6,7 @@ import type { Arena } from "../../../math/kernels/arena.js";
 import { dot } from "../../../math/kernels/vector-ops.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { Clusters, WORK_PER_PAUSE } from "./clusters.js";
+import { Clusters, type PastSearch, WORK_PER_PAUSE } from "./clusters.js";
 
 /** `statistic` is χ² if the terms explain nothing. */
 export interface Suggestion {
@@ -57,7 +57,7 @@ export class Screens {
   private *contrasts(residuals: Float64Array, variance: number): Generator<undefined, Suggestion[]> {
     const { design, predictors } = this.model;
     const { clusters } = this;
-    this.found ??= yield* clusters.find();
+    this.found ??= yield* clusters.find(this.model.arena.ofDesign("clusters", (): PastSearch => ({})));
     const scores = new Float64Array(this.columns.length * predictors).fill(Number.NaN);
     const scoreOf = (place: number, p: number): number => {
       const at = place * predictors + p;
