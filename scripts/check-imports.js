@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 const LAYERS =
-  "spec math storage data expression models samplers posterior regression engine jobs report http client library"
+  "spec math storage expression data models samplers posterior regression engine jobs report http client library"
     .split(" ")
     .map((name) => `src/${name}/`)
     .concat("workers/", "src/cli/", "src/index.", "web/");

@@ -10,6 +10,7 @@ import { MODEL_KEYS } from "./model-flags.js";
 /** Beside these, it holds the flags of `MODEL_FLAGS`. */
 export interface SpecFlags {
   spec?: string;
+  formula?: string;
   response?: string;
   advice?: string;
   fix?: string[];
@@ -28,20 +29,20 @@ export async function readInput(path: string): Promise<Buffer> {
 }
 
 export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
-  const { response, advice, components, seed, targetEss, maxSeconds } = flags;
-  if (flags.spec === undefined && response === undefined) {
-    throw new TemperaError("bad_request", "Name the column to explain with --response, or give a --spec.");
+  const { formula, response, advice, components, seed, targetEss, maxSeconds } = flags;
+  if (flags.spec === undefined && (formula ?? response) === undefined) {
+    throw new TemperaError("bad_request", "Name the column to explain with --response, or give a formula or a --spec.");
   }
   const written = flags.spec === undefined ? {} : await readSpec(flags.spec);
   if (!isRecord(written)) throw new TemperaError("invalid_spec", "A spec is a JSON object.");
   const { model = {}, run = {} } = written;
   const impliedType = components === undefined ? "regression" : "normal-mixture";
-  const type = response !== undefined && isRecord(model) ? (model.type ?? impliedType) : undefined;
+  const type = (formula ?? response) !== undefined && isRecord(model) ? (model.type ?? impliedType) : undefined;
   const keys = Object.fromEntries(Object.entries(flags).filter(([key]) => MODEL_KEYS.includes(key)));
   const flagged = {
     ...written,
     ...(advice !== undefined && { advice }),
-    model: overridden(model, { type, response, components, ...keys }),
+    model: overridden(model, { type, formula, response, components, ...keys }),
     run: overridden(run, { seed, targetEss, maxSeconds }),
   };
   const spec = (flags.fix ?? []).map(fixIn).reduce(withFix, flagged);

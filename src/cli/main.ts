@@ -25,6 +25,7 @@ WORKER_THREADS and API_KEYS.`;
 const FIT_HELP = `
 Examples:
   tempera fit patients.csv --response relapse --report report.html
+  tempera fit trial.csv 'score ~ keep(arm) + s(age) + (1 | site)'
   tempera fit survey.sav --response rating --advice follow
   tempera fit lengths.csv --response length --components 3
   tempera fit decay.csv --spec decay.json --json
@@ -75,6 +76,7 @@ const fitting = program
   .command("fit")
   .description("fit a model to a file and print the result; needs no service")
   .argument("[file]", "a table (CSV, a workbook, JSON, Parquet, SPSS, Stata; may be gzipped), or - for standard input")
+  .argument("[formula]", "such as 'y ~ a + log(b) + (1 | g)', in place of --response and the options that it covers")
   .option("--response <name>", "the column to explain")
   .option("--advice <how>", "follow: apply the fixes that the table calls for (default: only report them)");
 for (const option of MODEL_FLAGS) fitting.addOption(option);
@@ -96,9 +98,9 @@ fitting
   .addOption(new Option("--threads <n>", "threads to sample on (default: all cores)").argParser(count).conflicts("url"))
   .option("--url <url>", "run on this service, with the key in TEMPERA_API_KEY if it needs one", address)
   .addHelpText("after", FIT_HELP)
-  .action(async (file: string | undefined, flags: FitFlags): Promise<void> => {
+  .action(async (file: string | undefined, formula: string | undefined, flags: FitFlags): Promise<void> => {
     const { fitCommand } = await import("./fit-command.js");
-    process.exitCode = await fitCommand(file, { ...flags, ...program.opts<EventFlags>() });
+    process.exitCode = await fitCommand(file, { ...flags, formula, ...program.opts<EventFlags>() });
   });
 
 program

@@ -2,6 +2,7 @@
 import { findingOf, modelTitle, rowsUsed } from "../report/finding.js";
 import { fitInWords, sensitivityInWords } from "../report/judgement.js";
 import { type Listing, leftOutListing, validationListing, withError } from "../report/listings.js";
+import { modelFormula } from "../report/model-formula.js";
 import { estimateListings } from "../report/overview.js";
 import { isFromWarmUp, verdictOf } from "../report/verdict.js";
 import { duration, printable, shorten } from "../report/wording.js";
@@ -25,6 +26,7 @@ export function resultAsText(spec: ParsedSpec, result: Result): string {
   ];
   const blocks = [
     `${modelTitle(spec)}\n${wrapped(facts.filter(Boolean).join(", "))}`,
+    wrapped(modelFormula(spec, result) ?? ""),
     wrapped(findingOf(spec, result).join(" ")),
     ...estimateListings(spec, result, MOST_ROWS).map(tabulated),
     wrapped(fitInWords(result).join(" ")),

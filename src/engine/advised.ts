@@ -4,6 +4,7 @@ import type { Advice } from "../data/advice/adviser.js";
 import type { Table } from "../data/table.js";
 import { TemperaError } from "../spec/errors.js";
 import { type Fix, joined, withFix } from "../spec/fix.js";
+import { overFormula, withFixOverFormula } from "../spec/formula/lower.js";
 import { parseWith } from "../spec/parse.js";
 import type { Warning } from "../spec/result.js";
 import { type ParsedSpec, specSchema } from "../spec/spec.js";
@@ -27,7 +28,7 @@ function attemptsBy(asked: ParsedSpec, prepare: (spec: ParsedSpec) => Problem): 
 }
 
 function following(asked: ParsedSpec, advice: Advice[]): ParsedSpec {
-  return advice.reduce((spec, { fix }) => withFix(spec, fix), asked);
+  return advice.reduce((spec, { fix }) => withFix(spec, overFormula(spec.model, fix)), asked);
 }
 
 /** Leaves out the fixes that the rest of the spec cannot bear, such as another family under a g-prior. */
@@ -61,7 +62,7 @@ export function adviceFor(
   prepare: (spec: ParsedSpec) => Problem,
   declined: string[],
 ): Warning[] {
-  return bearableAdvice(asked, table, attemptsBy(asked, prepare), declined).map(offered);
+  return bearableAdvice(asked, table, attemptsBy(asked, prepare), declined).map((advice) => offered(withFixOverFormula(asked.model, advice)));
 }
 
 export function advised(asked: ParsedSpec, table: Table, prepare: (spec: ParsedSpec) => Problem): Problem {
@@ -72,7 +73,9 @@ export function advised(asked: ParsedSpec, table: Table, prepare: (spec: ParsedS
   const outcome = attempt(spec);
   if (outcome instanceof TemperaError) {
     const left = advice.filter((each) => !taken.includes(each));
-    throw withWayOut(outcome, spec, left, attempt) ?? withExclusion(outcome, spec, table);
+    const refusal = withWayOut(outcome, spec, left, attempt) ?? withExclusion(outcome, spec, table);
+    if (!refusal.fix) throw refusal;
+    throw new TemperaError(refusal.code, refusal.message, refusal.errors, overFormula(asked.model, refusal.fix));
   }
   outcome.outline.warnings.unshift(...advice.map((each) => (taken.includes(each) ? followed(each) : offered(each))));
   return outcome;

@@ -1,6 +1,7 @@
 /** Checks a spec against its data and the limits, and fills in every default. */
 import { randomInt } from "node:crypto";
 import { amended } from "../data/amend.js";
+import { withComputed } from "../data/computed.js";
 import { readOptionsOf } from "../data/read-options.js";
 import { requireTable } from "../data/rows.js";
 import type { Table } from "../data/table.js";
@@ -10,9 +11,11 @@ import type { DrawBudget } from "../posterior/draw-store.js";
 import { batchCapacity } from "../posterior/tally.js";
 import { faultAt } from "../spec/errors.js";
 import { checkLimit, type Limits, MEGABYTE } from "../spec/limits.js";
+import type { ModelSpec } from "../spec/model.js";
 import type { Warning } from "../spec/result.js";
 import type { ParsedSpec, Run } from "../spec/spec.js";
 import { adviceFor, advised } from "./advised.js";
+import { checkFormulaColumns } from "./formula-columns.js";
 import { kindOf, samplerKindOf } from "./kinds/all-kinds.js";
 import { checkRun, type Problem } from "./problem.js";
 import { assignFolds } from "./validation/folds.js";
@@ -52,9 +55,17 @@ export function previewAdvice(asked: ParsedSpec, table: Table, limits: Limits, d
   return adviceFor(asked, table, (spec) => prepareAsStated(spec, table, limits), declined);
 }
 
+function wholeTable(table: Table, model: ModelSpec, limits: Limits): Table {
+  checkFormulaColumns(model, table);
+  const { length } = Object.keys((model.type === "regression" && model.computed) || {});
+  checkLimit(limits, "cells", length * table.rows, `Computing ${length} columns of ${table.rows} rows`);
+  return withComputed(table, model);
+}
+
 function prepareAsStated(asked: ParsedSpec, read: Table | undefined, limits: Limits): Problem {
-  const table = read && amended(read, asked.format);
   const { model, validation } = asked;
+  const own = read && amended(read, asked.format);
+  const table = own && wholeTable(own, model, limits);
   if (validation && model.type !== "regression") {
     const message = `Cross-validation is for regression, not for a ${model.type} model. Leave validation out.`;
     throw faultAt("invalid_spec", "validation", message);
@@ -80,7 +91,7 @@ function prepareAsStated(asked: ParsedSpec, read: Table | undefined, limits: Lim
     spec: { ...asked, model: outline.spec, sampler, run, advice: asked.advice ?? "report" },
     outline,
     budget: budgetOf(run, limits),
-    precedent: table && readOptionsOf(table),
+    precedent: own && readOptionsOf(own),
   };
   return validation ? { ...problem, folds: assignFolds(problem, requireTable(table), validation.folds) } : problem;
 }

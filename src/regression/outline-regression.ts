@@ -12,6 +12,7 @@ import { responseColumnOf } from "./design/censoring.js";
 import { chooseRows } from "./design/choose-rows.js";
 import { describeEvents, readEvent, scarceEvents } from "./design/event.js";
 import { checkFeasible, checkPrior } from "./design/feasibility.js";
+import { withForcedTerms } from "./design/forced-terms.js";
 import {
   encodingOfEta,
   furtherCandidatesOf,
@@ -84,7 +85,8 @@ function describeResponse(response: Response, table: Table, outcomes: Outcomes):
   return { ...(levels.length === 2 && { positiveClass: valueOfLevel(column, levels[1]) }), classes: levels };
 }
 
-export function outlineRegression(asked: RegressionSpec, table: Table, limits: Limits): RegressionOutline {
+export function outlineRegression(given: RegressionSpec, table: Table, limits: Limits): RegressionOutline {
+  const asked = withForcedTerms(given, table);
   const column = responseColumnOf(asked, table);
   const { candidates: ofEta, leftOut, warnings } = choosePredictors(asked, table);
   const candidates: PlacedCandidate[] = [...ofEta, ...furtherCandidatesOf(asked, table)];
@@ -109,7 +111,7 @@ export function outlineRegression(asked: RegressionSpec, table: Table, limits: L
     const name = predictor ? `${column.name}@${predictor}` : column.name;
     if (!kept.has(name)) leftOut.push({ name, reason: "It is constant in the rows used." });
   }
-  if (kept.size === 0) throw noPredictor(leftOut);
+  if (kept.size === 0 && spec.predictors?.length !== 0) throw noPredictor(leftOut);
   const outcomes = outcomesOn(outline, table, rows);
   checkFurtherTerms(outline, table);
   checkGroupings(outline, sum(outcomes.frequencies));
@@ -150,7 +152,7 @@ function outlineOnRows(
   const frequencies = frequenciesOn(asked, table, rows, field.weightScale);
   const encoded = learnEncodings(candidates, rows, frequencies);
   const forced = new Set(asked.alwaysInclude);
-  const free = encodingOfEta(encoded).terms.filter(({ name }) => !forced.has(name)).length;
+  const free = encodingOfEta(encoded).terms.filter(({ name }) => asked.select !== false && !forced.has(name)).length;
   const spec = { ...asked, prior: completePriors(asked.prior, sum(frequencies), free) };
   const plain = { spec, response: { ...field, centre: 0, scale: 1 } };
   const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));

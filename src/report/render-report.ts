@@ -5,6 +5,7 @@ import type { Result } from "../spec/result.js";
 import type { Spec } from "../spec/spec.js";
 import { findingOf, modelTitle, rowsUsed } from "./finding.js";
 import { type Content, Html, html, paragraph } from "./html.js";
+import { modelFormula } from "./model-formula.js";
 import { adaptationSection } from "./sections/adaptation.js";
 import { fitSection, sensitivitySection } from "./sections/fit-section.js";
 import { inclusionSection } from "./sections/inclusion.js";
@@ -32,6 +33,7 @@ export function renderReport(input: ReportInput): string {
   const { name } = spec;
   const title = printable(name || modelTitle(spec));
   const subtitle = [name && modelTitle(spec), result.data.rows > 0 && rowsUsed(result)].filter(Boolean).join(" · ");
+  const formula = modelFormula(spec, result);
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -42,7 +44,7 @@ export function renderReport(input: ReportInput): string {
 <style>${new Html(STYLE)}</style>
 </head>
 <body>
-<header><h1>${title}</h1><p class="note">${subtitle}</p></header>
+<header><h1>${title}</h1><p class="note">${subtitle}</p>${formula && html`<p><code>${formula}</code></p>`}</header>
 <main>
 ${opening(spec, result)}
 ${isFromWarmUp(result) ? markedAsWarmUp(estimates(input)) : estimates(input)}

@@ -76,13 +76,24 @@ const censoring = z
 
 export const regressionSchema = z.strictObject({
   type: z.literal("regression"),
-  response: columnName,
+  formula: z
+    .string()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe("Such as y ~ a + log(b) + (1 | g), in place of response and the other keys that it covers."),
+  response: columnName.optional().describe("The column to explain. It is required unless there is a formula."),
   family: familyName
     .optional()
     .describe("Default: logistic for two distinct values, multinomial for other text, else gaussian."),
   predictors: columnNames.optional().describe("Default: every other column that is not an identifier or free text."),
   exclude: columnNames.default([]),
-  alwaysInclude: columnNames.default([]),
+  alwaysInclude: columnNames.default([]).describe("Columns, pairs such as a:b and curves such as curve(x)."),
+  select: z.boolean().optional().describe("False keeps every term in every model. Default: true."),
+  computed: z
+    .record(columnName, z.string().min(1).max(10_000))
+    .optional()
+    .describe('Columns to compute from the others, such as {"bmi": "weight / height^2"}.'),
   categorical: columnNames.default([]).describe("Columns to read as factors although they hold numbers."),
   offset: columnName.optional().describe("A column added to the linear predictor, such as a log exposure."),
   exposure: columnName.optional().describe("A positive column, such as years at risk, whose logarithm is the offset."),
@@ -208,10 +219,10 @@ export const customSchema = z.strictObject({
   logDensity: expression.optional().describe("The whole log density, for parameters without priors."),
 });
 
-export const modelSchema = z.discriminatedUnion("type", [regressionSchema, mixtureSchema, customSchema]);
-
 export type FamilyName = z.output<typeof familyName>;
-export type RegressionSpec = z.output<typeof regressionSchema>;
+export type RegressionKeys = Partial<z.output<typeof regressionSchema>>;
+/** Any formula has been written out as keys. */
+export type RegressionSpec = z.output<typeof regressionSchema> & { response: string };
 export type MixtureSpec = z.output<typeof mixtureSchema>;
 export type CustomSpec = z.output<typeof customSchema>;
-export type ModelSpec = z.output<typeof modelSchema>;
+export type ModelSpec = RegressionSpec | MixtureSpec | CustomSpec;

@@ -1,7 +1,7 @@
 /** A job's spec: the model, how to sample it, for how long, and how to read its file. */
 import { z } from "zod";
 import { formatSchema } from "./format.js";
-import { modelSchema } from "./model.js";
+import { modelSchema } from "./formula/schema.js";
 import { samplerSchema } from "./sampler-spec.js";
 
 const targetEss = z.number().min(1).max(1e9);

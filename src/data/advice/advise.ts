@@ -1,5 +1,6 @@
 /** Puts a table before each adviser in turn. Each sees it as the fixes before its own would leave it. */
 import { type Fix, joined, withFix } from "../../spec/fix.js";
+import { overFormula } from "../../spec/formula/lower.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import { amended } from "../amend.js";
 import type { Table } from "../table.js";
@@ -76,7 +77,7 @@ export function adviceOn(asked: ParsedSpec, table: Table, { accepts, declined }:
   let mending: Fix = {};
   for (const adviser of ADVISERS) {
     const advice = adviser(context);
-    const next = advice && withFix(spec, advice.fix);
+    const next = advice && withFix(spec, overFormula(spec.model, advice.fix));
     if (!advice || !next || accepts?.(spec, next) === false) continue;
     // A fix is complete in itself, so one that only makes sense on mended cells brings the mending with it.
     const standsAlone = Object.keys(mending).length === 0 || adviser(original) !== undefined;

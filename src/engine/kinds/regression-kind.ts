@@ -19,6 +19,7 @@ import { rjmcmc } from "../../regression/sampling/published/rjmcmc.js";
 import { ssvs } from "../../regression/sampling/published/ssvs.js";
 import { temperedSelection } from "../../regression/sampling/tempered.js";
 import { bestModels } from "../../regression/summaries/best-models.js";
+import { onComputedRows } from "../../regression/summaries/computed-rows.js";
 import { correlationsIn } from "../../regression/summaries/correlations.js";
 import { credibleSets } from "../../regression/summaries/credible-sets.js";
 import { describeFit } from "../../regression/summaries/fit/fit-scores.js";
@@ -28,7 +29,7 @@ import { describeSensitivity } from "../../regression/summaries/prior-sensitivit
 import { describeShapes } from "../../regression/summaries/shapes.js";
 import type { Limits } from "../../spec/limits.js";
 import type { RegressionSpec } from "../../spec/model.js";
-import type { Result } from "../../spec/result.js";
+import type { Prediction, Result } from "../../spec/result.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import type { Findings, ModelKind } from "./kind.js";
 
@@ -71,5 +72,6 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
   },
   describe,
   warnings: warningsAboutFit,
-  predict: predictRegression,
+  predict: (outline: RegressionOutline, draws: Draws, given: Table): Prediction[] =>
+    onComputedRows(outline, given, (table) => predictRegression(outline, draws, table)),
 };

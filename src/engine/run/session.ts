@@ -1,5 +1,8 @@
 /** One thread's hold on a problem. It runs tasks and merges their checkpoints, and keeps only what it could rebuild. */
+
 import { amended } from "../../data/amend.js";
+import { withFixOverFormula } from "../../spec/formula/lower.js";
+import { withComputed } from "../../data/computed.js";
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { endsBy } from "../../math/deadline.js";
@@ -61,7 +64,7 @@ export class Session {
     private table: Table | undefined,
     private readonly shelf?: Shelf,
   ) {
-    this.table = table && amended(table, problem.spec.format);
+    this.table = table && withComputed(amended(table, problem.spec.format), problem.spec.model);
   }
 
   /** Once the model is built only folds need the table, so a session without them lets it go. */
@@ -126,6 +129,7 @@ export class Session {
   private conclude(result: Result, standings: Standing[], checkpoints: Checkpoints): Result {
     const { problem } = this;
     result.warnings.push(...(kindOf(problem.spec.model).warnings?.(this.build(problem).model, result) ?? []));
+    result.warnings = result.warnings.map((each) => withFixOverFormula(problem.spec.model, each));
     if (standings.length === 0) return result;
     const folds = standings.map((_, fold) => this.fold(fold));
     const { warnings, ...scores } = validationOf(folds, standings, requireTable(this.table), checkpoints);

@@ -32,6 +32,7 @@ const REQUESTS = {
       data: file,
       dataset: datasetField,
       spec: z.string().describe("A JobRequest without data, as JSON. It replaces all the fields below."),
+      formula: z.string().describe("A regression, such as y ~ a + log(b) + (1 | g)."),
       response: z.string().describe("The column to explain by a regression."),
       family: familyName,
       exclude: z.string().describe("Columns to leave out, separated by commas. It may be repeated."),

@@ -3,7 +3,7 @@ import { faultAt, quote, suggest } from "../../spec/errors.js";
 import { parseJson } from "../../spec/parse.js";
 import type { Form } from "./request.js";
 
-const SHORTHAND = ["response", "family", "exclude", "seed", "name", "format", "advice"];
+const SHORTHAND = ["formula", "response", "family", "exclude", "seed", "name", "format", "advice"];
 
 export function specIn(form: Form): unknown {
   checkNames(form, ["spec", ...SHORTHAND]);
@@ -14,13 +14,18 @@ export function specIn(form: Form): unknown {
     return parseJson(spec, "The field spec");
   }
   const [response, family, seed, name] = ["response", "family", "seed", "name"].map((field) => single(form, field));
-  if (response === undefined) {
-    throw faultAt("invalid_spec", "response", "Name the column to explain in the field response, or give a spec.");
+  const formula = single(form, "formula");
+  if ((formula ?? response) === undefined) {
+    throw faultAt(
+      "invalid_spec",
+      "response",
+      "Name the column to explain in the field response, or give a formula or a spec.",
+    );
   }
   const exclude = (form.get("exclude") ?? []).flatMap((list) => list.split(",")).map((column) => column.trim());
   return {
     name,
-    model: { type: "regression", response, family, exclude: exclude.filter(Boolean) },
+    model: { type: "regression", formula, response, family, exclude: exclude.filter(Boolean) },
     run: { seed: seed?.trim() && Number.isFinite(Number(seed)) ? Number(seed) : seed },
     format: jsonIn(form, "format"),
     advice: single(form, "advice"),

@@ -59,7 +59,13 @@ export class Layout {
     }
     const always = new Set(spec.alwaysInclude);
     this.isFree = new Uint8Array(widths.length).fill(1, this.firstVariable);
-    for (const [i, { name }] of this.mains.entries()) if (always.has(name)) this.isFree[this.firstVariable + i] = 0;
+    for (const [i, { name, parents }] of this.variables.entries()) {
+      // A pair may be named in either order. It is forced only with its parents.
+      const names = parents.map((parent) => this.mains[parent].name);
+      const isNamed = always.has(name) || (names.length === 2 && always.has(`${names[1]}:${names[0]}`));
+      if (spec.select === false || (isNamed && names.every((each) => always.has(each))))
+        this.isFree[this.firstVariable + i] = 0;
+    }
     this.free = range(widths.length).filter((term) => this.isFree[term]);
     this.forced = range(widths.length).filter((term) => !this.isFree[term]);
   }

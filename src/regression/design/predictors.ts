@@ -8,6 +8,7 @@ import { type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
 import { groupingKeysOf, labelColumnsIn } from "../terms/groups.js";
 import { responseColumnOf } from "./censoring.js";
+import { parentsNamedIn } from "./forced-terms.js";
 import { listedColumnsOf } from "./further-predictors.js";
 
 interface Choice {
@@ -41,6 +42,7 @@ export function roleColumns(spec: RegressionSpec, table: Table): Column[] {
 function checkNames(spec: RegressionSpec, table: Table): void {
   const [find, roles] = [columnFinder(table), rolesOf(spec)];
   const excluded = new Set(spec.exclude);
+  const columns = new Set(table.columns.map(({ name }) => name));
   const listed = listedColumnsOf(spec);
   for (const { name, path } of listed) {
     if (roles.has(name))
@@ -53,6 +55,7 @@ function checkNames(spec: RegressionSpec, table: Table): void {
         throw faultAt("invalid_spec", path, `${quote(name)} is in ${list}, but it is also ${reason}.`);
       };
       if (list === "alwaysInclude" && listed.some((each) => `${each.name}@${each.predictor}` === name)) return;
+      if (list === "alwaysInclude" && parentsNamedIn(name, columns)) return;
       find(name, path);
       if (list === "alwaysInclude" && excluded.has(name)) refuse("in exclude");
       if (list === "categorical" || (list === "exclude" && name !== spec.response)) return;
@@ -71,7 +74,12 @@ export function choosePredictors(spec: RegressionSpec, table: Table): Choice {
   const barred = new Set([...outcomes.map(({ name }) => name).filter((name) => !asked.has(name)), ...spec.exclude]);
   const offered = table.columns.filter(({ name }) => !barred.has(name) && (!spec.predictors || asked.has(name)));
 
-  const named = new Set([...asked, ...categorical, ...Object.values(spec.randomSlopes ?? {}).flat()]);
+  const named = new Set([
+    ...asked,
+    ...categorical,
+    ...Object.keys(spec.computed ?? {}),
+    ...Object.values(spec.randomSlopes ?? {}).flat(),
+  ]);
   const isScreened = ({ name }: Column): boolean => !named.has(name);
   const reasons = new Map<Column, string>();
   for (const column of offered.filter(isScreened)) {

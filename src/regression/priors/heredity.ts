@@ -1,6 +1,7 @@
 /**
  * Strong heredity: a further term can be in only while its parents are. For each kind of term, the number that are in of
  * the m eligible ones is beta-binomial(m, 1, m), so a given set of k has the probability m k! (2m - k - 1)! / (2m)!.
+ * A forced term is not counted in either number.
  */
 import { logGamma } from "../../math/special.js";
 import { range } from "../../math/statistics.js";
@@ -25,6 +26,7 @@ export class Lineage {
     this.kindOf = Int32Array.from(range(terms), (term) => kinds.indexOf(variables[term - firstVariable]?.kind));
     this.partners = range(terms - further.length).map(() => new Map());
     for (const [term, [a, b = a]] of this.parents.entries()) {
+      if (!layout.isFree[term]) continue;
       this.partners[a]?.set(b, this.kindOf[term]);
       this.partners[b]?.set(a, this.kindOf[term]);
     }
@@ -77,6 +79,7 @@ export class HereditaryPrior extends ModelPrior {
     const { lineage, included, eligible } = this;
     const kind = lineage.kindOf[term];
     if (kind >= 0) {
+      if (!this.layout.isFree[term]) return Number.POSITIVE_INFINITY;
       for (const parent of lineage.parents[term]) if (!this.held.has(parent)) return 0;
       const others = included[kind] - Number(isIn);
       return (1 + others) / (2 * eligible[kind] - others - 1);
@@ -103,6 +106,7 @@ export class HereditaryPrior extends ModelPrior {
   protected override count(term: number, change: number): void {
     const { lineage, held, needing } = this;
     if (lineage.kindOf[term] >= 0) {
+      if (!this.layout.isFree[term]) return;
       this.included[lineage.kindOf[term]] += change;
       for (const parent of lineage.parents[term]) this.children[parent] += change;
       return;

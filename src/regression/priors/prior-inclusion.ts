@@ -107,7 +107,8 @@ export function priorInclusionOf(prior: Inclusion, layout: Layout): Float64Array
   const { variables, further, firstVariable, isFree } = layout;
   const chances = Float64Array.from(variables, (_, i) => (isFree[firstVariable + i] ? inclusionProbability(prior) : 1));
   for (const kind of new Set(further.map((term) => term.kind))) {
-    const members = range(variables.length).filter((i) => variables[i].kind === kind);
+    const members = range(variables.length).filter((i) => variables[i].kind === kind && isFree[firstVariable + i]);
+    if (members.length === 0) continue;
     const parentLists = members.map((i) => layout.parentsOf(firstVariable + i));
     for (const [place, chance] of ofKind(prior, layout, parentLists).entries()) chances[members[place]] = chance;
   }
