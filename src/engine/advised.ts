@@ -62,7 +62,9 @@ export function adviceFor(
   prepare: (spec: ParsedSpec) => Problem,
   declined: string[],
 ): Warning[] {
-  return bearableAdvice(asked, table, attemptsBy(asked, prepare), declined).map((advice) => offered(withFixOverFormula(asked.model, advice)));
+  return bearableAdvice(asked, table, attemptsBy(asked, prepare), declined).map((advice) =>
+    offered(withFixOverFormula(asked.model, advice)),
+  );
 }
 
 export function advised(asked: ParsedSpec, table: Table, prepare: (spec: ParsedSpec) => Problem): Problem {

@@ -1,13 +1,13 @@
 /** One thread's hold on a problem. It runs tasks and merges their checkpoints, and keeps only what it could rebuild. */
 
 import { amended } from "../../data/amend.js";
-import { withFixOverFormula } from "../../spec/formula/lower.js";
 import { withComputed } from "../../data/computed.js";
 import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { endsBy } from "../../math/deadline.js";
 import { Arena, type Shelf, withArena } from "../../math/kernels/arena.js";
 import { faultAt, type TemperaError } from "../../spec/errors.js";
+import { withFixOverFormula } from "../../spec/formula/lower.js";
 import type { Progress } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import type { Result } from "../../spec/result.js";

@@ -4,6 +4,8 @@ import { customSchema, mixtureSchema, regressionSchema } from "../model.js";
 import { lowered } from "./lower.js";
 
 const withResponse = regressionSchema.extend({ response: regressionSchema.shape.response.unwrap() });
-const regression = regressionSchema.transform((model) => lowered(model) as z.input<typeof withResponse>).pipe(withResponse);
+const regression = regressionSchema
+  .transform((model) => lowered(model) as z.input<typeof withResponse>)
+  .pipe(withResponse);
 
 export const modelSchema = z.discriminatedUnion("type", [regression, mixtureSchema, customSchema]);
