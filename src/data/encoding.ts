@@ -107,13 +107,21 @@ export function writeRaw(field: Field, dummy: number, cells: Float64Array, unkno
 
 const lastEncoding = remembered<Encoding>();
 
-/** Learns from the given rows alone. Candidates that are constant on them get no term. */
-export function learnEncoding(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array): Encoding {
-  const inputs = [candidates.flatMap((candidate) => Object.values(candidate)), rows, frequencies];
-  return lastEncoding(candidates[0]?.column, inputs, () => encodingOf(candidates, rows, frequencies));
+/**
+ * Learns from the given rows alone. Candidates that are constant on them get no term. A column is located with its gaps
+ * filled, unless it `skipsGaps`.
+ */
+export function learnEncoding(
+  candidates: Candidate[],
+  rows: Int32Array,
+  frequencies: Float64Array,
+  skipsGaps: boolean = false,
+): Encoding {
+  const inputs = [candidates.flatMap((candidate) => Object.values(candidate)), rows, frequencies, [skipsGaps]];
+  return lastEncoding(candidates[0]?.column, inputs, () => encodingOf(candidates, rows, frequencies, skipsGaps));
 }
 
-function encodingOf(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array): Encoding {
+function encodingOf(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array, skipsGaps: boolean): Encoding {
   const terms: Field[] = [];
   const fills: number[] = [];
   const centres: number[] = [];
@@ -127,9 +135,11 @@ function encodingOf(candidates: Candidate[], rows: Int32Array, frequencies: Floa
     if (widthOf(term) < 1 || Number.isNaN(fill)) continue;
     fillGaps(cells, rows, fill, filled);
     const before = scales.length;
+    const counted = (values: Float64Array): Float64Array =>
+      skipsGaps ? values.filter((_, i) => !Number.isNaN(cells[rows[i]])) : values;
     for (let dummy = 0; dummy < widthOf(term); dummy++) {
       writeRaw(term, dummy, filled, 0, raw);
-      const { centre, scale } = locationOf(term.name, raw, frequencies);
+      const { centre, scale } = locationOf(term.name, counted(raw), counted(frequencies));
       if (scale === 0) break;
       centres.push(centre);
       scales.push(scale);

@@ -32,7 +32,7 @@ export function refuseGaps(columns: Column[], rows: number): void {
   throw faultAt("invalid_data", "data", `Column ${quote(gappy.name)} has no value in row ${row}. ${way}`);
 }
 
-function rowsWithAll(columns: Column[], count: number): Int32Array {
+export function rowsWithAll(columns: Column[], count: number): Int32Array {
   const gappy = columns.filter((column) => countMissing(column) > 0);
   return allRows(count).filter((row) => !gappy.some((column) => isMissing(column, row)));
 }

@@ -1,6 +1,7 @@
 /** Reports a regression's state on the original scale. */
 import { withArena } from "../math/kernels/arena.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation, type SparseVector } from "../models/observation.js";
+import { columnModelsOf } from "./gaps/column-model.js";
 import type { RegressionModel } from "./regression-model.js";
 import type { Selection } from "./selection.js";
 import type { RandomEffects } from "./terms/random-effects.js";
@@ -11,6 +12,7 @@ export class Observer {
   private readonly slopes: Float64Array[];
   private readonly line: Float64Array;
   private readonly furtherLevels: Float64Array;
+  private readonly gapParameters: Float64Array;
 
   constructor(private readonly model: RegressionModel) {
     const widest = model.variables.reduce((most, { width }) => Math.max(most, width), 0);
@@ -18,6 +20,7 @@ export class Observer {
     this.slopes = Array.from(this.levels, () => new Float64Array(widest));
     this.furtherLevels = new Float64Array(model.linearPredictors - model.predictors);
     this.line = new Float64Array(model.predictors);
+    this.gapParameters = model.imputation?.state.parameters ?? new Float64Array(columnModelsOf(model.outline).parameters);
   }
 
   /** The indicators are those of the `included` terms. */
@@ -66,7 +69,10 @@ export class Observer {
       draw.put(FIRST_PARAMETER + parameterShift + column + p, byPredictor[p]);
   }
 
-  /** The random effects, on the standardised columns but in the response's units, and then the family's latent values. */
+  /**
+   * The random effects, on the standardised columns but in the response's units; the family's latent values; and the
+   * parameters of the gappy columns' regressions.
+   */
   private latentsOf(selection: Selection): Float64Array {
     const { design, likelihood, groupings, outline, width } = this.model;
     const { effects } = selection.state;
@@ -81,10 +87,11 @@ export class Observer {
       for (const grouping of groupings) grouping.addTo(eta, grouping.within(effects), 1);
       return likelihood.latents(eta);
     });
-    const latents = new Float64Array(effects.length + ofFamily.length);
+    const latents = new Float64Array(effects.length + ofFamily.length + this.gapParameters.length);
     latents.set(effects.map((effect) => outline.response.scale * effect));
     for (const grouping of groupings) if (grouping.predictors > 1) this.contrastEffects(grouping, latents);
     latents.set(ofFamily, effects.length);
+    latents.set(this.gapParameters, effects.length + ofFamily.length);
     return latents;
   }
 

@@ -24,6 +24,8 @@ import { withNamedClasses, withReferences } from "./design/named-levels.js";
 import { checkNumbers, frequenciesOn, type Outcomes, outcomesOn } from "./design/outcomes.js";
 import { choosePredictors } from "./design/predictors.js";
 import { chooseFamily, familyOf } from "./families/choose-family.js";
+import { drawsGaps } from "./gaps/column-model.js";
+import { describeGaps, learnColumns } from "./gaps/learn-columns.js";
 import { completePriors } from "./priors/complete-priors.js";
 import { priorInclusionOf } from "./priors/prior-inclusion.js";
 import type { RegressionInputs, RegressionOutline, Response } from "./regression-outline.js";
@@ -150,7 +152,7 @@ function outlineOnRows(
   rows: Int32Array,
 ): RegressionOutline {
   const frequencies = frequenciesOn(asked, table, rows, field.weightScale);
-  const encoded = learnEncodings(candidates, rows, frequencies);
+  const encoded = learnEncodings(candidates, rows, frequencies, asked.missing === "model");
   const forced = new Set(asked.alwaysInclude);
   const free = encodingOfEta(encoded).terms.filter(({ name }) => asked.select !== false && !forced.has(name)).length;
   const spec = { ...asked, prior: completePriors(asked.prior, sum(frequencies), free) };
@@ -162,6 +164,7 @@ function outlineOnRows(
     ...mains,
     ...learnFurtherTerms(mains, table, rows, frequencies),
     ...(units.length > 0 && { units }),
+    ...learnColumns(mains, table, rows, frequencies),
   };
 
   const layout = new Layout(inputs);
@@ -173,8 +176,8 @@ function outlineOnRows(
     parameters: parameters.map(({ name }) => name),
     variableOf: Int32Array.from(parameters, ({ variable }) => variable),
     priorInclusion: priorInclusionOf(spec.prior.inclusion, layout),
-    ...((units.length > 0 || inputs.response.times) && { hasLatents: true }),
-    data: { rows: table.rows, rowsUsed: rows.length, leftOut: [] },
+    ...((units.length > 0 || inputs.response.times || drawsGaps(inputs)) && { hasLatents: true }),
+    data: { rows: table.rows, rowsUsed: rows.length, leftOut: [], ...describeGaps(inputs) },
     warnings: [],
   };
 }

@@ -48,7 +48,7 @@ export class Fit {
 
   /** Whether the likelihood's single-precision kernel describes this fit's gains. */
   get takesShortcuts(): boolean {
-    return true;
+    return !this.model.imputation;
   }
 
   reshape(): void {

@@ -11,6 +11,8 @@ import { Layout } from "./design/layout.js";
 import { type Outcomes, outcomesOn } from "./design/outcomes.js";
 import { familyOf } from "./families/choose-family.js";
 import { diagonalCurvature, isUnweighted, type Likelihood } from "./families/likelihood.js";
+import { drawsGaps } from "./gaps/column-model.js";
+import { Imputation } from "./gaps/imputation.js";
 import { coefficientPriorOf } from "./priors/coefficient-priors.js";
 import { HereditaryPrior, Lineage } from "./priors/heredity.js";
 import { entryOdds, ModelPrior } from "./priors/model-prior.js";
@@ -19,13 +21,16 @@ import { Quadratic } from "./quadratic.js";
 import type { RegressionOutline } from "./regression-outline.js";
 import { type RandomEffects, randomEffectsOn } from "./terms/random-effects.js";
 
-/** Whether the coefficients can be integrated out exactly, given the noise variance. */
-export function isConjugate({ spec, units = [] }: RegressionOutline): boolean {
-  return familyOf(spec).structure === "gaussian" && units.length === 0;
+/** Whether the coefficients can be integrated out exactly, given the noise variance, on a design that stays as it is. */
+export function isConjugate(outline: RegressionOutline): boolean {
+  return familyOf(outline.spec).structure === "gaussian" && !outline.units?.length && !drawsGaps(outline);
 }
 
 export class RegressionModel extends Layout {
+  /** Its gaps are filled with means, unless there is an `imputation`. */
   readonly design: Design;
+  /** Only in a model that `forOneChain` gave. */
+  readonly imputation?: Imputation;
   readonly outcomes: Outcomes;
   /** n: the rows, each counted by its frequency. */
   readonly observations: number;
@@ -42,10 +47,12 @@ export class RegressionModel extends Layout {
   private leastSquares: Quadratic | undefined;
   private singles: SingleColumns | undefined;
   private rough: RoughColumns | undefined;
+  /** The one that the chains share. */
+  private readonly shared: RegressionModel = this;
 
   constructor(
     readonly outline: RegressionOutline,
-    table: Table,
+    readonly table: Table,
     readonly arena: Arena,
   ) {
     super(outline);
@@ -91,8 +98,16 @@ export class RegressionModel extends Layout {
   }
 
   get roughColumns(): RoughColumns {
-    this.rough ??= this.arena.ofDesign("rough columns", (own) => new RoughColumns(own, this.design.matrix));
-    return this.rough;
+    const { shared } = this;
+    shared.rough ??= shared.arena.ofDesign("rough columns", (own) => new RoughColumns(own, shared.design.matrix));
+    return shared.rough;
+  }
+
+  /** A chain that draws gaps has the same model with a design of its own. */
+  forOneChain(arena: Arena): RegressionModel {
+    if (!drawsGaps(this.outline)) return this;
+    const imputation = new Imputation(this, this.table, this.outline.rows, arena);
+    return Object.assign(Object.create(this), { imputation, design: imputation.design });
   }
 
   /** It starts at the model without any term, forced or not. */

@@ -48,6 +48,17 @@ export interface Curve {
   mixes: number[][];
 }
 
+/** A predictor under `missing: "model"`. It is a regression on its parents, which are places earlier in the list. */
+export interface ModelledColumn {
+  /** Its places in the encoding. */
+  variables: number[];
+  parents: number[];
+  /** How many of the rows lack it. */
+  gaps: number;
+  /** If none does, the regression's parameters, which only prediction uses. */
+  fixed?: number[];
+}
+
 /** What a regression's terms are made from. */
 export interface RegressionInputs extends Setting {
   /** A column is there once for each linear predictor that it is in, and those of η come first. */
@@ -58,6 +69,7 @@ export interface RegressionInputs extends Setting {
   curves?: Curve[];
   /** For each random intercept, its units as levels. */
   units?: Grouping[];
+  modelledColumns?: ModelledColumn[];
 }
 
 export interface RegressionOutline extends Outline, RegressionInputs {

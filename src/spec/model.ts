@@ -55,6 +55,9 @@ export const ROLE_KEYS = [
   "strata",
 ] as const;
 
+/** The inverse gamma prior of a noise variance. */
+export const DEFAULT_NOISE = { shape: 0.01, rate: 0.0001 } as const;
+
 export const MOST_GROUPINGS = 10;
 /** For one grouping. */
 export const MOST_SLOPES = 10;
@@ -152,7 +155,10 @@ export const regressionSchema = z.strictObject({
     .describe("Numbers whose effect may bend, or true for all that have at least 10 distinct values."),
   intercept: z.boolean().default(true),
   standardize: z.boolean().default(true),
-  missing: z.enum(["drop", "impute", "error"]).default("drop"),
+  missing: z
+    .enum(["drop", "model", "impute", "error"])
+    .default("drop")
+    .describe("A predictor's gaps: drop their rows, draw them in the chain, fill them with means, or refuse them."),
   prior: z
     .strictObject({
       coefficient: coefficientPrior.optional().describe("Default: normal."),
@@ -162,7 +168,7 @@ export const regressionSchema = z.strictObject({
         .describe("For factors of three or more levels. Default: dummies if coefficient is stated, else exchangeable."),
       inclusion: inclusionPrior.prefault({ type: "beta-binomial" }),
       intercept: z.strictObject({ sd: positive.default(10) }).prefault({}),
-      noise: z.strictObject({ shape: positive.default(0.01), rate: positive.default(0.0001) }).prefault({}),
+      noise: z.strictObject({ shape: positive.default(DEFAULT_NOISE.shape), rate: positive.default(DEFAULT_NOISE.rate) }).prefault({}),
     })
     .prefault({}),
 });

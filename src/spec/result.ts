@@ -113,6 +113,10 @@ const dataSummary = z.object({
   rowsUsed: z.int(),
   sheet: z.string().optional().describe("The sheet that was read, if the file is a workbook."),
   leftOut: z.array(z.object({ name: z.string(), reason: z.string() })),
+  modelledGaps: z
+    .array(z.object({ name: z.string(), rows: z.int() }))
+    .optional()
+    .describe("The predictors whose gaps were drawn in the chain, each with the number of rows that lack it."),
   baselines: z
     .array(z.object({ name: z.string(), level: z.string(), rows: z.int() }))
     .optional()

@@ -32,6 +32,11 @@ export class ColumnCache<Values extends Float64Array | Float32Array> {
     return slot.values;
   }
 
+  /** Makes a column again, if it is kept. */
+  renew(column: number): void {
+    if (this.slotOf[column] >= 0) this.write(column, this.slots[this.slotOf[column]].values);
+  }
+
   private load(column: number): number {
     const at = this.vacate();
     this.slots[at] ??= { values: this.allocate(), column, lastUse: 0 };

@@ -63,6 +63,11 @@ export class ColumnMatrix implements Columns {
     return this.cells.subarray(column * this.height, (column + 1) * this.height);
   }
 
+  /** For a caller that has changed the stored columns from which a derived one is made. */
+  renew(column: number): void {
+    this.cache?.renew(column);
+  }
+
   dot(column: number, vector: Vector): number {
     return kernels.dot(this.first(column), vector.byteOffset, this.height);
   }

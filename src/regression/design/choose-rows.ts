@@ -1,10 +1,11 @@
 /** Chooses the rows that a regression uses, and checks the columns that say how much each counts. */
-import { completeRows, refuseGaps } from "../../data/rows.js";
-import { type Column, columnFinder, countMissing, type Table } from "../../data/table.js";
+import { completeRows, refuseGaps, rowsWithAll } from "../../data/rows.js";
+import { type Column, columnFinder, countMissing, isMissing, type Table } from "../../data/table.js";
 import { sum } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
+import { checkGaps, modellingFix } from "../gaps/refusals.js";
 import { checkNumbers, frequenciesOn, isCount, weightKeyOf, weightScaleOn } from "./outcomes.js";
 import { roleColumns } from "./predictors.js";
 
@@ -64,29 +65,38 @@ function pseudoPosterior(spec: RegressionSpec, table: Table, rows: Int32Array, w
   return { code: "pseudo_posterior", message };
 }
 
-function imputationWarning(filled: Column[]): Warning {
+function imputationWarning(spec: RegressionSpec, filled: string[]): Warning {
+  const fix = modellingFix(spec, filled);
+  const way = fix ? 'Set missing to "model", which draws each gap in the chain.' : 'Compare the result with missing set to "drop".';
   const message =
-    `Gaps in ${quoteSome(filled.map(({ name }) => name))} were filled with the mean or the commonest level. That ` +
+    `Gaps in ${quoteSome(filled)} were filled with the mean or the commonest level. That ` +
     "biases the result: a column that goes with a filled one takes up part of its effect, and may seem certain to " +
-    'matter when it does not. The intervals are too narrow as well. Compare the result with missing set to "drop".';
-  return { code: "values_imputed", message };
+    `matter when it does not. The intervals are too narrow as well. ${way}`;
+  return { code: "values_imputed", message, ...(fix && { fix }) };
 }
 
 export function chooseRows(spec: RegressionSpec, table: Table, predictors: Column[]): ChosenRows {
   const roles = roleColumns(spec, table);
   if (spec.missing === "error") refuseGaps([...roles, ...predictors], table.rows);
-  const needed = spec.missing === "impute" ? roles : [...roles, ...predictors];
+  const keepsGaps = spec.missing === "impute" || spec.missing === "model";
+  const needed = keepsGaps ? roles : [...roles, ...predictors];
+  const gappyOn = (rows: Int32Array): string[] =>
+    predictors.filter((column) => countMissing(column) > 0 && rows.some((row) => isMissing(column, row))).map(({ name }) => name);
+  const fix = keepsGaps ? undefined : modellingFix(spec, gappyOn(rowsWithAll(roles, table.rows)));
   const fewest = (spec.weights ?? spec.trials) === undefined ? FEWEST_OBSERVATIONS : 2;
   const complete = completeRows(needed, table.rows, fewest, (column) =>
     roles.includes(column)
       ? `A row without ${quote(column.name)} cannot be used.`
-      : "To keep rows, exclude a column with many gaps, unless the other effects need adjusting for it.",
+      : fix
+        ? 'To keep rows, set missing to "model", which draws each gap in the chain.'
+        : "To keep rows, exclude a column with many gaps, unless the other effects need adjusting for it.",
   );
-  const filled = spec.missing === "impute" ? predictors.filter((column) => countMissing(column) > 0) : [];
   const { rows, weightScale } = rowsThatCount(spec, table, complete.rows);
+  const gappy = keepsGaps ? gappyOn(rows) : [];
+  if (spec.missing === "model") checkGaps(spec, gappy);
   const warnings = [
-    ...complete.warnings,
-    ...(filled.length > 0 ? [imputationWarning(filled)] : []),
+    ...complete.warnings.map((warning) => ({ ...warning, ...(fix && { fix }) })),
+    ...(spec.missing === "impute" && gappy.length > 0 ? [imputationWarning(spec, gappy)] : []),
     ...(weightScale === undefined ? [] : [pseudoPosterior(spec, table, rows, weightScale)]),
   ];
   return { rows, weightScale, warnings };

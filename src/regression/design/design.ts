@@ -14,7 +14,8 @@ export class Design {
   /** Those of all the predictors, numbered as in the layout. */
   readonly columns: Columns;
 
-  constructor(layout: Layout, table: Table, rows: Int32Array, arena: Arena) {
+  /** Threads may share the cells of a design that `isFixed`. */
+  constructor(layout: Layout, table: Table, rows: Int32Array, arena: Arena, isFixed: boolean = true) {
     const { mains, further, predictors, firstVariable, firstColumn, termOf } = layout;
     const firstOf = (variable: number): number => firstColumn[firstVariable + variable] / predictors;
     const stored = firstOf(mains.length);
@@ -24,7 +25,7 @@ export class Design {
       further[variable - mains.length].write(parentColumn, column - firstOf(variable), out);
     };
     const height = paddedLength(rows.length);
-    const cells = arena.common("design", height * stored, (all: Float64Array): void => {
+    const fill = (all: Float64Array): void => {
       const columnAt = (column: number): Float64Array => all.subarray(column * height, column * height + rows.length);
       const cellsOf = cellReader(layout.inputs, table, rows);
       if (firstVariable > 0) columnAt(0).fill(1);
@@ -32,7 +33,9 @@ export class Design {
         const own = cellsOf(variable);
         for (let place = 0; place < term.width; place++) term.write(own, place, columnAt(firstOf(variable) + place));
       });
-    });
+    };
+    const cells = isFixed ? arena.common("design", height * stored, fill) : arena.doubles(height * stored);
+    if (!isFixed) fill(cells);
     this.rows = rows.length;
     this.matrix = new ColumnMatrix(arena, height, stored, { count: layout.width / predictors - stored, write }, cells);
     this.columns = this.matrix;

@@ -34,6 +34,7 @@ export function learnEncodings(
   candidates: PlacedCandidate[],
   rows: Int32Array,
   frequencies: Float64Array,
+  skipsGaps: boolean,
 ): Pick<RegressionInputs, "encoding" | "furtherPredictors"> {
   const further = [...new Set(candidates.flatMap(({ predictor }) => predictor ?? []))];
   const parts = [undefined, ...further].map((name) =>
@@ -41,6 +42,7 @@ export function learnEncodings(
       candidates.filter(({ predictor }) => predictor === name),
       rows,
       frequencies,
+      skipsGaps,
     ),
   );
   if (further.length === 0) return { encoding: parts[0] };

@@ -1,5 +1,6 @@
 /** The kernels' memory that one chain of a regression takes, erring on the small side so that nothing that fits is refused. */
 import type { SamplerName } from "../../spec/sampler-spec.js";
+import { drawsGaps } from "../gaps/column-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { Layout } from "./layout.js";
 
@@ -12,5 +13,7 @@ export function workingBytesOf(outline: RegressionOutline, sampler: SamplerName)
   const design = mains.reduce((columns, { width }) => columns + width, 0);
   // With one predictor, the limit on cells keeps the vectors small.
   const vectors = predictors > 1 ? predictors * (VECTORS[sampler] ?? FEWEST_VECTORS) : 0;
-  return Float64Array.BYTES_PER_ELEMENT * outline.rows.length * (design + vectors);
+  // A chain that draws gaps has a design of its own, and the standardised columns for their regressions.
+  const designs = drawsGaps(outline) ? 3 : 1;
+  return Float64Array.BYTES_PER_ELEMENT * outline.rows.length * (designs * design + vectors);
 }

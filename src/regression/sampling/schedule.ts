@@ -11,6 +11,7 @@ import { collapsedGibbs } from "./moves/collapsed-gibbs.js";
 import { compensatedJump } from "./moves/compensated-jump.js";
 import { factorProposal } from "./moves/factor-proposal.js";
 import { flatSideFlip } from "./moves/flat-side-flip.js";
+import { gaps } from "./moves/gaps/gaps.js";
 import { hamiltonian } from "./moves/hamiltonian.js";
 import { independenceJump } from "./moves/independence-jump.js";
 import { modeJump } from "./moves/mode-jump.js";
@@ -24,7 +25,7 @@ import type { SurrogateChain } from "./surrogate-chain.js";
 
 const isUntempered = (_: unknown, at: Iteration): boolean => at.inverseTemperature === 1;
 
-/** Normal noise and no random effects, so that the coefficients integrate out exactly. */
+/** Normal noise, and neither random effects nor gaps to draw, so that the coefficients integrate out exactly. */
 export const CONJUGATE: MoveKind<ConjugateChain> = cycle<ConjugateChain>(
   when(isUntempered, varianceProposal),
   collapsedGibbs,
@@ -35,6 +36,7 @@ export const CONJUGATE: MoveKind<ConjugateChain> = cycle<ConjugateChain>(
 
 /** Every other regression. The budget says how the iteration's work is shared. */
 export const GENERAL: MoveKind<SurrogateChain> = cycle<SurrogateChain>(
+  gaps,
   randomEffects,
   learnSurrogate,
   learnScan,

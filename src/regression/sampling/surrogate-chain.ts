@@ -1,5 +1,6 @@
 /** A chain on a regression that is not conjugate. A quadratic surrogate proposes, and the exact likelihood decides. */
 import type { Context } from "../../samplers/sampler.js";
+import type { Imputation } from "../gaps/imputation.js";
 import { moveToMode } from "../mode.js";
 import { Fit } from "../regression-fit.js";
 import type { RegressionModel } from "../regression-model.js";
@@ -24,7 +25,9 @@ export class SurrogateChain implements SelectionChain {
     posterior: NormalPosterior;
     walk: AddDeleteSwap;
     budget: Budget;
+    imputation?: Imputation;
   };
+  readonly model: RegressionModel;
   readonly fit: Fit;
   readonly surrogate: Surrogate;
   /** It walks on the surrogate. */
@@ -33,10 +36,12 @@ export class SurrogateChain implements SelectionChain {
   readonly budget: Budget;
 
   constructor(
-    readonly model: RegressionModel,
+    shared: RegressionModel,
     readonly context: Context,
-    readonly isSwept: boolean = isWorthSweeping(model),
+    readonly isSwept: boolean = isWorthSweeping(shared),
   ) {
+    const model = shared.forOneChain(context.arena);
+    this.model = model;
     this.fit = new (model.groupings.length > 0 ? GroupedFit : Fit)(model, context.arena);
     this.surrogate = new Surrogate(model, this.fit, context.arena);
     const ridge = new Ridge(model);
@@ -44,7 +49,7 @@ export class SurrogateChain implements SelectionChain {
     this.walk = new AddDeleteSwap(new IntegratedModel(model, posterior, ridge, context), context, isSwept);
     this.check = new ExactCheck(this.fit, this.surrogate, this.walk.integrated, context);
     this.budget = new Budget(model, this.walk.state.visits);
-    this.state = { fit: this.fit, surrogate: this.surrogate, ridge, posterior, walk: this.walk, budget: this.budget };
+    this.state = { fit: this.fit, surrogate: this.surrogate, ridge, posterior, walk: this.walk, budget: this.budget, imputation: model.imputation };
   }
 
   get selection(): Selection {
@@ -63,5 +68,16 @@ export class SurrogateChain implements SelectionChain {
 
   exchange(other: this): void {
     this.fit.exchange(other.fit);
+    if (!this.model.imputation || !other.model.imputation) return;
+    this.model.imputation.exchange(other.model.imputation);
+    for (const chain of [this, other]) chain.followDesign();
+  }
+
+  /** For a caller that has changed the chain's design. The surrogate is a function of η, and stays as it is. */
+  followDesign(): void {
+    const { integrated } = this.walk;
+    this.surrogate.quadratic.forget();
+    integrated.posterior.clear();
+    integrated.moveTo(this.selection);
   }
 }

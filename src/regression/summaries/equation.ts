@@ -3,6 +3,7 @@ import { range } from "../../math/statistics.js";
 import { FIRST_PARAMETER, firstIndicator, quantityCount } from "../../models/observation.js";
 import type { Draw } from "../../posterior/draws.js";
 import type { Layout } from "../design/layout.js";
+import { columnModelsOf } from "../gaps/column-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 
 /** Each `read` overwrites the one before. */
@@ -16,6 +17,7 @@ export class Equation {
   /** The family's own parameters, and then the random intercepts' sds. */
   readonly others: Float64Array;
   private readonly scratch: Float64Array;
+  private readonly gapParameters: number;
 
   constructor(
     private readonly layout: Layout,
@@ -26,6 +28,7 @@ export class Equation {
     this.slopes = range(linearPredictors).map(() => new Float64Array(width / predictors));
     this.levels = new Float64Array(linearPredictors);
     this.others = new Float64Array(firstIndicator(outline) - FIRST_PARAMETER - firstOwnParameter);
+    this.gapParameters = columnModelsOf(outline).parameters;
     this.scratch = new Float64Array(variables.reduce((most, term) => Math.max(most, term.width), 0));
   }
 
@@ -67,6 +70,11 @@ export class Equation {
   /** The units' effects, and then the family's latent values. */
   latentsOf({ indices, values }: Draw): Float64Array {
     const first = indices.indexOf(quantityCount(this.outline));
-    return values.subarray(first < 0 ? values.length : first);
+    return values.subarray(first < 0 ? values.length : first, values.length - this.gapParameters);
+  }
+
+  /** Those of the gappy columns' regressions. */
+  gapParametersOf({ values }: Draw): Float64Array {
+    return values.subarray(values.length - this.gapParameters);
   }
 }

@@ -11,6 +11,7 @@ import type { RegressionOutline } from "../regression-outline.js";
 import { type RandomEffects, randomEffectsOn } from "../terms/random-effects.js";
 import { Equation } from "./equation.js";
 import { type GroupDraws, normalScores, varianceAt } from "./new-groups.js";
+import { type Cells, gappyCellsOn, RowGaps, type WithGapsOf } from "./row-gaps.js";
 
 /** Some rows, as a regression sees them. */
 export interface Rows {
@@ -19,10 +20,12 @@ export interface Rows {
   matrix: ColumnMatrix;
   offsets: Float64Array;
   groupings: RandomEffects[];
+  /** If there are gaps to average over: the rows' cells, and how many Gibbs sweeps a draw gives them. */
+  gaps?: { cells: Cells; sweeps: number };
 }
 
 /** Gets a row's place, and its draws, which are overwritten for the next row. */
-type Visitor = (place: number, draws: GroupDraws) => void;
+type Visitor = (place: number, draws: GroupDraws & { withGapsOf?: WithGapsOf }) => void;
 type EffectsAdder = (place: number, eta: Float64Array[]) => GroupDraws["newGroup"];
 
 /** An `Equation` that is kept, with its columns and slopes where kernels can read them. */
@@ -32,11 +35,13 @@ interface Kept {
   levels: number[];
   others: number[];
   latents: Float64Array;
+  gapParameters: Float64Array;
 }
 
 const MOST_DRAWS = 4096;
-/** A new group's effects are averaged over at least this many values. */
-const FEWEST_NEW_EFFECTS = 1024;
+/** A new group's effects, and a row's gaps, are averaged over at least this many values. */
+const FEWEST_VALUES = 1024;
+const SWEEPS = 4;
 const BLOCK = 64;
 
 function keep(equation: Equation, draw: Draw, arena: Arena): Kept {
@@ -46,7 +51,7 @@ function keep(equation: Equation, draw: Draw, arena: Arena): Kept {
   slopes.forEach((own, p) => {
     for (let i = 0; i < count; i++) own[i] = equation.slopes[p][i];
   });
-  return { columns, slopes, levels: [...levels], others: [...others], latents: equation.latentsOf(draw) };
+  return { columns, slopes, levels: [...levels], others: [...others], latents: equation.latentsOf(draw), gapParameters: equation.gapParametersOf(draw) };
 }
 
 /** Adds a row's random effects to its linear predictors. A group that was not fitted has other effects in each draw. */
@@ -83,7 +88,7 @@ function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther:
 
 /** Each draw is used `repeats` times over. */
 export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: number = 1): void {
-  const { layout, outline, matrix, offsets, groupings } = rows;
+  const { layout, outline, matrix, offsets, groupings, gaps } = rows;
   withArena((arena) => {
     const equation = new Equation(layout, outline);
     const distinct = draws.map((draw) => keep(equation, draw, arena));
@@ -97,6 +102,7 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
       ...range(equations[0].latents.length - effects).map((i) => byDraw(({ latents }) => latents[effects + i])),
     ];
     const addEffects = groupings.length > 0 ? effectsAdder(groupings, equations, parameters) : undefined;
+    const rowGaps = gaps && new RowGaps(layout, matrix, gaps.cells, equations, gaps.sweeps);
 
     const levels = range(layout.linearPredictors).map((p) => byDraw((each) => each.levels[p]));
     const sums = levels.map(() => arena.doubles(BLOCK * distinct.length));
@@ -118,7 +124,8 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
       }
       for (let place = first; place < Math.min(first + BLOCK, offsets.length); place++) {
         for (let p = 0; p < eta.length; p++) fill(eta[p], p, place);
-        visit(place, { eta, own, newGroup: addEffects?.(place, eta) });
+        const withGapsOf = rowGaps?.addTo(eta, place);
+        visit(place, { eta, own, withGapsOf, newGroup: addEffects?.(place, eta) });
       }
     }
   });
@@ -136,9 +143,11 @@ export function forEachRow(
     const [layout, groupings] = [new Layout(outline), randomEffectsOn(outline, table, rows)];
     const { matrix } = new Design(layout, table, rows, arena);
     const draws = stored.withLatents.thinnedTo(MOST_DRAWS);
-    const repeats = groupings.length > 0 ? Math.ceil(FEWEST_NEW_EFFECTS / draws.length) : 1;
+    const cells = gappyCellsOn(outline, table, rows);
+    const gaps = cells && { cells, sweeps: SWEEPS };
+    const repeats = groupings.length > 0 || outline.modelledColumns ? Math.ceil(FEWEST_VALUES / draws.length) : 1;
     forEachOf(
-      { layout, outline, matrix, groupings, offsets: offsetsOn(outline.spec, table, rows) },
+      { layout, outline, matrix, groupings, gaps, offsets: offsetsOn(outline.spec, table, rows) },
       draws,
       visit,
       repeats,

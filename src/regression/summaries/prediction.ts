@@ -27,7 +27,8 @@ function faultsOf({ spec, encoding, units = [] }: RegressionOutline, table: Tabl
     });
   };
   const sloped = units.flatMap(({ slopes }) => slopes?.terms ?? []);
-  for (const term of [...encoding.terms, ...sloped]) check(term, spec.missing === "impute");
+  for (const term of encoding.terms) check(term, spec.missing === "impute" || spec.missing === "model");
+  for (const term of sloped) check(term, spec.missing === "impute");
   if (spec.offset !== undefined) check({ name: spec.offset }, false);
   if (spec.exposure !== undefined) {
     const name = spec.exposure;

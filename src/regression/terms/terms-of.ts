@@ -1,6 +1,6 @@
 /** Makes a regression's terms: the table's variables, then any curves, then any interactions. */
 import { fillGaps } from "../../data/encoding.js";
-import { type Field, readField, widthOf } from "../../data/field.js";
+import { type Field, readField, valuesOn, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
 import { range, sum } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
@@ -88,7 +88,11 @@ export function learnFurtherTerms(
     .flatMap((variable) => {
       const z = new Float64Array(rows.length);
       mains[variable].standardised.write(cellsOf(variable), 0, z);
-      return new Set(z).size < FEWEST_CURVE_VALUES ? [] : learnCurve(variable, z, frequencies);
+      // Gaps that are modelled have no say in where the knots lie.
+      const cells = valuesOn(encoding.terms[variable], columnFinder(table)(names[variable], "data"), rows);
+      const counts = (_: number, i: number): boolean => spec.missing !== "model" || !Number.isNaN(cells[i]);
+      const [values, counted] = [z.filter(counts), frequencies.filter(counts)];
+      return new Set(values).size < FEWEST_CURVE_VALUES ? [] : learnCurve(variable, values, counted);
     });
   return { curves, interactions: learnInteractions(pairsOf(spec, names), mains, cellsOf, frequencies) };
 }

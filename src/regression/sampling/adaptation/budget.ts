@@ -4,6 +4,7 @@
  */
 import { clamp } from "../../../math/special.js";
 import { Tuned } from "../../../samplers/tuning.js";
+import { drawsGaps } from "../../gaps/column-model.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Iteration } from "../move.js";
 import type { Visits } from "./visits.js";
@@ -39,6 +40,7 @@ export function isWorthSweeping(model: RegressionModel): boolean {
   const { free, further, groupings, design, outline } = model;
   const singles = free.filter((term) => model.widthOf(term) === 1).length;
   const isWide = singles >= (singles > design.rows ? SWEPT_COLUMNS.fewest : SWEPT_COLUMNS.always);
+  if (drawsGaps(outline)) return false;
   return (
     isWide && outline.spec.standardize && further.length === 0 && groupings.length === 0 && model.linearPredictors === 1
   );

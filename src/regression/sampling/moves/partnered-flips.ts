@@ -144,9 +144,10 @@ export class PartneredFlips extends LineFlip implements Move {
 }
 
 export const partneredFlips: MoveKind<SurrogateChain> = {
-  /** The flips read every cross-product, and a weight for each row. */
+  /** The flips read every cross-product of a design that stays as it is, and a weight for each row. */
   suits: ({ model, fit, surrogate, isSwept }: SurrogateChain): boolean =>
     !isSwept &&
+    !model.imputation &&
     !surrogate.quadratic.isWide &&
     model.predictors === 1 &&
     !!fit.curvature(model.likelihood.offset).diagonal,
