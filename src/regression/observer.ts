@@ -20,7 +20,8 @@ export class Observer {
     this.slopes = Array.from(this.levels, () => new Float64Array(widest));
     this.furtherLevels = new Float64Array(model.linearPredictors - model.predictors);
     this.line = new Float64Array(model.predictors);
-    this.gapParameters = model.imputation?.state.parameters ?? new Float64Array(columnModelsOf(model.outline).parameters);
+    this.gapParameters =
+      model.imputation?.state.parameters ?? new Float64Array(columnModelsOf(model.outline).parameters);
   }
 
   /** The indicators are those of the `included` terms. */

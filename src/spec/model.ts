@@ -168,7 +168,9 @@ export const regressionSchema = z.strictObject({
         .describe("For factors of three or more levels. Default: dummies if coefficient is stated, else exchangeable."),
       inclusion: inclusionPrior.prefault({ type: "beta-binomial" }),
       intercept: z.strictObject({ sd: positive.default(10) }).prefault({}),
-      noise: z.strictObject({ shape: positive.default(DEFAULT_NOISE.shape), rate: positive.default(DEFAULT_NOISE.rate) }).prefault({}),
+      noise: z
+        .strictObject({ shape: positive.default(DEFAULT_NOISE.shape), rate: positive.default(DEFAULT_NOISE.rate) })
+        .prefault({}),
     })
     .prefault({}),
 });

@@ -67,7 +67,9 @@ function pseudoPosterior(spec: RegressionSpec, table: Table, rows: Int32Array, w
 
 function imputationWarning(spec: RegressionSpec, filled: string[]): Warning {
   const fix = modellingFix(spec, filled);
-  const way = fix ? 'Set missing to "model", which draws each gap in the chain.' : 'Compare the result with missing set to "drop".';
+  const way = fix
+    ? 'Set missing to "model", which draws each gap in the chain.'
+    : 'Compare the result with missing set to "drop".';
   const message =
     `Gaps in ${quoteSome(filled)} were filled with the mean or the commonest level. That ` +
     "biases the result: a column that goes with a filled one takes up part of its effect, and may seem certain to " +
@@ -81,7 +83,9 @@ export function chooseRows(spec: RegressionSpec, table: Table, predictors: Colum
   const keepsGaps = spec.missing === "impute" || spec.missing === "model";
   const needed = keepsGaps ? roles : [...roles, ...predictors];
   const gappyOn = (rows: Int32Array): string[] =>
-    predictors.filter((column) => countMissing(column) > 0 && rows.some((row) => isMissing(column, row))).map(({ name }) => name);
+    predictors
+      .filter((column) => countMissing(column) > 0 && rows.some((row) => isMissing(column, row)))
+      .map(({ name }) => name);
   const fix = keepsGaps ? undefined : modellingFix(spec, gappyOn(rowsWithAll(roles, table.rows)));
   const fewest = (spec.weights ?? spec.trials) === undefined ? FEWEST_OBSERVATIONS : 2;
   const complete = completeRows(needed, table.rows, fewest, (column) =>

@@ -47,7 +47,12 @@ export class Imputation {
         model.put(this.sheet, row, Number.isNaN(cells[row]) ? fill : model.fromCell(cells[row]));
       if (model.gaps === 0) continue;
       const gaps = Int32Array.from(range(rows.length).filter((row) => Number.isNaN(cells[row])));
-      this.columns.push({ model, rows: gaps, first: values.length, touched: new TouchedTerms(layout, model.variables) });
+      this.columns.push({
+        model,
+        rows: gaps,
+        first: values.length,
+        touched: new TouchedTerms(layout, model.variables),
+      });
       for (const _ of gaps) values.push(fill);
       if (model.levels === 0) parameters[model.at + model.inputs.length] = 1;
     }

@@ -129,7 +129,8 @@ export function learnColumns(
     };
     const modelledColumns = ordered.map(({ variables, gaps, shares, z }, place): ModelledColumn => {
       if (gaps > 0) return { variables, gaps, parents: parentsOf(place, 0) };
-      if (shares) return { variables, gaps, parents: [], fixed: shares.map((share) => Math.log(Math.max(share, 1e-15))) };
+      if (shares)
+        return { variables, gaps, parents: [], fixed: shares.map((share) => Math.log(Math.max(share, 1e-15))) };
       const parents = parentsOf(place, Math.max(0, place - NEAREST));
       const columns = [roots, ...parents.flatMap((parent) => ordered[parent].z)];
       if (columns.length > WIDEST_FIXED) return { variables, gaps, parents: [], fixed: [0, 1] };

@@ -34,7 +34,11 @@ export class TouchedTerms {
   ): void {
     const { mains, further, variables } = this.layout;
     const values = new Float64Array(length);
-    const mainColumn = (variable: number, place: number, out: Float64Array = new Float64Array(length)): Float64Array => {
+    const mainColumn = (
+      variable: number,
+      place: number,
+      out: Float64Array = new Float64Array(length),
+    ): Float64Array => {
       const cells = cellsOf(variable);
       if (!cells) return unchanged(this.firstColumnOf(variable) + place);
       mains[variable].write(cells, place, out);

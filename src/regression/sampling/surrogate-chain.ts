@@ -49,7 +49,15 @@ export class SurrogateChain implements SelectionChain {
     this.walk = new AddDeleteSwap(new IntegratedModel(model, posterior, ridge, context), context, isSwept);
     this.check = new ExactCheck(this.fit, this.surrogate, this.walk.integrated, context);
     this.budget = new Budget(model, this.walk.state.visits);
-    this.state = { fit: this.fit, surrogate: this.surrogate, ridge, posterior, walk: this.walk, budget: this.budget, imputation: model.imputation };
+    this.state = {
+      fit: this.fit,
+      surrogate: this.surrogate,
+      ridge,
+      posterior,
+      walk: this.walk,
+      budget: this.budget,
+      imputation: model.imputation,
+    };
   }
 
   get selection(): Selection {

@@ -51,7 +51,14 @@ function keep(equation: Equation, draw: Draw, arena: Arena): Kept {
   slopes.forEach((own, p) => {
     for (let i = 0; i < count; i++) own[i] = equation.slopes[p][i];
   });
-  return { columns, slopes, levels: [...levels], others: [...others], latents: equation.latentsOf(draw), gapParameters: equation.gapParametersOf(draw) };
+  return {
+    columns,
+    slopes,
+    levels: [...levels],
+    others: [...others],
+    latents: equation.latentsOf(draw),
+    gapParameters: equation.gapParametersOf(draw),
+  };
 }
 
 /** Adds a row's random effects to its linear predictors. A group that was not fitted has other effects in each draw. */

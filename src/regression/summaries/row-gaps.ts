@@ -69,6 +69,7 @@ export class RowGaps {
   /** Moves a row's linear predictors from the filled values to each draw's own. It returns nothing if no gap matters. */
   addTo(eta: Float64Array[], place: number): WithGapsOf | undefined {
     const gappy = this.columns.filter((_, column) => Number.isNaN(this.cells[column][place]));
+    if (gappy.length === 0) return undefined;
     const touched = new TouchedTerms(
       this.layout,
       gappy.flatMap(({ variables }) => variables),
@@ -85,7 +86,8 @@ export class RowGaps {
         const [filled, stride] = [filledIn(column), length > 1 ? 1 : 0];
         this.slopes.get(column)?.forEach((slopes, p) => {
           const own = out[p];
-          for (let draw = 0; draw < own.length; draw++) own[draw] += sign * slopes[draw] * (values[stride * draw] - filled);
+          for (let draw = 0; draw < own.length; draw++)
+            own[draw] += sign * slopes[draw] * (values[stride * draw] - filled);
         });
       });
       return out;

@@ -4,6 +4,7 @@ import type { SamplerKind } from "../../../samplers/sampler.js";
 import { faultAt } from "../../../spec/errors.js";
 import type { SamplerName, SamplerSettings } from "../../../spec/sampler-spec.js";
 import { Layout } from "../../design/layout.js";
+import { drawsGaps } from "../../gaps/column-model.js";
 import { isConjugate, type RegressionModel } from "../../regression-model.js";
 import type { RegressionOutline } from "../../regression-outline.js";
 
@@ -33,7 +34,12 @@ export function bytesOfMatrices(outline: RegressionOutline, matrices: number): n
   return 8 * matrices * designWidth(outline) ** 2;
 }
 
-export function refuseUnfit(name: SamplerName, { units, variableOf }: RegressionOutline): void {
+export function refuseUnfit(name: SamplerName, outline: RegressionOutline): void {
+  const { units, variableOf } = outline;
+  if (drawsGaps(outline)) {
+    const message = `The ${name} sampler cannot model gaps. Use auto or tempered, or set missing to "drop".`;
+    throw faultAt("invalid_spec", "sampler.type", message);
+  }
   if (units)
     throw faultAt(
       "invalid_spec",

@@ -97,7 +97,11 @@ export function leaveOneOut(
     for (let place = 0; place < rows.length; place++) out[place] = all[rows[place]];
   };
   const leftOut: LeftOut[] = [];
-  const cells = gappyCellsOn(outline, model.table, rows.map((row) => outline.rows[row]));
+  const cells = gappyCellsOn(
+    outline,
+    model.table,
+    rows.map((row) => outline.rows[row]),
+  );
   withArena((arena) => {
     const chosen = {
       layout: model,

@@ -81,7 +81,8 @@ function normalRegression(column: ColumnModel, imputation: Imputation, context: 
     step(): void {
       inputs.combine(residuals, coefficients);
       addScaled(residuals, residuals, own, -1);
-      const weight = random.gamma(DEFAULT_NOISE.shape + rows / 2) / (DEFAULT_NOISE.rate + dot(residuals, residuals) / 2);
+      const weight =
+        random.gamma(DEFAULT_NOISE.shape + rows / 2) / (DEFAULT_NOISE.rate + dot(residuals, residuals) / 2);
       parameters[size] = 1 / Math.sqrt(weight);
       const gram = inputs.gram();
       if (!precision.factor(size, (i, j) => weight * gram(i, j) + (i === j ? 1 : 0))) return;
@@ -159,7 +160,10 @@ class MultinomialRegression implements Move {
   }
 
   private kinetic(): number {
-    return this.velocities().reduce((total, each, level) => total + innerProduct(each, this.parts[level].momentum) / 2, 0);
+    return this.velocities().reduce(
+      (total, each, level) => total + innerProduct(each, this.parts[level].momentum) / 2,
+      0,
+    );
   }
 
   private drift(time: number): void {

@@ -137,7 +137,8 @@ export class GapValues {
       const noise = random.normal();
       const to = newton.centre + noise / newton.root;
       values[i] = means[i] + sds[i] * to;
-      forward[i] = (from * from - to * to + noise * noise) / 2 - Math.log(newton.root) - model.ofFactors(sheet, rows[i]);
+      forward[i] =
+        (from * from - to * to + noise * noise) / 2 - Math.log(newton.root) - model.ofFactors(sheet, rows[i]);
       model.put(sheet, rows[i], values[i]);
       forward[i] += model.ofFactors(sheet, rows[i]);
     }

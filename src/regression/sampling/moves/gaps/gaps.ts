@@ -13,9 +13,7 @@ export const gaps: MoveKind<SurrogateChain> = {
     const { model, fit, context } = chain;
     const { imputation } = model;
     if (!imputation) throw new Error("This chain has no gaps to draw.");
-    const regressions = imputation.columns.map((column) =>
-      columnRegression(column.model, imputation, context),
-    );
+    const regressions = imputation.columns.map((column) => columnRegression(column.model, imputation, context));
     const values = new GapValues(model, imputation, fit, context);
     return {
       state: { regressions },
