@@ -9,19 +9,14 @@ import { Selection } from "#src/regression/selection.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 import { restore, save } from "#src/storage/state.js";
+import { tableOf } from "./tables.js";
 
 const SETTLING_STEPS = 16;
-
-function columnOf([name, cells]) {
-  if (typeof cells[0] === "number") return { name, type: "number", values: Float64Array.from(cells) };
-  const levels = [...new Set(cells)].sort();
-  return { name, type: "text", levels, codes: Int32Array.from(cells, (cell) => levels.indexOf(cell)) };
-}
 
 /** Checks a model and a sampler against the data as the engine would, and throws what the sampler refuses. */
 export function planChain(kind, sampler, { spec, data }) {
   const parsed = specSchema.parse({ model: spec, sampler });
-  const table = { rows: data[spec.response].length, columns: Object.entries(data).map(columnOf) };
+  const table = tableOf(data);
   const outline = outlineRegression(parsed.model, table, STANDARD_LIMITS);
   const settings = kind.complete?.(parsed.sampler, outline) ?? parsed.sampler;
   return { kind, table, outline, settings, warmup: kind.warmup(outline, settings) };
