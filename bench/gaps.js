@@ -17,7 +17,7 @@ async function coverage() {
     for (const seed of range(TRIALS).map((i) => 101 + i)) {
       const model = { type: "regression", response: "y", alwaysInclude: ["treated"], missing };
       const run = { seed, chains: 2, warmup: 100, iterations: 400 };
-      const { parameters } = await fit({ columns: confoundedTrial({ seed }) }, { model, run, advice: "off" });
+      const { parameters } = await fit({ columns: confoundedTrial({ seed }) }, { model, run });
       for (const { name, interval } of parameters) intervals[name]?.push(interval);
     }
     const covers = (name, truth) => percent(intervals[name].map(([low, high]) => low < truth && high > truth));

@@ -121,7 +121,12 @@ export function learnEncoding(
   return lastEncoding(candidates[0]?.column, inputs, () => encodingOf(candidates, rows, frequencies, skipsGaps));
 }
 
-function encodingOf(candidates: Candidate[], rows: Int32Array, frequencies: Float64Array, skipsGaps: boolean): Encoding {
+function encodingOf(
+  candidates: Candidate[],
+  rows: Int32Array,
+  frequencies: Float64Array,
+  skipsGaps: boolean,
+): Encoding {
   const terms: Field[] = [];
   const fills: number[] = [];
   const centres: number[] = [];

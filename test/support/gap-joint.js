@@ -28,14 +28,18 @@ class GapPrior {
     const gapsIn = (name) => data[name].flatMap((cell, row) => (cell === null ? row : []));
     const ordered = names.toSorted((a, b) => gapsIn(a).length - gapsIn(b).length);
     const columns = Object.fromEntries(names.map((name) => [name, columnsOf(name, data[name])]));
-    this.cells = Object.fromEntries(names.map((name) => [name, data[name].map((cell) => cell ?? known(data[name])[0])]));
+    this.cells = Object.fromEntries(
+      names.map((name) => [name, data[name].map((cell) => cell ?? known(data[name])[0])]),
+    );
     this.parts = ordered.flatMap((name, place) => {
       const inputs = ordered.slice(0, place).flatMap((parent) => columns[parent].map((each) => ({ ...each, parent })));
       const levels = levelsOf(data[name]);
       // A number's last parameter is its log variance. Two levels have a plain logistic regression.
       const lines = levels?.length > 2 ? levels.length : 1;
       const parameters = new Array(lines * (inputs.length + 1) + (levels ? 0 : 1)).fill(0);
-      return gapsIn(name).length > 0 ? { name, levels, inputs, parameters, own: columns[name][0], rows: gapsIn(name) } : [];
+      return gapsIn(name).length > 0
+        ? { name, levels, inputs, parameters, own: columns[name][0], rows: gapsIn(name) }
+        : [];
     });
   }
 
@@ -90,7 +94,9 @@ export class GappyModel extends PlainModel {
     const fillOf = (cells) => (levelsOf(cells) ? known(cells)[0] : meanOf(known(cells)));
     const filled = Object.entries(data).map(([name, cells]) => [name, cells.map((cell) => cell ?? fillOf(cells))]);
     super(spec, Object.fromEntries(filled));
-    this.gaps = spec.predictors.flatMap((name) => data[name].flatMap((cell, row) => (cell === null ? { name, row } : [])));
+    this.gaps = spec.predictors.flatMap((name) =>
+      data[name].flatMap((cell, row) => (cell === null ? { name, row } : [])),
+    );
     this.prior = new GapPrior(spec.predictors, data);
     this.located = Object.fromEntries(spec.predictors.map((name) => [name, columnsOf(name, data[name])]));
   }
@@ -98,7 +104,9 @@ export class GappyModel extends PlainModel {
   drawPrior(random) {
     const state = super.drawPrior(random);
     // A factor's levels are centred by their shares among the known cells, which moves the intercept or the cuts.
-    for (const { label, centre } of Object.values(this.located).flat().filter(({ label }) => label.includes("["))) {
+    for (const { label, centre } of Object.values(this.located)
+      .flat()
+      .filter(({ label }) => label.includes("["))) {
       for (const suffix of this.suffixes) {
         const moved = (state.get(label + suffix) ?? 0) * (meanOf(this.columns.get(label)) - centre);
         const levels = this.hasIntercept ? [`(Intercept)${suffix}`] : (this.family.names ?? []);
@@ -125,7 +133,9 @@ export class GappyModel extends PlainModel {
     const centred = (name) => cells[name].map((value) => value - this.located[name][0].centre);
     this.columns = new Map([
       ...filled,
-      ...Object.entries(this.located).flatMap(([name, all]) => all.map(({ label, read }) => [label, cells[name].map(read)])),
+      ...Object.entries(this.located).flatMap(([name, all]) =>
+        all.map(({ label, read }) => [label, cells[name].map(read)]),
+      ),
       ...this.pairs.map(([a, b]) => [`${a}:${b}`, centred(a).map((value, row) => value * centred(b)[row])]),
     ]);
     const eta = super.eta(state);

@@ -27,10 +27,19 @@ function problemOf(family, keys = {}) {
   const extras = extrasFor(family, ROWS);
   const data = {
     a: without([1, 4, 6], a),
-    b: without([1, 2, 7, 9, 12], a.map((value) => 0.7 * value + 0.7 * random.normal())),
+    b: without(
+      [1, 2, 7, 9, 12],
+      a.map((value) => 0.7 * value + 0.7 * random.normal()),
+    ),
     c,
-    group: without([2, 4, 11, 13], a.map((value) => "xyz"[Number(value > 0.6) + Number(value > 1.4)])),
-    pick: without([4], a.map((value, row) => (value > 1 !== (row === 0) ? "yes" : "no"))),
+    group: without(
+      [2, 4, 11, 13],
+      a.map((value) => "xyz"[Number(value > 0.6) + Number(value > 1.4)]),
+    ),
+    pick: without(
+      [4],
+      a.map((value, row) => (value > 1 !== (row === 0) ? "yes" : "no")),
+    ),
     pair: column((i) => `p${i >> 2}`),
     ...extras.data,
     y: column((i) => PLAIN_FAMILIES[family].inside?.[i % 2] ?? i % 2),
@@ -89,17 +98,21 @@ describe("the joint distribution", { timeout: EFFORT * 120_000 }, () => {
 });
 
 // Turns move the gaps slowly, so their columns' regressions are also held to a sharper test.
-test("without the response, gaps have their prior, unless they ignore the factors after them", () => {
-  ignoreResponse();
-  const problem = problemOf("gaussian", { predictors: ["a", "c", "group", "pick"], alwaysInclude: ["a"] });
-  const plain = new GappyModel(problem.spec, problem.data);
-  const prior = [...plain.fromPrior(EFFORT * 4000, new Random(SEED, "prior"))];
-  const expected = new Map(prior.filter(([name]) => / in row \d+: (value|size)/.test(name)));
-  const faults = () => discrepancies(plain.given(warmChain(problem), { draws: EFFORT * 2000, steps: 1 }), expected);
-  expect(faults()).toEqual([]);
-  vi.spyOn(ColumnModel.prototype, "ofFactors").mockImplementation(() => 0);
-  expect(faults()).not.toEqual([]);
-}, EFFORT * 120_000);
+test(
+  "without the response, gaps have their prior, unless they ignore the factors after them",
+  () => {
+    ignoreResponse();
+    const problem = problemOf("gaussian", { predictors: ["a", "c", "group", "pick"], alwaysInclude: ["a"] });
+    const plain = new GappyModel(problem.spec, problem.data);
+    const prior = [...plain.fromPrior(EFFORT * 4000, new Random(SEED, "prior"))];
+    const expected = new Map(prior.filter(([name]) => / in row \d+: (value|size)/.test(name)));
+    const faults = () => discrepancies(plain.given(warmChain(problem), { draws: EFFORT * 2000, steps: 1 }), expected);
+    expect(faults()).toEqual([]);
+    vi.spyOn(ColumnModel.prototype, "ofFactors").mockImplementation(() => 0);
+    expect(faults()).not.toEqual([]);
+  },
+  EFFORT * 120_000,
+);
 
 test("tempered agrees with auto on gaps", () => {
   const problem = problemOf("probit", factorFirst);
