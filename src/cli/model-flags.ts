@@ -76,7 +76,7 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--degrees-of-freedom <n>", "for student-t (default: 4)").argParser(number),
   new Option("--interactions [pairs]", "also consider interactions: all, or pairs such as age:dose").argParser(pairs),
   new Option("--curves [names]", "also consider curves: in all numbers, or in these").argParser(names),
-  new Option("--missing <how>", "drop, model, impute or error: what to do with gaps (default: drop their rows)"),
+  new Option("--missing <how>", "drop, impute or error: what to do with gaps (default: drop their rows)"),
 ];
 
 export const MODEL_KEYS: string[] = MODEL_FLAGS.map((option) => option.attributeName());
