@@ -11,6 +11,7 @@ const LONG = [
   "test/samplers/hamiltonian.test.js",
   "test/samplers/tempering/{calibration,missed-modes}.test.js",
   "test/models/terms/random-effects-joint.test.js",
+  "test/models/gaps/joint.test.js",
   "test/examples/callers.test.js",
   "test/http/webhooks.test.js",
 ];
