@@ -26,7 +26,7 @@ describe("a trial whose confounder is lost more often where the response is high
     const { data, parameters, variables } = model.result;
     const rows = columns.severity.filter((cell) => cell === null).length;
     expect(data).toMatchObject({ rowsUsed: 400, modelledGaps: [{ name: "severity", rows }] });
-    expect(named(variables, "treated").inclusion.estimate).toBeLessThan(0.2);
+    expect(named(variables, "treated").inclusion.probability).toBeLessThan(0.2);
     expect(named(parameters, "severity").mean).toBeCloseTo(2, 1);
     expect(model.draws().split("\n")[0]).toMatch(/severity/);
   });
