@@ -13,6 +13,8 @@ import type { ModelledColumn, RegressionInputs } from "../regression-outline.js"
 export interface Sheet {
   /** A column of ones and then each predictor's standardised columns, all of this height. */
   readonly z: Float64Array;
+  /** Laid out as `z`: each number less its regression's mean. Whoever changes the parameters must refresh them. */
+  readonly residuals: Float64Array;
   readonly height: number;
   parameters: Float64Array;
 }
@@ -34,7 +36,7 @@ export class ColumnModel {
   readonly width: number;
   /** The sheet's columns that it is a regression on, from the ones on. */
   readonly inputs: Int32Array;
-  /** A number has a coefficient for each input, and then an sd. A factor has as many coefficients for each level. */
+  /** A number has a coefficient for each input, and then 1 / σ². A factor has as many coefficients for each level. */
   readonly size: number;
   private readonly fixed: Float64Array | undefined;
   private readonly centres: Float64Array;
@@ -83,11 +85,30 @@ export class ColumnModel {
     return this.levels > 0 ? value : this.centres[0] + this.scales[0] * value;
   }
 
-  put({ z, height }: Sheet, row: number, value: number): void {
-    const { first, centres, scales } = this;
-    if (this.levels === 0) z[first * height + row] = value;
-    for (let i = 0; i < this.levels - 1; i++)
-      z[(first + i) * height + row] = ((value === i + 1 ? 1 : 0) - centres[i]) / scales[i];
+  /** It keeps the residuals in step. */
+  put(sheet: Sheet, row: number, value: number): void {
+    const { z, residuals, height } = sheet;
+    for (let i = 0; i < this.width; i++) {
+      const at = (this.first + i) * height + row;
+      const next = this.levels === 0 ? value : ((value === i + 1 ? 1 : 0) - this.centres[i]) / this.scales[i];
+      const change = next - z[at];
+      if (change === 0) continue;
+      z[at] = next;
+      residuals[at] += change;
+      for (const { child, place } of this.children.numbers)
+        residuals[child.first * height + row] -= change * (child.fixed ?? sheet.parameters)[child.at + place + i];
+    }
+  }
+
+  /** The numbers whose residuals its conditional reads. */
+  get neighbours(): ColumnModel[] {
+    return [...(this.levels === 0 ? [this] : []), ...this.children.numbers.map(({ child }) => child)];
+  }
+
+  /** Works out a number's residual afresh. */
+  refresh(sheet: Sheet, row: number): void {
+    const at = this.first * sheet.height + row;
+    sheet.residuals[at] = sheet.z[at] - this.linear(sheet, row, 0);
   }
 
   get({ z, height }: Sheet, row: number): number {
@@ -166,12 +187,11 @@ export class ColumnModel {
   }
 
   private residual(sheet: Sheet, row: number): number {
-    return sheet.z[this.first * sheet.height + row] - this.linear(sheet, row, 0);
+    return sheet.residuals[this.first * sheet.height + row];
   }
 
   private precision({ parameters }: Sheet): number {
-    const sd = (this.fixed ?? parameters)[this.at + this.inputs.length];
-    return 1 / (sd * sd);
+    return (this.fixed ?? parameters)[this.at + this.inputs.length];
   }
 }
 

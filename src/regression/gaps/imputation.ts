@@ -19,7 +19,7 @@ export interface GappyColumn {
 }
 
 export class Imputation {
-  /** The sheet and the design are caches of this. */
+  /** The sheet and the design are caches of this. The sheet's residuals are made afresh in each iteration. */
   readonly state: { values: Float64Array; parameters: Float64Array };
   readonly design: Design;
   readonly sheet: Sheet;
@@ -37,7 +37,7 @@ export class Imputation {
     const [models, height, find] = [columnModelsOf(layout.inputs), paddedLength(rows.length), columnFinder(table)];
     const [z, parameters] = [arena.doubles(height * models.width), new Float64Array(models.parameters)];
     this.design = new Design(layout, table, rows, arena, false);
-    this.sheet = { z: z.fill(1, 0, rows.length), height, parameters };
+    this.sheet = { z: z.fill(1, 0, rows.length), residuals: arena.doubles(z.length), height, parameters };
     this.matrix = new ColumnMatrix(arena, height, models.width, undefined, z);
     const values: number[] = [];
     for (const model of models.columns) {

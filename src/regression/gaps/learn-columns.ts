@@ -48,7 +48,7 @@ function association(a: Sampled, b: Sampled): number {
   return total;
 }
 
-/** The posterior mean under normal(0, 1) coefficients and unit noise, and the residuals' sd. */
+/** The posterior mean under normal(0, 1) coefficients and unit noise, and the residuals' precision. */
 function fixedRegression(own: Float64Array, inputs: Float64Array[], observations: number): number[] {
   return withArena((arena) => {
     const precision = new Cholesky(arena, inputs.length);
@@ -58,9 +58,8 @@ function fixedRegression(own: Float64Array, inputs: Float64Array[], observations
     const residuals = arena.doubles(own.length);
     residuals.set(own);
     for (const [i, input] of inputs.entries()) addScaled(residuals, residuals, input, -coefficients[i]);
-    // One residual of the column's own size keeps the sd above zero.
-    const sd = Math.sqrt((dot(residuals, residuals) + 1) / (Math.max(0, observations - inputs.length) + 1));
-    return [...coefficients, sd];
+    // One residual of the column's own size keeps their variance above zero.
+    return [...coefficients, (Math.max(0, observations - inputs.length) + 1) / (dot(residuals, residuals) + 1)];
   });
 }
 

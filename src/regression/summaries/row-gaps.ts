@@ -55,7 +55,8 @@ export class RowGaps {
   ) {
     const { columns, width } = columnModelsOf(layout.inputs);
     this.columns = columns;
-    this.sheet = { z: new Float64Array(width).fill(1), height: 1, parameters: draws[0].gapParameters };
+    const [z, residuals] = [new Float64Array(width).fill(1), new Float64Array(width)];
+    this.sheet = { z, residuals, height: 1, parameters: draws[0].gapParameters };
     this.quantiles = [...normalScores(draws.length, 1)[0]];
     for (const [draw, each] of draws.entries()) {
       each.columns.forEach((column, i) => {
@@ -113,8 +114,10 @@ export class RowGaps {
     while (scores.length < gappy.length)
       scores.push(Float64Array.from(new Random("gap", scores.length).shuffle([...this.quantiles])));
     const drawn = range(gappy.length).map(() => new Float64Array(draws.length));
+    const neighbours = [...new Set(gappy.flatMap((column) => column.neighbours))];
     for (let draw = 0; draw < draws.length; draw++) {
       sheet.parameters = draws[draw].gapParameters;
+      for (const column of neighbours) column.refresh(sheet, 0);
       const sweeps = draw === 0 ? SETTLING_SWEEPS : gappy.length > 1 ? this.sweeps : 1;
       for (let sweep = 1; sweep < sweeps; sweep++)
         for (const column of gappy) column.redraw(sheet, 0, random.normal(), random);

@@ -75,15 +75,19 @@ function normalRegression(column: ColumnModel, imputation: Imputation, context: 
   const { size, rows } = inputs;
   const parameters = imputation.state.parameters.subarray(column.at, column.at + column.size);
   const [coefficients, own] = [parameters.subarray(0, size), imputation.matrix.column(column.first)];
-  const [precision, residuals] = [new Cholesky(arena, size), arena.doubles(own.length)];
+  const residuals = imputation.sheet.residuals.subarray(column.first * own.length, (column.first + 1) * own.length);
+  const precision = new Cholesky(arena, size);
+  const refresh = (): void => {
+    inputs.combine(residuals, coefficients);
+    addScaled(residuals, own, residuals, -1);
+  };
   return {
     state: {},
     step(): void {
-      inputs.combine(residuals, coefficients);
-      addScaled(residuals, residuals, own, -1);
+      refresh();
       const weight =
         random.gamma(DEFAULT_NOISE.shape + rows / 2) / (DEFAULT_NOISE.rate + dot(residuals, residuals) / 2);
-      parameters[size] = 1 / Math.sqrt(weight);
+      parameters[size] = weight;
       const gram = inputs.gram();
       if (!precision.factor(size, (i, j) => weight * gram(i, j) + (i === j ? 1 : 0))) return;
       // With e ~ normal(0, P), P⁻¹(b + e) has the mean P⁻¹b and the covariance P⁻¹.
@@ -91,6 +95,7 @@ function normalRegression(column: ColumnModel, imputation: Imputation, context: 
       const slopes = inputs.project(own);
       for (let i = 0; i < size; i++) coefficients[i] += weight * slopes[i];
       precision.solve(coefficients);
+      refresh();
     },
   };
 }
