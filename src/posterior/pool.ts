@@ -51,13 +51,17 @@ export class Pool {
     return this.estimate(quantity, mean, total / (count - 1));
   }
 
-  /** Events rarer than one in the run cannot be ruled out, so the error is never said to be smaller than that. */
+  /**
+   * A state that a run has met once or never gives too small an error, just when the estimate is too low. So the error is
+   * never said to be under 2 / n, the half-width of Wilson's 95% interval for no success in n draws.
+   */
   inclusion(quantity: number): Estimated {
     const { tallies, count } = this;
     const probability = clamp(sum(tallies.map(({ batches }) => totalOf(batches, quantity))) / count, 0, 1);
     const estimated = this.estimate(quantity, probability, probability * (1 - probability));
-    if (estimated.sd === 0) return { ...estimated, mcse: 1 / count };
-    return estimated.mcse < 1 / count ? { ...estimated, mcse: 1 / count, ess: (estimated.sd * count) ** 2 } : estimated;
+    const least = 2 / count;
+    if (estimated.sd === 0) return { ...estimated, mcse: least };
+    return estimated.mcse < least ? { ...estimated, mcse: least, ess: (estimated.sd / least) ** 2 } : estimated;
   }
 
   private estimate(quantity: number, mean: number, variance: number): Estimated {
