@@ -1,0 +1,76 @@
+/** Residuals that bend with a column: the score test for a natural spline in it. */
+import { innerProduct, quantileOfSorted, sum } from "../../math/statistics.js";
+import { quote } from "../../spec/errors.js";
+import { FEWEST_CURVE_VALUES } from "../terms/curve.js";
+import { adding, type Check, type Misfit, ofResiduals, percent, strongest } from "./check.js";
+import { binned, standardised } from "./pictures.js";
+import type { QuickFit } from "./quick-fit/quick-fit.js";
+import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
+import type { Predictor, Subject } from "./quick-fit/subject.js";
+import { times } from "./quick-fit/working-model.js";
+
+/** A term is worth a warning if it explains these shares of the residual variation, and of what the model explains. */
+const LEAST_SHARE = { residual: 0.02, explained: 0.003 };
+
+export function matters(subject: Subject, { explained, tests }: { explained: number; tests: ScoreTests }): boolean {
+  const { weights, fitted, dispersion } = tests;
+  const weighted = times(weights, fitted.eta);
+  const ofModel = (innerProduct(weighted, fitted.eta) - sum(weighted) ** 2 / sum(weights)) / Math.max(1, dispersion);
+  return explained > LEAST_SHARE.residual * subject.size && explained > LEAST_SHARE.explained * ofModel;
+}
+
+/** The two columns by which a natural cubic spline with four knots bends. With three values, only one is new. */
+export function bendsOf(x: Float64Array): { bends: Float64Array[]; distinct: number } {
+  const sorted = x.toSorted();
+  const distinct = sorted.filter((value, i) => value !== sorted[i - 1]);
+  const knotsOf = (values: Float64Array): number[] => [0.05, 0.35, 0.65, 0.95].map((p) => quantileOfSorted(values, p));
+  const usual = knotsOf(sorted);
+  const knots = new Set(usual).size === 4 ? usual : knotsOf(distinct);
+  const cube = (value: number): number => (value > 0 ? value * value * value : 0);
+  const d = (value: number, k: number): number => (cube(value - knots[k]) - cube(value - knots[3])) / (knots[3] - knots[k]);
+  const bends = distinct.length < 3 ? [] : [0, 1].map((k) => x.map((value) => d(value, k) - d(value, 2)));
+  return { bends, distinct: distinct.length };
+}
+
+/** What the column's logarithm gains in its place, if that is nearly all that a curve would. */
+function gainOfLogarithm(subject: Subject, fit: QuickFit, predictor: Predictor, bends: Float64Array[]): number | undefined {
+  const { values, least, columns, type, amendments, name } = predictor;
+  const isMade = amendments?.some(({ key }) => key === "logarithms") || name.includes("(");
+  if (!(least > 0) || type !== "number" || isMade || values.some(Number.isNaN)) return undefined;
+  const others = fit.terms[0].columns.filter((column) => column !== columns[0]);
+  const [logged, curved] = [[values.map(Math.log)], [...columns, ...bends]].map(
+    (own) => fit.withColumns([...others, ...own], subject.model.predictors).merit - fit.merit,
+  );
+  return logged > 3 && logged > 0.9 * curved - 1 ? logged : undefined;
+}
+
+function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
+  const { spec, model, format } = subject;
+  const tried = subject.predictors
+    .filter(({ isFactor, name }) => !isFactor && !model.outline.variables.includes(`curve(${name})`))
+    .map((predictor) => ({ predictor, ...bendsOf(predictor.columns[0]) }))
+    .filter(({ bends }) => bends.length > 0)
+    .map((each) => ({ ...each, ...subject.worst((tests) => tests.ofColumns(each.bends, each.predictor.columns)) }));
+  if (tried.length === 0) return "untested";
+  const bound = criticalDeviate(tried.length * subject.tests.length);
+  const worst = strongest(tried.filter((each) => each.deviate > bound && matters(subject, each)));
+  if (!worst) return "passed";
+  const { predictor, bends, distinct, tests, explained, deviate, gain } = worst;
+  const { name, values } = predictor;
+  const seen: Pick<Misfit, "finding" | "picture"> = {
+    finding:
+      `The residuals bend with ${quote(name)}: a curve explains ${percent(Math.min(0.99, explained / subject.size))} of ` +
+      `their variation (${chanceOf(deviate)}). One slope misstates its effect, and predictions are off at its ends.`,
+    picture: { x: name, y: "Mean residual", expected: 0, points: binned(values, standardised(tests, tests.scores)) },
+  };
+  const logged = distinct > 3 ? gainOfLogarithm(subject, fit, predictor, bends) : undefined;
+  if (logged !== undefined) {
+    const fix = { format: { logarithms: adding(format.logarithms, name) } };
+    return { ...seen, remedy: `replace ${quote(name)} by its logarithm`, fix, gain: Math.max(gain, logged) };
+  }
+  return distinct < FEWEST_CURVE_VALUES
+    ? { ...seen, remedy: "give each of its values an effect", fix: { model: { categorical: adding(spec.categorical, name) } }, gain }
+    : { ...seen, remedy: "let its effect bend", fix: { model: { curves: adding(spec.curves, name) } }, gain };
+}
+
+export const curvature: Check = { code: "curvature", run: ofResiduals(run) };

@@ -1,0 +1,152 @@
+/** Rao's score tests of what a fit leaves out. They hold with random effects, and where the family's variance is wrong. */
+import { normalCumulative, normalQuantile } from "../../../math/cumulative.js";
+import { Random } from "../../../math/random.js";
+import { innerProduct, range, sum, sumOfSquares } from "../../../math/statistics.js";
+import type { Linearised } from "./quick-fit.js";
+import { addEffects, addTo, type Effects, sumsByGroup, times } from "./working-model.js";
+
+/** The chance of a false alarm from one check, over all that it tries. */
+const LEVEL = 0.003;
+const REPLICATES = 24;
+
+/** The normal deviate that the best of so many tries must pass. */
+export function criticalDeviate(tries: number): number {
+  return -normalQuantile(LEVEL / Math.max(1, tries));
+}
+
+/** The cube root of a χ² is nearly normal (Wilson and Hilferty 1931). */
+export function deviateOf(statistic: number, freedom: number): number {
+  const spread = 2 / (9 * freedom);
+  return (Math.cbrt(statistic / freedom) - 1 + spread) / Math.sqrt(spread) || 0;
+}
+
+/** Such as "p = 0.0002". */
+export function chanceOf(deviate: number): string {
+  const chance = normalCumulative(-deviate);
+  return chance < 1e-6 ? "p < 0.000001" : `p = ${Number(chance.toPrecision(1))}`;
+}
+
+export interface Test {
+  deviate: number;
+  /** About what the log-likelihood would gain, less the coefficients that it takes. */
+  gain: number;
+}
+
+/** A column less what the model fits of it, and that times W. */
+interface Direction {
+  rest: Float64Array;
+  weighted: Float64Array;
+  information: number;
+  column: Float64Array;
+}
+
+export class ScoreTests {
+  readonly scores: Float64Array;
+  readonly weights: Float64Array;
+  /** The scores' variance, as a multiple of what the family says. */
+  readonly dispersion: number;
+  /** What each score's sd is taken to be. */
+  private readonly sds: Float64Array;
+  private drawn?: Float64Array[];
+
+  /** `copies` are how many independent observations each row stands for. */
+  constructor(
+    readonly fitted: Linearised,
+    private readonly copies: Float64Array,
+  ) {
+    this.scores = fitted.scores;
+    this.weights = fitted.working.weights;
+    const inflation = 1 / Math.max(0.05, 1 - fitted.freedom / sum(copies));
+    this.sds = this.scores.map((score, i) => Math.abs(score) * Math.sqrt(inflation / copies[i]));
+    this.dispersion = sumOfSquares(this.sds) / sum(this.weights);
+  }
+
+  /** Scores as they might be if the model were right: a wild bootstrap (Wu 1986), with new random effects. */
+  get replicates(): Float64Array[] {
+    const { working } = this.fitted;
+    const random = new Random("replicates");
+    this.drawn ??= range(REPLICATES).map(() => {
+      const shifts = new Float64Array(this.sds.length);
+      for (const [k, effects] of working.effects.entries()) {
+        const sd = Math.sqrt(working.variances[k]);
+        addEffects(shifts, effects, new Float64Array(effects.groups).map(() => sd * random.normal()));
+      }
+      for (let i = 0; i < shifts.length; i++)
+        shifts[i] = shifts[i] * this.weights[i] + (random.uniform() < 0.5 ? this.sds[i] : -this.sds[i]);
+      return working.residual(shifts);
+    });
+    return this.drawn;
+  }
+
+  /**
+   * For adding `columns` to a model that has `given` too. Each score is divided by the larger of its variances by the
+   * model and by the sandwich. `explained` is Σ w Δη².
+   */
+  ofColumns(columns: Float64Array[], given: Float64Array[] = []): Test & { explained: number } {
+    const all = this.directionsOf([...given, ...columns]);
+    const added = all.filter(({ column }) => columns.includes(column));
+    const left = this.without(all, this.scores);
+    const inflation = 1 / Math.max(0.05, 1 - (this.fitted.freedom + all.length) / sum(this.copies));
+    let [statistic, explained] = [0, 0];
+    const before = this.without(all.slice(0, all.length - added.length), this.scores).slice();
+    for (const { rest, weighted, information, column } of added) {
+      const score = innerProduct(column, before);
+      addTo(before, weighted, -score / information);
+      let sandwich = information - innerProduct(rest, weighted);
+      for (let i = 0; i < rest.length; i++) {
+        const kept = Math.max(0.05, 1 - (rest[i] * weighted[i]) / information / this.copies[i]);
+        sandwich += (((rest[i] * left[i]) / kept) ** 2 * inflation) / this.copies[i];
+      }
+      statistic += score ** 2 / Math.max(information * Math.max(1, this.dispersion), sandwich);
+      explained += score ** 2 / information / Math.max(1, this.dispersion);
+    }
+    const deviate = added.length > 0 ? deviateOf(statistic, added.length) : 0;
+    return { deviate, explained, gain: explained / 2 - added.length };
+  }
+
+  /**
+   * For a variance component (Lin 1997): Q = Σ (Zᵀs)², against its mean in the replicates, with Satterthwaite's degrees
+   * of freedom. `variance` is the effects', by the method of moments.
+   */
+  ofEffects(effects: Effects, given: Float64Array[] = []): Test & { ratio: number; variance: number } {
+    const directions = this.directionsOf(given);
+    const sumsOf = (scores: Float64Array): Float64Array => sumsByGroup(effects, this.without(directions, scores));
+    const expected = new Float64Array(effects.groups);
+    for (const sums of this.replicates.map(sumsOf)) addTo(expected, times(sums, sums), 1 / REPLICATES);
+    const [total, squares] = [sum(expected), sumOfSquares(expected)];
+    const ratio = sumOfSquares(sumsOf(this.scores)) / total;
+    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length);
+    // Where the model already fits these effects, all that is left is rounding.
+    const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
+    const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
+    return {
+      deviate: isLeft ? deviateOf(freedom * ratio, freedom) : 0,
+      gain: (freedom * (ratio - 1 - Math.log(ratio))) / 2,
+      ratio,
+      variance: ((ratio - 1) * total * Math.max(1, this.dispersion) ** 2) / squares,
+    };
+  }
+
+  /** Gram-Schmidt. A column that the model or the earlier ones hold has no direction. */
+  private directionsOf(columns: Float64Array[]): Direction[] {
+    const directions: Direction[] = [];
+    for (const column of columns) {
+      const whole = times(this.weights, column);
+      const rest = addTo(column.slice(), this.fitted.working.fitted(whole), -1);
+      for (const each of directions) addTo(rest, each.rest, -innerProduct(column, each.weighted) / each.information);
+      const information = innerProduct(whole, rest);
+      const weighted = times(this.weights, rest);
+      if (innerProduct(weighted, rest) > 1e-5 * innerProduct(whole, column) && information > 0)
+        directions.push({ column, rest, weighted, information });
+    }
+    return directions;
+  }
+
+  /** What is left of scores once the directions have been fitted too. */
+  private without(directions: Direction[], scores: Float64Array): Float64Array {
+    if (directions.length === 0) return scores;
+    const left = scores.slice();
+    for (const { column, weighted, information } of directions) addTo(left, weighted, -innerProduct(column, left) / information);
+    return left;
+  }
+}

@@ -1,0 +1,147 @@
+/** What a check sees: a quick fit of the chosen variables on a sample of the rows, and the table's columns on those rows. */
+import { normalQuantile } from "../../../math/cumulative.js";
+import type { Arena } from "../../../math/kernels/arena.js";
+import { Random } from "../../../math/random.js";
+import { clamp } from "../../../math/special.js";
+import { range, sum } from "../../../math/statistics.js";
+import type { FitScores } from "../../../spec/result.js";
+import type { Format } from "../../../spec/spec.js";
+import { type Outcomes, outcomeAt, someOutcomes } from "../../design/outcomes.js";
+import type { Regression } from "../../regression-outline.js";
+import { QuickFit, type Terms } from "./quick-fit.js";
+import { type CheckableModel, picked, type SampledColumn } from "./sample.js";
+import { ScoreTests, type Test } from "./score-tests.js";
+import type { Effects } from "./working-model.js";
+
+/** A factor with more columns is fitted as random effects, which is nearly its prior and costs far less. */
+const WIDEST_FACTOR = 12;
+const MOST_TESTED = 30;
+/** The fit takes rows × columns² for each predictor. */
+const MOST_COLUMNS = 80;
+/** Of a multinomial's predictors. */
+const MOST_CONTRASTS = 4;
+
+/** A variable of η that is one column of the table. */
+export interface Predictor extends SampledColumn {
+  /** Its design columns, or none if it is a factor of many levels. */
+  columns: Float64Array[];
+  isFactor: boolean;
+  isChosen: boolean;
+}
+
+/** Rows that share a label, or two. */
+export interface Labels extends Effects {
+  name: string;
+}
+
+/** Numbers the values in the order in which they come. Gaps are one more value. */
+export function labelsOf(name: string, values: Float64Array | Int32Array): Labels {
+  const [numbers, groupOf] = [new Map<number, number>(), new Int32Array(values.length)];
+  for (let i = 0; i < values.length; i++)
+    groupOf[i] = numbers.get(values[i]) ?? numbers.set(values[i], numbers.size).size - 1;
+  return { name, groupOf, groups: numbers.size };
+}
+
+export class Subject {
+  readonly spec: Regression;
+  readonly outcomes: Outcomes;
+  /** How many independent observations each row stands for. Its trials are one. */
+  readonly copies: Float64Array;
+  readonly observations: number;
+  readonly groupings: Labels[];
+  /** The chosen ones come first. */
+  readonly predictors: Predictor[];
+  /** Absent if the chosen variables are too many for the rows, or for a quick fit. */
+  readonly fit?: QuickFit;
+  /** One for each of the response's own linear predictors. */
+  readonly tests: ScoreTests[] = [];
+  private readonly designs = new Map<number, Float64Array[]>();
+  private residuals?: Float64Array;
+
+  /** `chosen` are variables, with the likeliest first. */
+  constructor(
+    readonly model: CheckableModel,
+    readonly chosen: number[],
+    readonly format: Format,
+    arena: Arena,
+    readonly scores?: FitScores,
+  ) {
+    const { outline, places, mains, sampledColumns } = model;
+    this.spec = outline.spec;
+    this.outcomes = someOutcomes(model.outcomes, [...places]);
+    const { frequencies, trials } = this.outcomes;
+    this.copies = frequencies.map((each, i) => (this.spec.weights ? Math.max(1, each / (trials?.[i] ?? 1)) : 1));
+    this.observations = sum(this.copies);
+    this.groupings = model.groupings.map((each) => labelsOf(each.name, places.map((place) => each.groupOf[place])));
+    this.predictors = [...new Set([...chosen, ...mains.keys()])]
+      .filter((variable) => sampledColumns.has(mains[variable]?.name) && !mains[variable].predictor)
+      .slice(0, MOST_TESTED)
+      .map((variable) => ({
+        ...(sampledColumns.get(mains[variable].name) as SampledColumn),
+        columns: this.isWide(variable) ? [] : this.columnsOf(variable),
+        isFactor: !!outline.encoding.terms[variable].levels,
+        isChosen: chosen.includes(variable),
+      }));
+    const width = sum(chosen.map((variable) => (this.isWide(variable) ? 1 : model.variables[variable].width)));
+    const isSeparable = model.likelihood.structure !== "coupled" || model.likelihood.byRow !== undefined;
+    if (!isSeparable || width * Math.sqrt(model.predictors) > MOST_COLUMNS || width + 4 > this.observations) return;
+    const fit = new QuickFit(outline, this.outcomes, range(model.linearPredictors).map((p) => this.termsOf(p)), arena);
+    if (!Number.isFinite(fit.merit)) return;
+    this.fit = fit;
+    const tested = fit.predictors.slice(0, Math.min(model.predictors, MOST_CONTRASTS));
+    this.tests = tested.map((each) => new ScoreTests(each, this.copies));
+  }
+
+  /** What effect sizes are shares of: the observations, or fewer where a rare outcome leaves each with little to say. */
+  get size(): number {
+    const information = this.fit?.family.hasNoise ? Infinity : 5 * sum(this.tests[0].weights);
+    return Math.min(this.observations, information);
+  }
+
+  /** The test in whichever linear predictor fails it worst. */
+  worst<T extends Test>(test: (tests: ScoreTests) => T): T & { tests: ScoreTests } {
+    return this.tests.map((tests) => ({ ...test(tests), tests })).reduce((a, b) => (b.deviate > a.deviate ? b : a));
+  }
+
+  /** Randomised quantile residuals (Dunn and Smyth 1996), which are standard normal under any family that is right. */
+  quantileResiduals(fit: QuickFit): Float64Array {
+    if (this.residuals) return this.residuals;
+    const [random, drawsAt, { cumulative }] = [new Random("residuals"), fit.drawsByRow(), fit.family.predictive(fit.setting)];
+    this.residuals = this.outcomes.y.map((_, row) => {
+      const [[below], [upTo]] = cumulative?.(outcomeAt(this.outcomes, row), drawsAt(row)) ?? [[0], [1]];
+      return normalQuantile(clamp(below + random.uniform() * (upTo - below), 1e-15, 1 - 1e-15)) || 0;
+    });
+    return this.residuals;
+  }
+
+  columnsOf(variable: number): Float64Array[] {
+    const { design, firstColumn, firstVariable, predictors, variables, places } = this.model;
+    const first = firstColumn[firstVariable + variable] / predictors;
+    const columns = this.designs.get(variable) ?? range(variables[variable].width).map((i) => picked(design.column(first + i), places));
+    this.designs.set(variable, columns);
+    return columns;
+  }
+
+  isWide(variable: number): boolean {
+    const { variables, sampledColumns } = this.model;
+    return variables[variable].width > WIDEST_FACTOR && sampledColumns.has(variables[variable].name);
+  }
+
+  private termsOf(p: number): Terms {
+    const { model, groupings } = this;
+    const { predictors, predictorOf, firstVariable, places, variables, sampledColumns } = model;
+    const own = this.chosen.filter((variable) => predictorOf[firstVariable + variable] === (p < predictors ? 0 : p));
+    const columns = own.flatMap((variable) => (this.isWide(variable) ? [] : this.columnsOf(variable)));
+    if (p >= predictors) return { columns, effects: [] };
+    const ofGroupings = model.groupings.flatMap((each, g) => [
+      groupings[g],
+      ...each.columns.map((z) => ({ ...groupings[g], z: picked(z, places) })),
+    ]);
+    const wide = own.flatMap((variable) => (this.isWide(variable) && sampledColumns.get(variables[variable].name)) || []);
+    const hasLevel = firstVariable > 0 || model.family.intercept === "none";
+    return {
+      columns: hasLevel ? [new Float64Array(places.length).fill(1), ...columns] : columns,
+      effects: [...ofGroupings, ...wide.map(({ name, values }) => labelsOf(name, values))],
+    };
+  }
+}

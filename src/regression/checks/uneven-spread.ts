@@ -1,0 +1,89 @@
+/** A spread that follows the mean or a column: Levene's test on the quantile residuals, between thirds or levels. */
+import { mean, quantileOfSorted, sum, variance } from "../../math/statistics.js";
+import { quote } from "../../spec/errors.js";
+import { adding, type Check, type Misfit, ofResiduals, strongest } from "./check.js";
+import { binned } from "./pictures.js";
+import type { QuickFit } from "./quick-fit/quick-fit.js";
+import { chanceOf, criticalDeviate, deviateOf } from "./quick-fit/score-tests.js";
+import type { Predictor, Subject } from "./quick-fit/subject.js";
+
+/** Of the largest sd to the smallest. A family that does away with the difference is worth having for less. */
+const LEAST_RATIO = { dispersion: 1.7, family: 1.3 };
+/** In log-likelihood: in all, and for each row. */
+const LEAST_GAIN = { total: 6, each: 0.03 };
+const FEWEST_IN_PART = 8;
+
+/** By row: its level, or the third in which its number lies. */
+function partsOf(values: Float64Array, isFactor: boolean): Float64Array {
+  if (isFactor) return values;
+  const sorted = values.toSorted();
+  const [low, high] = [1 / 3, 2 / 3].map((share) => quantileOfSorted(sorted, share));
+  return values.map((value) => Number(value > low) + Number(value >= high));
+}
+
+function levene(sizes: Float64Array, parts: Float64Array): { deviate: number; ratio: number; gain: number } {
+  const tallies = new Map<number, { count: number; total: number }>();
+  for (let i = 0; i < parts.length; i++) {
+    const tally = tallies.get(parts[i]) ?? { count: 0, total: 0 };
+    if (tally.count++ === 0) tallies.set(parts[i], tally);
+    tally.total += sizes[i];
+  }
+  const kept = [...tallies.values()].filter(({ count }) => count >= FEWEST_IN_PART);
+  if (kept.length < 2) return { deviate: 0, ratio: 1, gain: 0 };
+  const [means, centre] = [kept.map(({ count, total }) => total / count), mean(sizes)];
+  const statistic = sum(kept.map(({ count }, k) => count * (means[k] - centre) ** 2)) / variance(sizes);
+  const ratio = Math.max(...means) / Math.min(...means);
+  return { deviate: deviateOf(statistic, kept.length - 1), ratio, gain: statistic / 2 - kept.length };
+}
+
+/** The family for positive amounts that fits far better than this one, if there is one. */
+function betterFamily(subject: Subject, fit: QuickFit): Pick<Misfit, "remedy" | "fix" | "gain"> | undefined {
+  const { spec, model, observations } = subject;
+  const isPlain = (spec.offset ?? spec.exposure ?? spec.knownVariance ?? spec.censoring ?? spec.event ?? spec.hurdle) === undefined;
+  if (!isPlain || !fit.family.hasNoise || spec.degreesOfFreedom || model.outcomes.y.some((y) => y <= 0)) return undefined;
+  const family = fit.family.link === "identity" ? "lognormal" : "gaussian";
+  const gain = fit.under({ family }).merit - fit.merit;
+  if (!(gain > Math.max(LEAST_GAIN.total, LEAST_GAIN.each * observations))) return undefined;
+  return { remedy: `use the ${family} family, which fits far better`, fix: { model: { family } }, gain };
+}
+
+function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
+  const { spec, predictors } = subject;
+  if (!fit.family.keys.includes("dispersion") || fit.rows < 3 * FEWEST_IN_PART) return "untested";
+  const residuals = subject.quantileResiduals(fit);
+  const centre = quantileOfSorted(residuals.toSorted(), 0.5);
+  // A few wild rows are the business of another check.
+  const sizes = residuals.map((residual) => Math.min(3, Math.abs(residual - centre)));
+  const listed = adding(spec.dispersion);
+  const open = predictors.filter(({ name, columns }) => columns.length > 0 && !listed.includes(name));
+  const [{ eta }] = fit.predictors;
+  const test = (predictor?: Predictor) => ({
+    predictor,
+    ...levene(sizes, partsOf(predictor?.isFactor ? predictor.values : (predictor?.columns[0] ?? eta), !!predictor?.isFactor)),
+  });
+  const tried = [test(), ...open.map(test)];
+  const failing = tried.filter(({ deviate, ratio }) => deviate > criticalDeviate(tried.length) && ratio > LEAST_RATIO.family);
+  if (failing.length === 0) return "passed";
+  const family = betterFamily(subject, fit);
+  const worst = strongest(failing.filter(({ ratio }) => family || ratio > LEAST_RATIO.dispersion));
+  if (!worst) return "passed";
+  const { predictor, ratio, deviate, gain } = worst;
+  const ofMean = open.filter(({ isChosen }) => isChosen).slice(0, 5);
+  const names = (predictor ? [predictor] : ofMean).map(({ name }) => name);
+  const fix = { model: { dispersion: [...listed, ...names] } };
+  return {
+    finding:
+      `The spread of the residuals follows ${predictor ? quote(predictor.name) : "the predicted mean"}: it is ` +
+      `${ratio.toFixed(1)} times as large in some rows as in others (${chanceOf(deviate)}). Intervals for predictions are ` +
+      "too narrow there and too wide elsewhere, and the noisy rows count for too much.",
+    ...(family ?? { remedy: "let the spread vary", ...(names.length > 0 && { fix, gain }) }),
+    picture: {
+      x: predictor?.levels ? `Levels of ${predictor.name}, in order` : (predictor?.name ?? "Linear predictor"),
+      y: "Mean size of the residuals",
+      expected: mean(sizes),
+      points: binned(predictor?.values ?? eta, sizes),
+    },
+  };
+}
+
+export const unevenSpread: Check = { code: "uneven_spread", yieldsTo: ["excess_zeros"], run: ofResiduals(run) };

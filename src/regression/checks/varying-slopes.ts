@@ -1,0 +1,61 @@
+/** A slope that differs between the groups of a random intercept: the score test for its variance. */
+import { sum, variance } from "../../math/statistics.js";
+import { quote } from "../../spec/errors.js";
+import { MOST_SLOPES } from "../../spec/model.js";
+import { adding, type Check, ofResiduals, strongest } from "./check.js";
+import { byGroup } from "./pictures.js";
+import { chanceOf, criticalDeviate } from "./quick-fit/score-tests.js";
+import type { Labels, Subject } from "./quick-fit/subject.js";
+import { sumsByGroup } from "./quick-fit/working-model.js";
+
+const MOST_TRIED = 20;
+const FEWEST_GROUPS = 5;
+/** The slopes must add this much to the variance of a common slope, and this share to that of a row. */
+const LEAST = { ratio: 1.3, share: 0.03 };
+
+/** The column less its mean in each group, over its sd. Nothing, if it hardly varies within groups. */
+function within(x: Float64Array, labels: Labels): Float64Array | undefined {
+  const [totals, counts] = [x, x.map(() => 1)].map((each) => sumsByGroup(labels, each));
+  const rest = x.map((value, i) => value - totals[labels.groupOf[i]] / counts[labels.groupOf[i]]);
+  const spread = variance(rest);
+  return spread > 0.05 * variance(x) ? rest.map((value) => value / Math.sqrt(spread)) : undefined;
+}
+
+function run(subject: Subject): ReturnType<Check["run"]> {
+  const slopes = new Map(Object.entries(subject.spec.randomSlopes ?? {}));
+  const groupings = subject.groupings.filter(
+    ({ name, groups, groupOf }) =>
+      groups >= FEWEST_GROUPS && groupOf.length >= 2.5 * groups && (slopes.get(name)?.length ?? 0) < MOST_SLOPES,
+  );
+  const tried = subject.predictors
+    .filter(({ columns }) => columns.length === 1)
+    .flatMap((predictor) => groupings.map((labels) => ({ predictor, labels })))
+    .filter(({ predictor, labels }) => !slopes.get(labels.name)?.includes(predictor.name))
+    .slice(0, MOST_TRIED)
+    .flatMap(({ predictor, labels }) => {
+      const effects = { ...labels, z: within(predictor.columns[0], labels) };
+      const given = predictor.isChosen ? [] : predictor.columns;
+      return effects.z ? { predictor, effects, ...subject.worst((tests) => tests.ofEffects(effects, given)) } : [];
+    });
+  if (tried.length === 0) return "untested";
+  const bound = criticalDeviate(tried.length * subject.tests.length);
+  const worst = strongest(
+    tried.filter(({ deviate, ratio, variance, tests }) => {
+      const share = (variance * sum(tests.weights)) / subject.size / Math.max(1, tests.dispersion);
+      return deviate > bound && ratio > LEAST.ratio && share > LEAST.share;
+    }),
+  );
+  if (!worst) return "passed";
+  const [column, grouping] = [worst.predictor.name, worst.effects.name];
+  return {
+    finding:
+      `The slope of ${quote(column)} differs between the groups of ${quote(grouping)}, ${worst.ratio.toFixed(1)} times ` +
+      `as much in variance as chance allows (${chanceOf(worst.deviate)}). Its interval is too narrow, and its probability too high.`,
+    remedy: "give each group a slope of its own",
+    fix: { model: { randomSlopes: { [grouping]: adding(slopes.get(grouping), column) } } },
+    gain: worst.gain,
+    picture: byGroup(worst.effects, worst.tests, grouping, "Slope left over"),
+  };
+}
+
+export const varyingSlopes: Check = { code: "varying_slopes", run: ofResiduals(run) };
