@@ -4,7 +4,7 @@ import { fitInWords, sensitivityInWords } from "../report/judgement.js";
 import { type Listing, leftOutListing, validationListing, withError } from "../report/listings.js";
 import { modelFormula } from "../report/model-formula.js";
 import { estimateListings } from "../report/overview.js";
-import { isFromWarmUp, verdictOf } from "../report/verdict.js";
+import { fitVerdictOf, isFromWarmUp, verdictOf } from "../report/verdict.js";
 import { duration, printable, shorten } from "../report/wording.js";
 import type { Result } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
@@ -18,6 +18,7 @@ const BAR_WIDTH = 16;
 export function resultAsText(spec: ParsedSpec, result: Result): string {
   const { data, validation, logEvidence, warnings, wallSeconds } = result;
   const { headline, grounds } = verdictOf(spec, result);
+  const fit = fitVerdictOf(spec, result);
   const facts = [
     data.rows > 0 && rowsUsed(result),
     data.positiveClass !== undefined && data.eventValues === undefined && `positive class ${data.positiveClass}`,
@@ -38,6 +39,7 @@ export function resultAsText(spec: ParsedSpec, result: Result): string {
       ({ message, fix }) => wrapped(`Warning: ${message}`) + (fix ? `\n  Add: ${printable(asFlags(fix))}` : ""),
     ),
     wrapped(`${headline} ${grounds}`),
+    wrapped(`${fit.headline} ${fit.grounds}`.trim()),
   ];
   return blocks.filter(Boolean).join("\n\n");
 }

@@ -40,6 +40,13 @@ export function normalLogCumulative(z: number): number {
   return z < 0 ? Math.log(millsRatio(-z)) - 0.5 * (z * z + LOG_TWO_PI) : Math.log1p(-normalCumulative(-z));
 }
 
+/** Hastings's approximation (Abramowitz and Stegun 26.2.23), which is within 0.00045. */
+export function normalQuantile(probability: number): number {
+  const t = Math.sqrt(-2 * Math.log(Math.min(probability, 1 - probability)));
+  const z = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
+  return probability < 0.5 ? -z : z;
+}
+
 /** The least x with F(x) ≥ `probability`: bracketed by doubling steps from `from`, and then bisected to `resolution`. */
 export function invert(
   cumulative: (x: number) => number,

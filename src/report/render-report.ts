@@ -7,6 +7,7 @@ import { findingOf, modelTitle, rowsUsed } from "./finding.js";
 import { type Content, Html, html, paragraph } from "./html.js";
 import { modelFormula } from "./model-formula.js";
 import { adaptationSection } from "./sections/adaptation.js";
+import { checkSection } from "./sections/check-section.js";
 import { fitSection, sensitivitySection } from "./sections/fit-section.js";
 import { inclusionSection } from "./sections/inclusion.js";
 import { mixtureSection } from "./sections/mixture-section.js";
@@ -19,7 +20,7 @@ import { traceSection } from "./sections/traces.js";
 import { unitSection } from "./sections/units.js";
 import { validationSection } from "./sections/validation.js";
 import { STYLE, STYLE_SOURCE } from "./style.js";
-import { isFromWarmUp, verdictOf, WARM_UP_MARK } from "./verdict.js";
+import { fitVerdictOf, isFromWarmUp, verdictOf, WARM_UP_MARK } from "./verdict.js";
 import { printable } from "./wording.js";
 
 interface ReportInput {
@@ -63,10 +64,12 @@ ${recordSection(spec, result)}
 function opening(spec: Spec, result: Result): Html {
   const [main, ...rest] = findingOf(spec, result);
   const { converged, headline, grounds } = verdictOf(spec, result);
+  const fit = fitVerdictOf(spec, result);
   const warnings = result.warnings.map(({ message }) => html`<li>${printable(message)}</li>`);
   return html`<p class="finding">${main}</p>
 ${paragraph(...rest)}
 <p class="${converged ? "verdict converged" : "verdict"}"><strong>${headline}</strong> ${grounds}</p>
+<p class="${fit.passed ? "verdict fits" : "verdict"}"><strong>${fit.headline}</strong> ${fit.grounds}</p>
 ${warnings.length > 0 && html`<ul class="warnings" aria-label="Warnings">${warnings}</ul>`}`;
 }
 
@@ -85,6 +88,7 @@ function estimates({ spec, result, exhibits }: ReportInput): Content {
         shapeSection(spec, result),
         unitSection(result),
         fitSection(spec, result),
+        checkSection(result),
         sensitivitySection(result),
         modelSection(result),
       ];

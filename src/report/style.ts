@@ -22,7 +22,7 @@ pre { padding: 12px; overflow-x: auto; background: #f5f7f9; font-size: 12px; }
 .finding { margin-top: 22px; font-size: 20px; line-height: 1.35; }
 .verdict { margin: 16px 0; padding: 10px 14px; border-left: 4px solid var(--contrast); background: #fdf3ea;
   font-size: 14px; }
-.verdict.converged { border-color: #2e7d4f; background: #eef7f1; }
+.verdict.converged, .verdict.fits { border-color: #2e7d4f; background: #eef7f1; }
 .warnings { margin: 0; padding: 0; list-style: none; font-size: 14px; }
 .warnings li { margin: 8px 0; padding: 2px 14px; border-left: 4px solid #e0a930; }
 .table { margin: 10px 0; overflow-x: auto; }

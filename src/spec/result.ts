@@ -141,7 +141,18 @@ const score = z.object({
 
 const validation = z.object({ folds: z.int(), rows: z.int(), converged: z.boolean(), methods: z.array(score) });
 export const fixSchema = z.record(z.string(), z.unknown()).describe("A change to the spec, as a JSON merge patch.");
-export const warningSchema = z.object({ code: z.string(), message: z.string(), fix: fixSchema.optional() });
+const picture = z.object({
+  x: z.string(),
+  y: z.string(),
+  expected: z.number().describe("The y of a model that is right."),
+  points: z.array(z.object({ x: figure, y: figure, se: figure, series: z.string().optional() })),
+});
+export const warningSchema = z.object({
+  code: z.string(),
+  message: z.string(),
+  fix: fixSchema.optional(),
+  picture: picture.optional().describe("What a failed check of the fit saw, with the labels of its axes."),
+});
 
 export const resultSchema = z.object({
   partial: z.literal(true).optional(),
@@ -175,6 +186,7 @@ export const resultSchema = z.object({
   validation: validation.optional(),
   diagnostics,
   data: dataSummary,
+  checks: names.optional().describe("The codes of the checks that a finished regression was put to."),
   warnings: z.array(warningSchema),
   cpuSeconds: z.number(),
   wallSeconds: z.number(),
@@ -209,6 +221,7 @@ export type Estimate = z.output<typeof estimate>;
 export type DataSummary = z.output<typeof dataSummary>;
 export type Validation = z.output<typeof validation>;
 export type Score = z.output<typeof score>;
+export type Picture = z.output<typeof picture>;
 export type Warning = z.output<typeof warningSchema>;
 
 /** A number as a result shows it. */

@@ -28,6 +28,8 @@ export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown
   describe?(outline: ItsOutline, draws: Draws, findings: Findings, model?: Model): Partial<Result>;
   /** What a statistician would remark on in a finished fit. */
   warnings?(model: Model, result: Result): Warning[];
+  /** The same, for a kind that also tests its fit against the data. */
+  check?(model: Model, result: Result): Pick<Result, "checks" | "warnings">;
   predict?(outline: ItsOutline, draws: Draws, table: Table): Prediction[];
   exhibit?(outline: ItsOutline, draws: Draws): Partial<Exhibits>;
 }

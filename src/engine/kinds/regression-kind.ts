@@ -4,11 +4,12 @@ import { requireTable } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Draws } from "../../posterior/draws.js";
-import { warningsAboutFit } from "../../regression/checks/fit-warnings.js";
+import { CheckableModel } from "../../regression/checks/quick-fit/sample.js";
+import { checkFit } from "../../regression/checks/run-checks.js";
 import { checkNotCollinear } from "../../regression/design/collinearity.js";
 import { workingBytesOf } from "../../regression/design/working-memory.js";
 import { outlineRegression } from "../../regression/outline-regression.js";
-import { RegressionModel } from "../../regression/regression-model.js";
+import type { RegressionModel } from "../../regression/regression-model.js";
 import type { RegressionOutline } from "../../regression/regression-outline.js";
 import { autoSelection } from "../../regression/sampling/auto.js";
 import { adaptiveGvs } from "../../regression/sampling/published/adaptive-gvs.js";
@@ -57,7 +58,7 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     outlineRegression(model as RegressionSpec, requireTable(table), limits),
   build(outline: RegressionOutline, table: Table | undefined, arena: Arena): RegressionModel {
     checkNotCollinear(outline, requireTable(table), "build");
-    return new RegressionModel(outline, requireTable(table), arena);
+    return new CheckableModel(outline, requireTable(table), arena);
   },
   workingBytes: workingBytesOf,
   samplers: {
@@ -71,7 +72,8 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     ssvs,
   },
   describe,
-  warnings: warningsAboutFit,
+  check: (model: RegressionModel, result: Result): ReturnType<typeof checkFit> =>
+    checkFit(model as CheckableModel, result),
   predict: (outline: RegressionOutline, draws: Draws, given: Table): Prediction[] =>
     onComputedRows(outline, given, (table) => predictRegression(outline, draws, table)),
 };

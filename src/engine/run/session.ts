@@ -128,7 +128,9 @@ export class Session {
   /** Adds what is too costly to work out at every merge. */
   private conclude(result: Result, standings: Standing[], checkpoints: Checkpoints): Result {
     const { problem } = this;
-    result.warnings.push(...(kindOf(problem.spec.model).warnings?.(this.build(problem).model, result) ?? []));
+    const [kind, { model }] = [kindOf(problem.spec.model), this.build(problem)];
+    const checked = kind.check?.(model, result) ?? { warnings: kind.warnings?.(model, result) ?? [] };
+    Object.assign(result, checked, { warnings: [...result.warnings, ...checked.warnings] });
     result.warnings = result.warnings.map((each) => withFixOverFormula(problem.spec.model, each));
     if (standings.length === 0) return result;
     const folds = standings.map((_, fold) => this.fold(fold));

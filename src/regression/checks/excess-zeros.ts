@@ -30,7 +30,7 @@ function ofMeasurements({ outcomes: { y }, spec, copies, observations }: Subject
 }
 
 function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
-  const { spec, outcomes, copies, observations } = subject;
+  const { spec, outcomes, copies } = subject;
   const isCount = fit.family.keys.includes("zeroInflation");
   const isMeasured = fit.family.link === "identity" && !outcomes.lower;
   if (!(isCount || isMeasured) || spec.zeroInflation || spec.hurdle) return "untested";

@@ -45,7 +45,7 @@ function priorScale(model: RegressionModel): Warning[] {
 }
 
 /** Variables that share evidence may all miss the median model, so their group or the best model speaks for them. */
-function chosenIn({ variables, models = [], groups = [] }: Result): number[] {
+export function chosenIn({ variables, models = [], groups = [] }: Result): number[] {
   const best = new Set(models[0]?.variables);
   const leaders = new Set(groups.map((group) => group.variables[0]));
   return range(variables.length).filter((variable) => {
@@ -69,12 +69,12 @@ function unboundedIn(model: RegressionModel, columns: number[], { precision }: M
   return [...new Set(loose.flatMap((column) => variables[termOf[column] - firstVariable]?.name ?? []))];
 }
 
-/** A fit without the units' effects would blame the family for what they explain. */
+/** The fit has no random effects. Separation holds with them too, but a test would blame the family for what they explain. */
 function misfit(model: RegressionModel, result: Result): Warning[] {
   const { outline, outcomes, family, design, firstVariable, predictors, termOf } = model;
   const chosen = chosenIn(result);
   const columns = model.columnsOf([...range(firstVariable), ...chosen.map((variable) => firstVariable + variable)]);
-  if (columns.length > WIDEST_JUDGED || model.groupings.length > 0) return [];
+  if (columns.length > WIDEST_JUDGED || !family.warnings) return [];
   const stored = model.firstColumn[firstVariable + model.mains.length] / predictors;
   const tested = stored > WIDEST_JUDGED ? columns.filter((column) => column < stored) : range(stored);
   return withArena((arena) => {
@@ -89,8 +89,8 @@ function misfit(model: RegressionModel, result: Result): Warning[] {
       eta: fit.state.eta,
       ...fit.differentiate(),
       parameters: fit.selection.state.parameters,
-      unbounded: family.hasNoise ? [] : unboundedIn(model, columns, mode, arena),
-      columns: tested.slice(firstVariable).map((column) => ({
+      unbounded: unboundedIn(model, columns, mode, arena),
+      columns: (model.groupings.length > 0 ? [] : tested.slice(firstVariable)).map((column) => ({
         variable: outline.variables[termOf[column * predictors] - firstVariable],
         values: design.column(column),
       })),

@@ -36,18 +36,6 @@ function remarks({ response }: Setting, { y, frequencies }: Outcomes): Warning[]
   return rareClasses(response.levels ?? ["failure", "success"], [sum(frequencies) - successes, successes]);
 }
 
-/** Pearson's statistic, over rows of several trials. */
-function overdispersion({ spec, outcomes, residuals, weights, freedom }: Fitted): Warning[] {
-  const rows = outcomes.y.length - (sum(outcomes.frequencies) - freedom);
-  if (spec.trials === undefined || (spec.weights ?? spec.samplingWeights) !== undefined || rows < 5) return [];
-  const dispersion = sum(outcomes.y.map((_, i) => residuals[i] ** 2 / weights[i] || 0)) / rows;
-  if (!(dispersion > 1.5 + 4 * Math.sqrt(2 / rows))) return [];
-  const message =
-    `The successes vary ${dispersion.toFixed(1)} times as much as independent trials allow, so the intervals are too ` +
-    "narrow and the inclusion probabilities too high. Give each row a label, and name that column in randomIntercept.";
-  return [{ code: "overdispersion", message }];
-}
-
 /** P(y = 1) = F(η), where F is the function of this name and is symmetric about zero. `y` is the share of successes. */
 export function binary(F: string, logDensity: string): Distribution {
   const cumulative = `ifelse(y < 1, (y >= 0) * ${F}(-eta), 1)`;
@@ -73,9 +61,6 @@ export function successes(
       }),
     },
     remarks,
-    warnings: (fitted: Fitted): Warning[] => [
-      ...separation(fitted, (row) => fitted.outcomes.y[row] === Number(fitted.eta[row] > 0)),
-      ...overdispersion(fitted),
-    ],
+    warnings: (fitted: Fitted): Warning[] => separation(fitted, (row) => fitted.outcomes.y[row] === Number(fitted.eta[row] > 0)),
   };
 }

@@ -1,17 +1,13 @@
 /** What the families share whose response is a measurement around η, with noise of scale σ. */
 import { locationOf } from "../../data/encoding.js";
 import type { Field } from "../../data/field.js";
-import { weightedMean, weightedVariance } from "../../math/statistics.js";
-import { faultAt, quote, quoteSome } from "../../spec/errors.js";
-import type { Warning } from "../../spec/result.js";
+import { weightedVariance } from "../../math/statistics.js";
+import { faultAt, quote } from "../../spec/errors.js";
 import { checkNumbers, type Outcomes } from "../design/outcomes.js";
 import type { Response, Setting } from "../regression-outline.js";
 import type { Definition, Distribution, Parameter, Transform } from "./distribution.js";
-import type { Fitted, Source } from "./family.js";
+import type { Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
-
-/** With fewer rows to spare, a close fit may be luck. */
-const LEAST_FREEDOM = 3;
 
 /** It is sampled as σ², which is inverse-gamma. */
 export const SIGMA: Parameter = {
@@ -82,21 +78,8 @@ export function workingOutcomes(
   };
 }
 
-/** `working` is on the scale of the fit. The posterior's sigma would not do, since a g-prior keeps that large. */
-function closeFit({ eta, freedom, chosen }: Fitted, { y, frequencies }: Outcomes): Warning[] {
-  const squares = y.map((value, i) => (value - eta[i]) ** 2);
-  const observations = frequencies.reduce((total, frequency) => total + frequency);
-  const variance = (weightedMean(squares, frequencies) * observations) / freedom;
-  if (freedom < LEAST_FREEDOM || !(variance < 0.001 * weightedVariance(y, frequencies))) return [];
-  const message =
-    `Over 99.9% of the response's variance is explained by ${quoteSome(chosen)}. Check that no column is computed ` +
-    "from the response. If none is, note that with so little noise, sigma and the intervals depend on prior.noise, " +
-    "or on a g-prior's prior.coefficient.g.";
-  return [{ code: "near_perfect_fit", message }];
-}
-
 /** The measurement is the response or, given the `logarithm`, that of it. */
-export function measurements(logarithm?: Transform): Pick<Definition, "link" | "read" | "learn" | "warnings"> {
+export function measurements(logarithm?: Transform): Pick<Definition, "link" | "read" | "learn"> {
   return {
     link: logarithm ? "log" : "identity",
     read: logarithm
@@ -109,7 +92,5 @@ export function measurements(logarithm?: Transform): Pick<Definition, "link" | "
       const message = `${quote(setting.response.name)}, less any offset, is constant in the rows of a fit.`;
       throw faultAt("invalid_data", "model.response", message);
     },
-    warnings: (fitted: Fitted): Warning[] =>
-      closeFit(fitted, workingOutcomes(fitted, fitted.outcomes, logarithm, true)),
   };
 }
