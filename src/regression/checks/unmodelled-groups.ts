@@ -49,7 +49,7 @@ function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[
     if (roles.has(name) || !(mayLabel(column) || grouped.has(name) || factors.has(name))) continue;
     const labels = labelsOf(name, values);
     // A column that recodes the response is no grouping.
-    const isRecoding = labels.groups <= response.groups && crossed(labels, response).groups === response.groups;
+    const isRecoding = 4 * response.groups < values.length && crossed(labels, response).groups === response.groups;
     if (labels.groups < 2 || isRecoding || values.length < FEWEST_IN_GROUP * labels.groups) continue;
     const isNumber = type !== "text" && !grouped.has(name) && !factors.has(name);
     columns.push({ ...labels, parts: [name], ...(isNumber && { numbers: values }) });

@@ -1,4 +1,5 @@
 /** A slope that differs between the groups of a random intercept: the score test for its variance. */
+import { clamp } from "../../math/special.js";
 import { sum, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import { MOST_SLOPES } from "../../spec/model.js";
@@ -10,6 +11,8 @@ import { sumsByGroup } from "./quick-fit/working-model.js";
 
 const MOST_TRIED = 20;
 const FEWEST_GROUPS = 5;
+/** In sds. Rows that lie further out would decide the test alone. */
+const REACH = 1.5;
 /** The slopes must add this much to the variance of a common slope, and this share to that of a row. */
 const LEAST = { ratio: 1.3, share: 0.03 };
 
@@ -18,7 +21,7 @@ function within(x: Float64Array, labels: Labels): Float64Array | undefined {
   const [totals, counts] = [x, x.map(() => 1)].map((each) => sumsByGroup(labels, each));
   const rest = x.map((value, i) => value - totals[labels.groupOf[i]] / counts[labels.groupOf[i]]);
   const spread = variance(rest);
-  return spread > 0.05 * variance(x) ? rest.map((value) => value / Math.sqrt(spread)) : undefined;
+  return spread > 0.05 * variance(x) ? rest.map((value) => clamp(value / Math.sqrt(spread), -REACH, REACH)) : undefined;
 }
 
 function run(subject: Subject): ReturnType<Check["run"]> {

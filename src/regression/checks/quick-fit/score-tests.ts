@@ -115,7 +115,10 @@ export class ScoreTests {
     for (const sums of this.replicates.map(sumsOf)) addTo(expected, times(sums, sums), 1 / REPLICATES);
     const [total, squares] = [sum(expected), sumOfSquares(expected)];
     const ratio = sumOfSquares(sumsOf(this.scores)) / total;
-    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length);
+    // Each row's own square is in the replicates too, so only the products of different rows vary.
+    const own = times(this.sds, effects.z ?? this.sds.map(() => 1)).map((sd) => sd * sd);
+    const ofProducts = 1 - sumOfSquares(own) / sumOfSquares(sumsByGroup({ ...effects, z: undefined }, own));
+    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.3, ofProducts);
     // Where the model already fits these effects, all that is left is rounding.
     const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
     const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
