@@ -34,5 +34,7 @@ for (const [fault, { kinds }] of Object.entries(FAULTS).filter(([name]) => new R
       for (const code of codes) if (code !== fault) others[code] = (others[code] ?? 0) + 1;
     }
   }
-  console.log(`${fault}: ${fired} of ${kinds.length * seeds} warned. Wrong: ${JSON.stringify(wrong)}. Also: ${JSON.stringify(others)}`);
+  console.log(
+    `${fault}: ${fired} of ${kinds.length * seeds} warned. Wrong: ${JSON.stringify(wrong)}. Also: ${JSON.stringify(others)}`,
+  );
 }

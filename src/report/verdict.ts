@@ -50,16 +50,30 @@ const FEWEST_CHECKS = 4;
 /** The second part of the verdict: whether the model fits. It has `passed` only if it was tested, and nothing was found. */
 export function fitVerdictOf({ model }: ParsedSpec, result: Result): Omit<Verdict, "converged"> & { passed: boolean } {
   const { checks = [], warnings } = result;
-  const spelt = (codes: string[]): string => listed([...new Set(codes)].map((code) => code.replaceAll("_", " ")), 20);
-  const failed = warnings.map(({ code }) => code).filter((code) => checks.includes(code) || OTHER_MISFITS.includes(code));
+  const spelt = (codes: string[]): string =>
+    listed(
+      [...new Set(codes)].map((code) => code.replaceAll("_", " ")),
+      20,
+    );
+  const failed = warnings
+    .map(({ code }) => code)
+    .filter((code) => checks.includes(code) || OTHER_MISFITS.includes(code));
   const advice = warnings.filter(({ fix }) => fix).map(({ code }) => code);
-  const not = (headline: string, grounds: string): ReturnType<typeof fitVerdictOf> => ({ passed: false, headline, grounds });
+  const not = (headline: string, grounds: string): ReturnType<typeof fitVerdictOf> => ({
+    passed: false,
+    headline,
+    grounds,
+  });
   if (failed.length > 0) return not("The model does not fit.", `The warnings say where: ${spelt(failed)}.`);
   if (model.type !== "regression") return not("The model's fit was not checked.", "Only regressions are.");
   if (checks.length === 0 || !hasConverged(result))
-    return not("The model's fit is not known.", result.checks || result.partial ? "That takes a run that has converged." : "");
+    return not(
+      "The model's fit is not known.",
+      result.checks || result.partial ? "That takes a run that has converged." : "",
+    );
   const grounds = `It was tested for ${spelt(checks)}.`;
-  if (advice.length > 0) return not("The model is in doubt.", `A warning has a fix that was not made: ${spelt(advice)}.`);
+  if (advice.length > 0)
+    return not("The model is in doubt.", `A warning has a fix that was not made: ${spelt(advice)}.`);
   if (checks.length < FEWEST_CHECKS) return not("The model's fit could hardly be checked.", grounds);
   return { passed: true, headline: "No check found fault with the model.", grounds };
 }

@@ -31,7 +31,7 @@ describe("under the g-prior, the closed form holds", () => {
     ["for one predictor", { x2, y }, []],
     ["for twin columns", twins, ["twin_columns"]],
     ["for a column that is the sum of two", { ...data, total: x1.map((x, i) => x + x2[i]) }, []],
-    ["for an exact fit", { ...data, y: x1.map((x) => 3 * x + 1) }, ["near_perfect_fit"]],
+    ["for an exact fit", { ...data, y: x1.map((x) => 3 * x + 1) }, ["near_perfect_fit", "leak"]],
     ["for more columns than rows", generate({ rows: 6, slopes: [2, 0, 0, 0, 0, 0, 0] }), ["more_columns_than_rows"]],
   ])("%s", (_, own, warnings) => {
     const exact = exactGPrior(own);
@@ -132,7 +132,7 @@ describe("with the default priors", () => {
   test.each([0, 1e-3])("a fit with noise of %f has the right slope, and a warning", (noise) => {
     const { y, ...x } = generate({ slopes: [0, 0, 0] });
     const result = fitted({ ...x, y: x.x1.map((value, i) => 2 * value + 5 + noise * y[i]) }, {}, run);
-    expect([codesOf(result), result.medianModel]).toEqual([["near_perfect_fit"], ["x1"]]);
+    expect([codesOf(result), result.medianModel]).toEqual([["near_perfect_fit", "leak"], ["x1"]]);
     expect(result.parameters.slice(0, 2).map((each) => each.mean)).toEqual([5, 2].map((b) => expect.closeTo(b, 3)));
   });
 

@@ -6,7 +6,8 @@ const repeat = (count, make) => Array.from({ length: count }, (_, i) => make(i))
 
 function poisson(random, mean) {
   let count = 0;
-  for (let time = -Math.log(random.uniform()); time < mean; time -= Math.log(random.uniform())) count++;
+  const wait = () => -Math.log(random.uniform());
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 function share(random, mean, shape) {
@@ -70,11 +71,18 @@ export const FAULTS = {
     kinds: ["gaussian", "lognormal", "gamma", "negative-binomial"],
     row: ({ y }, _, i, kind) => i % 100 === 7 && { y: kind === "gaussian" ? y + 12 : 100 * (y + 1) },
   },
-  leak: { kinds: ALL, row: ({ y, a }, _, __, kind) => ({ copy: /logistic|probit|ordinal|multi/.test(kind) ? `is ${y}` : y - a }) },
+  leak: {
+    kinds: ALL,
+    row: ({ y, a }, _, __, kind) => ({ copy: /logistic|probit|ordinal|multi/.test(kind) ? `is ${y}` : y - a }),
+  },
 };
 
 export function misfitTable(kind, fault, seed, rows = 300) {
-  const [random, [respond, keys], { eta, spread, row: alter, model }] = [new Random(kind, fault, seed), KINDS[kind], FAULTS[fault]];
+  const [random, [respond, keys], { eta, spread, row: alter, model }] = [
+    new Random(kind, fault, seed),
+    KINDS[kind],
+    FAULTS[fault],
+  ];
   const sites = repeat(25, () => ({ u: random.normal(), v: random.normal() }));
   let drift = random.normal();
   const records = repeat(rows, (i) => {
@@ -82,7 +90,10 @@ export function misfitTable(kind, fault, seed, rows = 300) {
     drift = 0.85 * drift + 0.53 * random.normal();
     const [arm, hidden] = [random.below(3), { a, b, own, drift, ...sites[site] }];
     const seen = { a, b, c, arm: "xyz"[arm], site: `s${site}`, day: i + 1 };
-    const row = { ...seen, ...respond(random, 0.6 * a - 0.4 * b + 0.3 * (arm - 1) + (eta?.(hidden) ?? 0), spread?.(hidden) ?? 1) };
+    const row = {
+      ...seen,
+      ...respond(random, 0.6 * a - 0.4 * b + 0.3 * (arm - 1) + (eta?.(hidden) ?? 0), spread?.(hidden) ?? 1),
+    };
     return { ...row, ...alter?.(row, random, i, kind) };
   });
   const data = Object.fromEntries(Object.keys(records[0]).map((name) => [name, records.map((row) => row[name])]));

@@ -48,7 +48,15 @@ export function percent(share: number): string {
 
 /** The changes to a model's lists that let a column cease to be a predictor. */
 export function withoutPredictor(spec: Regression, name: string): Fix {
-  const keys = ["predictors", "alwaysInclude", "curves", "interactions", "zeroInflation", "hurdle", "dispersion"] as const;
+  const keys = [
+    "predictors",
+    "alwaysInclude",
+    "curves",
+    "interactions",
+    "zeroInflation",
+    "hurdle",
+    "dispersion",
+  ] as const;
   const changes = keys.flatMap((key) => {
     const list: unknown = spec[key];
     if (!Array.isArray(list) || !list.flat().includes(name)) return [];

@@ -27,16 +27,25 @@ export function bendsOf(x: Float64Array): { bends: Float64Array[]; distinct: num
   const usual = knotsOf(sorted);
   const knots = new Set(usual).size === 4 ? usual : knotsOf(distinct);
   const cube = (value: number): number => (value > 0 ? value * value * value : 0);
-  const d = (value: number, k: number): number => (cube(value - knots[k]) - cube(value - knots[3])) / (knots[3] - knots[k]);
+  const d = (value: number, k: number): number =>
+    (cube(value - knots[k]) - cube(value - knots[3])) / (knots[3] - knots[k]);
   const bends = distinct.length < 3 ? [] : [0, 1].map((k) => x.map((value) => d(value, k) - d(value, 2)));
   return { bends, distinct: distinct.length };
 }
 
 /** What the column's logarithm gains in its place, if that is nearly all that a curve would. */
-function gainOfLogarithm(subject: Subject, fit: QuickFit, predictor: Predictor, bends: Float64Array[]): number | undefined {
+function gainOfLogarithm(
+  subject: Subject,
+  fit: QuickFit,
+  predictor: Predictor,
+  bends: Float64Array[],
+): number | undefined {
   const { values, least, columns, type, amendments, name } = predictor;
-  const isMade = amendments?.some(({ key }) => key === "logarithms") || name.includes("(");
-  if (!(least > 0) || type !== "number" || isMade || values.some(Number.isNaN)) return undefined;
+  const isMade =
+    amendments?.some(({ key }) => key === "logarithms") || Object.hasOwn(subject.spec.computed ?? {}, name);
+  // A computed column would be computed from the logarithm instead.
+  const isRead = Object.values(subject.spec.computed ?? {}).some((expression) => expression.includes(name));
+  if (!(least > 0) || isRead || type !== "number" || isMade || values.some(Number.isNaN)) return undefined;
   const others = fit.terms[0].columns.filter((column) => column !== columns[0]);
   const [logged, curved] = [[values.map(Math.log)], [...columns, ...bends]].map(
     (own) => fit.withColumns([...others, ...own], subject.model.predictors).merit - fit.merit,
@@ -69,7 +78,12 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
     return { ...seen, remedy: `replace ${quote(name)} by its logarithm`, fix, gain: Math.max(gain, logged) };
   }
   return distinct < FEWEST_CURVE_VALUES
-    ? { ...seen, remedy: "give each of its values an effect", fix: { model: { categorical: adding(spec.categorical, name) } }, gain }
+    ? {
+        ...seen,
+        remedy: "give each of its values an effect",
+        fix: { model: { categorical: adding(spec.categorical, name) } },
+        gain,
+      }
     : { ...seen, remedy: "let its effect bend", fix: { model: { curves: adding(spec.curves, name) } }, gain };
 }
 

@@ -40,7 +40,9 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   if (!isCount) return ofMeasurements(subject, zeros);
 
   const [drawsAt, { logDensities }] = [fit.drawsByRow(), fit.family.predictive(fit.setting)];
-  const chances = isZero.map((_, row) => Math.exp(logDensities({ ...outcomeAt(outcomes, row), y: 0 }, drawsAt(row))[0]));
+  const chances = isZero.map((_, row) =>
+    Math.exp(logDensities({ ...outcomeAt(outcomes, row), y: 0 }, drawsAt(row))[0]),
+  );
   const expected = innerProduct(chances, copies);
   if (zeros < expected + 0.3 * Math.sqrt(sum(chances.map((p, row) => copies[row] * p * (1 - p))))) return "passed";
   // A wider family has more zeros too, so the extra ones must do better than that.
@@ -63,7 +65,10 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
       x: "Predicted mean",
       y: "Share of zeros, less that expected",
       expected: 0,
-      points: binned(means, isZero.map((seen, row) => seen - chances[row])),
+      points: binned(
+        means,
+        isZero.map((seen, row) => seen - chances[row]),
+      ),
     },
   };
 }

@@ -35,8 +35,11 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const [low, centre, high] = [0.25, 0.5, 0.75].map((share) => quantileOfSorted(sorted, share));
   const scale = Math.min(1, Math.max(0.05, (high - low) / 1.349));
   const sizes = residuals.map((residual) => Math.abs(residual - centre) / scale);
-  const bound = criticalDeviate(2 * fit.rows) * (fit.likelihood.structure === "gaussian" ? 0.9 : 1 + 3 / Math.sqrt(fit.rows));
-  const wild = range(fit.rows).filter((row) => sizes[row] > bound).sort((a, b) => sizes[b] - sizes[a]);
+  const bound =
+    criticalDeviate(2 * fit.rows) * (fit.likelihood.structure === "gaussian" ? 0.9 : 1 + 3 / Math.sqrt(fit.rows));
+  const wild = range(fit.rows)
+    .filter((row) => sizes[row] > bound)
+    .sort((a, b) => sizes[b] - sizes[a]);
   if (wild.length === 0) return "passed";
 
   const [{ working, scores }] = fit.predictors;
@@ -54,10 +57,19 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
     finding:
       `${rows} ${wild.length > 1 ? "lie up to" : "lies"} ${sizes[wild[0]].toFixed(0)} sds from the fit, with ${percent(share)} of its ` +
       "squared residuals. So few rows decide the size of the noise, and pull the coefficients towards them.",
-    remedy: takesStudent ? "use the student-t family, which they pull far less" : "check those rows, and to fit again without them",
+    remedy: takesStudent
+      ? "use the student-t family, which they pull far less"
+      : "check those rows, and to fit again without them",
     ...(takesStudent && { fix: { model: { family: "student-t" } }, gain }),
-    picture: quantilePlot(sorted.map((residual) => residual - centre), scale),
+    picture: quantilePlot(
+      sorted.map((residual) => residual - centre),
+      scale,
+    ),
   };
 }
 
-export const heavyTails: Check = { code: "heavy_tails", yieldsTo: ["excess_zeros", "overdispersion"], run: ofResiduals(run) };
+export const heavyTails: Check = {
+  code: "heavy_tails",
+  yieldsTo: ["excess_zeros", "overdispersion"],
+  run: ofResiduals(run),
+};

@@ -31,7 +31,9 @@ function enteredOf(y: Float64Array, forms: Form[], constant: Span): Form[] {
   const [left, sizes, entered] = [constant.residuals(y), rests.map(sumOfSquares), [] as Form[]];
   const total = sumOfSquares(left);
   while (entered.length < Math.min(MOST_ENTERED, y.length / 4) && sumOfSquares(left) > LEFT.exact * total) {
-    const gains = rests.map((x, k) => (sumOfSquares(x) > 1e-10 * sizes[k] ? innerProduct(x, left) ** 2 / sumOfSquares(x) : 0));
+    const gains = rests.map((x, k) =>
+      sumOfSquares(x) > 1e-10 * sizes[k] ? innerProduct(x, left) ** 2 / sumOfSquares(x) : 0,
+    );
     const best = gains.indexOf(Math.max(...gains));
     if (!(gains[best] > 0)) break;
     entered.push(forms[best]);
@@ -57,7 +59,8 @@ function searched(y: Float64Array, forms: Form[], scale: string): Leak | undefin
     if (shareLeft(fewer) < bound) kept = fewer;
   }
   // One huge row can hold nearly all of the variance, and be fitted alone.
-  if (kept.length === 0 || kept.length > MOST_COLUMNS || typicalSize(restOf(kept)) > 0.05 * typicalSize(y)) return undefined;
+  if (kept.length === 0 || kept.length > MOST_COLUMNS || typicalSize(restOf(kept)) > 0.05 * typicalSize(y))
+    return undefined;
   const left = shareLeft(kept);
   const names = [...new Set(kept.toSorted((a, b) => shareLeft([a]) - shareLeft([b])).map(({ name }) => name))];
   const how = left < LEFT.exact ? `${scale} exactly` : `${(100 - 100 * left).toFixed(3)}% of the variance of ${scale}`;
@@ -66,15 +69,21 @@ function searched(y: Float64Array, forms: Form[], scale: string): Leak | undefin
 
 function ofNumbers({ outcomes, predictors, model, spec }: Subject): Leak | undefined {
   const response = outcomes.y.map((y, row) => y * (outcomes.trials?.[row] ?? 1));
-  const beside = [spec.exposure, spec.offset, spec.trials].flatMap((name) => model.sampledColumns.get(name ?? "") ?? []);
+  const beside = [spec.exposure, spec.offset, spec.trials].flatMap(
+    (name) => model.sampledColumns.get(name ?? "") ?? [],
+  );
   const columns = [...predictors.filter(({ isFactor }) => !isFactor), ...beside];
   const [plain, logged] = [false, true].map((isLogged) => {
-    const usable = range(response.length).filter((row) => Number.isFinite(response[row]) && (!isLogged || response[row] > 0));
+    const usable = range(response.length).filter(
+      (row) => Number.isFinite(response[row]) && (!isLogged || response[row] > 0),
+    );
     const rows = Int32Array.from(usable.filter((_, i) => i % Math.ceil(usable.length / ROWS.most) === 0));
     const y = picked(response, rows).map(isLogged ? Math.log : Number);
     if (rows.length < ROWS.fewest || new Set(y).size < 5) return undefined;
     const forms = columns
-      .flatMap(({ name, values }) => [picked(values, rows), picked(values, rows).map(Math.log)].map((x) => ({ name, x })))
+      .flatMap(({ name, values }) =>
+        [picked(values, rows), picked(values, rows).map(Math.log)].map((x) => ({ name, x })),
+      )
       .filter(({ x }) => x.every(Number.isFinite));
     const leak = searched(y, forms, isLogged ? "the logarithm of the response" : "the response");
     return leak?.names.some((name) => predictors.some((each) => each.name === name)) ? leak : undefined;
@@ -85,7 +94,8 @@ function ofNumbers({ outcomes, predictors, model, spec }: Subject): Leak | undef
 /** Whether each level, or each of as many stretches of a number as there are classes, has one class. */
 function tellsClass({ values, isFactor }: Predictor, y: Float64Array, classes: number): boolean {
   const seen = new Map<number, number>();
-  if (!y.every((own, row) => own === (seen.get(values[row]) ?? seen.set(values[row], own).get(values[row])))) return false;
+  if (!y.every((own, row) => own === (seen.get(values[row]) ?? seen.set(values[row], own).get(values[row]))))
+    return false;
   if (isFactor) return seen.size <= y.length / FEWEST_IN_CLASS;
   const inOrder = [...seen].sort((a, b) => a[0] - b[0]);
   return inOrder.filter(([, own], i) => own !== inOrder[i - 1]?.[1]).length === classes;

@@ -33,10 +33,17 @@ function pictureOf(pair: Predictor[], tests: ScoreTests): Picture {
   const points = parts.flatMap((rows, part) => {
     const level = by.levels?.[by.values[rows[0]]];
     const isOne = by.values[rows[0]] === by.values[rows[rows.length - 1]];
-    const label = isOne ? (level ?? by.values[rows[0]]) : `${part === 0 ? "lower" : "higher"} ${level ? "levels" : "values"}`;
+    const label = isOne
+      ? (level ?? by.values[rows[0]])
+      : `${part === 0 ? "lower" : "higher"} ${level ? "levels" : "values"}`;
     return binned(along.values, residuals, rows, `${by.name}: ${label}`);
   });
-  return { x: along.levels ? `Levels of ${along.name}, in order` : along.name, y: "Mean residual", expected: 0, points };
+  return {
+    x: along.levels ? `Levels of ${along.name}, in order` : along.name,
+    y: "Mean residual",
+    expected: 0,
+    points,
+  };
 }
 
 function run(subject: Subject): ReturnType<Check["run"]> {

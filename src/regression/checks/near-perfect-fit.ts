@@ -12,7 +12,13 @@ function run({ fit, chosen, model, outcomes, observations }: Subject): ReturnTyp
   const [{ eta, freedom }] = fit.predictors;
   const [y, spare] = [fit.likelihood.y.subarray(0, fit.rows), observations - freedom];
   if (spare < LEAST_FREEDOM - 1e-6) return "untested";
-  const noise = (weightedMean(y.map((value, i) => (value - eta[i]) ** 2), outcomes.frequencies) * observations) / spare;
+  const noise =
+    (weightedMean(
+      y.map((value, i) => (value - eta[i]) ** 2),
+      outcomes.frequencies,
+    ) *
+      observations) /
+    spare;
   if (!(noise < 0.001 * weightedVariance(y, outcomes.frequencies))) return "passed";
   const names = [...chosen.map((variable) => model.variables[variable]), ...model.groupings].map(({ name }) => name);
   return {

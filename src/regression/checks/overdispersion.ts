@@ -11,7 +11,8 @@ const DEVIATE = 2.5;
 function run({ spec, outcomes, copies, observations }: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const { keys } = fit.family;
   // A family with a shape of its own fits any spread, and rows of one trial have none to test.
-  const hasTrials = outcomes.trials?.some((trials) => trials > 1) && (spec.weights ?? spec.samplingWeights) === undefined;
+  const hasTrials =
+    outcomes.trials?.some((trials) => trials > 1) && (spec.weights ?? spec.samplingWeights) === undefined;
   if (keys.includes("dispersion") || !(keys.includes("zeroInflation") || hasTrials)) return "untested";
   const [{ scores, working, eta, freedom }] = fit.predictors;
   const ratios = new Float64Array(fit.rows);

@@ -65,8 +65,10 @@ export function checkFit(model: CheckableModel, result: Result): Pick<Result, "c
   if (result.diagnostics.iterations === 0) return { checks: [], warnings: remarks };
   const probability = (variable: number): number => result.variables[variable].inclusion.probability;
   const chosen = chosenIn(result).sort((a, b) => probability(b) - probability(a));
+  // A misplaced prior is the whole reason for the poor scores that it gives.
+  const scores = remarks.some(({ code }) => code === "prior_scale") ? undefined : result.fit;
   const { checks, misfits } = withArena((arena) =>
-    examine(new Subject(model, chosen, result.spec?.format ?? {}, arena, result.fit)),
+    examine(new Subject(model, chosen, result.spec?.format ?? {}, arena, scores)),
   );
   return { checks, warnings: [...remarks, ...misfits.map(warningOf)] };
 }

@@ -30,12 +30,16 @@ function seriesOf({ model, spec, groupings, outcomes }: Subject, trustsFile: boo
   const rows = range(outcomes.y.length);
   const units = [undefined, ...groupings.toSorted((a, b) => a.groups - b.groups)];
   const clocks = [...model.sampledColumns.values()]
-    .filter(({ name, type }) => !roles.has(name) && (type === "date" || (type === "number" && (name === "t" || namesTime(name)))))
+    .filter(
+      ({ name, type }) =>
+        !roles.has(name) && (type === "date" || (type === "number" && (name === "t" || namesTime(name)))),
+    )
     .slice(0, MOST_CLOCKS)
     .flatMap(({ name, values }) => {
       if (values.some(Number.isNaN)) return [];
       for (const unit of units) {
-        const compare = (a: number, b: number): number => (unit ? unit.groupOf[a] - unit.groupOf[b] : 0) || values[a] - values[b];
+        const compare = (a: number, b: number): number =>
+          (unit ? unit.groupOf[a] - unit.groupOf[b] : 0) || values[a] - values[b];
         const order = rows.toSorted(compare);
         if (order.every((row, i) => i === 0 || compare(order[i - 1], row) !== 0)) return { name, order, unit };
       }
@@ -43,11 +47,16 @@ function seriesOf({ model, spec, groupings, outcomes }: Subject, trustsFile: boo
     });
   // A file that is sorted by its response, or by its class, is in no order of time.
   const runs = outcomes.y.filter((y, row) => y !== outcomes.y[row - 1]).length;
-  const isArranged = isSorted(outcomes.y) || runs <= 2 * new Set(outcomes.y).size * Number(!!model.outline.response.levels);
+  const isArranged =
+    isSorted(outcomes.y) || runs <= 2 * new Set(outcomes.y).size * Number(!!model.outline.response.levels);
   return trustsFile && !isArranged && clocks.length === 0 ? [{ order: rows, unit: units.at(-1) }] : clocks;
 }
 
-function autocorrelation(residuals: Float64Array, { order, unit }: Series, lag: number): { value: number; pairs: number } {
+function autocorrelation(
+  residuals: Float64Array,
+  { order, unit }: Series,
+  lag: number,
+): { value: number; pairs: number } {
   let [products, squares, pairs] = [0, 0, 0];
   for (let i = lag; i < order.length; i++) {
     const [a, b] = [order[i - lag], order[i]];
@@ -63,7 +72,9 @@ function run(subject: Subject, fit: QuickFit, failed: string[]): ReturnType<Chec
   if (subject.spec.weights !== undefined || fit.family.intercept === "none") return "untested";
   const [tests] = subject.tests;
   const residuals = standardised(tests, tests.scores);
-  const trustsFile = !failed.some((code) => ["unmodelled_groups", "varying_slopes", "curvature", "missed_interaction"].includes(code));
+  const trustsFile = !failed.some((code) =>
+    ["unmodelled_groups", "varying_slopes", "curvature", "missed_interaction"].includes(code),
+  );
   const all = seriesOf(subject, trustsFile)
     .map((series) => ({ series, ...autocorrelation(residuals, series, 1) }))
     .filter(({ pairs }) => pairs >= FEWEST_PAIRS);
@@ -71,7 +82,8 @@ function run(subject: Subject, fit: QuickFit, failed: string[]): ReturnType<Chec
   const tried = all.map(({ series, value, pairs }) => {
     // Fitting only lowers it, and by little unless there are groups.
     const replicates = series.unit || value > LEAST_CORRELATION / 2 ? tests.replicates.slice(0, 8) : [];
-    const excess = value - (mean(replicates.map((each) => autocorrelation(standardised(tests, each), series, 1).value)) || 0);
+    const excess =
+      value - (mean(replicates.map((each) => autocorrelation(standardised(tests, each), series, 1).value)) || 0);
     return { series, excess, deviate: excess * Math.sqrt(pairs) };
   });
   const bound = criticalDeviate(3 * tried.length);

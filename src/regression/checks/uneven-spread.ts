@@ -39,8 +39,10 @@ function levene(sizes: Float64Array, parts: Float64Array): { deviate: number; ra
 /** The family for positive amounts that fits far better than this one, if there is one. */
 function betterFamily(subject: Subject, fit: QuickFit): Pick<Misfit, "remedy" | "fix" | "gain"> | undefined {
   const { spec, model, observations } = subject;
-  const isPlain = (spec.offset ?? spec.exposure ?? spec.knownVariance ?? spec.censoring ?? spec.event ?? spec.hurdle) === undefined;
-  if (!isPlain || !fit.family.hasNoise || spec.degreesOfFreedom || model.outcomes.y.some((y) => y <= 0)) return undefined;
+  const isPlain =
+    (spec.offset ?? spec.exposure ?? spec.knownVariance ?? spec.censoring ?? spec.event ?? spec.hurdle) === undefined;
+  if (!isPlain || !fit.family.hasNoise || spec.degreesOfFreedom || model.outcomes.y.some((y) => y <= 0))
+    return undefined;
   const family = fit.family.link === "identity" ? "lognormal" : "gaussian";
   const gain = fit.under({ family }).merit - fit.merit;
   if (!(gain > Math.max(LEAST_GAIN.total, LEAST_GAIN.each * observations))) return undefined;
@@ -59,10 +61,15 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const [{ eta }] = fit.predictors;
   const test = (predictor?: Predictor) => ({
     predictor,
-    ...levene(sizes, partsOf(predictor?.isFactor ? predictor.values : (predictor?.columns[0] ?? eta), !!predictor?.isFactor)),
+    ...levene(
+      sizes,
+      partsOf(predictor?.isFactor ? predictor.values : (predictor?.columns[0] ?? eta), !!predictor?.isFactor),
+    ),
   });
   const tried = [test(), ...open.map(test)];
-  const failing = tried.filter(({ deviate, ratio }) => deviate > criticalDeviate(tried.length) && ratio > LEAST_RATIO.family);
+  const failing = tried.filter(
+    ({ deviate, ratio }) => deviate > criticalDeviate(tried.length) && ratio > LEAST_RATIO.family,
+  );
   if (failing.length === 0) return "passed";
   const family = betterFamily(subject, fit);
   const worst = strongest(failing.filter(({ ratio }) => family || ratio > LEAST_RATIO.dispersion));

@@ -35,7 +35,10 @@ function recurs({ groups, groupOf }: Labels): boolean {
 }
 
 function crossed(a: Labels, b: Labels): Labels {
-  return labelsOf(`${a.name}:${b.name}`, new Float64Array(a.groupOf).map((group, i) => group * b.groups + b.groupOf[i]));
+  return labelsOf(
+    `${a.name}:${b.name}`,
+    new Float64Array(a.groupOf).map((group, i) => group * b.groups + b.groupOf[i]),
+  );
 }
 
 function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[][] {
@@ -55,13 +58,15 @@ function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[
     columns.push({ ...labels, parts: [name], ...(isNumber && { numbers: values }) });
   }
   const isNew = (labels: Labels): boolean =>
-    recurs(labels) && !groupings.some((each) => each.groups === labels.groups && crossed(each, labels).groups === each.groups);
+    recurs(labels) &&
+    !groupings.some((each) => each.groups === labels.groups && crossed(each, labels).groups === each.groups);
   const isSlope = ({ name, numbers }: Candidate): boolean => !!numbers && model.outline.variables.includes(name);
   const paired = columns.toSorted((a, b) => Number(isSlope(a)) - Number(isSlope(b))).slice(0, MOST_TRIED.paired);
   const pairs = paired.flatMap((b, i) =>
     paired.slice(0, i).flatMap((a) => {
       const cells = crossed(a, b);
-      const isInteraction = factors.has(a.name) && factors.has(b.name) && (a.groups - 1) * (b.groups - 1) <= WIDEST_PAIR;
+      const isInteraction =
+        factors.has(a.name) && factors.has(b.name) && (a.groups - 1) * (b.groups - 1) <= WIDEST_PAIR;
       const isOpen = !isInteraction && !(isSlope(a) && isSlope(b)) && cells.groups > 1.2 * Math.max(a.groups, b.groups);
       return isOpen && cells.groups >= 2 * FEWEST_GROUPS && isNew(cells) ? { ...cells, parts: [a.name, b.name] } : [];
     }),
@@ -94,7 +99,10 @@ function run(subject: Subject): ReturnType<Check["run"]> {
       const given = candidate.numbers && test.deviate > bound ? trendOf(candidate.numbers) : undefined;
       if (given) test = subject.worst((tests) => tests.ofEffects(candidate, given));
       const share = (test.variance * sum(test.tests.weights)) / subject.size / Math.max(1, test.tests.dispersion);
-      return test.deviate > bound && test.ratio > LEAST.ratio && share > LEAST.share ? { ...test, candidate, share } : [];
+      // The many small cells of a pair make its test a little bold.
+      return test.deviate > bound + (candidate.parts.length - 1) / 2 && test.ratio > LEAST.ratio && share > LEAST.share
+        ? { ...test, candidate, share }
+        : [];
     });
   const [single, pair] = [alone, pairs].map((each) => strongest(failing(each)));
   // Cells share the effects of their parts, so a part comes first.

@@ -61,6 +61,7 @@ export function successes(
       }),
     },
     remarks,
-    warnings: (fitted: Fitted): Warning[] => separation(fitted, (row) => fitted.outcomes.y[row] === Number(fitted.eta[row] > 0)),
+    warnings: (fitted: Fitted): Warning[] =>
+      separation(fitted, (row) => fitted.outcomes.y[row] === Number(fitted.eta[row] > 0)),
   };
 }

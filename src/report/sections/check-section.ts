@@ -15,7 +15,11 @@ function picturePanel(code: string, { x, y, expected, points }: Picture): Html {
     const colour = i === 0 ? COLOURS.accent : COLOURS.contrast;
     const own = points
       .filter((point) => point.series === name && point.y !== null)
-      .map((point) => ({ ...point, lower: Number(point.y) - Z * Number(point.se), upper: Number(point.y) + Z * Number(point.se) }));
+      .map((point) => ({
+        ...point,
+        lower: Number(point.y) - Z * Number(point.se),
+        upper: Number(point.y) + Z * Number(point.se),
+      }));
     return [
       ruleX(own, { x: "x", y1: "lower", y2: "upper", stroke: COLOURS.pale, strokeWidth: 2 }),
       line(name === undefined ? [] : own, { x: "x", y: "y", stroke: colour }),
@@ -34,7 +38,10 @@ function picturePanel(code: string, { x, y, expected, points }: Picture): Html {
 
 function legendOf({ points }: Picture): string | false {
   const [first, second] = new Set(points.flatMap(({ series }) => series ?? []));
-  return second !== undefined && `Of the two lines, the blue is for ${shorten(first, 60)}, and the other for ${shorten(second, 60)}.`;
+  return (
+    second !== undefined &&
+    `Of the two lines, the blue is for ${shorten(first, 60)}, and the other for ${shorten(second, 60)}.`
+  );
 }
 
 export function checkSection({ warnings }: Result): Content {

@@ -176,7 +176,8 @@ export class QuickFit {
     const { likelihood, parameters, derivatives } = this;
     const height = (step: number): number => {
       const moved = parameters.with(i, parameters[i] * Math.exp(step));
-      const logPosterior = likelihood.evaluate(this.eta, moved, derivatives) + (likelihood.own?.logPrior(moved, 0) ?? 0);
+      const logPosterior =
+        likelihood.evaluate(this.eta, moved, derivatives) + (likelihood.own?.logPrior(moved, 0) ?? 0);
       const information = Math.abs(sum(this.part(derivatives.weights, 0)));
       return logPosterior + step - (this.predictors[0].freedom * Math.log(information)) / 2;
     };

@@ -69,7 +69,11 @@ export class ScoreTests {
       const shifts = new Float64Array(this.sds.length);
       for (const [k, effects] of working.effects.entries()) {
         const sd = Math.sqrt(working.variances[k]);
-        addEffects(shifts, effects, new Float64Array(effects.groups).map(() => sd * random.normal()));
+        addEffects(
+          shifts,
+          effects,
+          new Float64Array(effects.groups).map(() => sd * random.normal()),
+        );
       }
       for (let i = 0; i < shifts.length; i++)
         shifts[i] = shifts[i] * this.weights[i] + (random.uniform() < 0.5 ? this.sds[i] : -this.sds[i]);
@@ -118,7 +122,7 @@ export class ScoreTests {
     // Each row's own square is in the replicates too, so only the products of different rows vary.
     const own = times(this.sds, effects.z ?? this.sds.map(() => 1)).map((sd) => sd * sd);
     const ofProducts = 1 - sumOfSquares(own) / sumOfSquares(sumsByGroup({ ...effects, z: undefined }, own));
-    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.3, ofProducts);
+    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.5, ofProducts);
     // Where the model already fits these effects, all that is left is rounding.
     const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
     const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
@@ -149,7 +153,8 @@ export class ScoreTests {
   private without(directions: Direction[], scores: Float64Array): Float64Array {
     if (directions.length === 0) return scores;
     const left = scores.slice();
-    for (const { column, weighted, information } of directions) addTo(left, weighted, -innerProduct(column, left) / information);
+    for (const { column, weighted, information } of directions)
+      addTo(left, weighted, -innerProduct(column, left) / information);
     return left;
   }
 }

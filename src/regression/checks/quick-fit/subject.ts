@@ -72,7 +72,12 @@ export class Subject {
     const { frequencies, trials } = this.outcomes;
     this.copies = frequencies.map((each, i) => (this.spec.weights ? Math.max(1, each / (trials?.[i] ?? 1)) : 1));
     this.observations = sum(this.copies);
-    this.groupings = model.groupings.map((each) => labelsOf(each.name, places.map((place) => each.groupOf[place])));
+    this.groupings = model.groupings.map((each) =>
+      labelsOf(
+        each.name,
+        places.map((place) => each.groupOf[place]),
+      ),
+    );
     this.predictors = [...new Set([...chosen, ...mains.keys()])]
       .filter((variable) => sampledColumns.has(mains[variable]?.name) && !mains[variable].predictor)
       .slice(0, MOST_TESTED)
@@ -85,7 +90,12 @@ export class Subject {
     const width = sum(chosen.map((variable) => (this.isWide(variable) ? 1 : model.variables[variable].width)));
     const isSeparable = model.likelihood.structure !== "coupled" || model.likelihood.byRow !== undefined;
     if (!isSeparable || width * Math.sqrt(model.predictors) > MOST_COLUMNS || width + 4 > this.observations) return;
-    const fit = new QuickFit(outline, this.outcomes, range(model.linearPredictors).map((p) => this.termsOf(p)), arena);
+    const fit = new QuickFit(
+      outline,
+      this.outcomes,
+      range(model.linearPredictors).map((p) => this.termsOf(p)),
+      arena,
+    );
     if (!Number.isFinite(fit.merit)) return;
     this.fit = fit;
     const tested = fit.predictors.slice(0, Math.min(model.predictors, MOST_CONTRASTS));
@@ -106,7 +116,11 @@ export class Subject {
   /** Randomised quantile residuals (Dunn and Smyth 1996), which are standard normal under any family that is right. */
   quantileResiduals(fit: QuickFit): Float64Array {
     if (this.residuals) return this.residuals;
-    const [random, drawsAt, { cumulative }] = [new Random("residuals"), fit.drawsByRow(), fit.family.predictive(fit.setting)];
+    const [random, drawsAt, { cumulative }] = [
+      new Random("residuals"),
+      fit.drawsByRow(),
+      fit.family.predictive(fit.setting),
+    ];
     this.residuals = this.outcomes.y.map((_, row) => {
       const [[below], [upTo]] = cumulative?.(outcomeAt(this.outcomes, row), drawsAt(row)) ?? [[0], [1]];
       return normalQuantile(clamp(below + random.uniform() * (upTo - below), 1e-15, 1 - 1e-15)) || 0;
@@ -117,7 +131,9 @@ export class Subject {
   columnsOf(variable: number): Float64Array[] {
     const { design, firstColumn, firstVariable, predictors, variables, places } = this.model;
     const first = firstColumn[firstVariable + variable] / predictors;
-    const columns = this.designs.get(variable) ?? range(variables[variable].width).map((i) => picked(design.column(first + i), places));
+    const columns =
+      this.designs.get(variable) ??
+      range(variables[variable].width).map((i) => picked(design.column(first + i), places));
     this.designs.set(variable, columns);
     return columns;
   }
@@ -137,7 +153,9 @@ export class Subject {
       groupings[g],
       ...each.columns.map((z) => ({ ...groupings[g], z: picked(z, places) })),
     ]);
-    const wide = own.flatMap((variable) => (this.isWide(variable) && sampledColumns.get(variables[variable].name)) || []);
+    const wide = own.flatMap(
+      (variable) => (this.isWide(variable) && sampledColumns.get(variables[variable].name)) || [],
+    );
     const hasLevel = firstVariable > 0 || model.family.intercept === "none";
     return {
       columns: hasLevel ? [new Float64Array(places.length).fill(1), ...columns] : columns,
