@@ -20,6 +20,8 @@ const ROLES: Record<string, Role> = {
   samplingWeights: { label: "Survey weight", section: "model", isSingle: true },
   trials: { label: "Trials", section: "model", isSingle: true },
   event: { label: "Event", section: "model", isSingle: true },
+  entry: { label: "Entry time", section: "model", isSingle: true },
+  strata: { label: "Stratum or matched set", section: "model", isSingle: true },
   exposure: { label: "Exposure", section: "model", isSingle: true },
   knownVariance: { label: "Known variance", section: "model", isSingle: true },
   zeroInflation: { label: "Also drives extra zeros", section: "model" },

@@ -25,6 +25,10 @@ export interface Response extends Field {
   weightScale?: number;
   /** The times at which a baseline hazard is kept. */
   times?: Float64Array;
+  /** With `entry` or `strata`: where each baseline's times end among those, and when its first row came to be at risk. */
+  baselines?: { ends: Int32Array; origins: Float64Array };
+  /** The column whose levels are the strata, or the matched sets. */
+  strata?: Field;
 }
 
 /** All that a family needs to know of a regression. */

@@ -20,6 +20,8 @@ export function modelTitle(spec: ParsedSpec): string {
   const response = shorten(model.response, 60);
   if (model.type === "normal-mixture") return `Normal mixture for ${response}`;
   const qualifiers = furtherPredictorsOf(spec).map(({ qualifier }) => (qualifier ? `, ${qualifier}` : ""));
+  if (model.strata !== undefined)
+    qualifiers.push(`, ${model.family === "logistic" ? "conditional on the sets of" : "stratified by"} ${shorten(model.strata, 60)}`);
   return `${model.family ? `${FAMILY_TITLES[model.family].title} regression` : "Regression"} of ${response}${qualifiers.join("")}`;
 }
 

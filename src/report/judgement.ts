@@ -22,7 +22,10 @@ export function fitInWords(result: Result): string[] {
   const { logScore, rows, unreliableRows } = fit;
   const { estimate, baseline, se } = logScore;
   const score = `the log score is ${withError(logScore)}`;
-  const which = rows < data.rowsUsed ? `each of a sample of ${counted(rows, "row")}` : "each row";
+  const model = result.spec?.model;
+  const isMatched = model?.type === "regression" && model.family === "logistic" && model.strata !== undefined;
+  const sample = `each${isMatched ? " matched set" : ""} of a sample of ${counted(rows, "row")}`;
+  const which = rows < data.rowsUsed ? sample : `each ${isMatched ? "matched set" : "row"}`;
   const sentences = [
     `With ${which} left out in turn, ${listed([...measuresOf(fit), score])}, against ${measured(baseline, se)} without variables (higher is better).`,
     estimate !== null &&

@@ -76,9 +76,12 @@ function survivalSubject(model: RegressionSpec, event: string, { data }: Result)
       : `: ${count(data.events)} ${isWeighted ? "by weight" : `of the ${whole(data.rowsUsed)} rows used`}`;
   const account = `An event is a row where ${condition}${tally}. The other times are censored.`;
   if (model.family !== "cox") return { phrase: `${quoted(model.response)}, the time until ${condition}`, account };
+  const { entry, strata, response } = model;
+  const atRisk = entry === undefined ? "" : ` A row is at risk after ${quoted(entry)}, and up to ${quoted(response)}.`;
+  const within = strata === undefined ? "" : ` Each level of ${quoted(strata)} has a baseline hazard of its own.`;
   return {
     phrase: `the event, which is where ${condition}`,
-    account,
+    account: account + atRisk + within,
     mean: {
       phrase: `the hazard of the event, which is where ${condition}, relative to the average row's`,
       heading: `relativeHazard[${event}=${values.join("|")}]`,
@@ -105,6 +108,14 @@ function trialsSubject({ response }: RegressionSpec, trials: string): Subject {
   };
 }
 
+function matchedSubject({ response }: RegressionSpec, strata: string, { phrase }: Subject): Subject {
+  return {
+    phrase: `${phrase}, within a matched set`,
+    account: `What is modelled is the odds of ${phrase}. Rows are compared only within a set of ${quoted(strata)}, so there is no intercept.`,
+    mean: { phrase: `the odds of ${phrase}, relative to the average row's in the same set`, heading: `relativeOdds[${response}]` },
+  };
+}
+
 function orderedSubject({ response }: RegressionSpec, classes: string[]): Subject {
   if (classes.length === 0) return { phrase: `a higher class of ${quoted(response)}` };
   const [lowest, highest] = [classes[0], classes[classes.length - 1]].map(quoted);
@@ -123,9 +134,10 @@ function unorderedSubject({ response }: RegressionSpec, [reference]: string[]): 
 }
 
 function subjectOf(model: RegressionSpec, result: Result): Subject {
-  const { response, family, event, trials, exposure } = model;
+  const { response, family, event, strata, trials, exposure } = model;
   const [classes, { positiveClass }] = [classesOf(model, result), result.data];
   if (event !== undefined) return survivalSubject(model, event, result);
+  if (strata !== undefined) return matchedSubject(model, strata, subjectOf({ ...model, strata: undefined }, result));
   if (trials !== undefined) return trialsSubject(model, trials);
   if (family === "ordinal") return orderedSubject(model, classes);
   if (family === "multinomial") return unorderedSubject(model, classes);

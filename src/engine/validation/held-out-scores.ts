@@ -2,12 +2,13 @@
 import type { Table } from "../../data/table.js";
 import { sum } from "../../math/statistics.js";
 import type { Draws } from "../../posterior/draws.js";
-import { outcomeAt, outcomesOn } from "../../regression/design/outcomes.js";
+import { outcomesOn } from "../../regression/design/outcomes.js";
 import { familyOf } from "../../regression/families/choose-family.js";
 import type { RowDraws } from "../../regression/families/family.js";
 import { forEachRow } from "../../regression/summaries/linear-predictors.js";
 import { overNewGroups } from "../../regression/summaries/new-groups.js";
-import { type Forecast, forecastsOf, scoreOf } from "../../regression/summaries/scores.js";
+import { scoring } from "../../regression/summaries/scored-rows.js";
+import { type Forecast, forecastOf, scoreOf } from "../../regression/summaries/scores.js";
 import { groupsOn, learnLabels } from "../../regression/terms/groups.js";
 import type { Validation, Warning } from "../../spec/result.js";
 import type { BaselineName } from "../../spec/spec.js";
@@ -17,23 +18,21 @@ import { hasConverged, type Standing, shortfallOf } from "../run/standing.js";
 import type { Fold } from "./folds.js";
 import { heldOutOf } from "./run-baseline.js";
 
-/** Gives the forecasts of the held-out row at a place. Its cluster is itself, or one row of its group. */
-function forecasterOf({ outline, heldOut }: Fold, table: Table): (place: number, draws: RowDraws) => Forecast[] {
+/** Visits the held-out rows, and adds to `forecasts`. A row's cluster is itself, or one row of its group or matched set. */
+function forecasterOf({ outline, heldOut }: Fold, table: Table, forecasts: Forecast[]): (place: number, draws: RowDraws) => void {
   const outcomes = outcomesOn(outline, table, heldOut);
   const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
   const name = outline.units?.[0].name;
   const groupOf = name === undefined ? [] : groupsOn(learnLabels(name, table, heldOut, "data"), table, heldOut);
   const rowOf = new Map(Array.from(groupOf, (group, place) => [group, heldOut[place]]));
-  return (place: number, draws: RowDraws): Forecast[] => {
-    const outcome = outcomeAt(outcomes, place);
-    return forecastsOf(predictive, outcome, draws, rowOf.get(groupOf[place]) ?? heldOut[place]);
-  };
+  return scoring(predictive, outcomes, (place, scored, leader) => {
+    for (const each of scored) forecasts.push(forecastOf(each, rowOf.get(groupOf[place]) ?? heldOut[leader]));
+  });
 }
 
 function averagedForecasts(fold: Fold, table: Table, draws: Draws): Forecast[] {
-  const forecast = forecasterOf(fold, table);
   const forecasts: Forecast[] = [];
-  forEachRow(fold.outline, draws, table, fold.heldOut, (place, row) => forecasts.push(...forecast(place, row)));
+  forEachRow(fold.outline, draws, table, fold.heldOut, forecasterOf(fold, table, forecasts));
   return forecasts;
 }
 
@@ -47,10 +46,10 @@ function baselineForecasts(
   const fits = folds.flatMap((_, fold) => heldOutOf(checkpoints[baselineSlotOf(fold, baseline)]) ?? []);
   if (fits.length < folds.length) return undefined;
   return fits.map(({ eta, sigma }, i) => {
-    const forecast = forecasterOf(folds[i], table);
-    return [...eta].flatMap((at, place) =>
-      forecast(place, { eta: [Float64Array.of(at)], own: [Float64Array.of(sigma)] }),
-    );
+    const forecasts: Forecast[] = [];
+    const forecast = forecasterOf(folds[i], table, forecasts);
+    for (const [place, at] of eta.entries()) forecast(place, { eta: [Float64Array.of(at)], own: [Float64Array.of(sigma)] });
+    return forecasts;
   });
 }
 

@@ -20,12 +20,16 @@ export interface Outcomes {
   /** The rest are there if the spec has a key for them. */
   trials?: Float64Array;
   variance?: Float64Array;
+  /** The time after which a row is at risk. */
+  entry?: Float64Array;
+  /** The place of its stratum, or of its matched set, among the levels. */
+  stratum?: Float64Array;
   /** What y is known to lie between. */
   lower?: Float64Array;
   upper?: Float64Array;
 }
 
-const OPTIONAL = ["trials", "variance", "lower", "upper"] as const;
+const OPTIONAL = ["trials", "variance", "entry", "stratum", "lower", "upper"] as const;
 
 /** One row of `Outcomes`. */
 export type Outcome = { y: number; event: number; frequency: number } & {
@@ -43,7 +47,7 @@ export function someOutcomes(outcomes: Outcomes, rows: number[]): Outcomes {
   return Object.fromEntries(picked);
 }
 
-type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials" | "knownVariance";
+type NumberKey = "offset" | "exposure" | "weights" | "samplingWeights" | "trials" | "knownVariance" | "entry";
 
 function fieldOn(field: Field, key: string, table: Table, rows: Int32Array): Float64Array {
   return valuesOn(field, columnFinder(table)(field.name, `model.${key}`), rows);
@@ -84,7 +88,7 @@ export function frequenciesOn(
 
 export function outcomesOn({ spec, response }: Setting, table: Table, rows: Int32Array): Outcomes {
   const trials = numbersOn(spec, "trials", table, rows, 1);
-  const { event, weightScale } = response;
+  const { event, strata, weightScale } = response;
   const eventLevels = [event?.positive].flat();
   const y = fieldOn(response, "response", table, rows).map((value, i) => value / trials[i]);
   const events = event
@@ -97,6 +101,8 @@ export function outcomesOn({ spec, response }: Setting, table: Table, rows: Int3
     frequencies: frequenciesOn(spec, table, rows, weightScale),
     ...(spec.trials !== undefined && { trials }),
     ...(spec.knownVariance !== undefined && { variance: numbersOn(spec, "knownVariance", table, rows, 0) }),
+    ...(spec.entry !== undefined && { entry: numbersOn(spec, "entry", table, rows, 0) }),
+    ...(strata && { stratum: fieldOn(strata, "strata", table, rows) }),
     ...((event || spec.censoring) && boundsOn(spec, table, rows, y, events)),
   };
 }

@@ -7,12 +7,13 @@ import type { Regression } from "../regression-outline.js";
 import * as all from "./all-families.js";
 import type { Definition } from "./distribution.js";
 import { FAMILY_KEYS, type Family, MODIFYING_KEYS } from "./family.js";
+import { matched } from "./matched.js";
 import { rowFamily } from "./row-family.js";
 
 const FAMILIES: Record<FamilyName, Definition | Family> = all;
 
 export function familyOf(spec: Partial<Omit<Regression, "prior">> & { family: FamilyName }): Family {
-  const family = FAMILIES[spec.family];
+  const family = spec.family === "logistic" && spec.strata !== undefined ? matched : FAMILIES[spec.family];
   return "distribution" in family ? rowFamily(family, spec) : family;
 }
 
@@ -23,7 +24,7 @@ export function familiesWhere(holds: (family: Family) => boolean | undefined): s
 }
 
 function defaultFamily(spec: RegressionSpec, column: Column, values: number): FamilyName {
-  if (spec.event !== undefined) return "cox";
+  if ((spec.event ?? spec.entry) !== undefined) return "cox";
   if (spec.zeroInflation) return "poisson";
   if (spec.levels !== undefined) return "ordinal";
   if (spec.degreesOfFreedom !== undefined) return "student-t";
@@ -55,7 +56,7 @@ function checkCombinations(spec: RegressionSpec): void {
 
 /** Such as "gaussian with censoring", for a message. */
 export function familyInWords(spec: Partial<RegressionSpec>): string {
-  const keys = MODIFYING_KEYS.filter((key) => spec[key] !== undefined && spec.family !== "cox");
+  const keys = [...MODIFYING_KEYS, "strata" as const].filter((key) => spec[key] !== undefined && spec.family !== "cox");
   return [spec.family, ...(keys.length > 0 ? [keys.join(" and ")] : [])].join(" with ");
 }
 

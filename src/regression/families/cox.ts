@@ -1,28 +1,39 @@
 /** Proportional hazards (Cox 1972): a row's hazard is exp η times a baseline that is left free. */
+import { valuesOn } from "../../data/field.js";
+import { columnFinder } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { range, sum, weightedMean } from "../../math/statistics.js";
-import { faultAt, quoteSome } from "../../spec/errors.js";
+import { mean, range, sum, weightedMean } from "../../math/statistics.js";
+import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { checkNumbers, type Outcomes } from "../design/outcomes.js";
+import { readStrata } from "../design/strata.js";
 import type { Response, Setting } from "../regression-outline.js";
 import { offenders } from "./assumptions.js";
 import { quasiSeparation } from "./classes.js";
+import { learnBaselines } from "./cox/baselines.js";
 import { PartialLikelihood } from "./cox/partial-likelihood.js";
 import { RiskSets } from "./cox/risk-sets.js";
 import { survivalPredictive } from "./cox/survival.js";
 import type { Family, Fitted, Predictive, Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
 
-const MOST_KNOTS = 128;
+function checkEntry({ spec, table, column, rows }: Source): void {
+  if (spec.entry === undefined) return;
+  const entry = columnFinder(table)(spec.entry, "model.entry");
+  checkNumbers("entry", entry, rows, "it must be a time", Number.isFinite);
+  const [from, to] = [entry, column].map((each) => valuesOn({ name: each.name }, each, rows));
+  const backward = from.findIndex((start, i) => start >= to[i]);
+  if (backward < 0) return;
+  const message =
+    `Row ${rows[backward] + 1} enters at ${from[backward]} and ends at ${to[backward]}, so it is never at risk. ` +
+    `The entry ${quote(entry.name)} must come before the response ${quote(column.name)}.`;
+  const isSwapped = from.every((start, i) => start > to[i]);
+  throw faultAt("invalid_data", "model.entry", message, isSwapped ? { model: { response: entry.name, entry: column.name } } : undefined);
+}
 
 /** The centre makes η zero for the average row. */
-function learn(_: Setting, outcomes: Outcomes): Partial<Response> {
-  const { times } = new RiskSets(outcomes);
-  const count = Math.min(MOST_KNOTS, times.length);
-  return {
-    centre: 0 - weightedMean(outcomes.offset, outcomes.frequencies),
-    times: Float64Array.from(range(count), (knot) => times[Math.ceil(((knot + 1) * times.length) / count) - 1]),
-  };
+function learn({ response }: Setting, outcomes: Outcomes): Partial<Response> {
+  return { centre: 0 - weightedMean(outcomes.offset, outcomes.frequencies), ...learnBaselines(response, outcomes) };
 }
 
 /**
@@ -30,27 +41,26 @@ function learn(_: Setting, outcomes: Outcomes): Partial<Response> {
  * 1994). Each time adds its Schoenfeld residual to the score, and d times the variance of x at risk to the information.
  */
 function driftStatistic({ outcomes, weights: risks }: Fitted, sets: RiskSets, x: Float64Array): number {
-  const [totals, firsts, seconds, seen] = range(4).map(() => sets.byTime());
-  sets.sumAtRisk(totals, risks);
-  sets.sumAtRisk(firsts, risks, x);
-  sets.sumAtRisk(
-    seconds,
-    risks,
-    x.map((value) => value * value),
-  );
+  const [totals, firsts, seconds, seen] = range(4).map(() => sets.bySlot());
+  for (const [power, out] of [totals, firsts, seconds].entries())
+    sets.sumAtRisk(out, x.map((value, row) => risks[row] * value ** power));
   sets.reach.forEach((j, row) => {
     seen[j] += outcomes.events[row] * outcomes.frequencies[row] * x[row];
   });
   const [scores, informations, all] = [[0, 0], [0, 0, 0], sum(sets.deaths)];
   let passed = 0;
-  sets.deaths.forEach((d, time) => {
+  const slots = range(sets.times.length).filter((j) => sets.deaths[j] > 0);
+  for (const j of slots.sort((a, b) => sets.times[a] - sets.times[b])) {
+    const d = sets.deaths[j];
     const g = (passed + d / 2) / all;
-    const mean = firsts[time + 1] / totals[time + 1];
-    const variance = seconds[time + 1] / totals[time + 1] - mean * mean;
-    for (const power of [0, 1]) scores[power] += g ** power * (seen[time + 1] - d * mean);
+    const centre = firsts[j] / totals[j];
+    const variance = seconds[j] / totals[j] - centre * centre;
+    for (const power of [0, 1]) scores[power] += g ** power * (seen[j] - d * centre);
     for (const power of [0, 1, 2]) informations[power] += g ** power * d * variance;
     passed += d;
-  });
+  }
+  // All that a column which is constant within the strata leaves is rounding.
+  if (informations[0] < 1e-9 * all * mean(x.map((value) => value * value))) return 0;
   const along = informations[1] / informations[0];
   return (scores[1] - along * scores[0]) ** 2 / (informations[2] - along * informations[1]);
 }
@@ -59,12 +69,12 @@ function warnings(fitted: Fitted): Warning[] {
   if (!fitted.outcomes.events.includes(1)) return [];
   const unbounded = quasiSeparation(fitted, "there is no event, or every event comes first");
   const sets = new RiskSets(fitted.outcomes);
-  if (unbounded.length > 0 || sets.times.length < 3) return unbounded;
+  if (unbounded.length > 0 || new Set(sets.times.filter((_, j) => sets.deaths[j] > 0)).size < 3) return unbounded;
   const names = offenders(fitted, 1, (values) => driftStatistic(fitted, sets, values));
   if (names.length === 0) return [];
   const message =
     `The hazards are plainly not proportional for ${quoteSome(names)}: the effect changes with time, and one hazard ` +
-    "ratio only averages it. Consider fitting early and late times apart.";
+    "ratio only averages it. Consider fitting early and late times apart, or naming a factor in strata.";
   return [{ code: "hazards_not_proportional", message }];
 }
 
@@ -74,23 +84,22 @@ export const cox: Family = {
   ratio: "hazard ratio",
   link: "log",
   structure: "coupled",
-  keys: ["offset", "event", "randomIntercept"],
+  keys: ["offset", "event", "entry", "strata", "randomIntercept"],
   intercept: "none",
 
-  read({ spec, column, rows }: Source): Omit<Response, "centre" | "scale"> {
+  read(source: Source): Omit<Response, "centre" | "scale"> {
+ const { spec, table, column, rows } = source;
     checkNumbers("response", column, rows, "the cox family needs times that are not negative", (time) => time >= 0);
-    if (spec.event !== undefined) return { name: column.name };
+    checkEntry(source);
+    if (spec.event !== undefined) return { name: column.name, ...readStrata(spec, table, rows) };
     const message = "The cox family needs event: a column that tells events from censored times, such as 1 and 0.";
     throw faultAt("invalid_spec", "model.event", message);
   },
   learn,
-  likelihood(
-    { response: { centre, times = new Float64Array(0) } }: Setting,
-    outcomes: Outcomes,
-    arena: Arena,
-  ): Likelihood {
-    return new PartialLikelihood({ ...outcomes, offset: outcomes.offset.map((each) => each + centre) }, times, arena);
+  likelihood({ response }: Setting, outcomes: Outcomes, arena: Arena): Likelihood {
+    const offset = outcomes.offset.map((each) => each + response.centre);
+    return new PartialLikelihood(response, { ...outcomes, offset }, arena);
   },
-  predictive: ({ response: { times = new Float64Array(0) } }: Setting): Predictive => survivalPredictive(times),
+  predictive: ({ response }: Setting): Predictive => survivalPredictive(response),
   warnings,
 };

@@ -99,11 +99,22 @@ export interface RowDraws {
   given?: Partial<Outcome>;
 }
 
+/** For the rows of one matched set. Each array has one entry for each draw. */
+export interface SetDraws {
+  /** Of the whole set, which holds so many observations. */
+  logDensities: Float64Array;
+  observations: number;
+  /** By row, given the set. */
+  expectations: Float64Array[];
+}
+
 export type Errors = { [Name in "errorRate" | "absoluteError" | "squaredError"]?: number };
 
 export interface Predictive {
   /** Parts a row that holds different observations, such as successes and failures. */
   split?(outcome: Outcome): Outcome[];
+  /** Given if the rows of a stratum can be scored only together. It gets each one's draws of η. */
+  together?(members: Outcome[], etas: Float64Array[]): SetDraws;
   /** Of one observation, in each draw. */
   logDensities(outcome: Outcome, draws: RowDraws): Float64Array;
   /** In each draw: the chance of a response below what was seen, and of one no greater. A quantile residual lies between. */

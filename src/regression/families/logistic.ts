@@ -28,6 +28,7 @@ export const logistic: Definition = {
   ratio: "odds ratio",
   link: "logit",
   ...successes(logit),
+  keys: ["trials", "strata"],
   distribution: (): Distribution => binary("inv_logit", "y * eta - log1p_exp(eta)"),
   shortcuts,
 };

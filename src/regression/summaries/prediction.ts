@@ -9,6 +9,7 @@ import type { Prediction } from "../../spec/result.js";
 import { isCount } from "../design/outcomes.js";
 import { familyOf } from "../families/choose-family.js";
 import type { RegressionOutline } from "../regression-outline.js";
+import { groupsOn } from "../terms/groups.js";
 import { forEachRow } from "./linear-predictors.js";
 import { overNewGroups } from "./new-groups.js";
 
@@ -63,8 +64,9 @@ export function predictRegression(outline: RegressionOutline, draws: Draws, tabl
   for (const [row, error] of faults) predictions[row] = { error };
   const trialsOf = optional(outline.spec.trials, table, (trials) => isCount(trials) && trials > 0);
   const varianceOf = optional(outline.spec.knownVariance, table, (variance) => variance >= 0 && variance < Infinity);
+  const strata = outline.response.strata && groupsOn(outline.response.strata, table, rows);
   forEachRow(outline, draws, table, rows, (place, row) => {
-    const given = { trials: trialsOf(rows[place]), variance: varianceOf(rows[place]) ?? 0 };
+    const given = { trials: trialsOf(rows[place]), variance: varianceOf(rows[place]) ?? 0, stratum: strata?.[place] };
     predictions[rows[place]] = predictive.predict({ ...row, given });
   });
   return predictions;

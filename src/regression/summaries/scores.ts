@@ -2,7 +2,8 @@
 import { logSumExp } from "../../math/special.js";
 import { mean, sum, weightedMean } from "../../math/statistics.js";
 import { type Estimate, figureOf, type Score } from "../../spec/result.js";
-import type { Errors, Outcome, Predictive, RowDraws } from "../families/family.js";
+import type { Errors, Outcome, Predictive } from "../families/family.js";
+import type { Scored } from "./scored-rows.js";
 
 /** An observation, what was expected of it, and minus the log of its predictive density. */
 export interface Forecast {
@@ -14,12 +15,9 @@ export interface Forecast {
 }
 
 /** The predictive density is the average of the draws' densities. A point estimate is a single draw. */
-export function forecastsOf(predictive: Predictive, row: Outcome, draws: RowDraws, cluster: number): Forecast[] {
-  const expected = predictive.expectations(draws).map(mean);
-  return (predictive.split?.(row) ?? [row]).map((outcome) => {
-    const logDensities = predictive.logDensities(outcome, draws);
-    return { outcome, expected, logLoss: Math.log(logDensities.length) - logSumExp(logDensities), cluster };
-  });
+export function forecastOf({ outcome, expectations, logDensities, observations }: Scored, cluster: number): Forecast {
+  const logLoss = (Math.log(logDensities.length) - logSumExp(logDensities)) / observations;
+  return { outcome, expected: expectations.map(mean), logLoss, cluster };
 }
 
 /** Over all observations. With G clusters, se² = G / (G - 1) × Σ (a cluster's total excess)² / n². */

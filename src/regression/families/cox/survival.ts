@@ -1,8 +1,10 @@
 /** What a Cox model predicts, from draws of η and of the baseline's cumulative hazard Λ at some times. */
 import { range, sum } from "../../../math/statistics.js";
 import { type Estimate, figureOf, type Prediction } from "../../../spec/result.js";
+import type { Response } from "../../regression-outline.js";
 import type { Errors, Outcome, Predictive, RowDraws } from "../family.js";
 import { summarise } from "../row-predictive.js";
+import { type Baseline, baselineFor } from "./baselines.js";
 
 /** A density needs a hazard, which is taken to be constant over each of about this many stretches of time. */
 const STRETCHES = 8;
@@ -10,10 +12,10 @@ const STRETCHES = 8;
 const MOST_RANKED = 2000;
 
 /** The first time at which the chance of surviving, averaged over the draws, is a half or less. */
-function medianTime(times: Float64Array, { eta: [eta], own }: RowDraws): number {
+function medianTime({ times, first }: Baseline, { eta: [eta], own }: RowDraws): number {
   const risks = eta.map(Math.exp);
   const survives = (knot: number): boolean =>
-    sum(risks.map((risk, draw) => Math.exp(-risk * own[knot][draw]))) > risks.length / 2;
+    sum(risks.map((risk, draw) => Math.exp(-risk * own[first + knot][draw]))) > risks.length / 2;
   let [lower, upper] = [0, times.length];
   while (lower < upper) {
     const middle = (lower + upper) >> 1;
@@ -23,6 +25,12 @@ function medianTime(times: Float64Array, { eta: [eta], own }: RowDraws): number 
   return times[lower] ?? Number.NaN;
 }
 
+/** Whether `second` was seen to be at risk when `first` had its event, and to outlast it. */
+export function outlasts(first: Outcome, second: Outcome): boolean {
+  const isLater = second.y > first.y || (second.y === first.y && second.event !== 1);
+  return first.event === 1 && isLater && first.stratum === second.stratum && (second.entry ?? -Infinity) < first.y;
+}
+
 /** Harrell's C. A pair counts once for each of its rows, so its error is twice that of a mean over rows. */
 export function concordance(sets: { outcome: Outcome; expected: number[] }[][]): Estimate {
   const tallies = sets.flatMap((set) => {
@@ -30,8 +38,8 @@ export function concordance(sets: { outcome: Outcome; expected: number[] }[][]):
     return rows.map(({ outcome: own, expected: [risk] }) => {
       let [pairs, right] = [0, 0];
       for (const { outcome: other, expected } of rows) {
-        const order = Math.sign(other.y - own.y) || own.event - other.event;
-        if (order === 0 || (order > 0 ? own : other).event === 0) continue;
+        const order = Number(outlasts(own, other)) - Number(outlasts(other, own));
+        if (order === 0) continue;
         pairs += own.frequency * other.frequency;
         right += (own.frequency * other.frequency * (1 + order * Math.sign(risk - expected[0]))) / 2;
       }
@@ -44,34 +52,43 @@ export function concordance(sets: { outcome: Outcome; expected: number[] }[][]):
   return { estimate: figureOf(estimate), se: figureOf((2 * Math.sqrt(squares)) / total) };
 }
 
-export function survivalPredictive(times: Float64Array): Predictive {
+/** By draw: the hazard at a time, and Λ up to it. */
+function hazardsAt({ origin, times, first }: Baseline, time: number, own: Float64Array[]): Float64Array[] {
   const count = Math.min(STRETCHES, Math.ceil(times.length / 4));
   const ends = range(count).map((stretch) => Math.ceil(((stretch + 1) * times.length) / count) - 1);
+  const stretch = Math.min(count - 1, ends.filter((end) => times[end] < time).length);
+  const [start, end] = [ends[stretch - 1], ends[stretch]];
+  const from = times[start] ?? origin;
+  const before = (draw: number): number => (stretch > 0 ? own[first + start][draw] : 0);
+  const hazards = own[first + end].map((total, draw) => (total - before(draw)) / (times[end] - from || 1));
+  return [hazards, hazards.map((hazard, draw) => before(draw) + hazard * (time - from))];
+}
+
+export function survivalPredictive(response: Response): Predictive {
   const risks = ({ eta: [eta] }: RowDraws): Float64Array => eta.map(Math.exp);
   const predictive: Predictive = {
-    /** event × log(hazard × exp η) - Λ(y) exp η */
-    logDensities({ y, event }: Outcome, { eta: [eta], own }: RowDraws): Float64Array {
-      if (count === 0) return eta.map(() => (event ? Number.NEGATIVE_INFINITY : 0));
-      const stretch = Math.min(count - 1, ends.filter((end) => times[end] < y).length);
-      const [start, end] = [ends[stretch - 1], ends[stretch]];
-      const from = times[start] ?? 0;
-      return eta.map((at, draw) => {
-        const before = own[start]?.[draw] ?? 0;
-        const hazard = (own[end][draw] - before) / (times[end] - from || 1);
-        return event * (Math.log(hazard) + at) - (before + hazard * (y - from)) * Math.exp(at);
-      });
+    /** event × log(hazard × exp η) - (Λ(y) - Λ(entry)) exp η. A stratum that had no event takes the baseline of all rows. */
+    logDensities({ y, event, entry, stratum }: Outcome, { eta: [eta], own }: RowDraws): Float64Array {
+      const baseline = [baselineFor(response, stratum), baselineFor(response)].find(({ times }) => times.length > 0);
+      if (!baseline) return eta.map(() => (event ? Number.NEGATIVE_INFINITY : 0));
+      const [hazards, totals] = hazardsAt(baseline, y, own);
+      const missed = entry === undefined ? undefined : hazardsAt(baseline, entry, own)[1];
+      return eta.map(
+        (at, draw) => event * (Math.log(hazards[draw]) + at) - (totals[draw] - (missed?.[draw] ?? 0)) * Math.exp(at),
+      );
     },
     cumulative(outcome: Outcome, draws: RowDraws): [Float64Array, Float64Array] {
       const before = predictive.logDensities({ ...outcome, event: 0 }, draws).map((log) => -Math.expm1(log));
       return [before, outcome.event ? before : before.map(() => 1)];
     },
-    /** Martingale residuals: event - Λ(y) exp η */
+    /** Martingale residuals: event - (Λ(y) - Λ(entry)) exp η */
     residuals: (outcome: Outcome, draws: RowDraws): Float64Array =>
       predictive.logDensities({ ...outcome, event: 0 }, draws).map((logSurvival) => outcome.event + logSurvival),
     expectations: (draws: RowDraws): Float64Array[] => [risks(draws)],
     predict(draws: RowDraws): Prediction {
       const summary = summarise(risks(draws));
-      return "error" in summary ? summary : { ...summary, medianTime: figureOf(medianTime(times, draws)) };
+      const baseline = baselineFor(response, draws.given?.stratum);
+      return "error" in summary ? summary : { ...summary, medianTime: figureOf(medianTime(baseline, draws)) };
     },
     errors: (): Errors => ({}),
     rank: (sets: Parameters<typeof concordance>[0]): { concordance: Estimate } => ({ concordance: concordance(sets) }),

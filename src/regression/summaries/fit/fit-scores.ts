@@ -6,6 +6,7 @@ import type { Draws } from "../../../posterior/draws.js";
 import { type FitScores, figureOf, type Result } from "../../../spec/result.js";
 import type { Errors, Predictive } from "../../families/family.js";
 import type { RegressionModel } from "../../regression-model.js";
+import { scoredSets } from "../scored-rows.js";
 import { averageOf, calibrationOf, countOf, residualsOf } from "./bins.js";
 import { emptyModelDraws } from "./empty-model.js";
 import { type LeftOut, leaveOneOut } from "./leave-one-out.js";
@@ -15,6 +16,7 @@ import { AUC, concordanceBy, leavePairOut } from "./pairs.js";
 const DENSITIES = 150_000;
 const DRAWS = { fewest: 300, most: 2048 };
 const MOST_ROWS = 2000;
+const FEWEST_SETS = 5;
 /** Fewer draws have no tail to fit. */
 const TOO_FEW_DRAWS = 25;
 /** Ranking compares every pair. */
@@ -27,20 +29,37 @@ function sampleOfRows(rows: number, most: number): Int32Array {
   return Int32Array.from({ length: count }, (_, i) => start(i) + random.below(start(i + 1) - start(i)));
 }
 
-/** se² is the variance of an observation's score over all n, plus what sampling a share of the rows adds. */
+/** A matched set is taken whole. */
+function rowsToScore({ design, outcomes }: RegressionModel, predictive: Predictive): Int32Array {
+  const sets = scoredSets(predictive, outcomes);
+  if (!sets) return sampleOfRows(design.rows, MOST_ROWS);
+  const chosen = sampleOfRows(sets.length, Math.max(FEWEST_SETS, Math.ceil((MOST_ROWS * sets.length) / design.rows)));
+  return Int32Array.from([...chosen].flatMap((set) => sets[set]));
+}
+
+/**
+ * se² is the variance of an observation's score over all n, plus what sampling a share of the rows adds. The observations
+ * of a matched set share one score, and so count as one.
+ */
 function standardError(all: LeftOut[], estimate: number, observations: number, share: number): number {
   const count = countOf(all);
-  const variance = (averageOf(all, ({ logScore }) => (logScore - estimate) ** 2) * count) / (count - 1);
+  const variance = (averageOf(all, (each) => each.observations * (each.logScore - estimate) ** 2) * count) / (count - 1);
   const excesses = new Map<number, number>();
-  for (const { row, outcome, logScore } of all) {
-    excesses.set(row, (excesses.get(row) ?? 0) + outcome.frequency * (logScore - estimate));
+  for (const { leader, outcome, logScore } of all) {
+    excesses.set(leader, (excesses.get(leader) ?? 0) + outcome.frequency * (logScore - estimate));
   }
   const ofSampling = ((1 - share) * sum([...excesses.values()].map((excess) => excess ** 2))) / count ** 2;
   return Math.sqrt(variance / observations + ofSampling);
 }
 
-function rankScoresOf({ classes, rank }: Predictive, all: LeftOut[]): Pick<FitScores, "auc" | "concordance"> {
-  if (classes?.length === 1) return { auc: figureOf(leavePairOut(AUC, all)) };
+/** Chances within different matched sets are not ranked against each other. */
+function hasAuc({ classes, together }: Predictive): boolean {
+  return classes?.length === 1 && !together;
+}
+
+function rankScoresOf(predictive: Predictive, all: LeftOut[]): Pick<FitScores, "auc" | "concordance"> {
+  const { rank } = predictive;
+  if (hasAuc(predictive)) return { auc: figureOf(leavePairOut(AUC, all)) };
   if (!rank) return {};
   const score = concordanceBy((sets) => rank(sets).concordance?.estimate ?? Number.NaN);
   const some = Array.from(sampleOfRows(all.length, MOST_RANKED), (i) => all[i]);
@@ -65,10 +84,10 @@ function measuresOf(
 export function describeFit(model: RegressionModel, { withLatents: stored }: Draws): Pick<Result, "fit"> {
   if (stored.count < TOO_FEW_DRAWS) return {};
   const { outline, design, family, observations } = model;
-  const rows = sampleOfRows(design.rows, MOST_ROWS);
   const predictive = family.predictive(outline);
+  const rows = rowsToScore(model, predictive);
   const draws = stored.thinnedTo(clamp(DENSITIES / rows.length, DRAWS.fewest, DRAWS.most));
-  const all = leaveOneOut(model, draws, rows, predictive.classes?.length === 1 || predictive.rank !== undefined);
+  const all = leaveOneOut(model, draws, rows, hasAuc(predictive) || predictive.rank !== undefined);
   const [estimate, baseline] = [all, leaveOneOut(model, emptyModelDraws(model), rows)].map((each) =>
     averageOf(each, ({ logScore }) => logScore),
   );

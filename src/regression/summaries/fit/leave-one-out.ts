@@ -8,16 +8,21 @@ import { importanceWeights } from "../../../math/pareto-smoothing.js";
 import { logSumExp } from "../../../math/special.js";
 import { mean, weightedSum } from "../../../math/statistics.js";
 import type { Draw } from "../../../posterior/draws.js";
-import { outcomeAt } from "../../design/outcomes.js";
-import type { Outcome, Predictive, RowDraws } from "../../families/family.js";
+import { someOutcomes } from "../../design/outcomes.js";
+import type { Outcome } from "../../families/family.js";
 import { paddedLength } from "../../families/likelihood.js";
 import type { RegressionModel } from "../../regression-model.js";
 import { forEachOf } from "../linear-predictors.js";
-import { gappyCellsOn, type WithGapsOf } from "../row-gaps.js";
+import { gappyCellsOn } from "../row-gaps.js";
+import { type Scored, scoring } from "../scored-rows.js";
+
 
 /** One of a row's observations, which stands for `outcome.frequency` like it. */
 export interface LeftOut {
   row: number;
+  /** What was left out as one: the row, or the first of its matched set, and how many observations that was. */
+  leader: number;
+  observations: number;
   outcome: Outcome;
   logScore: number;
   expected: number[];
@@ -57,33 +62,18 @@ function overGaps(logDensities: Float64Array, withGapsOf: (draw: number) => Floa
 }
 
 /** A row that stands for less than one observation is left out whole. */
-function leaveOut(
-  predictive: Predictive,
-  row: number,
-  whole: Outcome,
-  draws: RowDraws & { withGapsOf?: WithGapsOf },
-  weights: Float64Array,
-  isRanked: boolean,
-): LeftOut[] {
-  const expectations = predictive.expectations(draws);
-  const fitted = expectations.map(mean);
-  return (predictive.split?.(whole) ?? [whole]).map((outcome) => {
-    const logDensities = predictive.logDensities(outcome, draws);
-    const { withGapsOf } = draws;
-    const marginal = withGapsOf
-      ? overGaps(logDensities, (draw) => predictive.logDensities(outcome, { ...draws, eta: withGapsOf(draw) }))
-      : logDensities;
-    const isReliable = importanceWeights(weights, marginal, -Math.min(1, outcome.frequency));
-    const expected = expectations.map((values) => weightedSum(values, weights));
-    const residuals = predictive.residuals?.(outcome, draws);
-    const residual = residuals ? weightedSum(residuals, weights) : outcome.y - expected[0];
-    const logScore = logWeightedSum(logDensities, weights);
-    const byDraw = isRanked ? { weights: weights.slice(), expectations: expectations[0].slice() } : NO_DRAWS;
-    return { row, outcome, logScore, expected, residual, fitted, isReliable, byDraw };
-  });
+function leaveOut(scored: Scored, weights: Float64Array, isRanked: boolean): Omit<LeftOut, "row" | "leader"> {
+  const { outcome, expectations, logDensities, observations, residuals, withGapsOf } = scored;
+  const marginal = withGapsOf ? overGaps(logDensities, withGapsOf) : logDensities;
+  const isReliable = importanceWeights(weights, marginal, -Math.min(1, outcome.frequency));
+  const [fitted, expected] = [expectations.map(mean), expectations.map((values) => weightedSum(values, weights))];
+  const residual = residuals ? weightedSum(residuals, weights) : outcome.y - expected[0];
+  const logScore = logWeightedSum(logDensities, weights) / observations;
+  const byDraw = isRanked ? { weights: weights.slice(), expectations: expectations[0].slice() } : NO_DRAWS;
+  return { outcome, observations, logScore, expected, residual, fitted, isReliable, byDraw };
 }
 
-/** `rows` are places among the model's own, in order. */
+/** `rows` are places among the model's own, with a matched set's side by side. */
 export function leaveOneOut(
   model: RegressionModel,
   draws: Draw[],
@@ -107,17 +97,17 @@ export function leaveOneOut(
       layout: model,
       outline,
       matrix:
-        rows.length === design.rows
+        rows.length === design.rows && rows.every((row, place) => row === place)
           ? design.matrix
           : new ColumnMatrix(arena, paddedLength(rows.length), 0, { count: design.matrix.width, write }),
       offsets: Float64Array.from(rows, (row) => outcomes.offset[row]),
       groupings: model.groupings.map((each) => each.onRows(rows)),
       gaps: cells && { cells, sweeps: 1 },
     };
-    forEachOf(chosen, draws, (place, ofRow) => {
-      const row = rows[place];
-      leftOut.push(...leaveOut(predictive, row, outcomeAt(outcomes, row), ofRow, weights, isRanked));
+    const visit = scoring(predictive, someOutcomes(outcomes, [...rows]), (place, scored, leader) => {
+      for (const each of scored) leftOut.push({ row: rows[place], leader: rows[leader], ...leaveOut(each, weights, isRanked) });
     });
+    forEachOf(chosen, draws, visit);
   });
   return leftOut;
 }

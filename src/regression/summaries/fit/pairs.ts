@@ -6,6 +6,7 @@
  */
 import { Random } from "../../../math/random.js";
 import { clamp } from "../../../math/special.js";
+import { outlasts } from "../../families/cox/survival.js";
 import type { Outcome } from "../../families/family.js";
 import type { LeftOut } from "./leave-one-out.js";
 
@@ -54,7 +55,7 @@ export function concordanceBy(of: RankScore["of"]): RankScore {
   return {
     of,
     canLead: ({ event }: Outcome): boolean => event === 1,
-    follows: (first: Outcome, { y, event }: Outcome): boolean => y > first.y || (y === first.y && event !== 1),
+    follows: outlasts,
   };
 }
 
