@@ -23,6 +23,7 @@ import { Layout } from "./design/layout.js";
 import { withNamedClasses, withReferences } from "./design/named-levels.js";
 import { checkNumbers, frequenciesOn, type Outcomes, outcomesOn } from "./design/outcomes.js";
 import { choosePredictors } from "./design/predictors.js";
+import { screenWithinStrata } from "./design/strata.js";
 import { chooseFamily, familyOf } from "./families/choose-family.js";
 import { drawsGaps } from "./gaps/column-model.js";
 import { describeGaps, learnColumns } from "./gaps/learn-columns.js";
@@ -96,7 +97,7 @@ export function outlineRegression(given: RegressionSpec, table: Table, limits: L
   const used = [...new Set([...predictors, ...slopeColumnsIn(asked, table)])];
   const { rows, weightScale, warnings: ofRows } = chooseRows(asked, table, used);
   const name = chooseFamily(asked, column, rows);
-  const family = familyOf({ family: name });
+  const family = familyOf({ family: name, strata: asked.strata });
   const spec = { ...family.defaults, ...asked, family: name };
   const read = withNamedClasses(spec, family.read({ spec, table, column, rows }), column, !!family.predictors);
   const { event, warnings: ofEvent } = readEvent(spec, table, rows);
@@ -107,9 +108,11 @@ export function outlineRegression(given: RegressionSpec, table: Table, limits: L
   checkPrior(spec);
   checkDesignSize(spec, candidates, rows, limits);
 
-  const outline = outlineOnRows(spec, table, withReferences(spec, candidates, table, rows), field, rows);
+  const within = screenWithinStrata(spec, candidates, table, rows);
+  leftOut.push(...within.leftOut);
+  const outline = outlineOnRows(spec, table, withReferences(spec, within.candidates, table, rows), field, rows);
   const kept = new Set(outline.variables);
-  for (const { column, predictor } of candidates) {
+  for (const { column, predictor } of within.candidates) {
     const name = predictor ? `${column.name}@${predictor}` : column.name;
     if (!kept.has(name)) leftOut.push({ name, reason: "It is constant in the rows used." });
   }
@@ -127,7 +130,7 @@ export function outlineRegression(given: RegressionSpec, table: Table, limits: L
   outline.data = { ...outline.data, leftOut, baselines, ...describeResponse(outline.response, table, outcomes) };
   const remarks = [...scarceEvents(outline.response, outcomes), ...(family.remarks?.(outline, outcomes) ?? [])];
   const ofDesign = warningsAboutDesign({ ...outline, encoding: encodingOfEta(outline) }, table);
-  outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...ofDesign];
+  outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...within.warnings, ...ofDesign];
   return outline;
 }
 

@@ -21,7 +21,9 @@ export function modelTitle(spec: ParsedSpec): string {
   if (model.type === "normal-mixture") return `Normal mixture for ${response}`;
   const qualifiers = furtherPredictorsOf(spec).map(({ qualifier }) => (qualifier ? `, ${qualifier}` : ""));
   if (model.strata !== undefined)
-    qualifiers.push(`, ${model.family === "logistic" ? "conditional on the sets of" : "stratified by"} ${shorten(model.strata, 60)}`);
+    qualifiers.push(
+      `, ${model.family === "logistic" ? "conditional on the sets of" : "stratified by"} ${shorten(model.strata, 60)}`,
+    );
   return `${model.family ? `${FAMILY_TITLES[model.family].title} regression` : "Regression"} of ${response}${qualifiers.join("")}`;
 }
 

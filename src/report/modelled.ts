@@ -112,7 +112,10 @@ function matchedSubject({ response }: RegressionSpec, strata: string, { phrase }
   return {
     phrase: `${phrase}, within a matched set`,
     account: `What is modelled is the odds of ${phrase}. Rows are compared only within a set of ${quoted(strata)}, so there is no intercept.`,
-    mean: { phrase: `the odds of ${phrase}, relative to the average row's in the same set`, heading: `relativeOdds[${response}]` },
+    mean: {
+      phrase: `the odds of ${phrase}, relative to the average row's in the same set`,
+      heading: `relativeOdds[${response}]`,
+    },
   };
 }
 

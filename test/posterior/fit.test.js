@@ -14,7 +14,8 @@ import { familyOf } from "#src/regression/families/choose-family.js";
 import { RegressionModel } from "#src/regression/regression-model.js";
 import { describeFit } from "#src/regression/summaries/fit/fit-scores.js";
 import { forEachRow } from "#src/regression/summaries/linear-predictors.js";
-import { forecastsOf } from "#src/regression/summaries/scores.js";
+import { scoring } from "#src/regression/summaries/scored-rows.js";
+import { forecastOf } from "#src/regression/summaries/scores.js";
 import { familyName } from "#src/spec/model.js";
 import { resultSchema } from "#src/spec/result.js";
 import { fitted, Job, regression } from "../engine/drive.js";
@@ -64,12 +65,11 @@ function refitted(data, model) {
     const job = new Job(rowsOf(data, others), regression(model, { run: { chains: 1, iterations: 500, warmup: 150 } }));
     for (const task of job.plan.tasks) job.slice(task);
     const [{ outline }, rows] = [job.problem, Int32Array.of(row)];
-    const { y, events } = outcomesOn(outline, all, rows);
-    const [predictive, outcome] = [familyOf(model).predictive(outline), { y: y[0], event: events[0], frequency: 1 }];
     let forecast;
-    forEachRow(outline, drawsOf(job.problem, job.checkpoints), all, rows, (_, ofRow) => {
-      [forecast] = forecastsOf(predictive, outcome, ofRow, row);
+    const visit = scoring(familyOf(model).predictive(outline), outcomesOn(outline, all, rows), (_, [scored]) => {
+      forecast = forecastOf(scored, row);
     });
+    forEachRow(outline, drawsOf(job.problem, job.checkpoints), all, rows, visit);
     return forecast;
   });
 }

@@ -19,7 +19,11 @@ import type { Fold } from "./folds.js";
 import { heldOutOf } from "./run-baseline.js";
 
 /** Visits the held-out rows, and adds to `forecasts`. A row's cluster is itself, or one row of its group or matched set. */
-function forecasterOf({ outline, heldOut }: Fold, table: Table, forecasts: Forecast[]): (place: number, draws: RowDraws) => void {
+function forecasterOf(
+  { outline, heldOut }: Fold,
+  table: Table,
+  forecasts: Forecast[],
+): (place: number, draws: RowDraws) => void {
   const outcomes = outcomesOn(outline, table, heldOut);
   const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
   const name = outline.units?.[0].name;
@@ -48,7 +52,8 @@ function baselineForecasts(
   return fits.map(({ eta, sigma }, i) => {
     const forecasts: Forecast[] = [];
     const forecast = forecasterOf(folds[i], table, forecasts);
-    for (const [place, at] of eta.entries()) forecast(place, { eta: [Float64Array.of(at)], own: [Float64Array.of(sigma)] });
+    for (const [place, at] of eta.entries())
+      forecast(place, { eta: [Float64Array.of(at)], own: [Float64Array.of(sigma)] });
     return forecasts;
   });
 }

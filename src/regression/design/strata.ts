@@ -5,9 +5,14 @@ import { columnFinder, type Table } from "../../data/table.js";
 import { quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
+import type { Fitted } from "../families/family.js";
 
 /** Nothing, if the spec has no `strata`. */
-export function readStrata({ strata: name }: Pick<RegressionSpec, "strata">, table: Table, rows: Int32Array): { strata?: Field } {
+export function readStrata(
+  { strata: name }: Pick<RegressionSpec, "strata">,
+  table: Table,
+  rows: Int32Array,
+): { strata?: Field } {
   if (name === undefined) return {};
   return { strata: { name, levels: levelsOn(columnFinder(table)(name, "model.strata"), rows) } };
 }
@@ -17,6 +22,15 @@ export function membersOf(strata: Float64Array): number[][] {
   const members = new Map<number, number[]>(Array.from(new Set(strata), (stratum) => [stratum, []]));
   for (const [place, stratum] of strata.entries()) members.get(stratum)?.push(place);
   return [...members.values()];
+}
+
+/** Of the `unbounded` variables, those that are not so merely because a column of theirs is constant within the strata. */
+export function unboundedWithin({ unbounded, columns, outcomes: { stratum } }: Fitted): string[] {
+  if (!stratum) return unbounded;
+  const strata = membersOf(stratum);
+  const cancels = (values: Float64Array): boolean =>
+    strata.every((rows) => rows.every((row) => values[row] === values[rows[0]]));
+  return unbounded.filter((name) => !columns.some(({ variable, values }) => variable === name && cancels(values)));
 }
 
 /**

@@ -6,7 +6,7 @@ import { mean, range, sum, weightedMean } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { checkNumbers, type Outcomes } from "../design/outcomes.js";
-import { readStrata } from "../design/strata.js";
+import { readStrata, unboundedWithin } from "../design/strata.js";
 import type { Response, Setting } from "../regression-outline.js";
 import { offenders } from "./assumptions.js";
 import { quasiSeparation } from "./classes.js";
@@ -28,7 +28,12 @@ function checkEntry({ spec, table, column, rows }: Source): void {
     `Row ${rows[backward] + 1} enters at ${from[backward]} and ends at ${to[backward]}, so it is never at risk. ` +
     `The entry ${quote(entry.name)} must come before the response ${quote(column.name)}.`;
   const isSwapped = from.every((start, i) => start > to[i]);
-  throw faultAt("invalid_data", "model.entry", message, isSwapped ? { model: { response: entry.name, entry: column.name } } : undefined);
+  throw faultAt(
+    "invalid_data",
+    "model.entry",
+    message,
+    isSwapped ? { model: { response: entry.name, entry: column.name } } : undefined,
+  );
 }
 
 /** The centre makes η zero for the average row. */
@@ -43,7 +48,10 @@ function learn({ response }: Setting, outcomes: Outcomes): Partial<Response> {
 function driftStatistic({ outcomes, weights: risks }: Fitted, sets: RiskSets, x: Float64Array): number {
   const [totals, firsts, seconds, seen] = range(4).map(() => sets.bySlot());
   for (const [power, out] of [totals, firsts, seconds].entries())
-    sets.sumAtRisk(out, x.map((value, row) => risks[row] * value ** power));
+    sets.sumAtRisk(
+      out,
+      x.map((value, row) => risks[row] * value ** power),
+    );
   sets.reach.forEach((j, row) => {
     seen[j] += outcomes.events[row] * outcomes.frequencies[row] * x[row];
   });
@@ -67,7 +75,10 @@ function driftStatistic({ outcomes, weights: risks }: Fitted, sets: RiskSets, x:
 
 function warnings(fitted: Fitted): Warning[] {
   if (!fitted.outcomes.events.includes(1)) return [];
-  const unbounded = quasiSeparation(fitted, "there is no event, or every event comes first");
+  const unbounded = quasiSeparation(
+    { ...fitted, unbounded: unboundedWithin(fitted) },
+    "there is no event, or every event comes first",
+  );
   const sets = new RiskSets(fitted.outcomes);
   if (unbounded.length > 0 || new Set(sets.times.filter((_, j) => sets.deaths[j] > 0)).size < 3) return unbounded;
   const names = offenders(fitted, 1, (values) => driftStatistic(fitted, sets, values));
@@ -88,7 +99,7 @@ export const cox: Family = {
   intercept: "none",
 
   read(source: Source): Omit<Response, "centre" | "scale"> {
- const { spec, table, column, rows } = source;
+    const { spec, table, column, rows } = source;
     checkNumbers("response", column, rows, "the cox family needs times that are not negative", (time) => time >= 0);
     checkEntry(source);
     if (spec.event !== undefined) return { name: column.name, ...readStrata(spec, table, rows) };

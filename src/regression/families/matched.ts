@@ -5,9 +5,8 @@ import { weightedMean } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import type { Prediction, Warning } from "../../spec/result.js";
 import { checkNumbers, isCount, type Outcome, type Outcomes } from "../design/outcomes.js";
-import { membersOf, readStrata } from "../design/strata.js";
+import { membersOf, readStrata, unboundedWithin } from "../design/strata.js";
 import type { Response, Setting } from "../regression-outline.js";
-import { groupingKeysOf } from "../terms/groups.js";
 import { quasiSeparation } from "./classes.js";
 import type { Errors, Family, Fitted, Predictive, RowDraws, SetDraws, Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
@@ -21,9 +20,13 @@ const MOST_ROWS_IN_SET = 10_000;
 function read(source: Source): Omit<Response, "centre" | "scale"> {
   const { spec, table, rows } = source;
   const refuse = (key: string, cause: string): never => {
-    throw faultAt("invalid_spec", `model.${key}`, `Matched sets take no ${key}, since ${cause}.`, { model: { [key]: null } });
+    throw faultAt("invalid_spec", `model.${key}`, `Matched sets take no ${key}, since ${cause}.`, {
+      model: { [key]: null },
+    });
   };
-  for (const key of groupingKeysOf(spec).values()) refuse(key, "strata already allows for all that a set's members share");
+  for (const key of ["randomIntercept", "randomSlopes"] as const)
+    if (Object.keys(spec[key] ?? {}).length > 0)
+      refuse(key, "strata already allows for all that a set's members share");
   if (spec.samplingWeights !== undefined) refuse("samplingWeights", "their likelihood counts whole members");
   if (spec.weights !== undefined) {
     const need = "in a matched set it must be a whole number of members";
@@ -61,7 +64,10 @@ function remarks({ spec }: Setting, outcomes: Outcomes): Warning[] {
 }
 
 function together(members: Outcome[], etas: Float64Array[]): SetDraws {
-  const [y, frequencies] = [Float64Array.from(members, ({ y }) => y), Float64Array.from(members, (each) => each.frequency)];
+  const [y, frequencies] = [
+    Float64Array.from(members, ({ y }) => y),
+    Float64Array.from(members, (each) => each.frequency),
+  ];
   const set = setOn({ y, frequencies }, [...members.keys()]);
   const logDensities = new Float64Array(etas[0].length);
   const expectations = members.map((member) => logDensities.map(() => member.y));
@@ -101,5 +107,9 @@ export const matched: Family = {
   likelihood: (_: Setting, outcomes: Outcomes, arena: Arena): Likelihood => new ConditionalLikelihood(outcomes, arena),
   predictive: (): Predictive => predictive,
   remarks,
-  warnings: (fitted: Fitted): Warning[] => quasiSeparation(fitted, "the cases are never below their controls, or never above"),
+  warnings: (fitted: Fitted): Warning[] =>
+    quasiSeparation(
+      { ...fitted, unbounded: unboundedWithin(fitted) },
+      "the cases are never below their controls, or never above",
+    ),
 };

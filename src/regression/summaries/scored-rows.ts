@@ -60,7 +60,11 @@ export function scoring(
     const { expectations, ...shared } = together(members, waiting.splice(0));
     members.forEach((member, i) => {
       const parts = split?.(member) ?? [member];
-      visit(leader + i, parts.map((outcome) => ({ outcome, expectations: [expectations[i]], ...shared })), leader);
+      visit(
+        leader + i,
+        parts.map((outcome) => ({ outcome, expectations: [expectations[i]], ...shared })),
+        leader,
+      );
     });
   };
 }

@@ -33,7 +33,8 @@ export function learnBaselines({ strata }: Response, outcomes: Outcomes): Pick<R
   const knots = [thinned(pooled(outcomes).times.subarray(1), KNOTS.most)];
   if (!entry && !stratum) return { times: Float64Array.from(knots[0]) };
   const levels = strata?.levels ?? [];
-  const earliest = (rows: number[]): number => rows.reduce((least, row) => Math.min(least, entry?.[row] ?? 0), Infinity);
+  const earliest = (rows: number[]): number =>
+    rows.reduce((least, row) => Math.min(least, entry?.[row] ?? 0), Infinity);
   const origins = new Float64Array(1 + levels.length).fill(earliest(range(outcomes.y.length)));
   if (stratum) {
     const [sets, most] = [new RiskSets(outcomes), Math.floor(KNOTS.inAllStrata / levels.length)];
@@ -49,7 +50,11 @@ export function learnBaselines({ strata }: Response, outcomes: Outcomes): Pick<R
 /** Without a stratum, that of all the rows together. */
 export function baselineFor({ times = new Float64Array(0), baselines }: Response, stratum: number = -1): Baseline {
   const first = baselines?.ends[stratum] ?? 0;
-  return { origin: baselines?.origins[stratum + 1] ?? 0, times: times.subarray(first, baselines?.ends[stratum + 1]), first };
+  return {
+    origin: baselines?.origins[stratum + 1] ?? 0,
+    times: times.subarray(first, baselines?.ends[stratum + 1]),
+    first,
+  };
 }
 
 /** Gives every baseline's Λ, for the rows' `risks`. */

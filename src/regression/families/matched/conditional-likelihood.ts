@@ -75,7 +75,11 @@ export class ConditionalLikelihood implements Likelihood {
    * With one case, the chances π as weights make the curvature exact. With more, the weights π (1 - π) make it Hájek's
    * approximation, which is scaled to the right trace.
    */
-  private differentiate(rows: Int32Array, { counts, chances, cases }: MatchedSet, { residuals, weights }: Derivatives): void {
+  private differentiate(
+    rows: Int32Array,
+    { counts, chances, cases }: MatchedSet,
+    { residuals, weights }: Derivatives,
+  ): void {
     let total = 0;
     let squares = 0;
     for (let i = 0; i < rows.length; i++) {

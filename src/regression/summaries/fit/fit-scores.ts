@@ -43,7 +43,8 @@ function rowsToScore({ design, outcomes }: RegressionModel, predictive: Predicti
  */
 function standardError(all: LeftOut[], estimate: number, observations: number, share: number): number {
   const count = countOf(all);
-  const variance = (averageOf(all, (each) => each.observations * (each.logScore - estimate) ** 2) * count) / (count - 1);
+  const variance =
+    (averageOf(all, (each) => each.observations * (each.logScore - estimate) ** 2) * count) / (count - 1);
   const excesses = new Map<number, number>();
   for (const { leader, outcome, logScore } of all) {
     excesses.set(leader, (excesses.get(leader) ?? 0) + outcome.frequency * (logScore - estimate));

@@ -105,7 +105,8 @@ export function leaveOneOut(
       gaps: cells && { cells, sweeps: 1 },
     };
     const visit = scoring(predictive, someOutcomes(outcomes, [...rows]), (place, scored, leader) => {
-      for (const each of scored) leftOut.push({ row: rows[place], leader: rows[leader], ...leaveOut(each, weights, isRanked) });
+      for (const each of scored)
+        leftOut.push({ row: rows[place], leader: rows[leader], ...leaveOut(each, weights, isRanked) });
     });
     forEachOf(chosen, draws, visit);
   });
