@@ -3,12 +3,14 @@ import { allRows } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { compileLaw, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
 import { Statements } from "../../expression/language/statements.js";
+import type { Tree } from "../../expression/language/syntax.js";
 import { Formula, type Step, Tape } from "../../expression/tape/tape.js";
 import { Program } from "../../expression/wasm/program.js";
 import { clamp } from "../../math/special.js";
 import { mean, range, TAILS } from "../../math/statistics.js";
 import type { CustomOutline } from "../../models/custom/custom-outline.js";
-import { Environment } from "../../models/custom/scope.js";
+import { newLevelsIn, withNewLevels } from "../../models/custom/new-levels.js";
+import { Environment, type Facts } from "../../models/custom/scope.js";
 import { FIRST_PARAMETER } from "../../models/observation.js";
 import type { Draws } from "../../posterior/draws.js";
 import { intervalOf } from "../../posterior/estimates.js";
@@ -84,22 +86,32 @@ class Predictive {
   }
 }
 
+/** The likelihood on the rows to predict. The parameters are the tape's inputs, in the spec's order. */
+function layOut(
+  statements: Statements,
+  table: Table,
+  facts: Facts,
+  newLevels?: Map<string, string[]>,
+): { environment: Environment; law: Law } {
+  const environment = new Environment(statements, table, allRows(table.rows), new Tape(), facts, newLevels);
+  environment.rowFaults = new Map();
+  for (const [name, parameter] of Object.entries(statements.spec.parameters))
+    environment.values.set(name, environment.tape.input(environment.elementsOf(name, parameter)));
+  return { environment, law: compileLaw(statements.law as Tree, environment.onRows, environment.tape) };
+}
+
 export function predictCustom({ spec, facts, anchor }: CustomOutline, draws: Draws, table: Table): Prediction[] {
-  const [statements, tape] = [new Statements(spec), new Tape()];
+  const statements = new Statements(spec);
   if (!statements.law) {
     const way = "Write it as likelihood, in the form y ~ distribution(...), or work them out from its draws.";
     throw new TemperaError("invalid_spec", `A custom model with no likelihood makes no predictions. ${way}`);
   }
   if (table.rows === 0) return [];
-  const environment = new Environment(statements, table, allRows(table.rows), tape, facts);
-  const faults = new Map<number, string>();
-  environment.rowFaults = faults;
-  const inputs = Object.entries(spec.parameters).map(([name, parameter]) => {
-    const input = tape.input(environment.elementsOf(name, parameter));
-    environment.values.set(name, input);
-    return input;
-  });
-  const law = compileLaw(statements.law, environment.onRows, tape);
+  const asFitted = layOut(statements, table, facts);
+  const newLevels = newLevelsIn(asFitted.environment);
+  const { environment, law } = newLevels.size > 0 ? layOut(statements, table, facts, newLevels) : asFitted;
+  const { tape, rowFaults: faults } = environment;
+  const [inputs, completed] = [[...environment.values.values()], withNewLevels(environment)];
   const steps = [expandLaw(law.distribution.mean, law, law.inputs[0], tape), ...law.inputs];
   if (steps.some(({ axis }) => axis && axis !== environment.rowAxis)) {
     throw new TemperaError("invalid_spec", "This model's likelihood runs over a vector, so it predicts no rows.");
@@ -107,7 +119,7 @@ export function predictCustom({ spec, facts, anchor }: CustomOutline, draws: Dra
   const program = new Program(inputs, tape.concatenate(steps.map((step) => ({ step, axis: environment.rowAxis }))));
   const outputs = parametersIn(draws, anchor.length, Math.max(DRAWS.fewest, BUDGET.means / table.rows)).map(
     (values) => {
-      program.input.set(values);
+      program.input.set(completed(values));
       program.run();
       return program.output.slice();
     },
@@ -120,7 +132,7 @@ export function predictCustom({ spec, facts, anchor }: CustomOutline, draws: Dra
     );
     const undefinedHere = "The likelihood's arguments are not finite in this row.";
     const error =
-      faults.get(row) ?? (columns.every((column) => column.every(Number.isFinite)) ? undefined : undefinedHere);
+      faults?.get(row) ?? (columns.every((column) => column.every(Number.isFinite)) ? undefined : undefinedHere);
     if (error) return { error };
     const centre = mean(means);
     const interval = Number.isFinite(centre) ? intervalOf(means) : TAILS.map(() => Number.NaN);

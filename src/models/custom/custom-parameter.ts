@@ -12,7 +12,7 @@ import { faultAt, quote } from "../../spec/errors.js";
 import type { Elements, Environment } from "./scope.js";
 import { type Bounds, bounded, decentred, ordered, type Transform } from "./transforms.js";
 
-const MOST_REDRAWS = 10_000;
+export const MOST_REDRAWS = 10_000;
 
 export class Parameter {
   readonly spec: ParameterSpec;

@@ -19,6 +19,8 @@ export interface Elements extends Axis {
   labels: string[];
   /** The column whose values are the labels, if they are not 1 to a size. */
   by?: string;
+  /** How many of the labels were fitted. The rest are levels that only the rows to predict have. */
+  fitted: number;
 }
 
 /** Where an expression is worked out: `rows` of the table, each at a place on `axis`. */
@@ -37,6 +39,8 @@ export class Environment {
   readonly onRows: UserScope;
   /** Set for new data, whose faults spoil only their own rows. */
   rowFaults?: Map<number, string>;
+  /** By `by` column: the columns that have subscripted its vectors. */
+  readonly subscripts: Map<string, Set<string>> = new Map();
   private readonly known: Map<string, string[] | number>;
   private readonly axes: Map<string, Elements> = new Map();
   private readonly scopes: Map<string | undefined, UserScope> = new Map();
@@ -47,6 +51,7 @@ export class Environment {
     readonly rows: Int32Array,
     readonly tape: Tape,
     facts: Facts = [],
+    private readonly newLevels: Map<string, string[]> = new Map(),
   ) {
     this.known = new Map(facts);
     this.rowAxis = { description: "each row", length: rows.length };
@@ -71,11 +76,13 @@ export class Environment {
     if (by === undefined && size === undefined) return undefined;
     const description = by === undefined ? `each of ${size} elements` : `each ${quote(by)}`;
     const key = by === undefined ? description : `by ${by}`;
-    const labels =
+    const known =
       by === undefined
         ? range(size ?? 0).map((i) => String(i + 1))
         : this.remember(key, () => levelsOn(this.column(by, `model.parameters.${name}.by`), this.rowsReading(by)));
-    if (!this.axes.has(key)) this.axes.set(key, { description, length: labels.length, labels, by });
+    const labels = known.concat(by === undefined ? [] : (this.newLevels.get(by) ?? []));
+    if (!this.axes.has(key))
+      this.axes.set(key, { description, length: labels.length, labels, by, fitted: known.length });
     return this.axes.get(key);
   }
 
@@ -97,6 +104,14 @@ export class Environment {
       this.scopes.set(by, new UserScope(this, elements && by ? viewOf(elements, by) : undefined));
     return this.scopes.get(by) as UserScope;
   }
+}
+
+/** A vector's sum, mean and sd are those of its fitted elements, whichever rows are predicted. */
+function fittedPart(vector: Step, tape: Tape): Step {
+  const axis = vector.axis as Partial<Elements> | undefined;
+  if (axis?.fitted === undefined || axis.fitted === axis.length) return vector;
+  const indices = Int32Array.from(range(axis.fitted));
+  return tape.gather(vector, { indices, axis: { description: "each fitted level", length: axis.fitted } });
 }
 
 export class UserScope implements Scope {
@@ -154,7 +169,7 @@ export class UserScope implements Scope {
 
   private reduce(call: Call): Step {
     const { tape, rowAxis, rowFaults } = this.environment;
-    const x = this.compile(call.inputs[0]);
+    const x = fittedPart(this.compile(call.inputs[0]), tape);
     if (!x.axis) throw faultIn(call, `${call.name} runs over rows or elements, and needs a column or a vector.`);
     if (rowFaults && x.axis === rowAxis) {
       throw faultIn(call, `${quote(textOf(call))} ties the fitted rows together, so the model predicts no new ones.`);
@@ -224,7 +239,7 @@ export class UserScope implements Scope {
 
   /** vector[column], vector[number] or vector[level] */
   private pick(call: Call): Step {
-    const { tape, statements } = this.environment;
+    const { tape, statements, subscripts } = this.environment;
     const [whole, subscript] = call.inputs;
     const vector = this.compile(whole);
     if (!(vector.axis && "labels" in vector.axis)) {
@@ -233,10 +248,11 @@ export class UserScope implements Scope {
         : 'Give a parameter a "size" or a "by" to make it one.';
       throw faultIn(call, `${quote(textOf(whole))} is not a vector of parameters. ${way}`);
     }
-    const { labels } = vector.axis as Elements;
+    const { labels, by } = vector.axis as Elements;
     const isName = subscript.type === "name";
     if (isName && this.columnOf(subscript)) {
       this.environment.remember(`subscript ${subscript.name}`, () => []);
+      if (by !== undefined) subscripts.set(by, new Set(subscripts.get(by)).add(subscript.name));
       const places = this.read(subscript, { name: subscript.name, levels: labels });
       return tape.gather(vector, { indices: Int32Array.from(places), axis: this.view?.axis });
     }

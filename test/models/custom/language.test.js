@@ -169,6 +169,29 @@ describe("prediction", () => {
     expect(() => on({ g: ["u"] })).toThrow(/no column "x"/);
   });
 
+  test("of a new group draws its effects from their priors, and leaves the other rows as they were", () => {
+    const data = { g: ["p", "q", "p", "q"], h: ["p1", "q1", "p2", "q1"], u: [1, 2, 1, 2], y: [1, 3, 2, 4] };
+    const parameters = {
+      b: { by: "h", prior: "normal(a[g], 4)" },
+      a: { by: "g", prior: "normal(10 * u, 3)" },
+      c: { by: "g", prior: "normal(0, 1)", lower: 0 },
+    };
+    const on = predicted(data, parameters, { likelihood: "y ~ normal(b[h] + c[g] - mean(c), 12)" });
+    const rows = { g: ["p", "r", "s"], h: ["p1", "r1", "s1"], u: [Number.NaN, 7, Number.NaN] };
+    const [known, fresh, gappy] = on(rows);
+    expect(known).toEqual(on({ g: ["p"], h: ["p1"] })[0]);
+    expect(fresh).toEqual(on({ g: ["r"], h: ["r1"], u: [7] })[0]);
+    // Four rows with a noise of 12 leave c at about its half-normal prior, whose variance is 1 - 2 / π.
+    const variance = 3 ** 2 + 4 ** 2 + 1.5 * (1 - 2 / Math.PI);
+    expect(Math.abs(fresh.mean - 70)).toBeLessThan(0.4);
+    for (const [side, z] of [-1.96, 1.96].entries()) {
+      expect(Math.abs(fresh.interval[side] - 70 - z * Math.sqrt(variance))).toBeLessThan(0.8);
+      expect(Math.abs(fresh.predictiveInterval[side] - 70 - z * Math.sqrt(variance + 144))).toBeLessThan(0.8);
+    }
+    expect(gappy.error).toMatch(/"u" has no value/);
+    expect(on({ g: ["p", "r"], h: ["p1", "r1"] })).toEqual([known, { error: expect.stringMatching(/is new.*"u"/) }]);
+  });
+
   test("of counts has whole numbers for its interval, and a lag leaves the first rows out", () => {
     const on = predicted(
       { y: range(400).map(() => 20) },
