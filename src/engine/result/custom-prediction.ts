@@ -100,7 +100,7 @@ function layOut(
   return { environment, law: compileLaw(statements.law as Tree, environment.onRows, environment.tape) };
 }
 
-export function predictCustom({ spec, facts, anchor }: CustomOutline, draws: Draws, table: Table): Prediction[] {
+export function predictCustom({ spec, facts = [], anchor }: CustomOutline, draws: Draws, table: Table): Prediction[] {
   const statements = new Statements(spec);
   if (!statements.law) {
     const way = "Write it as likelihood, in the form y ~ distribution(...), or work them out from its draws.";
