@@ -63,6 +63,8 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--sampling-weights <name>", "the column of a survey's weights"),
   new Option("--trials <name>", "the column of trials behind each count of successes"),
   new Option("--event <name>", "the column that says which times ended in the event"),
+  new Option("--entry <name>", "for cox, the column of times after which rows are at risk"),
+  new Option("--strata <name>", "the column of strata for cox, or of matched sets for logistic"),
   new Option("--censoring <ends>", "limits, as lower=0,upper=12, or intervals' ends, as until=COLUMN").argParser(ends),
   new Option("--known-variance <name>", "for meta-regression, the column of each estimate's variance"),
   new Option("--zero-inflation [names]", "counts have extra zeros, which these columns may drive").argParser(names),
@@ -76,7 +78,7 @@ export const MODEL_FLAGS: Option[] = [
   new Option("--degrees-of-freedom <n>", "for student-t (default: 4)").argParser(number),
   new Option("--interactions [pairs]", "also consider interactions: all, or pairs such as age:dose").argParser(pairs),
   new Option("--curves [names]", "also consider curves: in all numbers, or in these").argParser(names),
-  new Option("--missing <how>", "drop, impute or error: what to do with gaps (default: drop their rows)"),
+  new Option("--missing <how>", "drop, model, impute or error: what to do with gaps (default: drop their rows)"),
 ];
 
 export const MODEL_KEYS: string[] = MODEL_FLAGS.map((option) => option.attributeName());

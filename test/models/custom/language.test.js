@@ -180,7 +180,7 @@ describe("prediction", () => {
     const rows = { g: ["p", "r", "s"], h: ["p1", "r1", "s1"], u: [Number.NaN, 7, Number.NaN] };
     const [known, fresh, gappy] = on(rows);
     expect(known).toEqual(on({ g: ["p"], h: ["p1"] })[0]);
-    expect(fresh).toEqual(on({ g: ["r"], h: ["r1"], u: [7] })[0]);
+    expect({ ...fresh, row: 1 }).toEqual(on({ g: ["r"], h: ["r1"], u: [7] })[0]);
     // Four rows with a noise of 12 leave c at about its half-normal prior, whose variance is 1 - 2 / π.
     const variance = 3 ** 2 + 4 ** 2 + 1.5 * (1 - 2 / Math.PI);
     expect(Math.abs(fresh.mean - 70)).toBeLessThan(0.4);
@@ -189,7 +189,10 @@ describe("prediction", () => {
       expect(Math.abs(fresh.predictiveInterval[side] - 70 - z * Math.sqrt(variance + 144))).toBeLessThan(0.8);
     }
     expect(gappy.error).toMatch(/"u" has no value/);
-    expect(on({ g: ["p", "r"], h: ["p1", "r1"] })).toEqual([known, { error: expect.stringMatching(/is new.*"u"/) }]);
+    expect(on({ g: ["p", "r"], h: ["p1", "r1"] })).toEqual([
+      known,
+      { row: 2, error: expect.stringMatching(/is new.*"u"/) },
+    ]);
   });
 
   test("of counts has whole numbers for its interval, and a lag leaves the first rows out", () => {
