@@ -32,7 +32,9 @@ function scoredAlone(predictive: Predictive, row: Outcome, draws: GappyDraws): S
     logDensities: predictive.logDensities(outcome, draws),
     observations: 1,
     residuals: predictive.residuals?.(outcome, draws),
-    withGapsOf: withGapsOf && ((draw: number): Float64Array => predictive.logDensities(outcome, { ...draws, eta: withGapsOf(draw) })),
+    withGapsOf:
+      withGapsOf &&
+      ((draw: number): Float64Array => predictive.logDensities(outcome, { ...draws, eta: withGapsOf(draw) })),
   }));
 }
 

@@ -16,7 +16,6 @@ import { forEachOf } from "../linear-predictors.js";
 import { gappyCellsOn } from "../row-gaps.js";
 import { type Scored, scoring } from "../scored-rows.js";
 
-
 /** One of a row's observations, which stands for `outcome.frequency` like it. */
 export interface LeftOut {
   row: number;
