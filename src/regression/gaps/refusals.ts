@@ -28,6 +28,10 @@ function obstacleTo(spec: RegressionSpec, gappy: string[]): Obstacle | undefined
     const cause = "with samplingWeights, since a weight would change how much a row says of its own gaps";
     return { key: "samplingWeights", message: `${cannot(gappy[0])} ${cause}. Leave the weights out, or ${drop}` };
   }
+  if (spec.strata !== undefined && spec.event === undefined) {
+    const cause = "in matched sets, since a column's regression would take no account of the matching";
+    return { key: "strata", message: `${cannot(gappy[0])} ${cause}. Leave the column out, or ${drop}` };
+  }
   const sloped = Object.values(spec.randomSlopes ?? {})
     .flat()
     .find((name) => gappy.includes(name));

@@ -164,6 +164,7 @@ test.each([
   [{ strata: "s" }, { y: [1, 1, 0, 0] }, "model.strata", /both a case and a control/],
   [{ strata: "s", weights: "w" }, { w: [1, 2.5, 1, 1] }, "model.weights", /2.5.* in row 2/],
   [{ strata: "s", samplingWeights: "w" }, { w: [1, 2, 1, 1] }, "model.samplingWeights", /whole members/],
+  [{ strata: "s", missing: "model" }, { x: [1, null, 2, 5] }, "model.strata", /in matched sets/],
   [{ strata: "s", randomIntercept: "e" }, {}, "model.randomIntercept", /Matched sets take no/],
 ])("%j is refused on %j", (keys, columns, path, message) => {
   const data = { y: [1, 0, 0, 1], x: [1, 3, 2, 5], e: [1, 0, 1, 1], from: [0, 0, 1, 1], s: [1, 1, 2, 2], ...columns };
