@@ -4,6 +4,7 @@ import { Cholesky } from "../../math/kernels/cholesky.js";
 import { range, sumOfSquares, variance } from "../../math/statistics.js";
 import type { Result, Warning } from "../../spec/result.js";
 import { CrossProducts } from "../design/cross-products.js";
+import { anyHasGaps } from "../gaps/column-model.js";
 import { unpenalisedMode } from "../maximum-likelihood.js";
 import type { Mode } from "../mode.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
@@ -69,7 +70,10 @@ function unboundedIn(model: RegressionModel, columns: number[], { precision }: M
   return [...new Set(loose.flatMap((column) => variables[termOf[column] - firstVariable]?.name ?? []))];
 }
 
-/** The fit has no random effects. Separation holds with them too, but a test would blame the family for what they explain. */
+/**
+ * The fit has no random effects, and has means in any gaps. Separation holds all the same, but a test would blame the
+ * family for what those explain.
+ */
 function misfit(model: RegressionModel, result: Result): Warning[] {
   const { outline, outcomes, family, design, firstVariable, predictors, termOf } = model;
   const chosen = chosenIn(result);
@@ -90,10 +94,12 @@ function misfit(model: RegressionModel, result: Result): Warning[] {
       ...fit.differentiate(),
       parameters: fit.selection.state.parameters,
       unbounded: unboundedIn(model, columns, mode, arena),
-      columns: (model.groupings.length > 0 ? [] : tested.slice(firstVariable)).map((column) => ({
-        variable: outline.variables[termOf[column * predictors] - firstVariable],
-        values: design.column(column),
-      })),
+      columns: (model.groupings.length > 0 || anyHasGaps(outline, chosen) ? [] : tested.slice(firstVariable)).map(
+        (column) => ({
+          variable: outline.variables[termOf[column * predictors] - firstVariable],
+          values: design.column(column),
+        }),
+      ),
     };
     return family.warnings?.(fitted) ?? [];
   });

@@ -222,3 +222,8 @@ export function columnModelsOf(inputs: RegressionInputs): ColumnModels {
 export function drawsGaps({ modelledColumns = [] }: RegressionInputs): boolean {
   return modelledColumns.some(({ gaps }) => gaps > 0);
 }
+
+/** The same, of some of the variables. */
+export function anyHasGaps({ modelledColumns = [] }: RegressionInputs, among: number[]): boolean {
+  return modelledColumns.some(({ gaps, variables }) => gaps > 0 && variables.some((each) => among.includes(each)));
+}

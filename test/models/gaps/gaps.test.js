@@ -29,6 +29,8 @@ describe("a trial whose confounder is lost more often where the response is high
     expect(named(variables, "treated").inclusion.probability).toBeLessThan(0.2);
     expect(named(parameters, "severity").mean).toBeCloseTo(2, 1);
     expect(model.draws().split("\n")[0]).toMatch(/severity/);
+    expect(model.result.warnings.map(({ code }) => code).filter((code) => code !== "not_converged")).toEqual([]);
+    expect(await model.report()).toContain(`Gaps were modelled, as missing at random: ${rows} in “severity”.`);
   });
 
   test("predicts a row with a gap from the row's other columns, and less surely", async () => {
