@@ -8,7 +8,8 @@
 import { TemperaError } from "../spec/errors.js";
 import { denseOf, type Sparse, sparseOf } from "./sparse.js";
 
-export const FORMAT_VERSION = 2;
+/** Format 3 only adds to format 2. It has its own number so that an older release refuses what it would misread. */
+export const FORMAT_VERSION = 3;
 
 const MARK = "TMPR";
 const HEADER_START = 12;

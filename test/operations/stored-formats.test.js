@@ -31,8 +31,8 @@ test("the idempotency keys of format 1 find their jobs", async ({ scene }) => {
   await checkKeys(api, snapshot.keyed);
 });
 
-describe("format 2", () => {
-  const snapshot = readSnapshot("format-2/stored.json.gz");
+describe.each([2])("format %d", (format) => {
+  const snapshot = readSnapshot(`format-${format}/stored.json.gz`);
   const { dataset, finished, rows, keyed, halfRun } = snapshot;
   const folder = temporaryFolder();
   let [redis, service, api, interrupted] = [];
