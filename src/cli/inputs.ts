@@ -33,7 +33,7 @@ export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
   if (flags.spec === undefined && (formula ?? response) === undefined) {
     throw new TemperaError("bad_request", "Name the column to explain with --response, or give a formula or a --spec.");
   }
-  const written = flags.spec === undefined ? {} : await readSpec(flags.spec);
+  const written = flags.spec === undefined ? {} : await readJson(flags.spec, "The spec");
   if (!isRecord(written)) throw new TemperaError("invalid_spec", "A spec is a JSON object.");
   const { model = {}, run = {} } = written;
   const impliedType = components === undefined ? "regression" : "normal-mixture";
@@ -56,8 +56,9 @@ function fixIn(text: string): Fix {
   return fix;
 }
 
-async function readSpec(given: string): Promise<unknown> {
-  if (given.trimStart().startsWith("{")) return parseJson(given, "The spec");
+/** JSON, or the path of a file of it. */
+export async function readJson(given: string, subject: string): Promise<unknown> {
+  if (given.trimStart().startsWith("{")) return parseJson(given, subject);
   return parseJson(String(await readInput(given)), quote(given));
 }
 

@@ -4,11 +4,12 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { printable } from "../report/wording.js";
 import { messageOf, TemperaError } from "../spec/errors.js";
 import { VERSION } from "../spec/package.js";
+import type { EffectsFlags } from "./effects-command.js";
 import { type EventFlags, writeErrorEvent } from "./events.js";
 import { EXIT, exitCodeOf } from "./exit-codes.js";
 import type { FitFlags } from "./fit-command.js";
 import { asFlags } from "./fix-flags.js";
-import { MODEL_FLAGS, MODEL_KEYS, number } from "./model-flags.js";
+import { MODEL_FLAGS, MODEL_KEYS, names, number } from "./model-flags.js";
 import type { PredictFlags } from "./predict-command.js";
 import type { ShowFlags } from "./show-command.js";
 
@@ -47,9 +48,21 @@ mean is the expected response: for two classes the positive one's probability,
 and for cox the relative hazard. lower and upper bound its 95% interval.
 A row that cannot be predicted has the reason in its error column.`;
 
+const EFFECTS_HELP = `
+Example:
+  tempera fit trial.csv 'relapse ~ keep(arm + age + sex)' --save trial.tempera
+  tempera effects trial.tempera trial.csv --vary arm=placebo,drug --by sex
+
+Every row is given each value in turn, and the expected responses are averaged
+over the rows. Each value is then compared with the first.`;
+
 function count(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number, at least 1.");
   return Number(text);
+}
+
+function numbers(text: string): number[] {
+  return text.split(",").map(number);
 }
 
 function fixes(text: string, earlier: string[] = []): string[] {
@@ -109,12 +122,32 @@ program
   .argument("<model>", "a file from tempera fit --save, or from a job's /model")
   .argument("<data>", "a table with the model's predictors, or - for standard input")
   .option("--json", "print JSON, as the service answers")
+  .option("--copy <names>", "columns to copy into each answer, such as an id", names)
+  .option("--times <times>", "for survival: also give the chance of no event by each of these", numbers)
+  .option("--no-intervals", "leave the intervals out, which is quicker")
   .option("--named-headings", "name what is predicted in the CSV's headings, as in probability[died=yes]")
   .option("--format <json>", `how to read the table, if it is misread, such as '{"decimal": ","}'`)
   .addHelpText("after", PREDICT_HELP)
   .action(async (model: string, data: string, flags: PredictFlags): Promise<void> => {
     const { predictCommand } = await import("./predict-command.js");
     await predictCommand(model, data, flags);
+  });
+
+program
+  .command("effects")
+  .description("what the response would be if every row had each of some values; needs no service")
+  .argument("<model>", "a file from tempera fit --save, or from a job's /model")
+  .argument("<data>", "the rows to average over, such as the table that was fitted, or - for standard input")
+  .option("--vary <values>", "such as arm=placebo,drug; a column alone takes its levels or its quartiles")
+  .option("--by <names>", "columns whose values make subgroups", names)
+  .option("--time <time>", "for survival: compare the chances of no event by this time", number)
+  .option("--request <json>", "the same as the route takes them, as JSON or a file of it")
+  .option("--json", "print JSON, as the service answers")
+  .option("--format <json>", "how to read the table, if it is misread")
+  .addHelpText("after", EFFECTS_HELP)
+  .action(async (model: string, data: string, flags: EffectsFlags): Promise<void> => {
+    const { effectsCommand } = await import("./effects-command.js");
+    await effectsCommand(model, data, flags);
   });
 
 program

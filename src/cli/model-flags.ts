@@ -9,7 +9,7 @@ export function number(text: string): number {
 }
 
 /** A flag that is repeated adds to its list. */
-function names(text: string, earlier: unknown): string[] {
+export function names(text: string, earlier: unknown): string[] {
   const given = text.split(",").map((name) => name.trim());
   return [...new Set([...(Array.isArray(earlier) ? earlier : []), ...given])].filter(Boolean);
 }

@@ -63,7 +63,7 @@ function wrapped(text: string): string {
   return lines.join("\n");
 }
 
-function tabulated({ title, head, rows, bars, note, textColumns = 1 }: Listing): string {
+export function tabulated({ title, head, rows, bars, note, textColumns = 1 }: Listing): string {
   const cells = [head, ...rows].map(([name, ...rest]) => [shorten(name, LONGEST_NAME), ...rest.map(printable)]);
   const widths = head.map((_, column) => Math.max(...cells.map((row) => row[column].length)));
   const padded = (cell: string, column: number): string =>

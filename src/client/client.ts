@@ -1,7 +1,8 @@
 /** A typed client of the service's HTTP API, for Node and for browsers. */
 import { type ErrorCode, TemperaError } from "../spec/errors.js";
 import type { Dataset, DatasetList, Job, JobEvent, JobQuery, PageQuery, Progress, Usage } from "../spec/job.js";
-import type { Result, RowPrediction, Warning } from "../spec/result.js";
+import type { Effects, EffectsQuestion, Predicted, PredictOptions } from "../spec/questions.js";
+import type { Result, Warning } from "../spec/result.js";
 import type { Extension, Format, JobData, SpecInput } from "../spec/spec.js";
 import { type FollowOptions, followEvents } from "./follow-events.js";
 import { Transport } from "./transport.js";
@@ -86,10 +87,23 @@ export class TemperaClient {
   }
 
   /** One prediction for each row of `data`, in order. */
-  async predict(id: string, data: FileData | JobData, format?: Format): Promise<RowPrediction[]> {
-    const call = { method: "POST", body: isFile(data) ? formOf(data, { format }) : { data, format } } as const;
-    const answer = await this.#transport.json<{ predictions: RowPrediction[] }>(`${jobPath(id)}/predict`, call);
+  async predict<const Options extends PredictOptions = PredictOptions>(
+    id: string,
+    data: FileData | JobData,
+    format?: Format,
+    options?: Options,
+  ): Promise<Predicted<Options>[]> {
+    const call = { method: "POST", body: bodyOf(data, { format, ...options }) } as const;
+    const answer = await this.#transport.json<{ predictions: Predicted<Options>[] }>(`${jobPath(id)}/predict`, call);
     return answer.predictions;
+  }
+
+  /** What the response would be if every row had each of some values. `data` is the job's own table unless it is given. */
+  effects(
+    id: string,
+    { data, ...asked }: EffectsQuestion & { data?: FileData | JobData; format?: Format },
+  ): Promise<Effects> {
+    return this.#transport.json(`${jobPath(id)}/effects`, { method: "POST", body: bodyOf(data, asked) });
   }
 
   /** Stops the job and keeps what it has. */
@@ -140,9 +154,13 @@ function isFile(data: FileData | JobData | undefined): data is FileData {
   return data instanceof Blob || data instanceof Uint8Array;
 }
 
-function formOf(file: FileData, fields: Record<string, object | undefined>): FormData {
+function bodyOf(data: FileData | JobData | undefined, fields: Record<string, unknown>): object {
+  return isFile(data) ? formOf(data, fields) : { ...fields, data };
+}
+
+function formOf(file: FileData, fields: Record<string, unknown>): FormData {
   const form = new FormData();
-  for (const [name, value] of Object.entries(fields)) if (value) form.set(name, JSON.stringify(value));
+  for (const [name, value] of Object.entries(fields)) if (value !== undefined) form.set(name, JSON.stringify(value));
   form.set("data", file instanceof Blob ? file : new Blob([file as Uint8Array<ArrayBuffer>]));
   return form;
 }

@@ -73,6 +73,17 @@ export function locationOf(
   return { centre, scale };
 }
 
+/** Rounded outward to three digits of its width, since a model is passed on and should hold no row's value. */
+function rangeOf(values: Float64Array): number[] {
+  let [least, most] = [values[0], values[0]];
+  for (let i = 1; i < values.length; i++) {
+    if (values[i] < least) least = values[i];
+    else if (values[i] > most) most = values[i];
+  }
+  const unit = 10 ** (Math.floor(Math.log10(most - least)) - 2);
+  return [Math.floor(least / unit) * unit, Math.ceil(most / unit) * unit];
+}
+
 function fillOf(term: Field, cells: Float64Array, rows: Int32Array, frequencies: Float64Array): number {
   if (term.levels) {
     const counts = new Float64Array(term.levels.length);
@@ -150,7 +161,7 @@ function encodingOf(
       scales.push(scale);
     }
     if (scales.length === before) continue;
-    terms.push(term);
+    terms.push(isFactor ? term : { name, range: rangeOf(filled) });
     fills.push(fill);
   }
   return {

@@ -10,6 +10,8 @@ export interface Field {
   name: string;
   /** A factor's levels; the first is the baseline. */
   levels?: string[];
+  /** A fitted number's least and greatest values, rounded outward. Older models lack it. */
+  range?: number[];
 }
 
 /** Marks a cell that is not missing, yet is no number or no known level. */

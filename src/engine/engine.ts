@@ -7,7 +7,7 @@ export { prepareBatch } from "./batch/prepare-batch.js";
 export { prepare, previewAdvice } from "./prepare.js";
 export type { Problem } from "./problem.js";
 export { writeModelFile } from "./result/model-file.js";
-export { drawsCsv, drawsOf, exhibits, predict } from "./result/products.js";
+export { drawsCsv, drawsOf, effects, exhibits, predict } from "./result/products.js";
 export { threadCpuSeconds } from "./run/clock.js";
 export { fitsProgress } from "./run/estimate-progress.js";
 export { footprintOf } from "./run/footprint.js";

@@ -25,6 +25,9 @@ export interface Response extends Field {
   weightScale?: number;
   /** The times at which a baseline hazard is kept. */
   times?: Float64Array;
+  /** The events up to each of those since the one before, and the longest time of any row. Older models lack them. */
+  deaths?: Float64Array;
+  followUp?: number;
   /** With `entry` or `strata`: where each baseline's times end among those, and when its first row came to be at risk. */
   baselines?: { ends: Int32Array; origins: Float64Array };
   /** The column whose levels are the strata, or the matched sets. */

@@ -171,6 +171,15 @@ export function subjectInWords(
   return `Each ${noun} is for ${subjectOf(spec.model, result).phrase}.${others.join("")}`;
 }
 
+/** What effects are averages of. */
+export function averagedInWords({ model }: ParsedSpec, result: Result, time?: number): string {
+  if (model.type !== "regression") return "the mean";
+  const response = quoted(model.response);
+  if (time !== undefined) return `the chance of no event by ${response} ${significant(time, 6)}`;
+  if (classesOf(model, result).length > 2) return `the probability of a class of ${response}`;
+  return subjectOf(model, result).mean?.phrase ?? `the mean of ${response}`;
+}
+
 /** What a prediction's `mean` is, unless it is the mean of the response. */
 export function meanOf({ model }: ParsedSpec, result: Result): Subject["mean"] {
   return model.type === "regression" ? subjectOf(model, result).mean : undefined;

@@ -1,13 +1,13 @@
 /** Predictions as a flat table: in full as CSV, or the first few for people. */
 import { csvText } from "../spec/csv.js";
-import type { Result, RowPrediction } from "../spec/result.js";
+import type { Cell, RowPrediction } from "../spec/questions.js";
+import type { Result } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import type { Listing } from "./listings.js";
 import { meanOf } from "./modelled.js";
-import { counted, inWords, shorten, significant } from "./wording.js";
+import { counted, inWords, listed, quoted, shorten, significant } from "./wording.js";
 
-type Cell = string | number | null;
-type Part = Cell | Cell[] | Record<string, number>;
+type Part = Cell | Cell[] | Record<string, Cell>;
 
 interface Fitted {
   spec: ParsedSpec;
@@ -19,17 +19,19 @@ const ENDS: Record<string, string[]> = {
   predictiveInterval: ["predictiveLower", "predictiveUpper"],
 };
 
-function cellsOf(prediction: RowPrediction): [column: string, cell: Cell][] {
+function cellsOf(prediction: RowPrediction, times: number[]): [column: string, cell: Cell][] {
   return Object.entries(prediction as Record<string, Part>).flatMap(([key, part]): [string, Cell][] => {
-    if (Array.isArray(part)) return part.map((cell, i) => [ENDS[key]?.[i] ?? `${key}[${i + 1}]`, cell]);
+    if (key === "extrapolated") return [[key, (part as string[]).join("; ")]];
+    const indexOf = (i: number): number => (key === "survival" ? times[i] : undefined) ?? i + 1;
+    if (Array.isArray(part)) return part.map((cell, i) => [ENDS[key]?.[i] ?? `${key}[${indexOf(i)}]`, cell]);
     if (typeof part !== "object" || part === null) return [[key, part]];
-    return Object.entries(part).map(([name, cell]) => [`probability[${name}]`, cell]);
+    return Object.entries(part).map(([name, cell]) => [`${key === "copied" ? key : "probability"}[${name}]`, cell]);
   });
 }
 
 /** There is always a column for errors, and it is the last. */
-function tableOf(predictions: RowPrediction[]): { columns: string[]; rows: Cell[][] } {
-  const rows = predictions.map((prediction) => new Map(cellsOf(prediction)));
+function tableOf(predictions: RowPrediction[], times: number[] = []): { columns: string[]; rows: Cell[][] } {
+  const rows = predictions.map((prediction) => new Map(cellsOf(prediction, times)));
   const names = new Set(["row"]);
   for (const row of rows) for (const name of row.keys()) if (name !== "error") names.add(name);
   const columns = [...names, "error"];
@@ -45,10 +47,17 @@ function namedHeading(column: string, { spec, result }: Fitted): string {
   return column.replace(/^probability\[/, (start) => `${start}${response}=`);
 }
 
+/** A copied column keeps its name, unless the answer has a column of that name. */
+function copiedHeading(heading: string, all: string[]): string {
+  const name = /^copied\[(.*)\]$/s.exec(heading)?.[1];
+  return name === undefined || all.includes(name) ? heading : name;
+}
+
 /** With `fitted`, the headings name what is predicted. Without it they are the JSON's keys, which programs read. */
-export function predictionsCsv(predictions: RowPrediction[], fitted?: Fitted): string {
-  const { columns, rows } = tableOf(predictions);
-  const headings = fitted ? columns.map((column) => namedHeading(column, fitted)) : columns;
+export function predictionsCsv(predictions: RowPrediction[], fitted?: Fitted, times?: number[]): string {
+  const { columns, rows } = tableOf(predictions, times);
+  const named = fitted ? columns.map((column) => namedHeading(column, fitted)) : columns;
+  const headings = named.map((heading) => copiedHeading(heading, named));
   // A class that is a number, such as -1, is no formula.
   const write = (cell: Cell): string =>
     typeof cell === "string" && !/^-[\d.]+$/.test(cell) ? csvText(cell) : String(cell ?? "");
@@ -60,6 +69,15 @@ export function unanswered(predictions: RowPrediction[]): string | undefined {
   const failed = predictions.flatMap((each) => ("error" in each ? each : []));
   if (failed.length === 0) return undefined;
   return `${counted(failed.length, "row")} could not be predicted. In row ${failed[0].row}: ${failed[0].error}`;
+}
+
+/** Says how many rows lie far outside the fitted data, and where the first does. */
+export function farOut(predictions: RowPrediction[]): string | undefined {
+  const far = predictions.filter(({ extrapolated }) => extrapolated);
+  if (far.length === 0) return undefined;
+  const where = `row ${far[0].row}, in ${listed((far[0].extrapolated ?? []).map(quoted))}`;
+  const subject = `${counted(far.length, "row")} ${far.length === 1 ? "is" : "are"}`;
+  return `${subject} far outside the fitted data, ${far.length === 1 ? "" : "such as "}${where}. Check for a code or a slip.`;
 }
 
 /** Says what `mean` is, unless it is the mean of the response. */
@@ -84,7 +102,12 @@ export function predictionListing(predictions: RowPrediction[], fitted: Fitted, 
     rows: rows.map((cells) => cells.slice(0, -1).map(write)),
     textColumns: 0,
     note:
-      [columns.includes("mean") && meanInWords(fitted, "The prediction"), rest, unanswered(predictions)]
+      [
+        columns.includes("mean") && meanInWords(fitted, "The prediction"),
+        rest,
+        farOut(predictions),
+        unanswered(predictions),
+      ]
         .filter(Boolean)
         .join(" ") || undefined,
   };

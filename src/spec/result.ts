@@ -2,10 +2,10 @@
 import { z } from "zod";
 import { baselineName, specSchema } from "./spec.js";
 
-const figure = z.number().nullable();
-const interval = z.array(figure).length(2).describe("Central 95%.");
+export const figure = z.number().nullable();
+export const interval = z.array(figure).length(2).describe("Central 95%.");
 const precision = { mcse: figure, ess: figure, rhat: figure };
-const summary = z.object({ mean: figure, sd: figure, interval });
+export const summary = z.object({ mean: figure, sd: figure, interval });
 const estimate = z.object({ estimate: figure, se: figure });
 const names = z.array(z.string());
 
@@ -204,12 +204,10 @@ const prediction = z.union([
   z.object({ error: z.string() }),
 ]);
 
-const row = { row: z.int().describe("Counted from 1 over the file's rows of data.") };
-export const predictionSchema = z.union(prediction.options.map((option) => z.object({ ...row, ...option.shape })));
+export const predictionKinds = prediction.options;
 
 export type Result = z.output<typeof resultSchema>;
 export type Prediction = z.output<typeof prediction>;
-export type RowPrediction = Prediction & { row: number };
 export type Group = z.output<typeof group>;
 export type FitScores = z.output<typeof fit>;
 export type Sensitivity = z.output<typeof sensitivity>;

@@ -80,6 +80,33 @@ describe("a finished job", () => {
     expect((await api.post(path, {})).body.errors[0].path).toBe("data");
   });
 
+  test("predicts as CSV, with copied columns and without intervals", async () => {
+    const request = form({
+      data: file("id,x1,x2,x3,x4,x5\na,0,0,0,0,1\nb,-999,0,0,0,1\n"),
+      copy: "id",
+      intervals: "false",
+    });
+    const { headers, body } = await api.post(`/v1/jobs/${job.id}/predict`, request, { accept: "text/csv" });
+    expect(headers.get("content-type")).toBe("text/csv; charset=utf-8");
+    expect(body).toMatch(/^row,id,mean,extrapolated,error\n1,a,[-.\d]+,,\n2,b,[-.\d]+,x1,\n$/);
+    const { body: refusal } = await api.post(`/v1/jobs/${job.id}/predict`, { data: { csv: CSV }, time: 1 });
+    expect(refusal.detail).toContain('"times"');
+  });
+
+  test("gives effects on its own table, as the client, the library and the command do on a file", async () => {
+    const question = { vary: { x1: [0, 1.5] } };
+    const { body } = await api.post(`/v1/jobs/${job.id}/effects`, question);
+    const slope = job.result.parameters.find(({ name }) => name === "x1");
+    expect(body.contrasts[0].difference.mean).toBeCloseTo(1.5 * slope.mean, 1);
+    const client = new TemperaClient(service.url);
+    expect(await client.effects(job.id, { ...question, data: Buffer.from(CSV) })).toEqual(body);
+    writeFileSync(`${folder}/effects`, await client.model(job.id));
+    const { stdout } = await tempera(["effects", `${folder}/effects`, "-", "--vary", "x1=0,1.5", "--json"], {
+      input: CSV,
+    });
+    expect(JSON.parse(stdout)).toEqual(body);
+  });
+
   test("refuses to predict more rows than the limit, however they are sent", async () => {
     const csv = `x1,x2,x3,x4,x5\n${"0,0,0,0,1\n".repeat(4)}`;
     const dataset = (await api.post("/v1/datasets", { data: { csv } })).body.id;

@@ -1,4 +1,5 @@
 /** What the engine needs to know about one kind of model. */
+import type { Population } from "../../data/scenario.js";
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import type { Outline } from "../../models/outline.js";
@@ -7,7 +8,8 @@ import type { Demand } from "../../posterior/sampler-demands.js";
 import type { SamplerKind } from "../../samplers/sampler.js";
 import type { Exhibits } from "../../spec/exhibits.js";
 import type { Limits } from "../../spec/limits.js";
-import type { Prediction, Result, Warning } from "../../spec/result.js";
+import type { Effects, EffectsQuestion, PredictOptions, RowAnswer } from "../../spec/questions.js";
+import type { Result, Warning } from "../../spec/result.js";
 import type { SamplerName, SamplerSettings } from "../../spec/sampler-spec.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 
@@ -30,6 +32,8 @@ export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown
   warnings?(model: Model, result: Result): Warning[];
   /** The same, for a kind that also tests its fit against the data. */
   check?(model: Model, result: Result): Pick<Result, "checks" | "warnings">;
-  predict?(outline: ItsOutline, draws: Draws, table: Table): Prediction[];
+  predict?(outline: ItsOutline, draws: Draws, table: Table, options: PredictOptions): RowAnswer[];
+  /** What the response would be if every row had each of some values. */
+  effects?(outline: ItsOutline, draws: Draws, population: Population, question: EffectsQuestion): Effects;
   exhibit?(outline: ItsOutline, draws: Draws): Partial<Exhibits>;
 }

@@ -23,6 +23,7 @@ import { bestModels } from "../../regression/summaries/best-models.js";
 import { onComputedRows } from "../../regression/summaries/computed-rows.js";
 import { correlationsIn } from "../../regression/summaries/correlations.js";
 import { credibleSets } from "../../regression/summaries/credible-sets.js";
+import { effectsOfRegression } from "../../regression/summaries/effects.js";
 import { describeFit } from "../../regression/summaries/fit/fit-scores.js";
 import { describeUnits } from "../../regression/summaries/group-effects.js";
 import { predictRegression } from "../../regression/summaries/prediction.js";
@@ -30,7 +31,8 @@ import { describeSensitivity } from "../../regression/summaries/prior-sensitivit
 import { describeShapes } from "../../regression/summaries/shapes.js";
 import type { Limits } from "../../spec/limits.js";
 import type { RegressionSpec } from "../../spec/model.js";
-import type { Prediction, Result } from "../../spec/result.js";
+import type { PredictOptions, RowAnswer } from "../../spec/questions.js";
+import type { Result } from "../../spec/result.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import type { Findings, ModelKind } from "./kind.js";
 
@@ -74,6 +76,7 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
   describe,
   check: (model: RegressionModel, result: Result): ReturnType<typeof checkFit> =>
     checkFit(model as CheckableModel, result),
-  predict: (outline: RegressionOutline, draws: Draws, given: Table): Prediction[] =>
-    onComputedRows(outline, given, (table) => predictRegression(outline, draws, table)),
+  predict: (outline: RegressionOutline, draws: Draws, given: Table, options: PredictOptions): RowAnswer[] =>
+    onComputedRows(outline, given, (table) => predictRegression(outline, draws, table, options)),
+  effects: effectsOfRegression,
 };

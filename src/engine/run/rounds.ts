@@ -41,6 +41,8 @@ export interface Fitted {
   problem: Problem;
   checkpoints: Checkpoints;
   result: Result;
+  /** As it was read, before any amendment. */
+  table?: Table;
 }
 
 const SLICE_SECONDS = 1;
@@ -101,7 +103,7 @@ export async function runRounds(
       const merged = session.merge(plan, checkpoints, occasion, clock());
       onProgress?.(merged.progress);
       if (occasion === "interim") continue;
-      if (!merged.next) return { problem, checkpoints, result: { ...merged.result, ...clock() } };
+      if (!merged.next) return { problem, checkpoints, table, result: { ...merged.result, ...clock() } };
       plan = merged.next;
       tasks = plan.tasks;
     }

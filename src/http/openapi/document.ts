@@ -24,7 +24,8 @@ function describe(route: Route, tag: string): object {
     const shape = answer.content?.includes("/")
       ? { [answer.content]: { schema: { type: "string" } } }
       : answer.content && content("application/json", answer.content as SchemaName);
-    return [status, { description: answer.description, content: shape }];
+    const alternative = answer.alternative && { [answer.alternative]: { schema: { type: "string" } } };
+    return [status, { description: answer.description, content: shape && { ...shape, ...alternative } }];
   });
   const faults = faultsOf(route).map((status) => [status, { $ref: `#/components/responses/${FAULTS[status].name}` }]);
   return {

@@ -12,7 +12,8 @@ import {
   usageSchema,
 } from "../../spec/job.js";
 import { customSchema, familyName, mixtureSchema, regressionSchema } from "../../spec/model.js";
-import { predictionSchema, resultSchema, warningSchema } from "../../spec/result.js";
+import { effectsQuestionSchema, effectsSchema, predictionSchema, predictOptionsSchema } from "../../spec/questions.js";
+import { resultSchema, warningSchema } from "../../spec/result.js";
 import { samplerSchema } from "../../spec/sampler-spec.js";
 import { dataSchema, extensionSchema, specSchema } from "../../spec/spec.js";
 
@@ -24,6 +25,8 @@ const file = z.string().meta({
 });
 const formatField = z.string().describe("A Format, as JSON.");
 const datasetField = z.string().describe("The id of a data set, in place of data.");
+const rowsFields = { data: file, dataset: datasetField, format: formatField };
+const listField = z.string().describe("A list, between commas or as JSON.");
 
 const REQUESTS = {
   JobRequest: specSchema.extend({ data: dataSchema.optional() }),
@@ -44,6 +47,20 @@ const REQUESTS = {
     .partial(),
   TableRequest: z.strictObject({ data: dataSchema, format: formatSchema.optional() }),
   TableForm: z.strictObject({ data: file, format: formatField.optional() }),
+  PredictionRequest: predictOptionsSchema.extend({ data: dataSchema, format: formatSchema.optional() }),
+  PredictionForm: z
+    .strictObject({ ...rowsFields, copy: listField, times: listField, intervals: z.boolean() })
+    .partial(),
+  EffectsRequest: effectsQuestionSchema.extend({ data: dataSchema.optional(), format: formatSchema.optional() }),
+  EffectsForm: z
+    .strictObject({
+      ...rowsFields,
+      vary: z.string().describe("A column's name, or JSON."),
+      by: listField,
+      time: z.number(),
+    })
+    .partial()
+    .required({ vary: true }),
   Extension: extensionSchema,
   Data: dataSchema,
   Format: formatSchema,
@@ -61,6 +78,7 @@ const ANSWERS = {
   Progress: progressSchema,
   Result: resultSchema,
   Predictions: z.object({ predictions: z.array(predictionSchema).describe("One for each row, in order.") }),
+  Effects: effectsSchema,
   Advice: z.object({ advice: z.array(warningSchema) }),
   Dataset: datasetSchema,
   DatasetList: datasetListSchema,

@@ -1,19 +1,22 @@
-/** What a job has found: its result, its draws, its report, its model file and its predictions. */
+/** What a job has found: its result, its draws, its report, its model file, its predictions and its effects. */
 
 import { sizeOfFields } from "../../jobs/store/job-fields.js";
 import type { JobField, JobRecord } from "../../jobs/store/job-record.js";
 import type { JobStore, StoredJob } from "../../jobs/store/job-store.js";
+import { loadTable, type StoredTable } from "../../jobs/store/tables.js";
 import { TemperaError } from "../../spec/errors.js";
 import { hasEnded } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import { asBuffer } from "../../storage/bytes.js";
 import { withBody } from "../body.js";
+import type { Context } from "../context.js";
 import { download } from "../download.js";
 import { findJob, findRecord, notFound, withSource } from "../lookup.js";
 import type { Exchange } from "../sharing/exchange.js";
 import type { FairSemaphore } from "../sharing/fair-semaphore.js";
-import { LARGE_BYTES } from "../sharing/pools.js";
+import { LARGE_BYTES, type Pools } from "../sharing/pools.js";
 import { sendStaticPage } from "../static-page.js";
+import type { Body } from "../thread/body.js";
 import type { Fitted } from "../thread/fitted.js";
 import { resultJson } from "../views.js";
 import type { Route, RouteGroup } from "./route.js";
@@ -110,8 +113,8 @@ const predict: Route = {
     operationId: "predict",
     summary: "Predict new rows",
     description: "A row that cannot be answered gets an error, and the others are still answered.",
-    body: { json: "TableRequest", form: "TableForm" },
-    answers: { 200: { description: "The predictions.", content: "Predictions" } },
+    body: { json: "PredictionRequest", form: "PredictionForm" },
+    answers: { 200: { description: "The predictions.", content: "Predictions", alternative: "text/csv" } },
     faults: [409],
   },
   async handler(context, request, reply) {
@@ -120,14 +123,46 @@ const predict: Route = {
     const { exchange } = request;
     const job = await findJob(context, request);
     checkHasDraws(job.record);
+    const isCsv = prefersCsv(request.headers.accept);
+    const answer = await withBody(context, request, async (body) => {
+      const fitted = await fittedOf(jobs, job, exchange, memory.draws);
+      const posted = { body, limits, problem: new Uint8Array(fitted.problem) };
+      const { source, options } = await readerOf(pools, body).run(exchange, "readPredictionRequest", posted);
+      return withSource(context, exchange, source, (table) =>
+        pools.results.run(exchange, "predictions", { fitted, table, options, isCsv, limits }),
+      );
+    });
+    return reply.type(isCsv ? "text/csv; charset=utf-8" : "application/json").send(asBuffer(answer));
+  },
+};
+
+const effects: Route = {
+  method: "POST",
+  url: "/v1/jobs/:id/effects",
+  schema: {
+    operationId: "effects",
+    summary: "Estimate effects",
+    description:
+      "What the response would be if every row had each given value, averaged over the rows in each draw " +
+      "(g-computation). The rows are the job's own table, unless data is given.",
+    body: { json: "EffectsRequest", form: "EffectsForm" },
+    answers: { 200: { description: "The means, and each against the first.", content: "Effects" } },
+    faults: [409],
+  },
+  async handler(context, request, reply) {
+    const { jobs, pools, memory } = context;
+    const { exchange } = request;
+    const job = await findJob(context, request);
+    checkHasDraws(job.record);
     const json = await withBody(context, request, async (body) => {
       const fitted = await fittedOf(jobs, job, exchange, memory.draws);
-      // A few rows are read where they are predicted, so that they never wait for submissions.
-      const reader = body.size > LARGE_BYTES ? pools.large : pools.results;
-      const source = await reader.run(exchange, "readRows", { body, limits, problem: new Uint8Array(fitted.problem) });
-      return withSource(context, exchange, source, (table) =>
-        pools.results.run(exchange, "predictions", { fitted, table, limits }),
-      );
+      const posted = { body, limits: context.settings.limits, problem: new Uint8Array(fitted.problem) };
+      const { source, question } = await readerOf(pools, body).run(exchange, "readEffectsRequest", posted);
+      const average = (table: StoredTable): Promise<Uint8Array> =>
+        pools.results.run(exchange, "averagedEffects", { fitted, table, question, isOwn: !source });
+      return source
+        ? withSource(context, exchange, source, average)
+        : withOwnTable(context, exchange, job.record, average);
     });
     return reply.type("application/json").send(asBuffer(json));
   },
@@ -136,8 +171,36 @@ const predict: Route = {
 export const resultRoutes: RouteGroup = {
   name: "Results",
   description: "What a job has found.",
-  routes: [getResult, getDraws, getReport, getModel, predict],
+  routes: [getResult, getDraws, getReport, getModel, predict, effects],
 };
+
+/** A few rows are read where they are answered, so that they never wait for submissions. */
+function readerOf(pools: Pools, { size }: Body): Pools["results"] {
+  return size > LARGE_BYTES ? pools.large : pools.results;
+}
+
+function prefersCsv(accept: string = ""): boolean {
+  const qualityOf = (type: string): number => {
+    const entry = accept.split(",").find((each) => each.split(";")[0].trim().toLowerCase() === type);
+    return entry === undefined ? 0 : Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1);
+  };
+  return qualityOf("text/csv") > qualityOf("application/json");
+}
+
+/** Gives `use` the job's table, once its tenant's share of memory has room for it. */
+function withOwnTable<T>(
+  { jobs, memory }: Context,
+  exchange: Exchange,
+  { id, table: hash, tableBytes, bytes: bound }: JobRecord,
+  use: (table: StoredTable) => Promise<T>,
+): Promise<T> {
+  if (hash === null) throw new TemperaError("invalid_spec", "Effects are of a regression, and this job has no table.");
+  return memory.tables.use(exchange, tableBytes ?? bound, async (): Promise<T> => {
+    const bytes = await loadTable(jobs.database, hash);
+    if (!bytes) throw notFound("job", id);
+    return use({ hash, bytes });
+  });
+}
 
 async function resultOf(jobs: JobStore, record: JobRecord): Promise<Buffer> {
   const result = await resultJson(jobs, record.id);

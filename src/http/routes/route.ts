@@ -13,8 +13,8 @@ export interface RouteSchema {
   headers?: Record<string, string>;
   query?: z.ZodObject;
   body?: { json: SchemaName; form?: SchemaName };
-  /** By status. `content` is the name of a schema, or a media type. */
-  answers: Record<number, { description: string; content?: SchemaName | `${string}/${string}` }>;
+  /** By status. `content` is the name of a schema, or a media type. `alternative` is one that Accept may ask for. */
+  answers: Record<number, { description: string; content?: SchemaName | `${string}/${string}`; alternative?: string }>;
   /** Beyond those that every keyed route, and every id, query and body, can bring. */
   faults?: number[];
 }

@@ -1,19 +1,22 @@
 /** An API thread: all that a request needs done which could hold up the event loop. */
 import { expose } from "../../jobs/threads/threads.js";
 import { holdSameCells } from "./fingerprint.js";
-import { footprint, modelFile, predictions, report, sendDraws } from "./fitted.js";
-import { advise, prepareJob, readDataset, readExtension, readJob, readRows, warmUp } from "./intake.js";
+import { averagedEffects, footprint, modelFile, predictions, report, sendDraws } from "./fitted.js";
+import { advise, prepareJob, readDataset, readExtension, readJob, warmUp } from "./intake.js";
+import { readEffectsRequest, readPredictionRequest } from "./question.js";
 
 const functions = {
   readJob,
   prepareJob,
   advise,
   readDataset,
-  readRows,
+  readPredictionRequest,
+  readEffectsRequest,
   readExtension,
   holdSameCells,
   footprint,
   predictions,
+  averagedEffects,
   report,
   modelFile,
   sendDraws,

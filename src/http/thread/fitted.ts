@@ -1,9 +1,11 @@
 /** What is made from a job's checkpoints on request: predictions, the draws, the model file and the report. */
 import type { MessagePort } from "node:worker_threads";
+import { amended } from "../../data/amend.js";
 import type { Table } from "../../data/table.js";
 import {
   drawsCsv,
   drawsOf,
+  effects,
   exhibits,
   footprintOf,
   type Problem,
@@ -13,7 +15,9 @@ import {
 import type { StoredTable } from "../../jobs/store/tables.js";
 import { noteDropped } from "../../jobs/threads/garbage.js";
 import { sum } from "../../math/statistics.js";
+import { predictionsCsv } from "../../report/prediction-table.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
+import type { EffectsQuestion, PredictOptions } from "../../spec/questions.js";
 import type { Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
 import { decode, decodedBytes } from "../../storage/bytes.js";
@@ -38,14 +42,28 @@ export function footprint(job: Pick<Fitted, "problem" | "spec">): number {
   return footprintOf(problemOf(job));
 }
 
-/** As JSON. A row can take a millisecond, and holds a thread that others wait for, so the rows are bounded. */
-export function predictions(request: { fitted: Fitted; table: StoredTable; limits: Limits }): Uint8Array {
-  const { fitted, limits } = request;
+interface Asked {
+  fitted: Fitted;
+  table: StoredTable;
+}
+
+/** As JSON or CSV. A row can take a millisecond, and holds a thread that others wait for, so the rows are bounded. */
+export function predictions(request: Asked & { options: PredictOptions; isCsv: boolean; limits: Limits }): Uint8Array {
+  const { fitted, options, limits } = request;
   noteUsedUp(fitted);
   const table = decode<Table>(request.table.bytes);
   checkLimit(limits, "predictionRows", table.rows, "The table to predict");
-  const answer = { predictions: predict(problemOf(fitted), fitted.checkpoints, table) };
-  return new TextEncoder().encode(JSON.stringify(answer));
+  const predictions = predict(problemOf(fitted), fitted.checkpoints, table, options);
+  const text = request.isCsv ? predictionsCsv(predictions, undefined, options.times) : JSON.stringify({ predictions });
+  return new TextEncoder().encode(text);
+}
+
+/** As JSON. A job's own table is stored as it was read, before the amendments of its spec. */
+export function averagedEffects(request: Asked & { question: EffectsQuestion; isOwn: boolean }): Uint8Array {
+  const { fitted, question, isOwn } = request;
+  noteUsedUp(fitted);
+  const table = amended(decode<Table>(request.table.bytes), isOwn ? fitted.spec.format : {});
+  return new TextEncoder().encode(JSON.stringify(effects(problemOf(fitted), fitted.checkpoints, table, question)));
 }
 
 export function sendDraws({ fitted, port }: { fitted: Fitted; port: MessagePort }): Promise<void> {

@@ -2,7 +2,7 @@
 import { amended } from "../../data/amend.js";
 import { describeColumns } from "../../data/describe.js";
 import type { Table } from "../../data/table.js";
-import { footprintOf, type Problem, prepare, previewAdvice } from "../../engine/engine.js";
+import { footprintOf, prepare, previewAdvice } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
 import { freeGarbage } from "../../jobs/threads/garbage.js";
 import { warmUpJob } from "../../jobs/threads/jit-warm-up.js";
@@ -25,7 +25,7 @@ import type { Body } from "./body.js";
 import { type Asked, fingerprintOf } from "./fingerprint.js";
 import { optionsIn, specIn } from "./form.js";
 import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
-import { namesDataset, readSource, readTable, type Source, stored } from "./source.js";
+import { namesDataset, readSource, readTable, stored } from "./source.js";
 
 interface Posted {
   body: Body;
@@ -84,14 +84,6 @@ export async function readDataset(
   if (namesDataset(data)) throw faultAt("invalid_spec", "data", "Give the data itself, not a data set.");
   const table = amended(await readTable(data, format, posted.limits), format);
   return { table: stored(table), rows: table.rows, columns: describeColumns(table), sheet: table.sheet };
-}
-
-/** Rows to predict, which are read as the table of `problem` was. */
-export async function readRows(posted: Posted & { problem: Uint8Array }): Promise<Source> {
-  const { data, format } = dataIn(posted);
-  if (namesDataset(data)) return readSource(data, format, posted.limits);
-  const { precedent } = decode<Problem>(posted.problem);
-  return stored(amended(await readTable(data, format, posted.limits, precedent), format));
 }
 
 export function readExtension({ body, limits }: Posted): Extension {

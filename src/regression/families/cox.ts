@@ -14,6 +14,7 @@ import { learnBaselines } from "./cox/baselines.js";
 import { PartialLikelihood } from "./cox/partial-likelihood.js";
 import { RiskSets } from "./cox/risk-sets.js";
 import { survivalPredictive } from "./cox/survival.js";
+import { deathsByKnot, survivalAt } from "./cox/survival-at.js";
 import type { Family, Fitted, Predictive, Source } from "./family.js";
 import type { Likelihood } from "./likelihood.js";
 
@@ -38,7 +39,13 @@ function checkEntry({ spec, table, column, rows }: Source): void {
 
 /** The centre makes η zero for the average row. */
 function learn({ response }: Setting, outcomes: Outcomes): Partial<Response> {
-  return { centre: 0 - weightedMean(outcomes.offset, outcomes.frequencies), ...learnBaselines(response, outcomes) };
+  const baselines = learnBaselines(response, outcomes);
+  return {
+    centre: 0 - weightedMean(outcomes.offset, outcomes.frequencies),
+    ...baselines,
+    deaths: deathsByKnot({ ...response, ...baselines }, outcomes),
+    followUp: outcomes.y.reduce((longest, time) => Math.max(longest, time), 0),
+  };
 }
 
 /**
@@ -111,6 +118,9 @@ export const cox: Family = {
     const offset = outcomes.offset.map((each) => each + response.centre);
     return new PartialLikelihood(response, { ...outcomes, offset }, arena);
   },
-  predictive: ({ response }: Setting): Predictive => survivalPredictive(response),
+  predictive: ({ response }: Setting): Predictive => ({
+    ...survivalPredictive(response),
+    survival: survivalAt(response),
+  }),
   warnings,
 };

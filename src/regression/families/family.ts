@@ -125,7 +125,10 @@ export interface Predictive {
   readonly classes?: readonly number[];
   /** In each draw: what was seen less what was expected, unless that is y less the first expectation. */
   residuals?(outcome: Outcome, draws: RowDraws): Float64Array;
-  predict(draws: RowDraws): Prediction;
+  /** In each draw: the chance of no event by a time. It is NaN at a time of which the model knows nothing. */
+  survival?(time: number, draws: RowDraws): Float64Array;
+  /** Without `hasIntervals` they may be left empty. */
+  predict(draws: RowDraws, hasIntervals?: boolean): Prediction;
   /** Given the averages of the expectations. */
   errors(outcome: Outcome, expected: number[]): Errors;
   /** Scores that compare rows with each other, within each of the given sets. */

@@ -7,7 +7,7 @@ import type { Regression, Response, Setting } from "../regression-outline.js";
 import { censored, censoredScoring, withTypicalValues } from "./censoring.js";
 import { withDispersion } from "./dispersion.js";
 import type { Definition, Distribution } from "./distribution.js";
-import type { Family, Predictive, Source } from "./family.js";
+import type { Family, Predictive, RowDraws, Source } from "./family.js";
 import { withKnownVariance } from "./known-variance.js";
 import type { Likelihood } from "./likelihood.js";
 import { hasNoise, structureOf } from "./measurements.js";
@@ -60,7 +60,14 @@ export function rowFamily(definition: Definition, spec: Partial<Regression>): Fa
     predictive(): Predictive {
       const predictive = rowPredictive(distribution);
       const isCensored = spec.event !== undefined || spec.censoring;
-      return { ...predictive, ...scoring, ...(isCensored && censoredScoring(predictive, !spec.censoring)) };
+      const survival = (y: number, draws: RowDraws): Float64Array =>
+        predictive.cumulative({ y, event: 1, frequency: 1 }, draws)[1].map((upTo) => 1 - upTo);
+      return {
+        ...predictive,
+        ...scoring,
+        ...(isCensored && censoredScoring(predictive, !spec.censoring)),
+        ...(plain.logTails && (isCensored || plain.transform) && { survival }),
+      };
     },
     // A definition's checks of a fit assume its plain distribution.
     warnings: distribution === plain ? warnings : undefined,

@@ -12,10 +12,10 @@ const PREDICTIVE_DRAWS = 512;
 /** An interval's ends are found to this share of the spread. */
 const RESOLUTION = 1 / 1024;
 
-export function summarise(values: Float64Array): Prediction {
+export function summarise(values: Float64Array, hasInterval: boolean = true): Prediction {
   const centre = mean(values);
   if (!Number.isFinite(centre)) return { error: "The row is so far from the fitted data that its mean overflows." };
-  return { mean: centre, interval: centralInterval(values).map(figureOf) };
+  return { mean: centre, interval: hasInterval ? centralInterval(values).map(figureOf) : [] };
 }
 
 function thinned({ eta, own }: RowDraws): RowDraws {
@@ -78,9 +78,9 @@ export function rowPredictive(distribution: Distribution): Predictive & Required
       return [isDiscrete || lower < upper ? cumulative(draws, { ...row, y: isDiscrete ? y - 1 : lower }) : upTo, upTo];
     },
     expectations: (draws: RowDraws): Float64Array[] => [means(draws)],
-    predict(draws: RowDraws): Prediction {
-      const summary = summarise(means(draws));
-      if (!spread || "error" in summary) return summary;
+    predict(draws: RowDraws, hasIntervals: boolean = true): Prediction {
+      const summary = summarise(means(draws), hasIntervals);
+      if (!spread || !hasIntervals || "error" in summary) return summary;
       return { ...summary, ...predictiveInterval(draws) };
     },
     errors: ({ y }: Outcome, [expected]: number[]): Errors => ({ squaredError: (y - expected) ** 2 }),

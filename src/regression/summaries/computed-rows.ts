@@ -1,17 +1,36 @@
 /** A regression's computed columns, made again for rows that were not fitted. */
 import { withComputedAgain } from "../../data/computed.js";
 import type { Table } from "../../data/table.js";
+import { namesIn, parseExpression } from "../../expression/language/syntax.js";
 import type { RegressionOutline } from "../regression-outline.js";
+import { termsOf } from "./new-rows.js";
 
-/** One answer for each row. A row in which a column that the linear predictor needs is undefined gets the reason. */
+/** The columns that the linear predictors need. */
+export function neededBy(outline: RegressionOutline): string[] {
+  const { offset = [], exposure = [] } = outline.spec;
+  return [...termsOf(outline).map(({ name }) => name), offset, exposure].flat();
+}
+
+/** The table's columns that a column is computed from, or else itself. */
+export function sourcesOf({ spec: { computed = {} } }: RegressionOutline, name: string): string[] {
+  if (!Object.hasOwn(computed, name)) return [name];
+  return namesIn(parseExpression({ text: computed[name], path: "model.computed" })).map((use) => use.name);
+}
+
+/** With the reason for each row in which a needed column is undefined. */
+export function computedRows(outline: RegressionOutline, given: Table): { table: Table; faults: Map<number, string> } {
+  const { computed } = outline.spec;
+  return computed
+    ? withComputedAgain(given, computed, new Set(neededBy(outline)))
+    : { table: given, faults: new Map() };
+}
+
+/** One answer for each row. */
 export function onComputedRows<Answer>(
-  { spec, encoding, units = [] }: RegressionOutline,
+  outline: RegressionOutline,
   given: Table,
   answer: (table: Table) => Answer[],
 ): (Answer | { error: string })[] {
-  if (!spec.computed) return answer(given);
-  const fields = [...encoding.terms, ...units.flatMap(({ slopes }) => slopes?.terms ?? [])];
-  const needed = [...fields.map(({ name }) => name), spec.offset ?? [], spec.exposure ?? []].flat();
-  const { table, faults } = withComputedAgain(given, spec.computed, new Set(needed));
+  const { table, faults } = computedRows(outline, given);
   return answer(table).map((each, row) => (faults.has(row) ? { error: faults.get(row) as string } : each));
 }

@@ -38,7 +38,8 @@ interface Kept {
   gapParameters: Float64Array;
 }
 
-const MOST_DRAWS = 4096;
+export const MOST_DRAWS = 4096;
+const MOST_CELLS = 20_000_000;
 /** A new group's effects, and a row's gaps, are averaged over at least this many values. */
 const FEWEST_VALUES = 1024;
 const SWEEPS = 4;
@@ -138,6 +139,11 @@ export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: nu
   });
 }
 
+/** The most rows that can be laid out at once. */
+export function mostRowsOf({ encoding }: RegressionOutline): number {
+  return Math.floor(MOST_CELLS / encoding.scales.length);
+}
+
 /** The same for rows of a table, which need not have been fitted. */
 export function forEachRow(
   outline: RegressionOutline,
@@ -145,14 +151,16 @@ export function forEachRow(
   table: Table,
   rows: Int32Array,
   visit: Visitor,
+  mostDraws: number = MOST_DRAWS,
 ): void {
   withArena((arena) => {
     const [layout, groupings] = [new Layout(outline), randomEffectsOn(outline, table, rows)];
     const { matrix } = new Design(layout, table, rows, arena);
-    const draws = stored.withLatents.thinnedTo(MOST_DRAWS);
+    const draws = stored.withLatents.thinnedTo(mostDraws);
     const cells = gappyCellsOn(outline, table, rows);
     const gaps = cells && { cells, sweeps: SWEEPS };
-    const repeats = groupings.length > 0 || outline.modelledColumns ? Math.ceil(FEWEST_VALUES / draws.length) : 1;
+    const fewest = Math.min(FEWEST_VALUES, mostDraws / 2);
+    const repeats = groupings.length > 0 || outline.modelledColumns ? Math.ceil(fewest / draws.length) : 1;
     forEachOf(
       { layout, outline, matrix, groupings, gaps, offsets: offsetsOn(outline.spec, table, rows) },
       draws,

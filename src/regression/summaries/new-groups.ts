@@ -48,25 +48,26 @@ export function normalScores(draws: number, predictors: number): Float64Array[] 
     : others.map((own) => own.map((score, draw) => Math.SQRT1_2 * (score - first[draw])));
 }
 
-/** In each draw, the mean response averaged over the new effects. Under a log link its integrand peaks at x = the sd. */
-function integratedMeans(
-  predictive: Predictive,
-  draws: RowDraws,
-  centres: Float64Array,
-  sds: Float64Array,
-): Float64Array {
-  const [totals, shifted] = [new Float64Array(sds.length), new Float64Array(sds.length)];
-  const widest = sds.reduce((most, sd) => Math.max(most, sd));
-  const at = { ...draws, eta: draws.eta.with(0, shifted) };
-  let weights = 0;
-  for (let x = -RULE.reach; x <= RULE.reach + Math.min(widest, RULE.farthest); x += RULE.step) {
-    const weight = Math.exp((-x * x) / 2);
-    for (let draw = 0; draw < sds.length; draw++) shifted[draw] = centres[draw] + x * sds[draw];
-    const [means] = predictive.expectations(at);
-    for (let draw = 0; draw < sds.length; draw++) totals[draw] += weight * means[draw];
-    weights += weight;
-  }
-  return totals.map((total) => total / weights);
+/** In each draw, a row's figures averaged over any new effects. Under a log link an integrand peaks at x = the sd. */
+export function integrated(figuresOf: (draws: RowDraws) => Float64Array[]): (draws: GroupDraws) => Float64Array[] {
+  return (draws: GroupDraws): Float64Array[] => {
+    if (!draws.newGroup) return figuresOf(draws);
+    const { centres, sds } = draws.newGroup;
+    const [totals, shifted] = [[] as Float64Array[], new Float64Array(sds.length)];
+    const widest = sds.reduce((most, sd) => Math.max(most, sd));
+    const at = { ...draws, eta: draws.eta.with(0, shifted) };
+    let weights = 0;
+    for (let x = -RULE.reach; x <= RULE.reach + Math.min(widest, RULE.farthest); x += RULE.step) {
+      const weight = Math.exp((-x * x) / 2);
+      for (let draw = 0; draw < sds.length; draw++) shifted[draw] = centres[draw] + x * sds[draw];
+      for (const [figure, values] of figuresOf(at).entries()) {
+        totals[figure] ??= new Float64Array(sds.length);
+        for (let draw = 0; draw < sds.length; draw++) totals[figure][draw] += weight * values[draw];
+      }
+      weights += weight;
+    }
+    return totals.map((total) => total.map((value) => value / weights));
+  };
 }
 
 /**
@@ -75,15 +76,12 @@ function integratedMeans(
  */
 export function overNewGroups(predictive: Predictive): Predictive {
   if (predictive.classes) return predictive;
-  const expectations = (draws: GroupDraws): Float64Array[] =>
-    draws.newGroup
-      ? [integratedMeans(predictive, draws, draws.newGroup.centres, draws.newGroup.sds)]
-      : predictive.expectations(draws);
+  const expectations = integrated(predictive.expectations);
   return {
     ...predictive,
     expectations,
-    predict(draws: GroupDraws): Prediction {
-      const prediction = predictive.predict(draws);
+    predict(draws: GroupDraws, hasIntervals?: boolean): Prediction {
+      const prediction = predictive.predict(draws, hasIntervals);
       if (!draws.newGroup || !("mean" in prediction)) return prediction;
       const average = mean(expectations(draws)[0]);
       if (Number.isFinite(average)) return { ...prediction, mean: average };

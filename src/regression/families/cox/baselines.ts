@@ -17,6 +17,12 @@ export interface Baseline {
   times: Float64Array;
   /** The place of Λ at the first of the times, among the family's latent values. */
   first: number;
+  /** Some events lie between the times. */
+  isThinned: boolean;
+}
+
+function mostKnotsIn(strata: number): number {
+  return clamp(Math.floor(KNOTS.inAllStrata / strata), KNOTS.fewest, KNOTS.most);
 }
 
 function thinned(times: Float64Array, most: number): number[] {
@@ -37,9 +43,8 @@ export function learnBaselines({ strata }: Response, outcomes: Outcomes): Pick<R
     rows.reduce((least, row) => Math.min(least, entry?.[row] ?? 0), Infinity);
   const origins = new Float64Array(1 + levels.length).fill(earliest(range(outcomes.y.length)));
   if (stratum) {
-    const [sets, most] = [new RiskSets(outcomes), Math.floor(KNOTS.inAllStrata / levels.length)];
-    for (const level of levels.keys())
-      knots.push(thinned(sets.strata.get(level)?.times ?? new Float64Array(0), clamp(most, KNOTS.fewest, KNOTS.most)));
+    const [sets, most] = [new RiskSets(outcomes), mostKnotsIn(levels.length)];
+    for (const level of levels.keys()) knots.push(thinned(sets.strata.get(level)?.times ?? new Float64Array(0), most));
     for (const rows of membersOf(stratum)) origins[1 + stratum[rows[0]]] = earliest(rows);
   }
   let end = 0;
@@ -50,11 +55,9 @@ export function learnBaselines({ strata }: Response, outcomes: Outcomes): Pick<R
 /** Without a stratum, that of all the rows together. */
 export function baselineFor({ times = new Float64Array(0), baselines }: Response, stratum: number = -1): Baseline {
   const first = baselines?.ends[stratum] ?? 0;
-  return {
-    origin: baselines?.origins[stratum + 1] ?? 0,
-    times: times.subarray(first, baselines?.ends[stratum + 1]),
-    first,
-  };
+  const own = times.subarray(first, baselines?.ends[stratum + 1]);
+  const most = baselines && stratum >= 0 ? mostKnotsIn(baselines.ends.length - 1) : KNOTS.most;
+  return { origin: baselines?.origins[stratum + 1] ?? 0, times: own, first, isThinned: own.length === most };
 }
 
 /** Gives every baseline's Λ, for the rows' `risks`. */
