@@ -26,6 +26,8 @@ export interface Point {
 export interface ModeOptions {
   /** Where to start, however poor that is, so that the climb ends in the mode that is nearest. */
   from?: Point;
+  /** By column: the values towards which the ridge pulls, in place of zero. */
+  means?: Float64Array;
   /** One in place of the model's. */
   likelihood?: Likelihood;
   /** Values for the first of the coefficients, which are used if they beat a neutral start. */
@@ -66,7 +68,7 @@ export function findMode(
   arena: Arena,
   listed: readonly number[],
   ridge: (column: number) => number,
-  { from, start, parameters, likelihood = model.likelihood, tolerance = 1e-9 }: ModeOptions = {},
+  { from, start, means, parameters, likelihood = model.likelihood, tolerance = 1e-9 }: ModeOptions = {},
 ): Mode {
   const { design } = model;
   const count = listed.length;
@@ -83,8 +85,9 @@ export function findMode(
   columns.set(listed);
   if (from) coefficients.set(listed.map((column) => from.coefficients[column]));
   else if (hasIntercept) coefficients[0] = likelihood.neutralIntercept;
+  const gapOf = (value: number, i: number): number => value - (means?.[listed[i]] ?? 0);
   const penalty = (values: Float64Array): number =>
-    values.reduce((sum, b, i) => sum + (ridge(listed[i]) * b * b) / 2, 0);
+    values.reduce((sum, b, i) => sum + (ridge(listed[i]) * gapOf(b, i) * gapOf(b, i)) / 2, 0);
 
   fit.tryCoefficients(columns, coefficients, count);
   fit.acceptTrial();
@@ -100,7 +103,7 @@ export function findMode(
     const entry = products.among(listed);
     precision.factorShrunk(count, (i, j) => entry(i, j) + (i === j ? ridge(listed[i]) : 0));
     design.columns.project(step, columns, count, derivatives.residuals);
-    for (let i = 0; i < count; i++) step[i] -= ridge(listed[i]) * coefficients[i];
+    for (let i = 0; i < count; i++) step[i] -= ridge(listed[i]) * gapOf(coefficients[i], i);
     precision.solve(step);
     gain = -1;
     for (let halvings = 0; halvings < MOST_HALVINGS && !(gain > -1e-9); halvings++) {
@@ -130,7 +133,11 @@ export function moveToMode(model: RegressionModel, fit: Fit, near?: Float64Array
   withArena((arena) => {
     const columns = model.columnsOf(state.terms);
     const start = near && Float64Array.from(columns, (column) => near[column]);
-    const mode = findMode(model, arena, columns, slabRidge(model, fit.selection), { start, tolerance: ROUGHLY });
+    const mode = findMode(model, arena, columns, slabRidge(model, fit.selection), {
+      start,
+      means: model.slab.means,
+      tolerance: ROUGHLY,
+    });
     for (const [i, column] of columns.entries()) state.coefficients[column] = mode.coefficients[i];
     state.parameters.set(mode.fit.selection.state.parameters);
   });

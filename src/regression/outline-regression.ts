@@ -29,6 +29,7 @@ import { drawsGaps } from "./gaps/column-model.js";
 import { describeGaps, learnColumns } from "./gaps/learn-columns.js";
 import { completePriors } from "./priors/complete-priors.js";
 import { priorInclusionOf } from "./priors/prior-inclusion.js";
+import { statedFor } from "./priors/term-priors.js";
 import type { RegressionInputs, RegressionOutline, Response } from "./regression-outline.js";
 import { checkGroupings, learnGroupings, slopeColumnsIn } from "./terms/learn-groupings.js";
 import { checkFurtherTerms, checkPairCount, learnFurtherTerms, standardises } from "./terms/terms-of.js";
@@ -157,7 +158,10 @@ function outlineOnRows(
   const frequencies = frequenciesOn(asked, table, rows, field.weightScale);
   const encoded = learnEncodings(candidates, rows, frequencies, asked.missing === "model");
   const forced = new Set(asked.alwaysInclude);
-  const free = encodingOfEta(encoded).terms.filter(({ name }) => asked.select !== false && !forced.has(name)).length;
+  const free = encodingOfEta(encoded).terms.filter(
+    ({ name }) =>
+      asked.select !== false && !forced.has(name) && statedFor([name], asked.prior)?.inclusion === undefined,
+  ).length;
   const spec = { ...asked, prior: completePriors(asked.prior, sum(frequencies), free) };
   const plain = { spec, response: { ...field, centre: 0, scale: 1 } };
   const learnt = familyOf(spec).learn?.(plain, outcomesOn(plain, table, rows), standardises(spec));

@@ -70,7 +70,10 @@ export class RegressionModel extends Layout {
       observations: this.observations,
     });
     [this.entryOdds, ...this.furtherOdds] = range(1 + this.linearPredictors - this.predictors).map((predictor) =>
-      entryOdds(spec.prior.inclusion, this.freeMains.filter((term) => this.predictorOf[term] === predictor).length),
+      entryOdds(
+        spec.prior.inclusion,
+        this.freeMains.filter((term) => this.predictorOf[term] === predictor && !this.ownChances.has(term)).length,
+      ),
     );
     this.lineage = this.further.length > 0 ? new Lineage(this) : undefined;
     this.indicatorShift = firstIndicator(outline) - this.firstVariable;

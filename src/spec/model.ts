@@ -24,6 +24,14 @@ const inclusionPrior = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("bernoulli"), probability: z.number().gt(0).lt(1).default(0.5) }),
 ]);
 
+const termPrior = z
+  .strictObject({
+    mean: z.number().optional().describe("Default: 0."),
+    sd: positive.optional().describe("Of a normal prior on its coefficient, or on each difference from the reference."),
+    inclusion: z.number().gt(0, "use exclude for 0").lt(1, "use alwaysInclude for 1").optional(),
+  })
+  .refine(({ mean, sd }) => mean === undefined || sd !== undefined, "give an sd with the mean");
+
 export const familyName = z.enum([
   "gaussian",
   "logistic",
@@ -171,6 +179,10 @@ export const regressionSchema = z.strictObject({
       noise: z
         .strictObject({ shape: positive.default(DEFAULT_NOISE.shape), rate: positive.default(DEFAULT_NOISE.rate) })
         .prefault({}),
+      terms: z
+        .record(columnName, termPrior)
+        .optional()
+        .describe("Variables with a prior of their own, in the data's units."),
     })
     .prefault({}),
 });

@@ -31,12 +31,12 @@ const alone = (...moves) =>
 const stateless = (stepOf) => ({ create: (chain) => ({ state: {}, step: stepOf(chain) }) });
 const someSets = (free) => [free, free.slice(0, 2), free.slice(1)];
 
-/** For the moves that offer only single columns. */
+/** For the moves that offer only single columns with the common priors. */
 const factorFlips = stateless(({ model, fit, context: { random } }) => {
   const flip = new Flip(model, random);
   const pseudoPrior = { means: new Float64Array(model.width), variances: new Float64Array(model.width).fill(0.3) };
   return () => {
-    for (const term of model.free.filter((each) => model.widthOf(each) > 1))
+    for (const term of model.free.filter((each) => !model.isSingle(each) || model.ownChances.has(each)))
       flip.attempt(fit, term, pseudoPrior, Math.log(random.uniform()));
   };
 });

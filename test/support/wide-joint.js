@@ -97,10 +97,14 @@ export class PlainModel {
     const { predictors, alwaysInclude = [], prior } = this.spec;
     const beta = (a, b) => 1 / (1 + random.gamma(b) / random.gamma(a));
     const chance = beta(prior.inclusion.a, prior.inclusion.b);
-    const mains = predictors.filter((name) => alwaysInclude.includes(name) || random.uniform() < chance);
-    const eligible = this.pairs.filter((pair) => pair.every((name) => mains.includes(name)));
+    const forced = this.pairs.filter((pair) => alwaysInclude.includes(pair.join(":")));
+    const isForced = (name) => [...alwaysInclude, ...forced.flat()].includes(name);
+    const mains = predictors.filter(
+      (name) => isForced(name) || random.uniform() < (prior.terms?.[name]?.inclusion ?? chance),
+    );
+    const eligible = this.pairs.filter((pair) => !forced.includes(pair) && pair.every((name) => mains.includes(name)));
     const ofPairs = eligible.length > 0 && beta(1, eligible.length);
-    return { mains, pairs: eligible.filter(() => random.uniform() < ofPairs) };
+    return { mains, pairs: [...forced, ...eligible.filter(() => random.uniform() < ofPairs)] };
   }
 
   drawPrior(random) {
@@ -120,10 +124,16 @@ export class PlainModel {
         levels[p] -= slope * centre;
       });
     const { mains, pairs } = this.drawModel(random);
+    const own = (name) => {
+      const { mean = 0, sd } = spec.prior.terms?.[name] ?? {};
+      return sd && [mean + sd * random.normal()];
+    };
     for (const name of mains) {
       state.set(`in ${name}`, 1);
-      if (typeof data[name][0] === "number") put(name, byPredictor(shared), 0);
-      else {
+      if (typeof data[name][0] === "number") put(name, own(name) ?? byPredictor(shared), 0);
+      else if (spec.prior.terms?.[name]?.sd) {
+        for (const level of levelsOf(data[name]).slice(1)) put(`${name}[${level}]`, own(name), 0);
+      } else {
         const tau = scale * Math.abs(random.normal());
         const baseline = byPredictor(tau);
         for (const level of levelsOf(data[name]).slice(1)) {
@@ -134,7 +144,7 @@ export class PlainModel {
     }
     for (const name of pairs.map((pair) => pair.join(":"))) {
       state.set(`in ${name}`, 1);
-      put(name, byPredictor(shared / sdOf(this.columns.get(name))), meanOf(this.columns.get(name)));
+      put(name, own(name) ?? byPredictor(shared / sdOf(this.columns.get(name))), meanOf(this.columns.get(name)));
     }
     if (this.hasIntercept) for (const [p, level] of levels.entries()) state.set(`(Intercept)${suffixes[p]}`, level);
     // Without an intercept to take them, the columns' centres move the cuts.

@@ -5,6 +5,7 @@ import { faultAt } from "../../spec/errors.js";
 import type { FamilyName, RegressionSpec } from "../../spec/model.js";
 import { familiesWhere, familyInWords, familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
+import { checkTermPriors } from "../priors/term-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupingKeysOf } from "../terms/groups.js";
 import { checkNotCollinear } from "./collinearity.js";
@@ -40,6 +41,8 @@ function checkSize({ priorInclusion }: RegressionOutline, layout: Layout): void 
 }
 
 export function checkFeasible(outline: RegressionOutline, table: Table): void {
-  checkSize(outline, new Layout(outline));
+  const layout = new Layout(outline);
+  checkTermPriors(outline.spec, layout, coefficientPriorOf(outline.spec.prior).isIndependent);
+  checkSize(outline, layout);
   checkNotCollinear(outline, table, "outline");
 }

@@ -6,6 +6,7 @@
 import { range } from "../../math/statistics.js";
 import { familyOf } from "../families/choose-family.js";
 import type { Family } from "../families/family.js";
+import { type Normal, namesOf, statedFor, workingNormal } from "../priors/term-priors.js";
 import type { RegressionInputs } from "../regression-outline.js";
 import { effectsLayoutsOf } from "../terms/random-effects.js";
 import type { FurtherTerm, MainTerm, Term } from "../terms/term.js";
@@ -30,6 +31,9 @@ export class Layout {
   readonly isFree: Uint8Array;
   readonly free: number[];
   readonly forced: number[];
+  /** By term, for those that `prior.terms` names: the prior on each coefficient, and the chance of being in. */
+  readonly ownNormals: Map<number, Normal> = new Map();
+  readonly ownChances: Map<number, number> = new Map();
   /** A column's coefficient is the parameter of this number more: -1 if the intercept is not reported as such. */
   readonly parameterShift: number;
 
@@ -59,12 +63,14 @@ export class Layout {
     }
     const always = new Set(spec.alwaysInclude);
     this.isFree = new Uint8Array(widths.length).fill(1, this.firstVariable);
-    for (const [i, { name, parents }] of this.variables.entries()) {
-      // A pair may be named in either order. It is forced only with its parents.
-      const names = parents.map((parent) => this.mains[parent].name);
-      const isNamed = always.has(name) || (names.length === 2 && always.has(`${names[1]}:${names[0]}`));
-      if (spec.select === false || (isNamed && names.every((each) => always.has(each))))
-        this.isFree[this.firstVariable + i] = 0;
+    for (const [i, variable] of this.variables.entries()) {
+      const [term, names] = [this.firstVariable + i, namesOf(variable, this.variables)];
+      const isNamed = names.some((name) => always.has(name));
+      const hasParents = variable.parents.every((parent) => !this.isFree[this.firstVariable + parent]);
+      if (spec.select === false || (isNamed && hasParents)) this.isFree[term] = 0;
+      const stated = spec.prior.terms && statedFor(names, spec.prior);
+      if (stated?.sd !== undefined) this.ownNormals.set(term, workingNormal(variable, stated, inputs.response.scale));
+      if (stated?.inclusion !== undefined) this.ownChances.set(term, stated.inclusion);
     }
     this.free = range(widths.length).filter((term) => this.isFree[term]);
     this.forced = range(widths.length).filter((term) => !this.isFree[term]);
@@ -90,6 +96,11 @@ export class Layout {
 
   widthOf(term: number): number {
     return this.firstColumn[term + 1] - this.firstColumn[term];
+  }
+
+  /** Whether a term is one column whose prior is the slab's common one. The quickest moves take no other. */
+  isSingle(term: number): boolean {
+    return this.widthOf(term) === 1 && (this.ownNormals.size === 0 || !this.ownNormals.has(term));
   }
 
   parentsOf(term: number): number[] {

@@ -14,8 +14,10 @@ export class IndependentSlab implements Slab {
   readonly learnt: LearntScale[] = [];
   readonly fixed: Slab["fixed"];
   readonly noise: InverseGamma;
+  readonly means: Float64Array;
   private readonly layout: Surroundings["layout"];
-  private readonly interceptSd: number;
+  /** By term: an sd that no scale governs, or 0. */
+  private readonly fixedSds: Float64Array;
   private readonly places: Int32Array;
   /** Most terms share an sd, and a power is slow. */
   private last: { sd: number; precision: number } = { sd: 1, precision: 1 };
@@ -28,10 +30,15 @@ export class IndependentSlab implements Slab {
   ) {
     this.layout = layout;
     this.noise = priors.noise;
-    this.interceptSd = priors.intercept.sd;
+    this.means = new Float64Array(layout.firstColumn[layout.terms]);
+    this.fixedSds = new Float64Array(layout.terms).fill(priors.intercept.sd, 0, layout.firstVariable);
+    for (const [term, { mean, sd }] of layout.ownNormals) {
+      this.means.fill(mean, layout.firstColumn[term], layout.firstColumn[term + 1]);
+      this.fixedSds[term] = sd;
+    }
     this.places = new Int32Array(layout.terms).fill(-1);
     const width = ownScalePrior;
-    const isShared = (term: number): boolean => term >= layout.firstVariable && this.places[term] < 0;
+    const isShared = (term: number): boolean => this.fixedSds[term] === 0 && this.places[term] < 0;
     if (isLearnt) this.learn({ initial: width, logPrior: (s: number): number => logInverseChi(s, width) }, isShared);
     else this.fixed = { initial: width, evidence: this.evidenceOf(isShared) };
     for (const term of range(layout.terms)) {
@@ -55,7 +62,7 @@ export class IndependentSlab implements Slab {
   }
 
   occamFactor(scales: Float64Array, _: number, term?: number): number {
-    if (term !== undefined && term < this.layout.firstVariable) return this.interceptSd;
+    if (term !== undefined && this.fixedSds[term] > 0) return this.fixedSds[term];
     if (term !== undefined && this.places[term] >= 0) return scales[this.places[term]];
     return this.isLearnt ? scales[0] : this.ownScalePrior;
   }

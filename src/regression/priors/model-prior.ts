@@ -1,4 +1,5 @@
 /** The prior on which terms are in. It follows one model as that changes, and gives the odds of its neighbours. */
+import { logit } from "../../math/special.js";
 import type { Layout } from "../design/layout.js";
 import type { Priors } from "../regression-outline.js";
 
@@ -17,10 +18,12 @@ export function entryOdds(prior: Priors["inclusion"], free: number): Float64Arra
 
 /** As it stands, the prior of a regression in which no term needs another. Each linear predictor's terms are apart. */
 export class ModelPrior {
-  /** The number of free variables that are in, further terms apart. */
+  /** The number of free variables that are in, apart from further terms and those with a chance of their own. */
   size: number = 0;
   /** The same by linear predictor. */
   private readonly sizes: Int32Array;
+  /** Those that are in, and have a chance of their own. */
+  private readonly ownIn: Set<number> = new Set();
 
   /** `entryOdds` are by linear predictor. */
   constructor(
@@ -34,6 +37,7 @@ export class ModelPrior {
   reset(terms: readonly number[]): void {
     this.size = 0;
     this.sizes.fill(0);
+    this.ownIn.clear();
     for (const term of terms) this.add(term);
   }
 
@@ -47,7 +51,10 @@ export class ModelPrior {
 
   /** The odds of the model with the term against that without. They are 0 or ∞ if one of the two cannot be. */
   odds(term: number, isIn: boolean): number {
-    const predictor = this.layout.predictorOf[term];
+    const { ownChances, predictorOf } = this.layout;
+    const chance = ownChances.size > 0 ? ownChances.get(term) : undefined;
+    if (chance !== undefined) return chance / (1 - chance);
+    const predictor = predictorOf[term];
     return this.entryOdds[predictor][this.sizes[predictor] - Number(isIn)];
   }
 
@@ -62,7 +69,7 @@ export class ModelPrior {
    */
   weighExits(weights: Float64Array, columns: Int32Array, count: number, entrant: number | undefined): number {
     // Where the prior knows only the model's size, every exit weighs the same.
-    if (this.entryOdds.length === 1 && this.layout.further.length === 0) {
+    if (this.entryOdds.length === 1 && this.layout.further.length === 0 && this.layout.ownChances.size === 0) {
       return this.entryOdds[0][Math.max(0, this.size - Number(entrant === undefined))];
     }
     if (entrant !== undefined) this.add(entrant);
@@ -77,11 +84,18 @@ export class ModelPrior {
     this.entryOdds.forEach((odds, predictor) => {
       for (let k = 0; k < this.sizes[predictor]; k++) total += Math.log(odds[k]);
     });
+    if (this.ownIn.size === 0) return total;
+    // In the layout's order, so that the sum does not depend on the way to this model.
+    for (const [term, chance] of this.layout.ownChances) if (this.ownIn.has(term)) total += logit(chance);
     return total;
   }
 
   protected count(term: number, change: number): void {
-    const { isFree, predictorOf } = this.layout;
+    const { isFree, predictorOf, ownChances } = this.layout;
+    if (ownChances.size > 0 && ownChances.has(term)) {
+      this.ownIn[change > 0 ? "add" : "delete"](term);
+      return;
+    }
     this.size += change * isFree[term];
     this.sizes[predictorOf[term]] += change * isFree[term];
   }

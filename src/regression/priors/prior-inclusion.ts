@@ -12,6 +12,8 @@ type Inclusion = Priors["inclusion"];
 interface Brood {
   children: number[][];
   count: number;
+  /** The chances of the first of those, which are in apart from the rest. */
+  own: number[];
 }
 
 const MOST_ENUMERATED = 18;
@@ -53,59 +55,71 @@ function whenComplete(prior: Inclusion, { children, count }: Brood, forced: numb
   return children.map(({ length }) => byFreeParents[length]);
 }
 
-function byEnumeration(prior: Inclusion, { children, count }: Brood): number[] {
-  const ofSize = sizeDistribution(prior, count, 0).map((chance, k) => chance / choose(count, k));
+function byEnumeration(prior: Inclusion, { children, count, own }: Brood): number[] {
+  const shared = count - own.length;
+  const ofSize = sizeDistribution(prior, shared, 0).map((chance, k) => chance / choose(shared, k));
   const masks = children.map((parents) => sum(parents.map((parent) => 1 << parent)));
   const totals = children.map(() => 0);
   const sizes = new Uint8Array(1 << count);
   for (let model = 0; model < sizes.length; model++) {
     sizes[model] = sizes[model >> 1] + (model & 1);
+    const chance = own.reduce(
+      (all, each, i) => all * ((model >> i) & 1 ? each : 1 - each),
+      ofSize[sizes[model >> own.length]],
+    );
     let eligible = 0;
     for (const mask of masks) eligible += Number((model & mask) === mask);
-    for (let i = 0; i < masks.length; i++)
-      if ((model & masks[i]) === masks[i]) totals[i] += ofSize[sizes[model]] / (1 + eligible);
+    for (let i = 0; i < masks.length; i++) if ((model & masks[i]) === masks[i]) totals[i] += chance / (1 + eligible);
   }
   return totals;
 }
 
-function bySimulation(prior: Inclusion, { children, count }: Brood): number[] {
+function bySimulation(prior: Inclusion, { children, count, own }: Brood): number[] {
+  const sharedIn = (given: number[]): number => given.filter((parent) => parent >= own.length).length;
   const random = new Random("prior inclusion");
   const draws = Math.ceil(
     clamp(SIMULATED.work / children.length / (count + children.length), SIMULATED.fewest, SIMULATED.most),
   );
   const isIn = new Uint8Array(count);
   const eligibleGiven = (given: number[]): number => {
-    for (let parent = 0, taken = given.length, seen = taken; parent < count; parent++) {
+    for (let parent = 0, taken = sharedIn(given), seen = taken; parent < count; parent++) {
       isIn[parent] = 1;
       if (given.includes(parent)) continue;
-      isIn[parent] = Number(random.uniform() < nextChance(prior, taken, seen++));
-      taken += isIn[parent];
+      isIn[parent] = Number(random.uniform() < (own[parent] ?? nextChance(prior, taken, seen++)));
+      if (parent >= own.length) taken += isIn[parent];
     }
     return children.reduce((total, [a, b]) => total + (isIn[a] ?? 1) * (isIn[b] ?? 1), 0);
   };
   return children.map((given) => {
     let total = 0;
     for (let draw = 0; draw < draws; draw++) total += 1 / (1 + eligibleGiven(given));
-    return (chanceOfAll(prior, given.length) * total) / draws;
+    const chance = given.reduce((all, parent) => all * (own[parent] ?? 1), chanceOfAll(prior, sharedIn(given)));
+    return (chance * total) / draws;
   });
 }
 
 function ofKind(prior: Inclusion, layout: Layout, parentLists: number[][]): number[] {
-  const parents = [...new Set(parentLists.flat())];
+  const { ownChances } = layout;
+  const parents = [...new Set(parentLists.flat())].sort(
+    (a, b) => Number(ownChances.has(b)) - Number(ownChances.has(a)),
+  );
   const places = new Map(parents.filter((term) => layout.isFree[term]).map((term, place) => [term, place]));
   const brood = {
     children: parentLists.map((list) => list.flatMap((term) => places.get(term) ?? [])),
     count: places.size,
+    own: parents.flatMap((term) => ownChances.get(term) ?? []),
   };
   const arity = parentLists[0].length;
-  if (parentLists.length === choose(parents.length, arity))
+  if (brood.own.length === 0 && parentLists.length === choose(parents.length, arity))
     return whenComplete(prior, brood, parents.length - places.size, arity);
   return places.size <= MOST_ENUMERATED ? byEnumeration(prior, brood) : bySimulation(prior, brood);
 }
 
 export function priorInclusionOf(prior: Inclusion, layout: Layout): Float64Array {
   const { variables, further, firstVariable, isFree } = layout;
-  const chances = Float64Array.from(variables, (_, i) => (isFree[firstVariable + i] ? inclusionProbability(prior) : 1));
+  const chances = Float64Array.from(variables, (_, i) =>
+    isFree[firstVariable + i] ? (layout.ownChances.get(firstVariable + i) ?? inclusionProbability(prior)) : 1,
+  );
   for (const kind of new Set(further.map((term) => term.kind))) {
     const members = range(variables.length).filter((i) => variables[i].kind === kind && isFree[firstVariable + i]);
     if (members.length === 0) continue;

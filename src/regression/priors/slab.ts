@@ -1,11 +1,12 @@
 /**
- * What a prior on the included coefficients offers. Given its scales and the noise variance σ², it is normal about zero,
+ * What a prior on the included coefficients offers. Given its scales and the noise variance σ², it is normal about `means`,
  * with precision diag(`precisionOf`) + XᵀX / gσ² on the slopes.
  */
 import type { Random } from "../../math/random.js";
 import type { Quadratic } from "../quadratic.js";
 import type { Priors } from "../regression-outline.js";
 import type { Term } from "../terms/term.js";
+import type { Normal } from "./term-priors.js";
 
 export interface InverseGamma {
   shape: number;
@@ -38,6 +39,8 @@ export interface Slab {
   readonly fixed?: Pick<LearntScale, "initial" | "evidence">;
   /** The prior on σ² once the coefficients are integrated out. */
   readonly noise: InverseGamma;
+  /** By column. They are zero, but for terms with a prior of their own. */
+  readonly means: Float64Array;
   precisionOf(term: number, scales: Float64Array): number;
   g(scales: Float64Array): number;
   /**
@@ -60,6 +63,7 @@ export interface Surroundings {
     readonly variables: Term[];
     readonly firstVariable: number;
     readonly firstColumn: Int32Array;
+    readonly ownNormals: ReadonlyMap<number, Normal>;
     columnsOf(terms: readonly number[]): number[];
   };
   priors: Priors;

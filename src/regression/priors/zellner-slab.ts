@@ -13,6 +13,7 @@ export class ZellnerSlab implements Slab {
   readonly learnt: LearntScale[] = [];
   readonly fixed: Slab["fixed"];
   readonly noise: InverseGamma;
+  readonly means: Float64Array;
   readonly ownScalePrior: number = Number.NaN;
 
   /** g is `usual` or, if it `isLearnt`, the square of the one scale, and inverse-gamma(1/2, `usual` / 2). */
@@ -23,6 +24,7 @@ export class ZellnerSlab implements Slab {
   ) {
     // The flat intercept takes one degree of freedom.
     this.noise = { shape: -layout.firstVariable / 2, rate: 0 };
+    this.means = new Float64Array(layout.firstColumn[layout.terms]);
     const width = Math.sqrt(usual);
     const evidence = ({ terms, coefficients, noiseVariance }: Position): { count: number; squares: number } => {
       const columns = layout.columnsOf(terms.filter((term) => term >= layout.firstVariable));

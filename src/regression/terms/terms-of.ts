@@ -7,6 +7,7 @@ import { faultAt, quote } from "../../spec/errors.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import { familyOf } from "../families/choose-family.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
+import { statedFor } from "../priors/term-priors.js";
 import type { Regression, RegressionInputs } from "../regression-outline.js";
 import { CurveTerm, FEWEST_CURVE_VALUES, learnCurve } from "./curve.js";
 import { ExchangeableFactor } from "./exchangeable-factor.js";
@@ -30,20 +31,22 @@ export function mainTermsOf({ spec, encoding, furtherPredictors = [] }: Regressi
   const [isScaled, family] = [standardises(spec), familyOf(spec)];
   const isExchangeable = spec.prior.factor === "exchangeable" && coefficientPriorOf(spec.prior).isIndependent;
   let end = 0;
-  const termOf = (field: Field, isCentred: boolean): MainTerm => {
+  const termOf = (field: Field, isCentred: boolean, name: string): MainTerm => {
     end += widthOf(field);
     const [centres, scales] = [encoding.centres, encoding.scales].map((all) => all.subarray(end - widthOf(field), end));
-    if (isExchangeable && widthOf(field) > 1) return new ExchangeableFactor(field, centres);
-    if (isScaled) return new PlainColumns(field, { centres, scales });
-    const applied = { centres: isCentred ? centres : centres.map(() => 0), scales: scales.map(() => 1) };
+    // A factor's own prior is the same for each difference, so its dummies keep one unit.
+    const hasOwnPrior = widthOf(field) > 1 && statedFor([name], spec.prior)?.sd !== undefined;
+    if (isExchangeable && !hasOwnPrior && widthOf(field) > 1) return new ExchangeableFactor(field, centres);
+    if (isScaled && !hasOwnPrior) return new PlainColumns(field, { centres, scales });
+    const applied = { centres: isScaled || isCentred ? centres : centres.map(() => 0), scales: scales.map(() => 1) };
     return new PlainColumns(field, { centres, scales }, applied);
   };
   const firstFurther = encoding.terms.length - furtherPredictors.length;
   return encoding.terms.map((field, i) => {
     const further = family.furtherPredictors?.find(({ name }) => name === furtherPredictors[i - firstFurther]);
     return further
-      ? inPredictor(termOf(field, further.isCentred), further.name)
-      : termOf(field, family.intercept === "none");
+      ? inPredictor(termOf(field, further.isCentred, `${field.name}@${further.name}`), further.name)
+      : termOf(field, family.intercept === "none", field.name);
   });
 }
 

@@ -4,7 +4,7 @@ import { type Call, faultIn } from "./syntax.js";
 
 const WAYS: [names: string, way: string][] = [
   ["poly polym", "Write s(x) for a curve, or x + I(x^2) for a quadratic."],
-  ["ns bs rcs pspline lo gp fp", "Write s(x), which is x and a natural cubic spline."],
+  ["ns nsk bs rcs pspline lo gp fp", "Write s(x), which is x and a natural cubic spline."],
   ["te ti t2", "Write s(a) + s(b) + a:b."],
   ["scale", "Write the column alone: every predictor is standardised, and reported in its own units."],
   ["mean sd median sum var rank quantile", "A computed column reads only its own row, so write the number itself."],
@@ -17,7 +17,7 @@ const WAYS: [names: string, way: string][] = [
   ["as.numeric as.integer as.double unclass", "Write the column alone: one that holds numbers is read as numbers."],
   ["is.na", 'Gaps are handled by "missing". To make them a level, write a word in their cells.'],
   ["interaction", "Write a * b."],
-  ["cluster frailty gr", "Write (1 | group)."],
+  ["cluster frailty frailty.gaussian frailty.gamma frailty.t gr", "Write (1 | group)."],
   ["Error", "Write each stratum as a random intercept, such as (1 | block) or (1 | block/plot)."],
   ["tt", "Split each row at the times of change, and write Surv(from, to, event)."],
   ["ridge", 'Write the columns alone, and give each an sd in "prior.terms".'],

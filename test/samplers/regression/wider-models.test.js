@@ -32,6 +32,24 @@ const interacting = {
     ["b", "c"],
   ],
 };
+const terms = {
+  a: { mean: 0.7, sd: 0.25 },
+  b: { inclusion: 0.2 },
+  group: { mean: -0.5, sd: 0.6, inclusion: 0.7 },
+};
+const ownPriors = { prior: { terms } };
+const forcedPair = {
+  ...interacting,
+  alwaysInclude: ["a:c"],
+  prior: { terms: { b: { inclusion: 0.85 }, c: { mean: -0.6, sd: 0.2 }, "a:b": { mean: 0.4, sd: 0.3 } } },
+};
+const OF_OWN_PRIORS = [
+  "sweeps",
+  "partnered flips",
+  "compensated jumps",
+  "flips from a pseudo-prior",
+  "flips onto a flat side",
+];
 const MOVES = { ...LONE_MOVES, "mode jumps beside flips": modeJumpsBesideFlips };
 const PROBLEMS = [
   ...familyName.options.map((family) => ["auto", family, "a factor", {}]),
@@ -46,6 +64,13 @@ const PROBLEMS = [
   ["auto", "ordinal", "sweeps alone and a learnt scale", { prior: cauchy }, "sweeps"],
   ["auto", "ordinal", "partnered flips alone", {}, "partnered flips"],
   ["auto", "student-t", "partnered flips alone and interactions", interacting, "partnered flips"],
+  ["auto", "gaussian", "priors of their own", ownPriors],
+  ["auto", "logistic", "a forced pair", forcedPair],
+  ["auto", "gaussian", "priors of their own and units", { ...ownPriors, randomIntercept: ["pair"] }],
+  ["auto", "gaussian", "priors of their own and variance proposals alone", ownPriors, "variance proposals"],
+  ...OF_OWN_PRIORS.map((move) => ["auto", "logistic", `priors of their own and ${move} alone`, ownPriors, move]),
+  ["tempered", "gaussian", "priors of their own", ownPriors],
+  ["adaptive-ims", "gaussian", "a forced pair", { ...interacting, alwaysInclude: ["a:c"] }],
   ["tempered", "ordinal", "units", { randomIntercept: ["pair"] }],
   ["auto", "student-t", "mode jumps", {}, "mode jumps beside flips"],
   ["auto", "ordinal", "mode jumps", {}, "mode jumps beside flips"],
@@ -132,6 +157,7 @@ test.each([
     {},
     ({ likelihood }) => Object.assign(likelihood, { own: { ...likelihood.own, logPrior: ([x]) => -x } }),
   ],
+  ["a prior of its own without its mean", "logistic", ownPriors, ({ slab }) => slab.means.fill(0)],
   ["a factor's scale from the wrong prior", "gaussian", {}, ({ slab }) => Object.assign(slab, { ownScalePrior: 3 })],
 ])("%s is caught", (_, family, keys, spoil) => {
   const kind = regression.samplers.auto;

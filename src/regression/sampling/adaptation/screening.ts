@@ -20,7 +20,7 @@ export function screenFrom(model: IntegratedModel): (term: number) => number {
 
   return (term: number): number => {
     if (!model.has(term) && model.prior.odds(term, false) === 0) return 0;
-    if (regression.widthOf(term) > 1) return chanceOfFactor(model, term);
+    if (!regression.isSingle(term)) return chanceOfFactor(model, term);
     if (model.has(term)) return 1;
     const logOdds = ifUnlikely(term);
     if (logOdds !== undefined) return inverseLogit(logOdds);

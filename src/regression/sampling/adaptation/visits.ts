@@ -102,15 +102,13 @@ export class Visits {
     );
     state.steps = Math.ceil(Math.max(4, 1.5 * sum(chances)) + this.neglected / VARIABLES_PER_STEP);
     state.includedShare = sum(chances.map((chance, term) => chance * this.probabilities[term]));
-    const seldom = free.filter(
-      (term) => this.model.widthOf(term) > 1 && this.probabilities[term] * state.steps < SELDOM,
-    );
+    const seldom = free.filter((term) => !this.model.isSingle(term) && this.probabilities[term] * state.steps < SELDOM);
     state.dropShare = Math.min(0.5, DROPS_PER_SELDOM_VISIT * sum(seldom.map((term) => this.probabilities[term])));
     // Earlier screenings fade rather than vanish: in wide data each is costly, and may be the only one to see a variable.
     state.screenings /= 2;
   }
 
   private shareOf(term: number): number {
-    return this.isSwept && this.model.widthOf(term) === 1 ? SWEPT_SHARE : 1;
+    return this.isSwept && this.model.isSingle(term) && !this.model.ownChances.has(term) ? SWEPT_SHARE : 1;
   }
 }

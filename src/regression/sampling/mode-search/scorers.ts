@@ -160,6 +160,7 @@ export class ModeScorer extends Scorer {
     const options = {
       start: Float64Array.from(columns, (column) => means[positions[column]] ?? 0),
       from: this.from,
+      means: model.slab.means,
       tolerance: ROUGHLY,
     };
     const remainder = withArena((arena) => {

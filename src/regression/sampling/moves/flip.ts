@@ -20,8 +20,9 @@ export type FallsShort = (fit: Fit, needed: number, term: number, steps: Float64
 function independentRatio(model: RegressionModel): SlabRatio {
   return ({ state }: Selection, term: number, values: Float64Array): number => {
     const [precision, width] = [model.slab.precisionOf(term, state.scales), model.widthOf(term)];
+    const mean = model.slab.means[model.firstColumn[term]];
     let squares = 0;
-    for (let i = 0; i < width; i++) squares += values[i] * values[i];
+    for (let i = 0; i < width; i++) squares += (values[i] - mean) * (values[i] - mean);
     return (width * Math.log(precision) - precision * squares) / 2;
   };
 }

@@ -1,9 +1,9 @@
 /**
  * Hamiltonian Monte Carlo (Duane, Kennedy, Pendleton and Roweth 1987; Neal 2011) on the included coefficients β. With RᵀR
- * the inverse mass matrix, D the prior's precision and p a standard normal momentum, leapfrog steps follow
+ * the inverse mass matrix, D and μ the prior's precision and mean, and p a standard normal momentum, leapfrog steps follow
  * dβ/ds = Rᵀp and dp/ds = R ∇log π(β), and the end is accepted with
  *
- *   log α = H(β, p) - H(β', p'),   H = -t log ℓ(β) + βᵀDβ / 2 + pᵀp / 2.
+ *   log α = H(β, p) - H(β', p'),   H = -t log ℓ(β) + (β - μ)ᵀD(β - μ) / 2 + pᵀp / 2.
  *
  * The schedule's move takes the surrogate's posterior precision as its mass matrix.
  */
@@ -46,6 +46,7 @@ export class HamiltonianMove {
   private readonly gradient: Float64Array;
   private readonly work: Float64Array;
   private readonly gradientAlong: Gradient;
+  private readonly means: Float64Array;
 
   constructor(
     model: RegressionModel,
@@ -55,6 +56,7 @@ export class HamiltonianMove {
   ) {
     const byColumn = (): Float64Array => arena.doubles(model.width + 2);
     this.random = random;
+    this.means = model.slab.means;
     this.position = byColumn();
     this.momentum = byColumn();
     this.gradient = byColumn();
@@ -102,8 +104,10 @@ export class HamiltonianMove {
     const { position, momentum } = this;
     const { size, columns } = this.mass.state;
     let twice = 0;
-    for (let i = 0; i < size; i++)
-      twice += momentum[i] * momentum[i] + this.mass.ridge[columns[i]] * position[i] * position[i];
+    for (let i = 0; i < size; i++) {
+      const gap = position[i] - this.means[columns[i]];
+      twice += momentum[i] * momentum[i] + this.mass.ridge[columns[i]] * gap * gap;
+    }
     return twice / 2;
   }
 
@@ -117,7 +121,8 @@ export class HamiltonianMove {
     const { fit, position, momentum, gradient, work, mass } = this;
     const { size, columns } = mass.state;
     for (let i = 0; i < size; i++)
-      gradient[i] = fit.inverseTemperature * gradient[i] - mass.ridge[columns[i]] * position[i];
+      gradient[i] =
+        fit.inverseTemperature * gradient[i] - mass.ridge[columns[i]] * (position[i] - this.means[columns[i]]);
     mass.whiten(gradient, work);
     addScaled(momentum, momentum, work, time, size);
   }

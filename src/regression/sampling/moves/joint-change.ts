@@ -51,9 +51,11 @@ export class JointChange {
       const [column, term] = [this.columns[i], model.termOf[this.columns[i]]];
       const [before, after] = [coefficients[column], coefficients[column] + this.steps[i]];
       const precision = model.slab.precisionOf(term, scales);
-      if (!flips.includes(term)) total -= (precision * (after * after - before * before)) / 2;
-      else if (selection.has(term)) total -= normalLogDensity(before, 0, precision ** -0.5);
-      else total += normalLogDensity(after, 0, precision ** -0.5);
+      const mean = model.slab.means[column];
+      const [from, to] = [before - mean, after - mean];
+      if (!flips.includes(term)) total -= (precision * (to * to - from * from)) / 2;
+      else if (selection.has(term)) total -= normalLogDensity(from, 0, precision ** -0.5);
+      else total += normalLogDensity(to, 0, precision ** -0.5);
       // An intercept that the family's own parameters absorb has their prior too.
       const own = column + model.parameterShift < 0 && model.likelihood.own;
       if (own) total += own.logPrior(parameters, after) - own.logPrior(parameters, before);

@@ -22,9 +22,7 @@ const SCALE = 0.6;
 
 /** By term: 1 if it is free, is one column, and has the slab's common scale. */
 export function loneColumnsOf(model: RegressionModel): Uint8Array {
-  return model.isFree.map((isFree, term) =>
-    Number(isFree && model.widthOf(term) === 1 && model.slab.scaleOf(term) < 0),
-  );
+  return model.isFree.map((isFree, term) => Number(isFree && model.isSingle(term) && model.slab.scaleOf(term) < 0));
 }
 
 export abstract class LineFlip {

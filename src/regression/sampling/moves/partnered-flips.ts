@@ -71,12 +71,11 @@ export class PartneredFlips extends LineFlip implements Move {
   }
 
   protected tryStep(_: number, step: number): number {
-    const { coefficients } = this.fit.selection.state;
     this.model.design.columns.combine(this.direction, undefined, this.columns, this.steps, this.count);
     let ofPrior = 0;
     for (let i = 1; i < this.count; i++) {
       const shift = step * this.steps[i];
-      ofPrior -= this.priorPrecision(i) * shift * (coefficients[this.columns[i]] + shift / 2);
+      ofPrior -= this.priorPrecision(i) * shift * (this.fromPriorMean(i) + shift / 2);
     }
     return this.fit.inverseTemperature * this.fit.tryAlong(this.direction, step) + ofPrior;
   }
@@ -130,11 +129,16 @@ export class PartneredFlips extends LineFlip implements Move {
     let curvature = fit.inverseTemperature * shape[1];
     for (let i = 0; i < this.count; i++) {
       const pull = this.priorPrecision(i) * steps[i];
-      slope -= pull * (coefficients[columns[i]] + step * steps[i]);
+      slope -= pull * (this.fromPriorMean(i) + step * steps[i]);
       curvature += pull * steps[i];
     }
     this.line.precision = curvature;
     this.line.mean = coefficients[columns[0]] + step + slope / curvature;
+  }
+
+  private fromPriorMean(place: number): number {
+    const column = this.columns[place];
+    return this.fit.selection.state.coefficients[column] - this.model.slab.means[column];
   }
 
   private priorPrecision(place: number): number {

@@ -35,11 +35,13 @@ export function bytesOfMatrices(outline: RegressionOutline, matrices: number): n
 }
 
 export function refuseUnfit(name: SamplerName, outline: RegressionOutline): void {
-  const { units, variableOf } = outline;
+  const { spec, units, variableOf } = outline;
   if (drawsGaps(outline)) {
     const message = `The ${name} sampler cannot model gaps. Use auto or tempered, or set missing to "drop".`;
     throw faultAt("invalid_spec", "sampler.type", message);
   }
+  if (spec.prior.terms)
+    throw faultAt("invalid_spec", "sampler.type", `The ${name} sampler takes no prior.terms. Use auto or tempered.`);
   if (units)
     throw faultAt(
       "invalid_spec",

@@ -11,7 +11,8 @@
  * keeps the posterior π. The move is Liu's (1996) Metropolised Gibbs step: with W the total weight, it goes from x to
  * another y with probability w(y) / max(W - w(x), W - w(y)).
  *
- * A factor, or a block of terms that parts two modes, is flipped whole by a Metropolis step: α = π(γ') / π(γ).
+ * A factor, a term with a normal prior of its own, or a block of terms that parts two modes, is flipped whole by a
+ * Metropolis step: α = π(γ') / π(γ).
  */
 import type { Random } from "../../../math/random.js";
 import { inverseLogit } from "../../../math/special.js";
@@ -108,9 +109,7 @@ export class AddDeleteSwap {
     }
     if (visits.state.dropShare > 0 && random.uniform() < visits.state.dropShare) return this.dropFactor(carried);
     const term = visits.state.table.draw(random);
-    return integrated.regression.widthOf(term) === 1
-      ? this.visitColumn(term, carried)
-      : this.visitFactor(term, carried);
+    return integrated.regression.isSingle(term) ? this.visitColumn(term, carried) : this.visitFactor(term, carried);
   }
 
   private noteAddition(term: number): void {
@@ -190,7 +189,7 @@ export class AddDeleteSwap {
     const { regression, posterior } = this.integrated;
     const { columns, size } = posterior.state;
     const term = size > 0 ? regression.termOf[columns[this.random.below(size)]] : -1;
-    return regression.isFree[term] === 1 && regression.widthOf(term) > 1 && this.flipFactor(term, carried, false);
+    return regression.isFree[term] === 1 && !regression.isSingle(term) && this.flipFactor(term, carried, false);
   }
 
   /** Its exits are proposed more often than its entries, in the ratio 1 + (chance of a drop) / (chance of a visit). */

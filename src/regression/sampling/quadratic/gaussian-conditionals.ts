@@ -1,8 +1,8 @@
 /**
  * Exact draws of a conjugate regression's coefficients and noise variance, from its sufficient statistics. At inverse
- * temperature t, with the slab's diagonal precision D and its g,
+ * temperature t, with the slab's diagonal precision D, its means μ and its g,
  *
- *   β | σ² is normal with precision P = (t + 1/g) XᵀX / σ² + D and mean P⁻¹ t Xᵀy / σ²;
+ *   β | σ² is normal with precision P = (t + 1/g) XᵀX / σ² + D and mean P⁻¹ (t Xᵀy / σ² + D μ);
  *   σ² | β is inverse-gamma(a + t n / 2, b + t |y - Xβ|² / 2), where the slab gives a and b.
  */
 import type { Random } from "../../../math/random.js";
@@ -58,11 +58,12 @@ export class GaussianConditionals {
     if (ofPrior > 0 && firstVariable > 0) ridge.precisions[0] = -observations * ofPrior;
   }
 
-  /** βᵀDβ at the posterior's mean. */
+  /** βᵀD(β - μ) at the posterior's mean. */
   get ridgeSquares(): number {
     const { size, columns, means } = this.posterior.state;
     let total = 0;
-    for (let i = 0; i < size; i++) total += this.ridge.precisions[columns[i]] * means[i] * means[i];
+    for (let i = 0; i < size; i++)
+      total += this.ridge.precisions[columns[i]] * means[i] * (means[i] - this.model.slab.means[columns[i]]);
     return total;
   }
 
@@ -105,6 +106,7 @@ export class GaussianConditionals {
       const value = values[i];
       const slope = posterior.quadratic.slope(columns[i]);
       precisionForm += (2 * value - means[i]) * slopeWeight * slope - ridge.precisions[columns[i]] * value * value;
+      precisionForm += (2 * value - means[i]) * posterior.pullOfPrior(columns[i]);
       withResponse += value * slope;
       coefficients[columns[i]] = value;
     }

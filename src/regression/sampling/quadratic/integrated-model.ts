@@ -6,7 +6,8 @@
  *
  *   log BF = μ² λ / 2 - log(Occam factor),
  *
- * where the Occam factor is s √λ under an independent prior with sd s, and √(1 + t g) under a g-prior.
+ * where the Occam factor is s √λ under an independent prior with sd s, and √(1 + t g) under a g-prior. A prior
+ * mean m takes off m² / 2s² more.
  */
 import { weighExits } from "../../../math/kernels/square-ops.js";
 import { gather } from "../../../math/kernels/vector-ops.js";
@@ -37,7 +38,7 @@ export class IntegratedModel {
   private readonly random: Random;
   private readonly scales: ScaleProposals;
 
-  /** The posterior's ridge is that of `ridge`. */
+  /** The posterior's ridge is that of `ridge`, and it is given the slab's means. */
   constructor(
     readonly regression: RegressionModel,
     readonly posterior: NormalPosterior,
@@ -47,9 +48,10 @@ export class IntegratedModel {
     const { width, free, firstColumn } = regression;
     this.prior = regression.newModelPrior();
     this.random = random;
+    if (regression.ownNormals.size > 0) posterior.priorMeans = regression.slab.means;
     this.weights = arena.doubles(width + 2);
     this.canLeave = arena.doubles(width);
-    for (const term of free) this.canLeave[firstColumn[term]] = Number(regression.widthOf(term) === 1);
+    for (const term of free) this.canLeave[firstColumn[term]] = Number(regression.isSingle(term));
     this.scales = new ScaleProposals(regression, posterior, ridge, random);
   }
 
@@ -239,7 +241,8 @@ export class IntegratedModel {
   logBayesFactor(term: number, mean: number, precision: number): number {
     const factor = this.ridge.occamFactor(term);
     const penalty = this.regression.slab.isIndependent ? factor * Math.sqrt(precision) : factor;
-    return 0.5 * mean * mean * precision - Math.log(penalty);
+    const score = (this.posterior.priorMeans?.[this.regression.firstColumn[term]] ?? 0) / factor;
+    return 0.5 * mean * mean * precision - Math.log(penalty) - 0.5 * score * score;
   }
 
   private logBayesFactorOfEntrant(term: number): number {

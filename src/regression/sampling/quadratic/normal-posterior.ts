@@ -18,7 +18,7 @@ const REFINEMENTS = 2;
 const FIRST_CAPACITY = 16;
 
 interface State {
-  /** The precision is `curvatureWeight` XᵀWX + diag(`ridge`), and its product with the mean is `slopeWeight` Xᵀz. */
+  /** The precision is `curvatureWeight` XᵀWX + diag(`ridge`), and its product with the mean is `slopeWeight` Xᵀz plus the prior's pull. */
   curvatureWeight: number;
   slopeWeight: number;
   size: number;
@@ -48,6 +48,8 @@ export class NormalPosterior {
   private readonly before: Float64Array;
   private readonly bases: { vector: Float64Array; mean: number; variance: number }[] = [];
   isTentative: boolean = false;
+  /** By column, if any is not zero. */
+  priorMeans: Float64Array | undefined;
 
   constructor(
     private readonly arena: Arena,
@@ -116,9 +118,14 @@ export class NormalPosterior {
     const ridge = this.ridge[column];
     if (unexplained + Math.max(0, ridge) < CANCELLED * curvature) return this.probeByRows(column);
     this.entrantPrecision = Math.max(0, unexplained) + ridge;
-    const pull = slopeWeight * quadratic.slope(column) - dot(cross, means, size);
+    const pull = slopeWeight * quadratic.slope(column) + this.pullOfPrior(column) - dot(cross, means, size);
     this.entrantMean = pull / this.entrantPrecision;
     return ridge > 0 || unexplained > 0;
+  }
+
+  /** The prior's precision times its mean. */
+  pullOfPrior(column: number): number {
+    return this.priorMeans ? this.ridge[column] * this.priorMeans[column] : 0;
   }
 
   /** Lets the column just probed enter. */
@@ -275,7 +282,9 @@ export class NormalPosterior {
     let precision = curvatureWeight * Math.max(0, squares) + ridge[column];
     for (let i = 0; i < size; i++) precision += ridge[columns[i]] * loadings[i] * loadings[i];
     this.entrantPrecision = precision;
-    this.entrantMean = (slopeWeight * slope) / precision;
+    let pull = slopeWeight * slope + this.pullOfPrior(column);
+    for (let i = 0; i < size; i++) pull -= loadings[i] * this.pullOfPrior(columns[i]);
+    this.entrantMean = pull / precision;
     return ridge[column] > 0 || squares > COLLINEAR * quadratic.diagonal(column);
   }
 

@@ -45,7 +45,9 @@ export class VariationalFit {
     this.scratch.selection.state.parameters.set(parameters);
     integrated.ridge.adopt(scales);
     const [columns, ridge] = [model.columnsOf(terms), slabRidge(model, selection)];
-    withArena((arena) => surrogate.learn(findMode(model, arena, columns, ridge, { parameters }).fit));
+    withArena((arena) =>
+      surrogate.learn(findMode(model, arena, columns, ridge, { parameters, means: model.slab.means }).fit),
+    );
     for (let round = 0; ; round++) {
       surrogate.retune(round > 0 ? DAMPING : 0);
       integrated.posterior.clear();

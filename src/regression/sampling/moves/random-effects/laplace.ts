@@ -55,6 +55,7 @@ export class Laplace {
   readonly mode: Point;
   private readonly list: Int32Array;
   private readonly ridges: number[];
+  private readonly means: number[];
   /** The offset, and what the other columns and groupings add to it. */
   private readonly rest: Float64Array;
   private readonly eta: Float64Array;
@@ -83,6 +84,7 @@ export class Laplace {
     this.list = arena.integers(columns.length);
     this.list.set(columns);
     this.ridges = columns.map(slabRidge(model, selection));
+    this.means = columns.map((column) => model.slab.means[column]);
     this.ofEffects = new BlockDiagonal(grouping.width, grouping.blocks);
     this.crossing = columns.map(() => arena.doubles(grouping.size));
     this.ofCoefficients = new BlockDiagonal(columns.length, 1);
@@ -110,7 +112,7 @@ export class Laplace {
 
   /** log p(β, u, Σ, the family's parameters) + t log ℓ, less a constant. */
   logDensity({ coefficients, effects }: Point, given: Variances, derivatives?: Derivatives): number {
-    const { eta, grouping, ridges, columns } = this;
+    const { eta, grouping, ridges, means, columns } = this;
     const { design, likelihood } = this.model;
     const { covariance, parameters } = given;
     design.columns.combine(eta, this.rest, this.list, coefficients, columns.length);
@@ -120,7 +122,7 @@ export class Laplace {
       this.t * likelihood.evaluate(eta, parameters, derivatives) +
       (likelihood.own?.logPrior(parameters, intercept) ?? 0) +
       covariance.logJoint(covariance.scatterOf(effects), grouping.blocks) -
-      coefficients.reduce((total, value, i) => total + (ridges[i] * value * value) / 2, 0)
+      coefficients.reduce((total, value, i) => total + (ridges[i] * (value - means[i]) * (value - means[i])) / 2, 0)
     );
   }
 
@@ -205,7 +207,7 @@ export class Laplace {
 
   /** Sets `step`, and returns the gain that it promises. */
   private newtonStep({ covariance }: Variances): number {
-    const { mode, step, grouping, crossing, ridges, t } = this;
+    const { mode, step, grouping, crossing, ridges, means, t } = this;
     const { coefficients, effects } = step;
     const { residuals } = this.derivatives;
     grouping.project(effects, residuals);
@@ -214,7 +216,7 @@ export class Laplace {
     this.ofEffects.solveLower(effects);
     this.model.design.columns.project(coefficients, this.list, crossing.length, residuals);
     for (const [i, column] of crossing.entries())
-      coefficients[i] = t * coefficients[i] - ridges[i] * mode.coefficients[i] - dot(column, effects);
+      coefficients[i] = t * coefficients[i] - ridges[i] * (mode.coefficients[i] - means[i]) - dot(column, effects);
     this.ofCoefficients.solveLower(coefficients);
     const gain = (dot(coefficients, coefficients) + dot(effects, effects)) / 2;
     this.solveUpper(step);

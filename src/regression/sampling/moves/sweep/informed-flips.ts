@@ -32,6 +32,8 @@ export class InformedFlips extends LineFlip {
   ) {
     super(model, fit, random);
     this.isOffered = loneColumnsOf(model);
+    // The prior odds here go by the model's size alone.
+    for (const term of model.ownChances.keys()) this.isOffered[term] = 0;
     this.rough = model.roughColumns;
     this.products = arena.doubles(BATCH + ROUGH_SPARE);
     this.totalWeight = totalWeightOf(model, arena);
