@@ -51,7 +51,7 @@ export interface Distribution {
   logDensity: string;
   /** Fisher's information on `eta`, where minus the curvature of `logDensity` would serve proposals badly. */
   information?: string;
-  /** `logDensity` is concave in `eta`. */
+  /** `logDensity` is concave in `eta`, and the parameters give it no rival modes. */
   isConcave?: boolean;
   parameters?: Parameter[];
   /** Formulas read these by name, as they do `eta`. */

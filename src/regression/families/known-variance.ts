@@ -5,5 +5,10 @@ import { SIGMA } from "./measurements.js";
 const HETEROGENEITY: Parameter = { ...SIGMA, logPrior: (square: number): number => -(square + Math.log(square)) / 2 };
 
 export function withKnownVariance(distribution: Distribution): Distribution {
-  return { ...withSubstitute(distribution, "sigma", "sqrt(variance + sigma^2)"), parameters: [HETEROGENEITY] };
+  return {
+    ...withSubstitute(distribution, "sigma", "sqrt(variance + sigma^2)"),
+    parameters: [HETEROGENEITY],
+    // σ decides how the rows are weighed, so the fit to the precise ones and the fit to all alike can both be modes.
+    isConcave: false,
+  };
 }

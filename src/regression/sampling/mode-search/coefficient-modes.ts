@@ -1,13 +1,15 @@
 /** Looks for other modes of the coefficients than the one that a chain is in, where the likelihood is not concave. */
 import { inverse, Matrix } from "ml-matrix";
 import { type Arena, withArena } from "../../../math/kernels/arena.js";
-import { range } from "../../../math/statistics.js";
+import type { Random } from "../../../math/random.js";
+import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
 import { climbAtOnce } from "./climb.js";
+import { flipped } from "./mode-search.js";
 import { ModeScorer } from "./scorers.js";
 
 /** The coefficients are by column. */
@@ -18,10 +20,16 @@ export interface CoefficientMode extends Point {
   score: number;
 }
 
+/** A climb starts from a fit to some of the rows, or to all of them with the family's parameters held at a multiple. */
+export type Start =
+  { rows: (model: RegressionModel, columns: number[], random: Random) => number[] } | { multiple: number };
+
 /** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
 const FEWEST_COLUMNS = 12;
 /** Two points are in different modes if the log posterior between them falls this far below both. */
 const VALLEY = 1;
+/** A climb that ends this far below the chain has found nothing, and may have run off to where nothing can be computed. */
+const HOPELESS = 60;
 const TOLERANCE = 0.02;
 const NUDGE = 1e-4;
 
@@ -95,48 +103,88 @@ function pointOf(model: RegressionModel, columns: number[], values: Float64Array
   return { coefficients, parameters: parameters.slice() };
 }
 
+function scored(scorer: ModeScorer, terms: number[]): CoefficientMode {
+  const score = scorer.score(terms);
+  const { coefficients, parameters } = scorer.selection.state;
+  // A mode is about as wide in the logarithm of a parameter wherever it lies.
+  const ofWidth = sum(parameters.map(Math.log));
+  return {
+    terms: scorer.terms,
+    score: score + ofWidth,
+    coefficients: coefficients.slice(),
+    parameters: parameters.slice(),
+  };
+}
+
 /** Selects variables afresh within the mode that a point is in. */
 export function modeAround(model: RegressionModel, context: Context, terms: number[], from: Point): CoefficientMode {
   return withArena((arena) => {
     const scorer = new ModeScorer(model, { ...context, arena }, from);
-    const score = scorer.score(climbAtOnce(scorer, terms).terms);
-    const { coefficients, parameters } = scorer.selection.state;
-    return { terms: scorer.terms, score, coefficients: coefficients.slice(), parameters: parameters.slice() };
+    return scored(scorer, climbAtOnce(scorer, terms).terms);
   });
 }
 
-/**
- * Fits some of the rows, and climbs from that fit on them all. Returns the mode that it reaches, unless that is the
- * selection's own or one of the `known`.
- */
-export function rivalOf(
-  model: RegressionModel,
-  selection: Selection,
-  known: Point[],
-  subset: (model: RegressionModel, columns: number[], random: Context["random"]) => number[],
-  context: Context,
-): CoefficientMode | undefined {
-  const { outcomes, outline, design } = model;
+/** The same mode in each model that has one variable more or less. */
+export function modesBeside(model: RegressionModel, context: Context, terms: number[], from: Point): CoefficientMode[] {
+  return withArena((arena) => {
+    const scorer = new ModeScorer(model, { ...context, arena }, from);
+    return model.freeMains.map((term) => scored(scorer, flipped(terms, [term])));
+  });
+}
+
+/** The chain's terms, and others at random. */
+function termsOfClimb(model: RegressionModel, selection: Selection, random: Random): number[] {
   const terms = [...selection.state.terms];
-  let room = Math.min(FEWEST_COLUMNS, design.rows / 10) - model.columnsOf(terms).length;
-  for (const term of room > 0 ? context.random.shuffle(model.freeMains) : []) {
+  let room = Math.min(FEWEST_COLUMNS, model.observations / 4) - model.columnsOf(terms).length;
+  for (const term of room > 0 ? random.shuffle(model.freeMains) : []) {
     if (selection.has(term) || model.widthOf(term) > room) continue;
     terms.push(term);
     room -= model.widthOf(term);
   }
-  const [columns, ridge] = [model.columnsOf(terms), slabRidge(model, selection)];
+  return terms;
+}
+
+function optionsOf(start: Start, model: RegressionModel, columns: number[], random: Random, arena: Arena): ModeOptions {
+  const { outcomes, outline, design, likelihood } = model;
+  if ("multiple" in start)
+    return { parameters: Float64Array.from(likelihood.own?.initial ?? [], (value) => start.multiple * value) };
   const frequencies = new Float64Array(design.rows);
-  for (const row of subset(model, columns, context.random)) frequencies[row] = outcomes.frequencies[row];
+  for (const row of start.rows(model, columns, random)) frequencies[row] = outcomes.frequencies[row];
+  return { likelihood: model.family.likelihood(outline, { ...outcomes, frequencies }, arena) };
+}
+
+/** Climbs from a start. Returns the mode that it reaches, unless that is the selection's own or one of the `known`. */
+export function rivalOf(
+  model: RegressionModel,
+  selection: Selection,
+  known: Point[],
+  start: Start,
+  context: Context,
+): CoefficientMode | undefined {
+  const terms = termsOfClimb(model, selection, context.random);
+  const [columns, ridge] = [model.columnsOf(terms), slabRidge(model, selection)];
+  const isRival = (point: Point): boolean =>
+    withArena((arena) => {
+      const used = range(model.width).filter(
+        (j) => columns.includes(j) || [point, ...known].some((each) => each.coefficients[j]),
+      );
+      const posterior = new LogPosterior(model, selection, used, arena);
+      const [there, here] = [point, selection.state].map((each) => posterior.at(posterior.positionOf(each)));
+      return (
+        there > here - HOPELESS &&
+        [selection.state, ...known].every((other) => posterior.hasValleyBetween(point, other))
+      );
+    });
   const reached = withArena((arena) => {
-    const likelihood = model.family.likelihood(outline, { ...outcomes, frequencies }, arena);
-    const ofSubset = findMode(model, arena, columns, ridge, { likelihood, tolerance: ROUGHLY });
-    const from = pointOf(model, columns, ofSubset.coefficients, ofSubset.fit.selection.state.parameters);
-    const { coefficients, fit } = findMode(model, arena, columns, ridge, { from, tolerance: TOLERANCE });
-    const point = pointOf(model, columns, coefficients, fit.selection.state.parameters);
-    const used = range(model.width).filter((j) => columns.includes(j) || known.some((each) => each.coefficients[j]));
-    const posterior = new LogPosterior(model, selection, used, arena);
-    return [selection.state, ...known].every((other) => posterior.hasValleyBetween(point, other)) ? point : undefined;
+    const climb = (options: ModeOptions): Point => {
+      const { coefficients, fit } = findMode(model, arena, columns, ridge, options);
+      return pointOf(model, columns, coefficients, fit.selection.state.parameters);
+    };
+    const from = climb({ ...optionsOf(start, model, columns, context.random, arena), tolerance: ROUGHLY });
+    return climb({ from, tolerance: TOLERANCE });
   });
+  if (!isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);
-  return reached && modeAround(model, context, free, reached);
+  const mode = modeAround(model, context, free, reached);
+  return isRival(mode) ? mode : undefined;
 }

@@ -1,12 +1,15 @@
 /**
  * Jumps between modes of the coefficients (Tjelmeland and Hegstad 2001), which a likelihood that is not concave can have:
- * a robust fit may follow a cluster of leverage points, or ignore it. Each chain looks for them on its own as warm-up begins.
+ * a robust fit may follow a cluster of leverage points or ignore it, and a meta-regression may follow its precise rows or
+ * weigh all alike. Each chain looks for them on its own as warm-up begins.
  *
  * Mode m has a set of terms, and a multivariate t distribution q_m fitted to their coefficients and to the logarithms of
  * the family's parameters. The move picks modes a and b at random. If a's terms are in and b's others are out, it exchanges
  * a's for b's, draws x' from q_b, holds any other terms still, and accepts with
  *
  *   α = [π(x') / q_b(x')] / [π(x) / q_a(x)].
+ *
+ * π is the density of x, so it has the Jacobian of those logarithms. An entrant's own scale is drawn from its prior, and cancels.
  */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { withArena } from "../../../math/kernels/arena.js";
@@ -15,20 +18,34 @@ import { logGamma } from "../../../math/special.js";
 import { range, sum, sumOfSquares } from "../../../math/statistics.js";
 import type { Point } from "../../mode.js";
 import { drawOwnScale } from "../../priors/slab.js";
-import { type CoefficientMode, LogPosterior, modeAround, rivalOf } from "../mode-search/coefficient-modes.js";
+import {
+  type CoefficientMode,
+  LogPosterior,
+  modeAround,
+  modesBeside,
+  rivalOf,
+  type Start,
+} from "../mode-search/coefficient-modes.js";
 import { fewRows, neighbours } from "../mode-search/row-subsets.js";
 import { setFreeTerms } from "../mode-search/starts.js";
 import type { Iteration, Move, MoveKind } from "../move.js";
 import type { SurrogateChain } from "../surrogate-chain.js";
 import { JointChange } from "./joint-change.js";
 
-const CLIMBS = 6;
+const STARTS: Start[] = [
+  { multiple: 1e-5 },
+  ...range(6).map((turn) => ({ rows: turn % 2 === 0 ? neighbours : fewRows })),
+];
+/** Where there is one rival there are often more, so a chain that has found one goes on to so many climbs. */
+const ALL_CLIMBS = 5 * STARTS.length;
+/** A model with no more columns than this gets the modes beside its best one too. */
+const NARROW = 8;
 /** In rows × columns². A larger model is not searched. */
 const COSTLIEST_CLIMB = 2e8;
-const MOST_MODES = 4;
+const MOST_MODES = 8;
 const MOST_COLUMNS = 60;
 /** In log posterior below the best mode: how far one is kept, and how far some chains start in it. */
-const BELOW_BEST = { kept: 16, started: 6 };
+const BELOW_BEST = { kept: 16, started: 6, beside: 4 };
 const NEWTON_STEPS = 2;
 const FREEDOM = 8;
 
@@ -81,10 +98,13 @@ export class ModeJump implements Move {
   step({ isWarmup }: Iteration): void {
     const { state } = this;
     const { random } = this.chain.context;
-    if (isWarmup && state.climbs < CLIMBS) this.search(state.climbs++);
+    const climbs = state.modes.length > 0 ? ALL_CLIMBS : STARTS.length;
+    if (isWarmup && state.climbs < climbs) this.search(state.climbs++);
+    else if (isWarmup && state.climbs < ALL_CLIMBS + 1) this.surround();
     if (isWarmup && !state.isPlaced) this.place();
     const { modes } = state;
-    if (modes.length > 1) this.attempt(modes[random.below(modes.length)], modes[random.below(modes.length)]);
+    // With an attempt for each mode, about one starts from the mode that the chain is in.
+    for (const _ of modes) this.attempt(modes[random.below(modes.length)], modes[random.below(modes.length)]);
   }
 
   restart(): void {
@@ -123,12 +143,28 @@ export class ModeJump implements Move {
     const { model, selection, context } = this.chain;
     if (model.design.rows * model.columnsOf(selection.state.terms).length ** 2 > COSTLIEST_CLIMB) return;
     const known = this.state.modes.map((mode) => this.pointOf(mode));
-    const rival = rivalOf(model, selection, known, turn % 2 === 0 ? neighbours : fewRows, context);
+    const rival = rivalOf(model, selection, known, STARTS[turn % STARTS.length], context);
     if (!rival) return;
     const free = selection.state.terms.filter((term) => model.isFree[term]);
     if (known.length === 0) this.add(modeAround(model, context, free, selection.state));
     this.add(rival);
     this.state.isPlaced = false;
+  }
+
+  /**
+   * Ends the search. A variable may enter only if the family's parameters move with it, as the share of zeros does with
+   * the mean. No other move does that, so the best mode's close neighbours become modes too.
+   */
+  private surround(): void {
+    const { model, selection, context } = this.chain;
+    this.state.climbs = ALL_CLIMBS + 1;
+    if (model.width > NARROW || model.groupings.length > 0) return;
+    const free = selection.state.terms.filter((term) => model.isFree[term]);
+    if (this.state.modes.length === 0) this.add(modeAround(model, context, free, selection.state));
+    const [best] = this.state.modes;
+    for (const mode of best ? modesBeside(model, context, best.state.terms, this.pointOf(best)) : []) {
+      if (Math.abs(mode.score - best.state.score) < BELOW_BEST.beside) this.add(mode);
+    }
   }
 
   /** Chains take turns at the modes that are near the best, so that they disagree unless the jumps pass between those. */
