@@ -1,19 +1,17 @@
 // Seeded mixtures whose main mode is easy to miss, and the check of a result's evidence against an independent one.
-import { Random } from "#src/math/random.js";
 import { mean, range, variance } from "#src/math/statistics.js";
+import { toolsFor } from "./awkward-tools.js";
 import { mixtureEvidence } from "./mixture-evidence.js";
 
 /** A reference with a larger standard error than this checks nothing. */
 const LARGEST_ERROR = 0.15;
 
-function toolsFor(random) {
-  const between = (low, high) => low * (high / low) ** random.uniform();
-  const whole = (low, high) => Math.round(between(low, high));
+function withClusters(tools) {
+  const { random, between, whole } = tools;
   const cluster = (rows, at, sd) => range(rows).map(() => at + sd * random.normal());
-  const oneOf = (...options) => options[random.below(options.length)];
   /** Unit normals in a line from 0. */
   const bulk = (count, gap = between(3, 9)) => range(count).map((k) => cluster(whole(60, 400), k * gap, 1));
-  return { random, between, whole, cluster, oneOf, bulk };
+  return { ...tools, cluster, bulk };
 }
 
 /** Each gives the rows in their true `groups`, the number of `components` to fit, and any `rate` of the variances' prior. */
@@ -61,9 +59,9 @@ export const KINDS = {
 };
 
 export function awkwardTable(kind, seed) {
-  const random = new Random("awkward", kind, seed);
-  const { groups, components, rate } = KINDS[kind](toolsFor(random));
-  const y = random.shuffle(groups.flat());
+  const tools = withClusters(toolsFor(kind, seed));
+  const { groups, components, rate } = KINDS[kind](tools);
+  const y = tools.random.shuffle(groups.flat());
   const sd = Math.sqrt(variance(y));
   const prior = {
     mean: { mean: mean(y), sd: 2 * sd },

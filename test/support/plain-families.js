@@ -4,24 +4,38 @@
 
 const sumOf = (values) => values.reduce((total, value) => total + value, 0);
 const logistic = (x) => 1 / (1 + Math.exp(-x));
-const logRising = (from, count) => sumOf(Array.from({ length: count }, (_, i) => Math.log(from + i)));
 const logNormal = (z, sigma) => -0.5 * z * z - Math.log(sigma * Math.sqrt(2 * Math.PI));
 
-/** By Simpson's rule on the tail. */
-function normalBelow(z) {
-  if (z > 0) return 1 - normalBelow(-z);
-  const [steps, step] = [4000, 9 / Math.max(1, -z / 4) / 4000];
-  let total = 0;
-  for (let i = 0; i <= steps; i++)
-    total += (i % steps === 0 ? 1 : 2 + 2 * (i % 2)) * Math.exp(logNormal(z - i * step, 1));
-  return (total * step) / 3;
+/** log [from (from + 1) ... (from + count - 1)] */
+export function logRising(from, count) {
+  if (count === 0) return 0;
+  if (from > 1e7 * count) return count * Math.log(from + (count - 1) / 2);
+  if (count > 30) return logGamma(from + count) - logGamma(from);
+  let product = 1;
+  for (let i = 0; i < count; i++) product *= from + i;
+  return Math.log(product);
 }
 
-/** By Stirling's series, thirty steps up. */
+/** By a series near the middle, and by Laplace's continued fraction in the tail. */
+export function logNormalBelow(z) {
+  if (z > 0) return Math.log1p(-Math.exp(logNormalBelow(-z)));
+  let total = 0;
+  if (z < -3) {
+    for (let k = 50; k > 0; k--) total = k / (total - z);
+    return logNormal(z, 1) - Math.log(total - z);
+  }
+  for (let k = 3, term = z; term < -1e-17; k += 2) {
+    total += term;
+    term *= (z * z) / k;
+  }
+  return Math.log(0.5 + total * Math.exp(logNormal(z, 1)));
+}
+
+/** By Stirling's series, twenty steps up. */
 function logGamma(x) {
-  const z = x + 30;
-  const series = 1 / (12 * z) - 1 / (360 * z ** 3) + 1 / (1260 * z ** 5);
-  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - logRising(x, 30);
+  const z = x + 20;
+  const series = (1 / 12 - (1 / 360 - 1 / (1260 * z * z)) / (z * z)) / z;
+  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - logRising(x, 20);
 }
 
 function drawCount(mean, random) {
@@ -87,7 +101,7 @@ export const PLAIN_FAMILIES = {
     draw: ([eta], _, random) => Number(random.uniform() < logistic(eta)),
   },
   probit: {
-    logDensity: (y, [eta]) => Math.log(normalBelow(y ? eta : -eta)),
+    logDensity: (y, [eta]) => logNormalBelow(y ? eta : -eta),
     draw: ([eta], _, random) => Number(random.normal() < eta),
   },
   poisson: {
@@ -126,7 +140,8 @@ export const PLAIN_FAMILIES = {
     trials: TRIALS,
     logDensity(y, [eta], [shape]) {
       const [a, b] = betaOf(eta, shape);
-      return logBeta(a + y, b + TRIALS - y) - logBeta(a, b) - logBeta(y + 1, TRIALS - y + 1) - Math.log(TRIALS + 1);
+      const logChoices = logRising(TRIALS - y + 1, y) - logRising(1, y);
+      return logChoices + logRising(a, y) + logRising(b, TRIALS - y) - logRising(shape, TRIALS);
     },
     draw(eta, own, random) {
       const chance = drawShare(eta, own, random);

@@ -5,6 +5,7 @@ import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
 import { awkwardTable, KINDS } from "../../support/awkward-tables.js";
 import { PLAIN_FAMILIES } from "../../support/plain-families.js";
+import { plainPosterior } from "../../support/plain-posterior.js";
 import { generate } from "../../support/tables.js";
 
 async function fitted(columns, model, run = {}) {
@@ -35,10 +36,34 @@ test.each(range(16).map((i) => 24 + i))("counts near a million strand no chain, 
   expect(parameters.slice(1).map((each) => each.mean)).toEqual(slopes.map((slope) => expect.closeTo(slope, 2)));
 });
 
-test.each(Object.keys(KINDS))("%s", async (kind) => {
-  const { columns, model, checked, faultsOf } = awkwardTable(kind, "test");
+async function expectRight(kind, seed) {
+  const { columns, model, checked, faultsOf } = awkwardTable(kind, seed);
   expect(checked).toBeGreaterThan(0);
   expect(faultsOf(await fitted(columns, model, { targetEss: 300 }))).toEqual([]);
+}
+
+test.each(KINDS.designs)("%s", (kind) => expectRight(kind, "test"));
+
+test.each(KINDS.responses.slice(1))("%s", (kind) => expectRight(kind, 1));
+
+test.each(Object.keys(PLAIN_FAMILIES).map((family, seed) => [family, seed]))(
+  "outlying responses, under %s",
+  (_, seed) => expectRight("outlying responses", seed),
+);
+
+test.each([20, 22, 23])("a meta-regression finds the fit to its precise rows, in table %d", (seed) =>
+  expectRight("precise studies that disagree with vague ones", seed),
+);
+
+test("a climb that runs off to where nothing can be computed starts no chain", async () => {
+  const x = [...[-0.268, 0.363, -0.991, 0.832].flatMap((value) => [value, value, value]), 6.43];
+  const y = [0.105, 0.174, 0.249, 0.608, 0.73, 0.915, 1.27, 1.86, 2.94, 1.84, 2.73, 3.7, 46.6];
+  const columns = { x, y, w: x.map((_, row) => (row < 12 ? 6 : 1)) };
+  const model = { family: "weibull", predictors: ["x"], dispersion: ["x"], weights: "w" };
+  const slopeIn = ({ parameters }) => parameters.find(({ name }) => name === "x").mean;
+  const exact = slopeIn(plainPosterior(columns, model));
+  for (const seed of range(4))
+    expect(slopeIn(await fitted(columns, model, { seed, chains: 8, maxSeconds: 20 }))).toBeCloseTo(exact, 1);
 });
 
 test.each([
