@@ -1,8 +1,12 @@
 /** Has a thread do one step, and says how that changes the job. */
 
+import { LostBlob } from "../src/jobs/blobs/blobs.js";
+import { isOutage } from "../src/jobs/outage.js";
 import {
   deadlineOf,
+  type Fits,
   lengthOf,
+  lengthOfFits,
   lengthOfOpening,
   type Merge,
   type Opening,
@@ -10,6 +14,8 @@ import {
   type Step,
   secondsLeftOf,
 } from "../src/jobs/queue/steps.js";
+import type { Part } from "../src/jobs/store/batch-parts.js";
+import { fitLost, fitted, pausedFieldOf } from "../src/jobs/store/batch-transitions.js";
 import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
 import type { JobStore } from "../src/jobs/store/job-store.js";
 import { type Cost, merged, opened, sliced } from "../src/jobs/store/transitions.js";
@@ -17,6 +23,7 @@ import { noteDropped, withSlowHeapGrowth } from "../src/jobs/threads/garbage.js"
 import type { Spent } from "../src/jobs/threads/stopwatch.js";
 import type { Threads } from "../src/jobs/threads/threads.js";
 import { sum } from "../src/math/statistics.js";
+import { messageOf, TemperaError } from "../src/spec/errors.js";
 import { type Limits, MEGABYTE } from "../src/spec/limits.js";
 import { type JobInputs, JobInputsCache, type Used } from "./job-inputs.js";
 import { Pools } from "./pools.js";
@@ -26,6 +33,7 @@ import { Overrun, Watchdog } from "./watchdog.js";
 export interface Outcome {
   transition: (record: JobRecord) => JobRecord;
   fields: Fields;
+  part?: Part;
   /** The work that storing it adds to the job. */
   iterations: number;
   /** For how long it had a thread. */
@@ -43,7 +51,7 @@ export class Executor {
   constructor(
     private readonly jobs: JobStore,
     threads: number,
-    limits: Limits,
+    private readonly limits: Limits,
     private readonly stopping: AbortSignal,
     private readonly overrunSeconds: number,
   ) {
@@ -57,7 +65,8 @@ export class Executor {
 
   /** Undefined if the thread was ended because its work was no longer wanted. Throws an `Overrun`. */
   async perform(record: JobRecord, step: Step): Promise<Outcome | undefined> {
-    const givesWayIn = step.kind === "slice" ? lengthOf(record, step).leastSeconds : Infinity;
+    const length = step.kind === "slice" ? lengthOf(record, step) : step.kind === "fits" && lengthOfFits(record, step);
+    const givesWayIn = length ? length.leastSeconds : Infinity;
     const deadline = deadlineOf(record, step, this.overrunSeconds);
     const watchdog = new Watchdog(
       this.jobs,
@@ -69,6 +78,7 @@ export class Executor {
     );
     try {
       return await withSlowHeapGrowth(record.bytes, () => {
+        if (step.kind === "fits") return this.fits(record, step, watchdog);
         if (step.kind === "opening") return this.opening(record, step, watchdog);
         return step.kind === "slice" ? this.slice(record, step, watchdog) : this.merge(record, step, watchdog);
       });
@@ -139,6 +149,49 @@ export class Executor {
       iterations: 0,
       seconds: cost().seconds,
     };
+  }
+
+  /** A fit that ends its thread, by its memory or its time, is the only one to fail. */
+  private async fits(record: JobRecord, step: Fits, { pause, signal }: Watchdog): Promise<Outcome> {
+    const [costOf, start] = [meter(record), performance.now()];
+    const { next, end, lost } = step;
+    const at = new Int32Array(new SharedArrayBuffer(4)).fill(-1);
+    const order = { next, end, lost, pause, at, seconds: lengthOfFits(record, step).seconds, limits: this.limits };
+    try {
+      const { part, paused, ...report } = await this.onThread(record, async (threads, inputs) =>
+        threads.run("fits", { ...order, inputs, saved: await this.pausedFitOf(record, step) }, signal),
+      );
+      noteDropped(2 * (paused?.length ?? 0) + report.resultBytes);
+      const saveSeconds = paused && (report.saveSeconds ?? 0) + paused.length / BYTES_PER_SECOND;
+      const cost = costOf(report);
+      return {
+        transition: (current) => fitted(current, step, { ...report, saveSeconds }, cost()),
+        fields: paused ? { [pausedFieldOf(step)]: paused } : {},
+        part: report.count > 0 ? part : undefined,
+        iterations: 0,
+        seconds: cost().seconds,
+      };
+    } catch (error) {
+      const [index, cause] = [Atomics.load(at, 0), signal.aborted ? signal.reason : error];
+      const code =
+        cause instanceof Overrun ? "limit_exceeded" : cause instanceof TemperaError ? cause.code : "job_crashed";
+      const isDismissed = signal.aborted && !(cause instanceof Overrun);
+      if (index < 0 || isDismissed || isOutage(error) || code === "newer_format") throw error;
+      return {
+        transition: (current) => fitLost(current, step, index, { code, detail: messageOf(cause) }),
+        fields: {},
+        iterations: 0,
+        seconds: (performance.now() - start) / 1000,
+      };
+    }
+  }
+
+  /** If its blob is lost the fit begins again, and its seed gives the same draws. */
+  private async pausedFitOf(record: JobRecord, step: Fits): Promise<Uint8Array | undefined> {
+    if (step.saveSeconds === undefined) return undefined;
+    const reading = this.jobs.fields(record.id, pausedFieldOf(step));
+    const [saved] = await reading.catch((error) => (error instanceof LostBlob ? [] : Promise.reject(error)));
+    return saved ?? undefined;
   }
 
   private onThread<Report extends Used>(

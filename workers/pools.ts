@@ -9,7 +9,7 @@ import { type Limits, MEGABYTE } from "../src/spec/limits.js";
 import { LARGE_JOB_BYTES } from "./job-inputs.js";
 import type { Sampling } from "./sampling-thread.js";
 
-type Served = Pick<JobRecord, "id" | "bytes">;
+type Served = Pick<JobRecord, "id" | "bytes" | "batch">;
 
 /** The threads of one job, which share the kernels' memory and in it one design. They end together. */
 interface SharedPool {
@@ -73,8 +73,9 @@ export class Pools {
     await Promise.all([this.standing.close(), this.large.close(), this.closeShared()]);
   }
 
-  private sharedPoolFor({ id: job, bytes }: Served): SharedPool | undefined {
-    if (this.most === 1 || bytes <= this.sharingBytes || this.unshared.has(job)) return undefined;
+  private sharedPoolFor({ id: job, bytes, batch }: Served): SharedPool | undefined {
+    // The fits of a batch need not have one design.
+    if (batch || this.most === 1 || bytes <= this.sharingBytes || this.unshared.has(job)) return undefined;
     const size = { standing: 0, most: this.most, idleSeconds: 3600, ...SMALL_NURSERY };
     this.shared ??= { job, bytes, threads: new Threads(MODULE, size, this.limits, newMemory()), steps: 0 };
     if (this.shared.job === job) return this.shared;

@@ -1,4 +1,5 @@
 /** Sees one turn through: takes a step, counts its start, has it done, and stores the outcome or gives the step back. */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { firstPlan } from "../src/engine/engine.js";
@@ -8,6 +9,8 @@ import { isOutage, noteOutage, outageOf } from "../src/jobs/outage.js";
 import { type Claim, claimStep, join, putLast, release } from "../src/jobs/queue/fair-queue.js";
 import { findStep, isLastMerge, type Step } from "../src/jobs/queue/steps.js";
 import { keys } from "../src/jobs/redis/keys.js";
+import type { Part } from "../src/jobs/store/batch-parts.js";
+import { fitLost } from "../src/jobs/store/batch-transitions.js";
 import type { Fields, JobRecord } from "../src/jobs/store/job-record.js";
 import type { JobStore } from "../src/jobs/store/job-store.js";
 import { ended, putOff, setBack, started, timedOut } from "../src/jobs/store/transitions.js";
@@ -75,7 +78,9 @@ export class Runner {
     if (starts >= MOST_STARTS) {
       const cause = `A worker died ${starts} times in a row on the same step of this job, most likely for lack of memory.`;
       const wayOut = "Make the job smaller, or give workers more.";
-      return this.fail(record, step, new TemperaError("job_crashed", `${cause} ${wayOut}`));
+      const error = { code: "job_crashed", detail: `${cause} ${wayOut}` } as const;
+      if (step.kind !== "fits") return this.fail(record, step, new TemperaError(error.code, error.detail));
+      return void (await this.change(record, step, (current) => fitLost(current, step, step.next, error)));
     }
     if (starts > 0) this.metrics.restarts.inc();
     return this.gate.pass(starts >= SUSPECT_STARTS, () => this.attempt(record, step));
@@ -96,7 +101,8 @@ export class Runner {
           throw error;
         }
         if (error instanceof Overrun) return this.stopOverrun(record, step, error);
-        if (error instanceof LostBlob && (record.setbacks ?? 0) < MOST_SETBACKS) return this.beginAgain(record, step);
+        if (error instanceof LostBlob && !record.batch && (record.setbacks ?? 0) < MOST_SETBACKS)
+          return this.beginAgain(record, step);
         if (error instanceof TemperaError) return this.fail(record, step, error);
         this.log.error({ err: error, job: record.id, step: step.name }, "A step failed.");
         if (failures < MOST_THREAD_FAILURES) continue;
@@ -108,7 +114,7 @@ export class Runner {
 
   private async save(record: JobRecord, step: Step, outcome: Outcome): Promise<void> {
     const stopTimer = this.metrics.checkpoint.startTimer();
-    if (!(await this.change(record, step, outcome.transition, outcome.fields))) return;
+    if (!(await this.change(record, step, outcome.transition, outcome.fields, outcome.part))) return;
     if (step.kind === "slice" || step.kind === "opening") stopTimer();
     this.metrics.iterations.inc(outcome.iterations);
   }
@@ -146,8 +152,9 @@ export class Runner {
     { name }: Step,
     transition: Outcome["transition"],
     fields: Fields = {},
+    part?: Part,
   ): Promise<JobRecord | undefined> {
-    const pending = this.jobs.pendingFields(id, fields);
+    const pending = this.jobs.pendingFields(id, fields, part);
     for (let tries = 1; ; tries++) {
       try {
         return await this.jobs.update(id, (current) => findStep(current, name) && transition(current), pending);

@@ -1,15 +1,17 @@
-/** A sampling thread: it runs openings, slices and merges, and keeps the models of the last few jobs built. */
+/** A sampling thread: it runs openings, slices, merges and a batch's fits, and keeps the models of the last few jobs built. */
 
 import type { Table } from "../src/data/table.js";
-import { type Plan, type Problem, Session, type Task } from "../src/engine/engine.js";
+import { BatchSession, type Members, type Plan, type Problem, Session, type Task } from "../src/engine/engine.js";
 import type { Merge } from "../src/jobs/queue/steps.js";
 import type { MergeOutcome, OpeningOutcome } from "../src/jobs/store/transitions.js";
 import { noteDropped } from "../src/jobs/threads/garbage.js";
 import { type Spent, stopwatch } from "../src/jobs/threads/stopwatch.js";
 import { expose } from "../src/jobs/threads/threads.js";
 import { sum } from "../src/math/statistics.js";
+import type { Limits } from "../src/spec/limits.js";
 import type { Result } from "../src/spec/result.js";
 import { decode, decodedBytes } from "../src/storage/bytes.js";
+import { type FitRun, type FitsOrder, runFits } from "./fit-run.js";
 import { jobCache } from "./job-cache.js";
 import { type Contents, type JobInputs, LARGE_JOB_BYTES, type Used } from "./job-inputs.js";
 import { runOpening } from "./opening.js";
@@ -56,6 +58,7 @@ interface OpeningReport extends OpeningOutcome, Spent {
 }
 
 const sessions = jobCache<{ bytes: number; session: Session }>(({ session }) => session.release());
+const batches = jobCache<{ bytes: number; session: BatchSession }>(({ session }) => session.release());
 
 /** Undefined if the thread has neither a session for the job nor the means to open one. */
 function withSession<T>({ key, bytes, contents }: JobInputs, work: (session: Session) => T): (T & Used) | undefined {
@@ -133,6 +136,23 @@ function merge({ inputs, plan, checkpoints, occasion, clock }: MergeOrder): (Mer
   });
 }
 
-const functions = { opening, slice, merge, warmUp };
+function fits({
+  inputs,
+  limits,
+  ...order
+}: FitsOrder & { inputs: JobInputs; limits: Limits }): (FitRun & Spent & Used) | undefined {
+  const spent = stopwatch();
+  const { key, bytes, contents } = inputs;
+  const opened = ({ problem, table }: Contents): BatchSession =>
+    new BatchSession(decode<Members>(problem), table && decode<Table>(table), limits);
+  const entry = batches.get(key) ?? (contents && { bytes, session: opened(contents) });
+  if (!entry) return undefined;
+  batches.set(key, entry);
+  const run = runFits(entry.session, order);
+  batches.set(key, entry);
+  return { ...run, ...spent(), holdsTable: true };
+}
+
+const functions = { opening, slice, merge, fits, warmUp };
 export type Sampling = typeof functions;
 export default expose(functions);

@@ -6,7 +6,7 @@ import { EXIT } from "./exit-codes.js";
 import { readInput, type SpecFlags, specFrom } from "./inputs.js";
 import { checkOutputs, type OutputFlags, writeOutputs } from "./outputs.js";
 import { ProgressBar } from "./progress-bar.js";
-import { type Outcome, runHere, runOnService } from "./runners.js";
+import { type Outcome, runHere, runOnService, type Watch } from "./runners.js";
 import { resultAsJson, resultAsText } from "./text.js";
 
 export interface FitFlags extends SpecFlags, OutputFlags, EventFlags {
@@ -32,14 +32,21 @@ async function run(file: string | undefined, flags: FitFlags): Promise<Outcome |
     throw new TemperaError("bad_request", "Name the file to fit.");
   await checkOutputs(flags, [file, flags.spec]);
   const data = file === undefined ? undefined : await readInput(file);
+  const { url, threads } = flags;
+  return watched(flags, (watch) =>
+    url === undefined ? runHere({ data, spec, ...watch }, threads) : runOnService({ data, spec, ...watch }, url),
+  );
+}
 
+/** Shows the progress of `work`, and answers with nothing if the user interrupts it. */
+export async function watched<T>(flags: EventFlags, work: (watch: Watch) => Promise<T>): Promise<T | undefined> {
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
   const bar = new ProgressBar(process.stderr);
-  const task = { data, spec, onProgress: flags.events ? writeProgressEvent : bar.show, signal: interruption.signal };
+  const watch = { onProgress: flags.events ? writeProgressEvent : bar.show, signal: interruption.signal };
   process.once("SIGINT", interrupt);
   try {
-    return await (flags.url === undefined ? runHere(task, flags.threads) : runOnService(task, flags.url));
+    return await work(watch);
   } catch (error) {
     if (interruption.signal.aborted) return undefined;
     throw error;

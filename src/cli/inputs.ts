@@ -29,10 +29,18 @@ export async function readInput(path: string): Promise<Buffer> {
 }
 
 export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
-  const { formula, response, advice, components, seed, targetEss, maxSeconds } = flags;
+  const { formula, response } = flags;
   if (flags.spec === undefined && (formula ?? response) === undefined) {
     throw new TemperaError("bad_request", "Name the column to explain with --response, or give a formula or a --spec.");
   }
+  const spec = await writtenSpec(flags);
+  parseWith(specSchema, spec);
+  return spec as SpecInput;
+}
+
+/** It is not checked. */
+export async function writtenSpec(flags: SpecFlags): Promise<Record<string, unknown>> {
+  const { formula, response, advice, components, seed, targetEss, maxSeconds } = flags;
   const written = flags.spec === undefined ? {} : await readJson(flags.spec, "The spec");
   if (!isRecord(written)) throw new TemperaError("invalid_spec", "A spec is a JSON object.");
   const { model = {}, run = {} } = written;
@@ -45,9 +53,7 @@ export async function specFrom(flags: SpecFlags): Promise<SpecInput> {
     model: overridden(model, { type, formula, response, components, ...keys }),
     run: overridden(run, { seed, targetEss, maxSeconds }),
   };
-  const spec = (flags.fix ?? []).map(fixIn).reduce(withFix, flagged);
-  parseWith(specSchema, spec);
-  return spec as SpecInput;
+  return (flags.fix ?? []).map(fixIn).reduce(withFix, flagged);
 }
 
 function fixIn(text: string): Fix {
@@ -58,7 +64,7 @@ function fixIn(text: string): Fix {
 
 /** JSON, or the path of a file of it. */
 export async function readJson(given: string, subject: string): Promise<unknown> {
-  if (given.trimStart().startsWith("{")) return parseJson(given, subject);
+  if (/^\s*(\{|\[\s*[{\]])/.test(given)) return parseJson(given, subject);
   return parseJson(String(await readInput(given)), quote(given));
 }
 

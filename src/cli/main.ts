@@ -4,6 +4,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { printable } from "../report/wording.js";
 import { messageOf, TemperaError } from "../spec/errors.js";
 import { VERSION } from "../spec/package.js";
+import type { BatchFlags } from "./batch-command.js";
 import type { EffectsFlags } from "./effects-command.js";
 import { type EventFlags, writeErrorEvent } from "./events.js";
 import { EXIT, exitCodeOf } from "./exit-codes.js";
@@ -38,6 +39,14 @@ Exit codes:
   ${EXIT.badInput}    a fault in the arguments, the spec or the data
   ${EXIT.notConverged}    there is a result, but the run did not converge
   ${EXIT.interrupted}  interrupted`;
+
+const BATCH_HELP = `
+Examples:
+  tempera batch expression.csv --responses gene1,gene2,gene3 > found.csv
+  tempera batch survey.csv --graph --report graph.html
+  tempera batch trial.csv --response days --variants '[{}, {"model": {"family": "lognormal"}}]'
+
+The exit codes are those of tempera fit. It is ${EXIT.notConverged} if any fit failed or did not converge.`;
 
 const PREDICT_HELP = `
 Example:
@@ -115,6 +124,20 @@ fitting
     const { fitCommand } = await import("./fit-command.js");
     process.exitCode = await fitCommand(file, { ...flags, formula, ...program.opts<EventFlags>() });
   });
+
+const batching = program
+  .command("batch")
+  .description("fit many responses or variants to one file, and print a summary of each as CSV")
+  .argument("[file]", "a table, or - for standard input")
+  .option("--responses <names>", "the columns to explain, none of which is a predictor", names)
+  .addOption(new Option("--graph", "explain each column by all the others").conflicts("responses"))
+  .option("--variants <list>", "a list of changes to the spec, as JSON or a file of it");
+for (const option of fitting.options)
+  if (!["--save", "--draws"].includes(option.long ?? "")) batching.addOption(option);
+batching.addHelpText("after", BATCH_HELP).action(async (file: string | undefined, flags: BatchFlags): Promise<void> => {
+  const { batchCommand } = await import("./batch-command.js");
+  process.exitCode = await batchCommand(file, { ...flags, ...program.opts<EventFlags>() });
+});
 
 program
   .command("predict")

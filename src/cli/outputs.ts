@@ -32,9 +32,12 @@ export async function checkOutputs(flags: OutputFlags, inputs: (string | undefin
   }
 }
 
-export async function writeOutputs(flags: OutputFlags, outputs: Outputs): Promise<void> {
+export async function writeOutputs<Made extends Flag>(
+  flags: Pick<OutputFlags, NoInfer<Made>>,
+  outputs: Pick<Outputs, Made>,
+): Promise<void> {
   for (const [flag, path] of wanted(flags)) {
-    await writeFile(path, await outputs[flag]());
+    await writeFile(path, await outputs[flag as Made]());
     console.error(`Wrote the ${NOUNS[flag]} to ${path}.`);
   }
 }

@@ -6,11 +6,14 @@ import type { Result } from "../spec/result.js";
 import type { ParsedSpec, SpecInput } from "../spec/spec.js";
 import type { Outputs } from "./outputs.js";
 
-export interface Task {
-  data: Uint8Array | undefined;
-  spec: SpecInput;
+export interface Watch {
   onProgress: (progress: Progress) => void;
   signal: AbortSignal;
+}
+
+interface Task extends Watch {
+  data: Uint8Array | undefined;
+  spec: SpecInput;
 }
 
 export interface Outcome extends Outputs {

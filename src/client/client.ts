@@ -1,32 +1,30 @@
 /** A typed client of the service's HTTP API, for Node and for browsers. */
-import { type ErrorCode, TemperaError } from "../spec/errors.js";
-import type { Dataset, DatasetList, Job, JobEvent, JobQuery, PageQuery, Progress, Usage } from "../spec/job.js";
+
+import type { Dataset, DatasetList, Job, JobEvent, JobQuery, PageQuery, Usage } from "../spec/job.js";
 import type { Effects, EffectsQuestion, Predicted, PredictOptions } from "../spec/questions.js";
 import type { Result, Warning } from "../spec/result.js";
 import type { Extension, Format, JobData, SpecInput } from "../spec/spec.js";
-import { type FollowOptions, followEvents } from "./follow-events.js";
+import { Batches } from "./batches.js";
+import { type FollowOptions, followEvents, untilEnded, type WaitOptions } from "./follow-events.js";
+import { Models } from "./models.js";
+import { bodyOf, type FileData, type Repeatable, searchOf, submissionOf } from "./requests.js";
 import { Transport } from "./transport.js";
-
-/** A file's bytes, in any format that the service reads. */
-type FileData = Blob | Uint8Array;
 
 /** Every method rejects with a `TemperaError` that carries the service's `code` and its account of the fault. */
 export class TemperaClient {
   readonly #transport: Transport;
+  readonly batches: Batches;
+  readonly models: Models;
 
   constructor(url: string, options: { apiKey?: string } = {}) {
     this.#transport = new Transport(url, options.apiKey);
+    this.batches = new Batches(this.#transport);
+    this.models = new Models(this.#transport);
   }
 
   /** Queues a job. Submissions that share an `idempotencyKey` make one job, so they are safe to repeat. */
-  submit(
-    data: FileData | JobData | undefined,
-    spec: SpecInput,
-    { idempotencyKey }: { idempotencyKey?: string } = {},
-  ): Promise<Job> {
-    const body = isFile(data) ? formOf(data, { spec }) : { ...spec, data };
-    const headers = idempotencyKey === undefined ? undefined : { "idempotency-key": idempotencyKey };
-    return this.#transport.json("jobs", { method: "POST", body, headers });
+  submit(data: FileData | JobData | undefined, spec: SpecInput, options: Repeatable = {}): Promise<Job> {
+    return this.#transport.json("jobs", submissionOf(data, spec, options));
   }
 
   /** What the table calls for, each with its `fix`. Nothing is fitted or stored. No advice builds on a `declined` code. */
@@ -35,9 +33,8 @@ export class TemperaClient {
     spec: SpecInput,
     { declined = [] }: { declined?: string[] } = {},
   ): Promise<Warning[]> {
-    const body = isFile(data) ? formOf(data, { spec }) : { ...spec, data };
     const path = `advice?${new URLSearchParams({ declined: declined.join(",") })}`;
-    return (await this.#transport.json<{ advice: Warning[] }>(path, { method: "POST", body })).advice;
+    return (await this.#transport.json<{ advice: Warning[] }>(path, submissionOf(data, spec))).advice;
   }
 
   get(id: string): Promise<Job> {
@@ -55,14 +52,8 @@ export class TemperaClient {
   }
 
   /** The result once the job has ended: partial if it was cancelled. Rejects if it failed, or has no estimates. */
-  async wait(id: string, options: FollowOptions & { onProgress?: (progress: Progress) => void } = {}): Promise<Result> {
-    for await (const { event, data } of this.events(id, options)) {
-      if (event === "progress") options.onProgress?.(data);
-      else if (event === "done" && data.status === "failed") {
-        const { error } = await this.get(id);
-        if (error) throw new TemperaError(error.code as ErrorCode, error.detail);
-      }
-    }
+  async wait(id: string, options: WaitOptions = {}): Promise<Result> {
+    await untilEnded(this.#transport, jobPath(id), options);
     return this.result(id);
   }
 
@@ -122,7 +113,7 @@ export class TemperaClient {
 
   /** Stores a table, which jobs then name as `{ dataset: id }`. The answer lists its columns as they were read. */
   uploadDataset(data: FileData, format?: Format): Promise<Dataset> {
-    return this.#transport.json("datasets", { method: "POST", body: formOf(data, { format }) });
+    return this.#transport.json("datasets", { method: "POST", body: bodyOf(data, { format }) });
   }
 
   /** A page of data sets, newest first, without their columns. */
@@ -141,26 +132,6 @@ export class TemperaClient {
   }
 }
 
-function searchOf(query: object): URLSearchParams {
-  const given = Object.entries(query).filter(([, value]) => value !== undefined);
-  return new URLSearchParams(given.map(([key, value]) => [key, String(value)]));
-}
-
 function jobPath(id: string): string {
   return `jobs/${encodeURIComponent(id)}`;
-}
-
-function isFile(data: FileData | JobData | undefined): data is FileData {
-  return data instanceof Blob || data instanceof Uint8Array;
-}
-
-function bodyOf(data: FileData | JobData | undefined, fields: Record<string, unknown>): object {
-  return isFile(data) ? formOf(data, fields) : { ...fields, data };
-}
-
-function formOf(file: FileData, fields: Record<string, unknown>): FormData {
-  const form = new FormData();
-  for (const [name, value] of Object.entries(fields)) if (value !== undefined) form.set(name, JSON.stringify(value));
-  form.set("data", file instanceof Blob ? file : new Blob([file as Uint8Array<ArrayBuffer>]));
-  return form;
 }

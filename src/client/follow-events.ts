@@ -1,7 +1,7 @@
 /** Follows a job's Server-Sent Events to the last one, resuming after the latest seen whenever the stream breaks. */
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { TemperaError } from "../spec/errors.js";
-import type { Job, JobEvent } from "../spec/job.js";
+import { type ErrorCode, TemperaError } from "../spec/errors.js";
+import type { Job, JobEvent, Progress } from "../spec/job.js";
 import type { Transport } from "./transport.js";
 
 export interface FollowOptions {
@@ -10,6 +10,8 @@ export interface FollowOptions {
   /** For how long to try a service that has stopped answering. Default: 60. */
   reconnectSeconds?: number;
 }
+
+export type WaitOptions = FollowOptions & { onProgress?: (progress: Progress) => void };
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 5000;
@@ -49,6 +51,17 @@ export async function* followEvents(
     const pauseMs = Math.min(FIRST_PAUSE_MS + pausedMs, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
     await pause(pauseMs, signal);
     pausedMs += pauseMs;
+  }
+}
+
+/** Rejects if the job has failed. */
+export async function untilEnded(transport: Transport, jobPath: string, options: WaitOptions): Promise<void> {
+  for await (const { event, data } of followEvents(transport, jobPath, options)) {
+    if (event === "progress") options.onProgress?.(data);
+    else if (event === "done" && data.status === "failed") {
+      const { error } = await transport.json<Job>(jobPath);
+      if (error) throw new TemperaError(error.code as ErrorCode, error.detail);
+    }
   }
 }
 

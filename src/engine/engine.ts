@@ -6,8 +6,8 @@ export { longestSecondsOf, type Members, onWholeTable, parseBatch } from "./batc
 export { prepareBatch } from "./batch/prepare-batch.js";
 export { prepare, previewAdvice } from "./prepare.js";
 export type { Problem } from "./problem.js";
-export { writeModelFile } from "./result/model-file.js";
-export { drawsCsv, drawsOf, effects, exhibits, predict } from "./result/products.js";
+export { readModelFile, writeModelFile } from "./result/model-file.js";
+export { type Described, drawsCsv, drawsOf, effects, exhibits, predict } from "./result/products.js";
 export { threadCpuSeconds } from "./run/clock.js";
 export { fitsProgress } from "./run/estimate-progress.js";
 export { footprintOf } from "./run/footprint.js";

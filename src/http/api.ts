@@ -1,13 +1,16 @@
 /** The API as a running thing: its connections, its threads, its app and its webhooks. */
+
 import type { FastifyInstance } from "fastify";
 import type { Logger } from "pino";
 import { repeat, type Stop, together } from "../jobs/maintenance/periodic-tasks.js";
 import type { Connections } from "../jobs/redis/connections.js";
 import { DatasetStore } from "../jobs/store/dataset-store.js";
+import { ModelStore } from "../jobs/store/model-store.js";
 import { Notifications } from "../jobs/store/notifications.js";
 import { startWebhookDelivery } from "../jobs/webhooks.js";
 import { buildApp } from "./app.js";
 import type { Context, Monitored } from "./context.js";
+import { LoadedModels } from "./loaded-models.js";
 import { shareMemory } from "./sharing/memory.js";
 import { Pools } from "./sharing/pools.js";
 
@@ -30,7 +33,8 @@ export async function openApi(
     largeThreads: large.slots,
     resultThreads: results.slots,
   });
-  const app = buildApp({ ...given, datasets: new DatasetStore(jobs.database), notifications, pools, memory }, log);
+  const stores = { datasets: new DatasetStore(jobs.database), models: new ModelStore(jobs.database) };
+  const app = buildApp({ ...given, ...stores, loadedModels: new LoadedModels(), notifications, pools, memory }, log);
   let stopPeriodicTasks: Stop | undefined;
   readiness.opened.then((): void => {
     stopPeriodicTasks = together(
@@ -43,6 +47,6 @@ export async function openApi(
     await stopPeriodicTasks?.();
   });
   app.addHook("onClose", () => pools.close());
-  await Promise.all([app.ready(), small.warmUp()]);
+  await Promise.all([app.ready(), pools.warmUp()]);
   return app;
 }

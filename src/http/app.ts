@@ -22,6 +22,8 @@ export function buildMonitor(context: Monitored, log: FastifyBaseLogger, basePat
   const app = fastify({
     rewriteUrl: ({ url = "/" }): string => withoutBase(url, basePath),
     loggerInstance: log.child({}, { level: log.level === "info" ? "warn" : log.level }),
+    // A model's name is refused in words of ours.
+    routerOptions: { maxParamLength: 2000 },
     connectionTimeout: IDLE_MILLISECONDS,
     frameworkErrors: answerProblem,
     return503OnClosing: false,

@@ -24,9 +24,10 @@ export async function withBody<T>(
   { settings: { limits, stallSeconds }, memory }: Context,
   request: FastifyRequest,
   use: (body: Body) => Promise<T>,
+  { takesFile = false }: { takesFile?: boolean } = {},
 ): Promise<T> {
   const checkSize = (bytes: number): void => checkLimit(limits, "uploadMegabytes", bytes / MEGABYTE, "The upload");
-  const body: Body = { kind: kindOf(request), parts: [], size: 0 };
+  const body: Body = { kind: kindOf(request, takesFile), parts: [], size: 0 };
   // A body of unknown length counts as the largest small one, and once it has outgrown that as the largest of all.
   let room = Number(request.headers["content-length"] ?? LARGE_BYTES);
   if (request.headers["content-length"]) checkSize(room - FRAMING_BYTES);
@@ -93,19 +94,20 @@ class StallTimer {
 /** Its connection is closed, as the rest of the body may never come. */
 export class Stalled extends TemperaError {}
 
-function kindOf(request: FastifyRequest): Body["kind"] {
+function kindOf(request: FastifyRequest, takesFile: boolean): Body["kind"] {
   const { "content-type": type = "", "content-encoding": encoding = "identity" } = request.headers;
   if (encoding !== "identity") {
     throw new TemperaError("unsupported_media_type", "Content-Encoding is not supported. Upload a .gz file as it is.");
   }
   if (request.isMultipart()) return "form";
   if (/^application\/json\s*(;|$)/i.test(type)) return "json";
+  if (takesFile) return "file";
   const ways = "application/json (curl --json) or multipart/form-data (curl -F)";
   throw new TemperaError("unsupported_media_type", `Send the body as ${ways}.`);
 }
 
 async function collect(request: FastifyRequest, { kind, parts }: Body, count: Count): Promise<void> {
-  if (kind === "json") return void parts.push({ name: "", ...(await contentOf(request.raw, count)) });
+  if (kind !== "form") return void parts.push({ name: "", ...(await contentOf(request.raw, count)) });
   const options = { isPartAFile: (): boolean => true, limits: { parts: MOST_PARTS, fileSize: Infinity } };
   for await (const { fieldname, file } of request.files(options)) {
     parts.push({ name: fieldname, ...(await contentOf(file, count)) });

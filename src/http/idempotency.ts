@@ -3,6 +3,7 @@
 import { hashOf } from "../jobs/redis/keys.js";
 import type { JobRecord } from "../jobs/store/job-record.js";
 import { loadTable } from "../jobs/store/tables.js";
+import type { BatchSpec } from "../spec/batch.js";
 import { TemperaError } from "../spec/errors.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FORMAT_VERSION } from "../storage/bytes.js";
@@ -27,16 +28,16 @@ export function keyHashesOf(header: string): string[] {
 export async function isRepeated(
   { jobs, pools }: Context,
   caller: Caller,
-  asked: Asked,
+  asked: Asked<ParsedSpec | BatchSpec>,
   earlier: JobRecord,
 ): Promise<boolean> {
   const { fingerprint, format = 1 } = earlier.idempotency ?? {};
   if (fingerprint === asked.fingerprint) return true;
-  if (format === FORMAT_VERSION) return false;
+  const { spec, source } = asked;
+  if (format === FORMAT_VERSION || "responses" in spec || "variants" in spec) return false;
 
   // A table's hash changes with the format, so the spec is tried with the earlier hash, and the cells are compared.
-  const { spec, source } = asked;
-  const text = JSON.stringify(format === 1 ? asInFormat1(spec) : spec);
+  const text = JSON.stringify(format === 1 ? asInFormat1(spec as ParsedSpec) : spec);
   if (!source || "dataset" in source) return fingerprint === fingerprintOf(text, source?.dataset);
   if (!earlier.table || fingerprint !== fingerprintOf(text, earlier.table)) return false;
   const stored = await loadTable(jobs.database, earlier.table);

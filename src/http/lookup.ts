@@ -11,30 +11,38 @@ import type { Context } from "./context.js";
 import type { Caller } from "./sharing/fair-semaphore.js";
 import type { Source } from "./thread/source.js";
 
-export type ById = { Params: { id: string } };
+/** Each route has only those that its path names. */
+export type ById = { Params: Record<"id" | "index" | "name" | "version", string> };
 
 /** JSON that is parsed and written again takes about this many times its size. */
 export const PARSED_SIZE = 4;
 
-export function notFound(kind: "job" | "data set", id: string): TemperaError {
+export function notFound(kind: "job" | "batch" | "data set", id: string): TemperaError {
   return new TemperaError("not_found", `There is no ${kind} ${quote(id)}. It may have been deleted, or have expired.`);
+}
+
+/** Jobs and batches share their handlers, and each is found only under its own path. */
+export function kindAt({ routeOptions }: FastifyRequest): "job" | "batch" {
+  return routeOptions.url?.startsWith("/v1/batches") ? "batch" : "job";
 }
 
 export async function findJob(context: Context, request: FastifyRequest<ById>): Promise<StoredJob> {
   const record = await findRecord(context, request);
   const bytes = PARSED_SIZE * sizeOfFields(record, ["spec"]);
   const job = await request.exchange.load(context.memory.answers, bytes, () => context.jobs.read(record.id));
-  if (!job) throw notFound("job", record.id);
+  if (!job) throw notFound(kindAt(request), record.id);
   return job;
 }
 
 /** For what needs no spec, and so can be done whatever has become of the blob store. */
 export async function findRecord(
   { jobs }: Context,
-  { owner, params: { id } }: FastifyRequest<ById>,
+  request: FastifyRequest<ById>,
+  id: string = request.params.id,
 ): Promise<JobRecord> {
   const record = ID_PATTERN.test(id) ? await jobs.record(id) : undefined;
-  if (record?.owner !== owner) throw notFound("job", id);
+  const kind = kindAt(request);
+  if (record?.owner !== request.owner || kind !== (record.batch ? "batch" : "job")) throw notFound(kind, id);
   return record;
 }
 

@@ -1,4 +1,5 @@
 /** Stored records as callers see them. */
+import { fitsEnded } from "../jobs/store/batch-transitions.js";
 import type { DatasetRecord } from "../jobs/store/dataset-store.js";
 import { readFields } from "../jobs/store/job-fields.js";
 import type { JobRecord } from "../jobs/store/job-record.js";
@@ -6,8 +7,9 @@ import type { JobStore, StoredJob } from "../jobs/store/job-store.js";
 import type { Dataset, DatasetList, Job } from "../spec/job.js";
 
 export function jobView({ record, spec }: StoredJob): Job {
-  const { id, name, status, progress, error } = record;
-  return { id, name, status, spec, progress, error, ...datesOf(record) };
+  const { id, name, status, progress, error, batch } = record;
+  const fits = batch && { fits: { count: batch.count, ended: fitsEnded(batch), failed: batch.failed } };
+  return { id, name, status, spec, progress, ...fits, error, ...datesOf(record) };
 }
 
 export function datasetView(record: DatasetRecord): Dataset {

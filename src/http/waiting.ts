@@ -1,10 +1,13 @@
 /** Answers with a job, after waiting for its end if the caller says `Prefer: wait=N` (RFC 7240). */
+
 import type { FastifyReply } from "fastify";
 import { isOutage } from "../jobs/outage.js";
 import { sizeOfFields } from "../jobs/store/job-fields.js";
 import { TemperaError } from "../spec/errors.js";
 import { hasEnded, type Job } from "../spec/job.js";
+import { batchResultOf } from "./batch-results.js";
 import type { Context } from "./context.js";
+import { varyBy } from "./negotiation.js";
 import { jobJson, jobView, resultJson } from "./views.js";
 
 const LONGEST_WAIT_SECONDS = 60;
@@ -15,7 +18,7 @@ export const PREFER = {
 
 export async function sendJob(context: Context, reply: FastifyReply, job: Job): Promise<FastifyReply> {
   const asked = /(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)/i.exec(String(reply.request.headers.prefer ?? ""));
-  reply.header("vary", [reply.getHeader("vary") ?? [], "Prefer"].flat().join(", "));
+  varyBy(reply, "Prefer");
   if (!asked) return reply.send(job);
   const seconds = Math.min(Number(asked[1]), LONGEST_WAIT_SECONDS);
   const { latest, result } = await waitForEnd(context, job, seconds, reply);
@@ -23,11 +26,12 @@ export async function sendJob(context: Context, reply: FastifyReply, job: Job): 
 }
 
 async function waitForEnd(
-  { jobs, notifications, memory, settings }: Context,
+  context: Context,
   job: Job,
   seconds: number,
   reply: FastifyReply,
 ): Promise<{ latest: Job; result?: Buffer }> {
+  const { jobs, notifications, memory, settings } = context;
   const { exchange } = reply.request;
   exchange.signal.throwIfAborted();
   const patience = new AbortController();
@@ -41,6 +45,8 @@ async function waitForEnd(
         if (!stored) return { latest: { ...latest, status: "cancelled" } };
         latest = { ...latest, ...jobView(stored) };
         if (!hasEnded(latest.status)) continue;
+        if (stored.record.batch)
+          return { latest, result: await batchResultOf(context, exchange, stored.record, "json") };
         const bytes = 2 * sizeOfFields(stored.record, ["spec", "result"]);
         return { latest, result: await exchange.load(memory.answers, bytes, () => resultJson(jobs, job.id)) };
       } catch (error) {

@@ -1,11 +1,12 @@
 /** Assembles a result into one self-contained HTML page, with no scripts and nothing to load. */
+
 import type { Exhibits } from "../spec/exhibits.js";
-import { VERSION } from "../spec/package.js";
 import type { Result } from "../spec/result.js";
 import type { Spec } from "../spec/spec.js";
 import { findingOf, modelTitle, rowsUsed } from "./finding.js";
 import { type Content, Html, html, paragraph } from "./html.js";
 import { modelFormula } from "./model-formula.js";
+import { page } from "./page.js";
 import { adaptationSection } from "./sections/adaptation.js";
 import { checkSection } from "./sections/check-section.js";
 import { fitSection, sensitivitySection } from "./sections/fit-section.js";
@@ -19,7 +20,6 @@ import { temperingSection } from "./sections/tempering.js";
 import { traceSection } from "./sections/traces.js";
 import { unitSection } from "./sections/units.js";
 import { validationSection } from "./sections/validation.js";
-import { STYLE, STYLE_SOURCE } from "./style.js";
 import { fitVerdictOf, isFromWarmUp, verdictOf, WARM_UP_MARK } from "./verdict.js";
 import { printable } from "./wording.js";
 
@@ -35,30 +35,14 @@ export function renderReport(input: ReportInput): string {
   const title = printable(name || modelTitle(spec));
   const subtitle = [name && modelTitle(spec), result.data.rows > 0 && rowsUsed(result)].filter(Boolean).join(" · ");
   const formula = modelFormula(spec, result);
-  return html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${STYLE_SOURCE}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
-<style>${new Html(STYLE)}</style>
-</head>
-<body>
-<header><h1>${title}</h1><p class="note">${subtitle}</p>${formula && html`<p><code>${formula}</code></p>`}</header>
-<main>
-${opening(spec, result)}
+  const main = html`${opening(spec, result)}
 ${isFromWarmUp(result) ? markedAsWarmUp(estimates(input)) : estimates(input)}
 ${result.validation && validationSection(result.validation)}
 ${traceSection(exhibits, isFromWarmUp(result))}
 ${adaptationSection(result)}
 ${temperingSection(result)}
-${recordSection(spec, result)}
-</main>
-<footer>Made by Tempera ${VERSION}. Every probability here is conditional on the model and its priors.</footer>
-</body>
-</html>
-`.source;
+${recordSection(spec, result)}`;
+  return page(title, html`<p class="note">${subtitle}</p>${formula && html`<p><code>${formula}</code></p>`}`, main);
 }
 
 function opening(spec: Spec, result: Result): Html {

@@ -1,5 +1,6 @@
-// Puts jobs through 2 APIs and 3 workers under random faults, and checks that none is lost, stuck, doubled or different
-// from its calm run. Redis has a replica, and blobs go to a fake S3, to a folder on a volume, or stay in Redis.
+// Puts jobs, batches and models through 2 APIs and 3 workers under random faults, and checks that none is lost, stuck,
+// doubled or different from its calm run.
+// Redis has a replica, and blobs go to a fake S3, to a folder on a volume, or stay in Redis.
 // Usage: npm run chaos -- [--short] [--faults N] [--blobs s3|folder|none] [--seed N]. The seed fixes jobs and faults.
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -92,7 +93,7 @@ const s3 = values.blobs === "s3" ? await startFakeS3() : undefined;
 const volume = values.blobs === "folder" ? makeVolume() : undefined;
 const filesIn = (folder) => readdirSync(folder, { recursive: true });
 const blobsLeft = () =>
-  s3?.blobs() ?? (volume ? filesIn(volume.disk).filter((name) => /\/(job|table)\./.test(name)) : []);
+  s3?.blobs() ?? (volume ? filesIn(volume.disk).filter((name) => /\/(job|part|table)\./.test(name)) : []);
 // A short grace has the collector and the census at work among the faults.
 const settings = {
   REDIS_URL: managed.url,
@@ -221,6 +222,45 @@ function persist(send, key = "careful") {
 const submit = async (request, key) =>
   (await persist((api) => api.post("/v1/jobs", request, { "idempotency-key": key }))).body.id;
 
+/** Its last fit is long enough to be paused. */
+const BATCH = {
+  ...sampleJob(),
+  variants: [
+    ...Array.from({ length: 18 }, (_, seed) => ({ run: { seed, iterations: 100 } })),
+    { model: { predictors: ["absent"] } },
+    { sampler: { type: "adaptive-ims" }, run: { iterations: 30_000 } },
+  ],
+};
+const FAULTS_PER_BATCH = 4;
+const ONE_ROW = { data: { csv: sampleCsv({ rows: 1 }) } };
+
+const submitBatch = async (key) =>
+  (await persist((api) => api.post("/v1/batches", BATCH, { "idempotency-key": key }))).body.id;
+
+async function bitsOfBatch(id) {
+  const read = async (path) => (await persist((api) => api.get(`/v1/batches/${id}${path}`))).body;
+  assert.equal((await read("")).status, "succeeded");
+  return { ...(await read("/result")), last: bitsOf(await read(`/fits/${BATCH.variants.length - 1}/result`)) };
+}
+
+/** Answers the version that a job became. */
+const publish = async (job, key) =>
+  (await persist((api) => api.post("/v1/models/kept/versions", { job }, { "idempotency-key": key }))).body.version;
+
+/** Each version predicts as its job does, and there is no other. Then the model is deleted. */
+async function checkVersions(jobOf) {
+  const predicted = async (path) => (await persist((api) => api.post(path, ONE_ROW))).body.predictions;
+  const { versions } = (await persist((api) => api.get("/v1/models/kept"))).body;
+  assert.deepEqual(new Map(versions.map(({ version, job }) => [version, job])), new Map(jobOf));
+  assert.equal(versions.length, jobOf.length);
+  for (const [version, job] of jobOf)
+    assert.deepEqual(
+      await predicted(`/v1/models/kept/predict?version=${version}`),
+      await predicted(`/v1/jobs/${job}/predict`),
+    );
+  await persist((api) => api.delete("/v1/models/kept"));
+}
+
 /** Jobs take turns, so one may wait long. They count as stuck when none at all has ended for minutes. */
 async function allEnded() {
   const unfinished = () => pair.primary.client.zcard(keys.jobsOf(OWNER, "active"));
@@ -259,15 +299,20 @@ async function main() {
   const smallId = await submit(sampleJob(), "small");
   Object.assign(predictable, { loud: `/v1/jobs/${loudJob.id}`, careful: `/v1/jobs/${smallId}` });
   const calmIds = await inTurn(requests, (request, index) => submit(request, `calm ${index}`));
+  const calmBatch = await submitBatch("calm batch");
+  const sourceIds = await inTurn([1, 2, 3], (seed) => submit(sampleJob({ seed }), `source ${seed}`));
   await allEnded();
   const calm = await inTurn(calmIds, bitsAtEnd);
   console.log(`${DIFFERENT_JOBS} jobs have had their calm run.`);
 
   // Each fault strikes a little after its share of the jobs was sent, so that it finds them being stored or run.
-  const [submissions, disturbances] = [[], []];
+  const [submissions, batches, versions, disturbances] = [[], [], [], []];
   for (const [turn, kind] of schedule.entries()) {
     for (let index = submissions.length; index < ((turn + 1) * JOBS) / FAULTS; index++)
       submissions.push(submit(requests[index % DIFFERENT_JOBS], `rough ${index}`));
+    if (turn % FAULTS_PER_BATCH === 0) batches.push(submitBatch(`batch ${turn}`));
+    const source = sourceIds[turn % sourceIds.length];
+    versions.push(publish(source, `version ${turn}`).then((version) => [version, source]));
     await sleep(400 * uniform());
     console.log(`Fault ${turn + 1} of ${FAULTS}: ${kind}`);
     disturbances.push(FAULT_KINDS[kind]());
@@ -283,16 +328,23 @@ async function main() {
     );
   }
   await Promise.all(disturbances);
-  const ended = (await pair.primary.client.zcard(keys.jobsOf(OWNER, "succeeded"))) - DIFFERENT_JOBS - 1;
+  const ended =
+    (await pair.primary.client.zcard(keys.jobsOf(OWNER, "succeeded"))) - DIFFERENT_JOBS - 1 - sourceIds.length;
   console.log(`${ended} jobs have ended among the faults.`);
-  const ids = await Promise.all(submissions);
+  const [ids, batchIds] = [await Promise.all(submissions), await Promise.all(batches)];
   await allEnded();
+  await checkVersions(await Promise.all(versions));
+  const ofCalmBatch = await bitsOfBatch(calmBatch);
+  await inTurn(batchIds, async (id, index) =>
+    assert.deepEqual(await bitsOfBatch(id), ofCalmBatch, `Batch ${index} differs.`),
+  );
+  await inTurn([calmBatch, ...batchIds], (id) => persist((api) => api.delete(`/v1/batches/${id}`)));
   await inTurn(ids, async (id, index) =>
     assert.deepEqual(await bitsAtEnd(id), calm[index % DIFFERENT_JOBS], `Job ${index} differs.`),
   );
 
   const listed = await listedIds();
-  assert.deepEqual(listed.toSorted(), [smallId, ...calmIds, ...ids].sort());
+  assert.deepEqual(listed.toSorted(), [smallId, ...sourceIds, ...calmIds, ...ids].sort());
   await inTurn(listed, (id) => persist((api) => api.delete(`/v1/jobs/${id}`)));
   await persist((api) => api.delete(predictable.loud), "loud");
   // An upload whose API was killed is left to expire. A census is called early, since each would be long in coming.
@@ -322,7 +374,9 @@ async function main() {
   );
   const count = (words) => lines.filter((line) => line.includes(words)).length;
   console.log(`Jobs began again ${count("begins again")} times, and ${count("Found blobs")} censuses found orphans.`);
-  console.log(`After ${FAULTS} faults, all ${JOBS} jobs ended with the bits of their calm run, and nothing is left.`);
+  console.log(
+    `After ${FAULTS} faults, all ${JOBS} jobs and ${batchIds.length} batches ended with the bits of their calm run, and nothing is left.`,
+  );
 }
 
 try {

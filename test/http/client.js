@@ -16,7 +16,8 @@ export function checkSchema(name, value) {
 }
 
 function checkAnswer(method, path, { status, headers, body }) {
-  const template = path.replace(/\?.*/, "").replace(/^(\/v1\/\w+)\/[^/]+/, "$1/{id}");
+  const fits = (each) => new RegExp(`^${each.replace(/{\w+}/g, "[^/?]+")}(\\?|$)`).test(path);
+  const template = Object.keys(document.paths).find(fits);
   const operation = document.paths[template]?.[method.toLowerCase()];
   if (!operation) return;
   const listed = operation.responses[status];

@@ -11,7 +11,7 @@ import { sampleJob } from "./samples.js";
 test("the document has exactly the app's routes under /v1", async () => {
   const app = buildApp({ settings: readSettings({}).api, metrics: new Metrics() }, quiet);
   const routes = [];
-  app.addHook("onRoute", ({ method, url }) => routes.push(`${method} ${url.replace(":id", "{id}")}`));
+  app.addHook("onRoute", ({ method, url }) => routes.push(`${method} ${url.replace(/:(\w+)/g, "{$1}")}`));
   await app.ready();
   const versioned = (all) => all.filter((route) => /^(GET|POST|DELETE|PUT|PATCH) \/v1\//.test(route)).sort();
   const documented = Object.entries(openApiDocument().paths).flatMap(([path, methods]) =>

@@ -62,10 +62,10 @@ async function expectQuietServed() {
 
 test("long predictions leave threads for another tenant, and stop when their caller leaves", async () => {
   const flood = posts(front.url, "loud", 6, `${large}/predict`, manyRows);
-  await until(async () => (await held("resultThreads")) === 3);
+  await until(async () => (await held("resultThreads")) === 2);
   await expectQuietServed();
   expect(flood.statuses).toEqual([]);
-  expect(await held("resultThreads")).toBe(3);
+  expect(await held("resultThreads")).toBe(2);
   await flood.leave();
   await allGivenBack();
   const finished =

@@ -12,12 +12,20 @@ interface Parameter {
 }
 
 const TEXT: JsonSchema = { type: "string" };
-const ID: Parameter = { name: "id", in: "path", required: true, description: "As given at creation.", schema: TEXT };
+const IN_PATH: Record<string, string> = {
+  id: "As given at creation.",
+  index: "The fit's place in its batch, counted from 0.",
+  name: "The model's name, which you choose.",
+  version: "Counted from 1.",
+};
 
 export function parametersOf({ url, schema: { headers = {}, query } }: Route): Parameter[] {
   const fields = (query ? z.toJSONSchema(query).properties : {}) as Record<string, JsonSchema>;
   return [
-    ...(url.includes(":id") ? [ID] : []),
+    ...Array.from(
+      url.matchAll(/:(\w+)/g),
+      ([, name]): Parameter => ({ name, in: "path", required: true, description: IN_PATH[name], schema: TEXT }),
+    ),
     ...Object.entries(headers).map(
       ([name, description]): Parameter => ({ name, in: "header", description, schema: TEXT }),
     ),

@@ -1,5 +1,7 @@
 /** The named schemas of the OpenAPI document, all derived from the zod schemas of specs, jobs and results. */
+
 import { z } from "zod";
+import { batchListSchema, batchResultSchema, batchSchema, batchSpecSchema } from "../../spec/batch.js";
 import { formatSchema } from "../../spec/format.js";
 import {
   datasetListSchema,
@@ -12,6 +14,7 @@ import {
   usageSchema,
 } from "../../spec/job.js";
 import { customSchema, familyName, mixtureSchema, regressionSchema } from "../../spec/model.js";
+import { modelListSchema, namedModelSchema, namedVersionSchema, versionRequestSchema } from "../../spec/named-model.js";
 import { effectsQuestionSchema, effectsSchema, predictionSchema, predictOptionsSchema } from "../../spec/questions.js";
 import { resultSchema, warningSchema } from "../../spec/result.js";
 import { samplerSchema } from "../../spec/sampler-spec.js";
@@ -28,23 +31,33 @@ const datasetField = z.string().describe("The id of a data set, in place of data
 const rowsFields = { data: file, dataset: datasetField, format: formatField };
 const listField = z.string().describe("A list, between commas or as JSON.");
 
+const jobForm = z
+  .strictObject({
+    data: file,
+    dataset: datasetField,
+    spec: z.string().describe("A JobRequest without data, as JSON. It replaces all the fields below."),
+    formula: z.string().describe("A regression, such as y ~ a + log(b) + (1 | g)."),
+    response: z.string().describe("The column to explain by a regression."),
+    family: familyName,
+    exclude: z.string().describe("Columns to leave out, separated by commas. It may be repeated."),
+    advice: specSchema.shape.advice,
+    seed: z.int().min(0),
+    name: z.string(),
+    format: formatField,
+  })
+  .partial();
+const version = z.int().optional().describe("Of a named model: the version that answered.");
+
 const REQUESTS = {
   JobRequest: specSchema.extend({ data: dataSchema.optional() }),
-  JobForm: z
-    .strictObject({
-      data: file,
-      dataset: datasetField,
-      spec: z.string().describe("A JobRequest without data, as JSON. It replaces all the fields below."),
-      formula: z.string().describe("A regression, such as y ~ a + log(b) + (1 | g)."),
-      response: z.string().describe("The column to explain by a regression."),
-      family: familyName,
-      exclude: z.string().describe("Columns to leave out, separated by commas. It may be repeated."),
-      advice: specSchema.shape.advice,
-      seed: z.int().min(0),
-      name: z.string(),
-      format: formatField,
-    })
-    .partial(),
+  JobForm: jobForm,
+  BatchRequest: batchSpecSchema.extend({ data: dataSchema.optional() }),
+  BatchForm: jobForm.extend({
+    responses: z.string().optional().describe("Columns, separated by commas, or true."),
+    variants: z.string().optional().describe("A list of merge patches, as JSON."),
+  }),
+  VersionRequest: versionRequestSchema,
+  VersionForm: z.strictObject({ model: file.describe("A model file.") }),
   TableRequest: z.strictObject({ data: dataSchema, format: formatSchema.optional() }),
   TableForm: z.strictObject({ data: file, format: formatField.optional() }),
   PredictionRequest: predictOptionsSchema.extend({ data: dataSchema, format: formatSchema.optional() }),
@@ -77,8 +90,14 @@ const ANSWERS = {
   Status: statusSchema,
   Progress: progressSchema,
   Result: resultSchema,
-  Predictions: z.object({ predictions: z.array(predictionSchema).describe("One for each row, in order.") }),
-  Effects: effectsSchema,
+  Predictions: z.object({ version, predictions: z.array(predictionSchema).describe("One for each row, in order.") }),
+  Effects: effectsSchema.extend({ version }),
+  ModelVersion: namedVersionSchema,
+  NamedModel: namedModelSchema,
+  ModelList: modelListSchema,
+  Batch: batchSchema,
+  BatchList: batchListSchema,
+  BatchResult: batchResultSchema,
   Advice: z.object({ advice: z.array(warningSchema) }),
   Dataset: datasetSchema,
   DatasetList: datasetListSchema,

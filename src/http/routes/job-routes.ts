@@ -7,14 +7,14 @@ import { parseWith } from "../../spec/parse.js";
 import { withBody } from "../body.js";
 import { extend } from "../extension.js";
 import { keyHashesOf } from "../idempotency.js";
-import { findJob, findRecord, PARSED_SIZE } from "../lookup.js";
-import { submit } from "../submission.js";
+import { findJob, findRecord, kindAt, PARSED_SIZE } from "../lookup.js";
+import { submitBatch, submitJob } from "../submission.js";
 import { jobView } from "../views.js";
 import { PREFER, sendJob } from "../waiting.js";
 import { followJob } from "./event-routes.js";
 import type { Route, RouteGroup } from "./route.js";
 
-const createJob: Route = {
+export const createJob: Route = {
   method: "POST",
   url: "/v1/jobs",
   schema: {
@@ -38,9 +38,10 @@ const createJob: Route = {
     const keys = key === undefined ? [] : keyHashesOf(key);
     // With a key, this may be the retry of a job that already has its place.
     if (key === undefined) await placeForJob(jobs.redis, owner, settings.allowance);
+    const submit = kindAt(request) === "batch" ? submitBatch : submitJob;
     const job = await withBody(context, request, (body) => submit(context, request.exchange, body, keys));
     const { id, webhook } = job.record;
-    reply.code(202).header("location", `/v1/jobs/${id}`);
+    reply.code(202).header("location", `${request.routeOptions.url}/${id}`);
     if (job.replayed) reply.header("idempotent-replayed", "true");
     return sendJob(context, reply, { ...jobView(job), webhookSecret: webhook?.generated ? webhook.secret : undefined });
   },
@@ -63,7 +64,7 @@ const listJobs: Route = {
   },
 };
 
-const getJob: Route = {
+export const getJob: Route = {
   method: "GET",
   url: "/v1/jobs/:id",
   schema: {
@@ -77,7 +78,7 @@ const getJob: Route = {
   },
 };
 
-const cancelJob: Route = {
+export const cancelJob: Route = {
   method: "POST",
   url: "/v1/jobs/:id/cancel",
   schema: {
@@ -116,7 +117,7 @@ const extendJob: Route = {
   },
 };
 
-const deleteJob: Route = {
+export const deleteJob: Route = {
   method: "DELETE",
   url: "/v1/jobs/:id",
   schema: {

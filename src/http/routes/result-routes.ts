@@ -1,28 +1,13 @@
 /** What a job has found: its result, its draws, its report, its model file, its predictions and its effects. */
 
 import { sizeOfFields } from "../../jobs/store/job-fields.js";
-import type { JobField, JobRecord } from "../../jobs/store/job-record.js";
-import type { JobStore, StoredJob } from "../../jobs/store/job-store.js";
-import { loadTable, type StoredTable } from "../../jobs/store/tables.js";
-import { TemperaError } from "../../spec/errors.js";
-import { hasEnded } from "../../spec/job.js";
-import { MEGABYTE } from "../../spec/limits.js";
 import { asBuffer } from "../../storage/bytes.js";
-import { withBody } from "../body.js";
-import type { Context } from "../context.js";
 import { download } from "../download.js";
-import { findJob, findRecord, notFound, withSource } from "../lookup.js";
-import type { Exchange } from "../sharing/exchange.js";
-import type { FairSemaphore } from "../sharing/fair-semaphore.js";
-import { LARGE_BYTES, type Pools } from "../sharing/pools.js";
+import { findRecord } from "../lookup.js";
+import { answer, jobAsSubject } from "../questions.js";
 import { sendStaticPage } from "../static-page.js";
-import type { Body } from "../thread/body.js";
-import type { Fitted } from "../thread/fitted.js";
-import { resultJson } from "../views.js";
+import { fittedOf, resultOf } from "../stored-draws.js";
 import type { Route, RouteGroup } from "./route.js";
-
-/** For what is made of the draws. It also keeps the downloads fewer than their threads take at once. */
-const ANSWER_BYTES = 4 * MEGABYTE;
 
 const getResult: Route = {
   method: "GET",
@@ -54,12 +39,12 @@ const getDraws: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const job = await findJob(context, request);
+    const record = await findRecord(context, request);
     const { exchange } = request;
-    const fitted = await fittedOf(context.jobs, job, exchange, context.memory.downloads);
+    const fitted = await fittedOf(context.jobs, record, exchange, context.memory.downloads);
     reply
       .type("text/csv; charset=utf-8")
-      .header("content-disposition", `attachment; filename="draws-${job.record.id}.csv"`);
+      .header("content-disposition", `attachment; filename="draws-${record.id}.csv"`);
     return reply.send(download((port) => context.pools.downloads.run("sendDraws", { fitted, port }), exchange.signal));
   },
 };
@@ -75,9 +60,9 @@ const getReport: Route = {
   },
   async handler(context, request, reply) {
     const { jobs, pools, memory } = context;
-    const job = await findJob(context, request);
-    const fitted = await fittedOf(jobs, job, request.exchange, memory.draws);
-    const result = await resultOf(jobs, job.record);
+    const record = await findRecord(context, request);
+    const fitted = await fittedOf(jobs, record, request.exchange, memory.draws);
+    const result = await resultOf(jobs, record);
     const page = await pools.results.run(request.exchange, "report", { fitted, result });
     return sendStaticPage(reply, asBuffer(page));
   },
@@ -95,18 +80,18 @@ const getModel: Route = {
   },
   async handler(context, request, reply) {
     const { jobs, pools, memory } = context;
-    const job = await findJob(context, request);
-    const fitted = await fittedOf(jobs, job, request.exchange, memory.draws);
-    const result = await resultOf(jobs, job.record);
+    const record = await findRecord(context, request);
+    const fitted = await fittedOf(jobs, record, request.exchange, memory.draws);
+    const result = await resultOf(jobs, record);
     const file = await pools.results.run(request.exchange, "modelFile", { fitted, result });
     return reply
       .type("application/octet-stream")
-      .header("content-disposition", `attachment; filename="model-${job.record.id}.tempera"`)
+      .header("content-disposition", `attachment; filename="model-${record.id}.tempera"`)
       .send(asBuffer(file));
   },
 };
 
-const predict: Route = {
+export const predict: Route = {
   method: "POST",
   url: "/v1/jobs/:id/predict",
   schema: {
@@ -118,25 +103,11 @@ const predict: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { jobs, pools, memory } = context;
-    const { limits } = context.settings;
-    const { exchange } = request;
-    const job = await findJob(context, request);
-    checkHasDraws(job.record);
-    const isCsv = prefersCsv(request.headers.accept);
-    const answer = await withBody(context, request, async (body) => {
-      const fitted = await fittedOf(jobs, job, exchange, memory.draws);
-      const posted = { body, limits, problem: new Uint8Array(fitted.problem) };
-      const { source, options } = await readerOf(pools, body).run(exchange, "readPredictionRequest", posted);
-      return withSource(context, exchange, source, (table) =>
-        pools.results.run(exchange, "predictions", { fitted, table, options, isCsv, limits }),
-      );
-    });
-    return reply.type(isCsv ? "text/csv; charset=utf-8" : "application/json").send(asBuffer(answer));
+    return answer(context, reply, "predictions", jobAsSubject(await findRecord(context, request)));
   },
 };
 
-const effects: Route = {
+export const effects: Route = {
   method: "POST",
   url: "/v1/jobs/:id/effects",
   schema: {
@@ -150,21 +121,7 @@ const effects: Route = {
     faults: [409],
   },
   async handler(context, request, reply) {
-    const { jobs, pools, memory } = context;
-    const { exchange } = request;
-    const job = await findJob(context, request);
-    checkHasDraws(job.record);
-    const json = await withBody(context, request, async (body) => {
-      const fitted = await fittedOf(jobs, job, exchange, memory.draws);
-      const posted = { body, limits: context.settings.limits, problem: new Uint8Array(fitted.problem) };
-      const { source, question } = await readerOf(pools, body).run(exchange, "readEffectsRequest", posted);
-      const average = (table: StoredTable): Promise<Uint8Array> =>
-        pools.results.run(exchange, "averagedEffects", { fitted, table, question, isOwn: !source });
-      return source
-        ? withSource(context, exchange, source, average)
-        : withOwnTable(context, exchange, job.record, average);
-    });
-    return reply.type("application/json").send(asBuffer(json));
+    return answer(context, reply, "effects", jobAsSubject(await findRecord(context, request)));
   },
 };
 
@@ -173,66 +130,3 @@ export const resultRoutes: RouteGroup = {
   description: "What a job has found.",
   routes: [getResult, getDraws, getReport, getModel, predict, effects],
 };
-
-/** A few rows are read where they are answered, so that they never wait for submissions. */
-function readerOf(pools: Pools, { size }: Body): Pools["results"] {
-  return size > LARGE_BYTES ? pools.large : pools.results;
-}
-
-function prefersCsv(accept: string = ""): boolean {
-  const qualityOf = (type: string): number => {
-    const entry = accept.split(",").find((each) => each.split(";")[0].trim().toLowerCase() === type);
-    return entry === undefined ? 0 : Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1);
-  };
-  return qualityOf("text/csv") > qualityOf("application/json");
-}
-
-/** Gives `use` the job's table, once its tenant's share of memory has room for it. */
-function withOwnTable<T>(
-  { jobs, memory }: Context,
-  exchange: Exchange,
-  { id, table: hash, tableBytes, bytes: bound }: JobRecord,
-  use: (table: StoredTable) => Promise<T>,
-): Promise<T> {
-  if (hash === null) throw new TemperaError("invalid_spec", "Effects are of a regression, and this job has no table.");
-  return memory.tables.use(exchange, tableBytes ?? bound, async (): Promise<T> => {
-    const bytes = await loadTable(jobs.database, hash);
-    if (!bytes) throw notFound("job", id);
-    return use({ hash, bytes });
-  });
-}
-
-async function resultOf(jobs: JobStore, record: JobRecord): Promise<Buffer> {
-  const result = await resultJson(jobs, record.id);
-  if (!result) throw noResult(record);
-  return result;
-}
-
-function checkHasDraws(record: JobRecord): void {
-  if (record.lastMerge.count === 0) throw noResult(record);
-}
-
-/** Loads the draws once the tenant's share of `memory` has room for them. */
-async function fittedOf(
-  jobs: JobStore,
-  { record, spec }: StoredJob,
-  exchange: Exchange,
-  memory: FairSemaphore,
-): Promise<Fitted> {
-  const { id, mainSlots } = record;
-  checkHasDraws(record);
-  const fields = mainSlots.map((slot): JobField => `checkpoint:${slot}`);
-  const bytes = sizeOfFields(record, ["problem", "result", ...fields]) + ANSWER_BYTES;
-  const [checkpoints, [problem]] = await exchange.load(memory, bytes, () =>
-    Promise.all([jobs.checkpoints(id, mainSlots), jobs.fields(id, "problem")]),
-  );
-  if (!problem) throw notFound("job", id);
-  return { spec, problem, checkpoints };
-}
-
-function noResult({ status, error }: JobRecord): TemperaError {
-  const detail = hasEnded(status)
-    ? `The job ended before it had any estimates. ${error?.detail ?? "Extend it to go on."}`
-    : `The job is ${status} and has no estimates yet. Ask again shortly, or follow its events.`;
-  return new TemperaError("no_result_yet", detail);
-}

@@ -44,5 +44,5 @@ export function addRoutes<Given>(app: FastifyInstance, { routes }: RouteGroup<Gi
 
 /** The route's path as OpenAPI writes it. */
 export function templateOf({ url }: Route): string {
-  return url.replace(":id", "{id}");
+  return url.replace(/:(\w+)/g, "{$1}");
 }

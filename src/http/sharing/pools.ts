@@ -20,6 +20,7 @@ class Pool {
   readonly slots: FairSemaphore;
   private readonly threads: Threads<ThreadFunctions>;
   private readonly seconds: number;
+  private readonly standing: number;
   private isLoadingSpare: boolean = false;
 
   constructor(
@@ -31,6 +32,7 @@ class Pool {
     this.threads = new Threads(MODULE, size, limits);
     this.slots = new FairSemaphore(what, size.most, requestSeconds);
     this.seconds = requestSeconds;
+    this.standing = size.standing;
   }
 
   /** The thread is ended if the caller leaves, or the work passes MAX_REQUEST_SECONDS. */
@@ -58,8 +60,8 @@ class Pool {
     });
   }
 
-  warmUp(): Promise<void> {
-    return this.threads.run("warmUp", undefined);
+  async warmUp(threads: number = this.standing): Promise<void> {
+    await Promise.all(Array.from({ length: threads }, () => this.threads.run("warmUp", undefined)));
   }
 
   close(): Promise<void> {
@@ -72,7 +74,7 @@ class Pool {
     const done = (): void => {
       this.isLoadingSpare = false;
     };
-    this.warmUp().then(done, done);
+    this.warmUp(1).then(done, done);
   }
 
   private overdue(): TemperaError {
@@ -93,13 +95,19 @@ export class Pools {
   constructor(settings: PoolSettings, keepsSpare: boolean) {
     this.small = new Pool("requests", { standing: 1, most: 5, idleSeconds: 15 }, settings, keepsSpare);
     this.large = new Pool("large uploads", { standing: 0, most: 3 }, settings, false);
-    const results = { standing: keepsSpare ? 1 : 0, most: 5, idleSeconds: 60 };
+    // A thread takes most of a second to load, so one more stands ready than a tenant can have.
+    const results = { ...(keepsSpare ? { standing: 3, most: 4 } : { standing: 0, most: 5 }), idleSeconds: 60 };
     this.results = new Pool("predictions, reports and model files", results, settings, keepsSpare);
     this.downloads = new Threads(
       MODULE,
       { standing: 0, most: 2, callsPerThread: 64, idleSeconds: 60 },
       settings.limits,
     );
+  }
+
+  /** Settles once the threads that always stand have loaded. */
+  async warmUp(): Promise<void> {
+    await Promise.all([this.small.warmUp(), this.results.warmUp()]);
   }
 
   forBytes(bytes: number): Pool {

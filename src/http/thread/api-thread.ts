@@ -1,22 +1,32 @@
 /** An API thread: all that a request needs done which could hold up the event loop. */
+
 import { expose } from "../../jobs/threads/threads.js";
+import { batchResult, fitResult, prepareBatch, readBatch } from "./batches.js";
 import { holdSameCells } from "./fingerprint.js";
-import { averagedEffects, footprint, modelFile, predictions, report, sendDraws } from "./fitted.js";
+import { footprint, modelFile, report, sendDraws } from "./fitted.js";
 import { advise, prepareJob, readDataset, readExtension, readJob, warmUp } from "./intake.js";
-import { readEffectsRequest, readPredictionRequest } from "./question.js";
+import { loadFile, loadJob, publishJob, readVersion } from "./loaded-model.js";
+import { answerAtOnce, answerOn, readQuestion } from "./question.js";
 
 const functions = {
   readJob,
   prepareJob,
   advise,
   readDataset,
-  readPredictionRequest,
-  readEffectsRequest,
+  readBatch,
+  prepareBatch,
+  readVersion,
   readExtension,
   holdSameCells,
   footprint,
-  predictions,
-  averagedEffects,
+  loadJob,
+  loadFile,
+  publishJob,
+  readQuestion,
+  answerAtOnce,
+  answerOn,
+  batchResult,
+  fitResult,
   report,
   modelFile,
   sendDraws,

@@ -6,9 +6,9 @@ export interface Content {
   size: number;
 }
 
-/** A JSON body has one part. */
+/** Only a form has more than one part. */
 export interface Body {
-  kind: "json" | "form";
+  kind: "json" | "form" | "file";
   parts: (Content & { name: string })[];
   size: number;
 }

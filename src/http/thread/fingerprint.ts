@@ -5,8 +5,8 @@ import type { ParsedSpec } from "../../spec/spec.js";
 import { decode } from "../../storage/bytes.js";
 import type { Source } from "./source.js";
 
-export interface Asked {
-  spec: ParsedSpec;
+export interface Asked<Spec = ParsedSpec> {
+  spec: Spec;
   source?: Source;
   /** Equal for requests that mean the same, however they were written. */
   fingerprint: string;

@@ -1,10 +1,13 @@
-/** Reads a question to a fitted model: the rows that it is about, and what is asked of them. */
+/** Reads a question to a fitted model, with the rows that it is about, and answers it. */
+
 import { amended } from "../../data/amend.js";
-import type { ReadOptions } from "../../data/read-options.js";
-import type { Problem } from "../../engine/engine.js";
+import type { Table } from "../../data/table.js";
+import { effects, predict } from "../../engine/engine.js";
+import type { StoredTable } from "../../jobs/store/tables.js";
+import { predictionsCsv } from "../../report/prediction-table.js";
 import { faultAt } from "../../spec/errors.js";
 import { formatSchema } from "../../spec/format.js";
-import type { Limits } from "../../spec/limits.js";
+import { checkLimit, type Limits } from "../../spec/limits.js";
 import { parseJson, parseWith } from "../../spec/parse.js";
 import {
   type EffectsQuestion,
@@ -12,18 +15,25 @@ import {
   type PredictOptions,
   predictOptionsSchema,
 } from "../../spec/questions.js";
-import type { Format } from "../../spec/spec.js";
 import { decode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
+import { type LoadedModel, opened } from "./loaded-model.js";
 import { type Form, open } from "./request.js";
-import { namesDataset, readSource, readTable, type Source, stored } from "./source.js";
+import { datasetIn, namesDataset, readTable, stored } from "./source.js";
 
-interface Posted {
-  body: Body;
+export type Question = { kind: "predictions"; options: PredictOptions } | { kind: "effects"; options: EffectsQuestion };
+
+interface Asking {
+  model: LoadedModel;
+  /** Of a named model. */
+  version?: number;
+  isCsv: boolean;
   limits: Limits;
-  /** The rows are read as its table was. */
-  problem: Uint8Array;
 }
+
+type Posted = Asking & Pick<Question, "kind"> & { body: Body };
+/** Effects that have no `source` are of the model's own table. */
+type Read<Rows> = { question: Question; source?: Rows | { dataset: string } };
 
 const predictSchema = predictOptionsSchema.extend({ format: formatSchema.optional() });
 const effectsSchema = effectsQuestionSchema.extend({ format: formatSchema.optional() });
@@ -54,25 +64,42 @@ function fieldsOf(form: Form): Record<string, unknown> {
   return Object.fromEntries(fields);
 }
 
-function opened({ body, limits }: Posted): { data: unknown; fields: unknown } {
+/** The rows are read as the model's table was. */
+async function read({ kind, body, model, limits }: Posted): Promise<Read<Table>> {
   const request = open(body, limits);
-  return { data: request.data, fields: "form" in request ? fieldsOf(request.form) : request.json };
+  const [{ data }, fields] = [request, "form" in request ? fieldsOf(request.form) : request.json];
+  const { format = {}, ...options } = parseWith(kind === "effects" ? effectsSchema : predictSchema, fields);
+  const question = { kind, options } as Question;
+  if (kind === "effects" && data === undefined) return { question };
+  if (namesDataset(data)) return { question, source: datasetIn(data) };
+  return { question, source: amended(await readTable(data, format, limits, opened(model).problem.precedent), format) };
 }
 
-async function rowsOf(data: unknown, format: Format, { limits, problem }: Posted): Promise<Source> {
-  if (namesDataset(data)) return readSource(data, format, limits);
-  const training: ReadOptions | undefined = decode<Problem>(problem).precedent;
-  return stored(amended(await readTable(data, format, limits, training), format));
+/** As JSON or CSV. Predicting holds a thread that others wait for, so the rows are bounded. */
+function answered({ model, version, isCsv, limits }: Asking, { kind, options }: Question, table: Table): Uint8Array {
+  const { problem, draws } = opened(model);
+  const encoded = (text: string): Uint8Array => new TextEncoder().encode(text);
+  if (kind === "effects") return encoded(JSON.stringify({ version, ...effects(problem, draws, table, options) }));
+  checkLimit(limits, "predictionRows", table.rows, "The table to predict");
+  const predictions = predict(problem, draws, table, options);
+  return encoded(
+    isCsv ? predictionsCsv(predictions, undefined, options.times) : JSON.stringify({ version, predictions }),
+  );
 }
 
-export async function readPredictionRequest(posted: Posted): Promise<{ source: Source; options: PredictOptions }> {
-  const { data, fields } = opened(posted);
-  const { format = {}, ...options } = parseWith(predictSchema, fields);
-  return { source: await rowsOf(data, format, posted), options };
+export async function readQuestion(posted: Posted): Promise<Read<StoredTable>> {
+  const { question, source } = await read(posted);
+  return { question, source: source && "columns" in source ? stored(source) : source };
 }
 
-export async function readEffectsRequest(posted: Posted): Promise<{ source?: Source; question: EffectsQuestion }> {
-  const { data, fields } = opened(posted);
-  const { format = {}, ...question } = parseWith(effectsSchema, fields);
-  return { source: data === undefined ? undefined : await rowsOf(data, format, posted), question };
+/** The answer, unless its rows have yet to be loaded. */
+export async function answerAtOnce(posted: Posted): Promise<Uint8Array | Read<never>> {
+  const { question, source } = await read(posted);
+  return source && "columns" in source ? answered(posted, question, source) : { question, source };
+}
+
+/** A model's own table is stored as it was read, before the amendments of its spec. */
+export function answerOn(order: Asking & { question: Question; table: StoredTable; isOwn: boolean }): Uint8Array {
+  const format = order.isOwn ? opened(order.model).problem.spec.format : {};
+  return answered(order, order.question, amended(decode<Table>(order.table.bytes), format));
 }

@@ -39,7 +39,7 @@ export function oversized(subject: string): TemperaError {
   );
 }
 
-function joined({ blocks, size }: Content): Buffer {
+export function joined({ blocks, size }: Content): Buffer {
   const bytes = Buffer.concat(blocks, size);
   discard(blocks, size);
   return bytes;

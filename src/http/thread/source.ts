@@ -36,7 +36,10 @@ export function namesDataset(data: unknown): data is Record<string, unknown> {
 }
 
 export async function readSource(data: unknown, format: Format, limits: Limits): Promise<Source> {
-  if (!namesDataset(data)) return stored(await readTable(data, format, limits));
+  return namesDataset(data) ? datasetIn(data) : stored(await readTable(data, format, limits));
+}
+
+export function datasetIn(data: Record<string, unknown>): { dataset: string } {
   if (typeof data.dataset === "string" && Object.keys(data).length === 1) return { dataset: data.dataset };
   throw faultAt("invalid_spec", "data.dataset", "Give the id of a data set as a string, and nothing else in data.");
 }

@@ -3,7 +3,7 @@ import { newId } from "../redis/keys.js";
 
 /** The record that may point to a blob. None points to that of a trial. */
 export interface Holder {
-  kind: "job" | "dataset" | "table" | "trial";
+  kind: "job" | "part" | "dataset" | "table" | "trial";
   id: string;
 }
 
@@ -13,6 +13,6 @@ export function newBlobKey(home: string, era: number, { kind, id }: Holder): str
 
 /** Undefined for a key of any other form. */
 export function readBlobKey(key: string): (Holder & { era: number }) | undefined {
-  const parts = /^\w+\/\w\w\/(job|dataset|table|trial)\.(\w+)\.(\d+)\.\w+$/.exec(key);
+  const parts = /^\w+\/\w\w\/(job|part|dataset|table|trial)\.(\w+)\.(\d+)\.\w+$/.exec(key);
   return parts ? { kind: parts[1] as Holder["kind"], id: parts[2], era: Number(parts[3]) } : undefined;
 }

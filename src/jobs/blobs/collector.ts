@@ -2,11 +2,13 @@
  * Removes the blobs that no record points to. Most are discarded by the commit that replaces or deletes them. A census
  * of the store finds the rest, which a crash or a failover left between their write and their commit.
  */
+
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { pollDue, repeat, type Stop, together } from "../maintenance/periodic-tasks.js";
 import { keys } from "../redis/keys.js";
 import { commit, EVEN_IF_FULL, joined } from "../redis/transaction.js";
+import { blobsOfPart } from "../store/batch-parts.js";
 import type { Database } from "../store/database.js";
 import type { DatasetRecord } from "../store/dataset-store.js";
 import { type JobRecord, parseRecord } from "../store/job-record.js";
@@ -23,6 +25,7 @@ const BLOBS_OF: Record<Holder["kind"], (redis: Redis, id: string) => Promise<(Bl
     const text = await redis.hget(keys.job(id), "record");
     return Object.values((text && parseRecord<JobRecord>(text).stored) || {}).map((field) => field?.blob);
   },
+  part: blobsOfPart,
   async dataset(redis, id) {
     const text = await redis.get(keys.dataset(id));
     return text ? [parseRecord<DatasetRecord>(text).blob] : [];

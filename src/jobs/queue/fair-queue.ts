@@ -73,15 +73,15 @@ const countScript = script<[number, number]>(
 /** The commands that keep the fair queue in step with a change to a record, and how many steps join it. */
 export function requeue(before?: JobRecord, after?: JobRecord): { commands: Command[]; joining: number } {
   const [old, asked] = [before, after].map((record) => (record ? stepsOf(record) : []));
-  const isIn = (steps: Step[], { name }: Step): boolean =>
-    before?.owner === after?.owner && steps.some((step) => step.name === name);
+  const [oldNames, askedNames] = [old, asked].map((steps) => new Set(steps.map(({ name }) => name)));
+  const isIn = (names: Set<string>, { name }: Step): boolean => before?.owner === after?.owner && names.has(name);
   const commands: Command[] = [];
   if (before) {
-    const gone = old.filter((step) => !isIn(asked, step));
+    const gone = old.filter((step) => !isIn(askedNames, step));
     commands.push(...gone.map((step): Command => ["ZREM", keys.stepsOf(before.owner), memberOf(before.id, step.name)]));
   }
   if (!after) return { commands, joining: 0 };
-  const fresh = asked.filter((step) => !isIn(old, step));
+  const fresh = asked.filter((step) => !isIn(oldNames, step));
   // A job that is no longer new gives up its places at the head of the fair queue.
   if (before && isNew(before) && !isNew(after)) commands.push(...asked.map((step) => place(after, step, "XX")));
   return { commands: [...commands, ...join(after, fresh)], joining: fresh.length };

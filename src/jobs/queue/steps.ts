@@ -6,7 +6,7 @@ import type { Task } from "../../engine/engine.js";
 import { clamp } from "../../math/special.js";
 import { hasEnded } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
-import type { JobRecord } from "../store/job-record.js";
+import type { JobRecord, Lane } from "../store/job-record.js";
 
 /** Runs one task from its checkpoint for a second or two. */
 export interface Slice {
@@ -27,7 +27,14 @@ export interface Opening {
   name: string;
 }
 
-export type Step = Slice | Merge | Opening;
+/** Runs the next fits of one of a batch's lanes for a second or two. */
+export interface Fits extends Lane {
+  kind: "fits";
+  name: string;
+  lane: number;
+}
+
+export type Step = Slice | Merge | Opening | Fits;
 
 const OPENING_SECONDS = 0.3;
 const SLICE_SECONDS = 1.5;
@@ -44,7 +51,13 @@ const OVERRUNS_PER_MERGE = 4;
 
 export function stepsOf(record: JobRecord): Step[] {
   if (hasEnded(record.status)) return [];
-  const { epoch, slots, lastMerge, runningSeconds } = record;
+  const { epoch, slots, lastMerge, runningSeconds, batch } = record;
+  if (batch) {
+    const steps = batch.lanes.map(
+      (own, lane): Fits => ({ ...own, kind: "fits", name: `fits-${lane}-${own.version}`, lane }),
+    );
+    return steps.filter(({ next, end }) => next < end);
+  }
   if (record.opens && Object.keys(slots).length === 0) return [{ kind: "opening", name: `${epoch}-opening` }];
   const merge = (kind: Merge["kind"]): Merge => ({ kind, name: `${epoch}-${kind}-${lastMerge.count}` });
   const slices = unfinishedTasks(record).map(
@@ -85,6 +98,16 @@ export function lengthOf(record: JobRecord, { name, task }: Slice): { seconds: n
   return { seconds, leastSeconds: Math.min(seconds, Math.max(worthSaving, NEW_SECONDS - record.cpuSeconds)) };
 }
 
+/** The same for a run of fits. After a start that came to nothing it is one fit, so that a crash has one suspect. */
+export function lengthOfFits(
+  record: JobRecord,
+  { name, saveSeconds = 0 }: Fits,
+): { seconds: number; leastSeconds: number } {
+  const worthSaving = SAMPLING_PER_SAVE * saveSeconds;
+  const seconds = (record.starts[name] ?? 1) > 1 ? 0 : Math.max(SLICE_SECONDS, worthSaving);
+  return { seconds, leastSeconds: Math.min(seconds, Math.max(worthSaving, NEW_SECONDS - record.cpuSeconds)) };
+}
+
 /** The first task may take all of it, and must leave the others their share of a short time limit. */
 export function lengthOfOpening({ maxSeconds, runningSeconds, plan }: JobRecord): number {
   return clamp((maxSeconds - runningSeconds) / plan.tasks.length, SHORTEST_SLICE_SECONDS, OPENING_SECONDS);
@@ -96,6 +119,8 @@ export function lengthOfOpening({ maxSeconds, runningSeconds, plan }: JobRecord)
  */
 export function deadlineOf(record: JobRecord, step: Step, overrunSeconds: number): number {
   const allowance = overrunSeconds * (1 + record.bytes / BYTES_PER_OVERRUN) + record.maxSeconds / 10;
+  if (step.kind === "fits")
+    return lengthOfFits(record, step).seconds + (record.batch?.longestSeconds ?? 0) + OVERRUNS_PER_MERGE * allowance;
   return secondsLeftOf(record) + (isLastMerge(step) ? OVERRUNS_PER_MERGE : 1) * allowance;
 }
 
@@ -120,6 +145,6 @@ const PLACES_PER_NEW_JOB = 64;
 export function priorityOf(record: JobRecord, step: Step): number {
   const slices = step.kind === "slice" ? (record.slots[step.task.slot]?.version ?? 0) : 0;
   if (isNew(record)) return PLACES_PER_NEW_JOB * record.sequence + Math.min(slices, PLACES_PER_NEW_JOB - 1);
-  const rank = step.kind === "slice" ? Math.min(Math.floor(record.cpuSeconds), 8) : 0;
+  const rank = step.kind === "slice" || step.kind === "fits" ? Math.min(Math.floor(record.cpuSeconds), 8) : 0;
   return (1 + rank) * NEW_JOB_PRIORITIES + Date.now();
 }

@@ -10,13 +10,20 @@ export const keys = {
   /** A hash of the record, and of those fields in `JobField` that are not in the blob store. */
   job: (id: string): string => `${PREFIX}:job:${id}`,
   events: (id: string): string => `${PREFIX}:job:${id}:events`,
+  /** A batch's parts by their first fits, and those of their contents that are not in the blob store. */
+  parts: (id: string): string => `${PREFIX}:job:${id}:parts`,
+  partContents: (id: string): string => `${PREFIX}:job:${id}:part-contents`,
   dataset: (id: string): string => `${PREFIX}:dataset:${id}`,
   table: (hash: string): string => `${PREFIX}:table:${hash}`,
   tableUsers: (hash: string): string => `${PREFIX}:table:${hash}:users`,
   upload: (id: string): string => `${PREFIX}:upload:${id}`,
-  /** An owner's jobs by their number in the sequence: all, those of one status, or those that have not ended. */
-  jobsOf: (owner: string, which: Status | "all" | "active"): string => `${PREFIX}:owner:${owner}:${which}`,
+  /** An owner's jobs by their number in the sequence: all, those of one status, its batches, or all that have not ended. */
+  jobsOf: (owner: string, which: Status | "all" | "batches" | "active"): string => `${PREFIX}:owner:${owner}:${which}`,
   datasetsOf: (owner: string): string => `${PREFIX}:owner:${owner}:datasets`,
+  /** The hashes of the names of an owner's models; for each, its `name` and `last` number; and its versions by number. */
+  modelsOf: (owner: string): string => `${PREFIX}:owner:${owner}:models`,
+  model: (owner: string, hash: string): string => `${PREFIX}:owner:${owner}:model:${hash}`,
+  versions: (owner: string, hash: string): string => `${PREFIX}:owner:${owner}:model:${hash}:versions`,
   /** For each table's hash, how many of an owner's jobs and data sets use it. */
   tablesOf: (owner: string): string => `${PREFIX}:owner:${owner}:tables`,
   /** An owner's waiting steps, by priority. */

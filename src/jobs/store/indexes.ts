@@ -10,7 +10,8 @@ function listingsOf(record: JobRecord | undefined): Map<string, number> {
   const listings = new Map<string, number>();
   if (!record) return listings;
   const { owner, status, sequence, expiresAt, deliveries } = record;
-  listings.set(keys.jobsOf(owner, "all"), sequence).set(keys.jobsOf(owner, status), sequence);
+  if (record.batch) listings.set(keys.jobsOf(owner, "batches"), sequence);
+  else listings.set(keys.jobsOf(owner, "all"), sequence).set(keys.jobsOf(owner, status), sequence);
   if (!hasEnded(status)) listings.set(keys.jobsOf(owner, "active"), sequence);
   else if (expiresAt !== null) listings.set(keys.due("job-expiry"), expiresAt);
   if (deliveries.length > 0) listings.set(keys.due("webhook"), Math.min(...deliveries.map(({ dueAt }) => dueAt)));

@@ -1,4 +1,5 @@
 /** A job's bytes beside its record: each field lies in the job's Redis hash, or in a blob that the record points to. */
+
 import type { Redis } from "ioredis";
 import { LRUCache } from "lru-cache";
 import { sum } from "../../math/statistics.js";
@@ -10,6 +11,7 @@ import type { PendingUpload, Staged } from "../blobs/pending-upload.js";
 import { keys } from "../redis/keys.js";
 import { type Command, joined, type Transaction } from "../redis/transaction.js";
 import type { Holding } from "../tenants/ledger.js";
+import type { PendingPart } from "./batch-parts.js";
 import type { Database } from "./database.js";
 import { type Fields, type JobField, type JobRecord, parseRecord, type StoredFields } from "./job-record.js";
 import { sizeOfTable } from "./tables.js";
@@ -25,6 +27,7 @@ const largeSpecs: LRUCache<string, Buffer> = new LRUCache({
 export interface PendingFields {
   inline: Record<string, Uint8Array>;
   upload: PendingUpload;
+  part?: PendingPart;
 }
 
 export function pendingFieldsOf(database: Database, id: string, fields: Fields): PendingFields {
@@ -41,7 +44,11 @@ export function pendingFieldsOf(database: Database, id: string, fields: Fields):
 export function withFields(record: JobRecord, { inline }: PendingFields, { pieces }: Staged): JobRecord {
   const stored: StoredFields = { ...record.stored, ...pieces };
   for (const [name, { length }] of Object.entries(inline)) stored[name as JobField] = { size: length };
-  return { ...record, stored, format: Object.keys(pieces).length > 0 ? FORMAT_VERSION : record.format };
+  return {
+    ...record,
+    stored,
+    format: Object.keys(pieces).length > 0 ? Math.max(FORMAT_VERSION, record.format) : record.format,
+  };
 }
 
 /** The part of a transaction that drops the fields which a record had and has no longer, or has elsewhere. */
@@ -114,7 +121,8 @@ export async function measured(redis: Redis, record: JobRecord): Promise<JobReco
 /** Undefined for a record of format 1 that has not been measured, and so is in no sum. */
 export function holdingOf(record: JobRecord | undefined): Holding | undefined {
   if (!record?.stored) return undefined;
-  const { owner, table, tableBytes = 0, expectedBytes = 0, status, stored } = record;
-  const bytes = sizeOfFields(record, Object.keys(stored) as JobField[]);
+  const { owner, table, tableBytes = 0, expectedBytes = 0, status, stored, batch } = record;
+  const inParts = batch ? batch.summaryBytes + batch.resultBytes : 0;
+  const bytes = inParts + sizeOfFields(record, Object.keys(stored) as JobField[]);
   return { owner, table, tableBytes, bytes, reservedBytes: hasEnded(status) ? 0 : Math.max(0, expectedBytes - bytes) };
 }

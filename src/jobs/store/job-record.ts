@@ -35,6 +35,32 @@ export interface Delivery {
   dueAt: number;
 }
 
+/** A stretch of a batch's fits, of which those from `next` up to `end` are yet to end. */
+export interface Lane {
+  next: number;
+  end: number;
+  /** How many steps it has had. */
+  version: number;
+  /** Set while its next fit is paused. */
+  saveSeconds?: number;
+  /** Fits that took their thread down with them. */
+  lost?: { index: number; error: { code: string; detail: string } }[];
+}
+
+export interface BatchState {
+  count: number;
+  failed: number;
+  /** The largest `maxSeconds` of a fit. */
+  longestSeconds: number;
+  /** The sizes of its parts. */
+  summaryBytes: number;
+  resultBytes: number;
+  lanes: Lane[];
+}
+
+/** A batch's record has this format, so that a release that knows only jobs leaves it alone. */
+export const BATCH_FORMAT = 3;
+
 export interface JobRecord {
   format: number;
   id: string;
@@ -63,6 +89,8 @@ export interface JobRecord {
   webhook?: Webhook;
   deliveries: Delivery[];
   lastEvent: number;
+  /** A batch has lanes in place of a plan and slots, and its `problem` says which fits it has. */
+  batch?: BatchState;
 
   /** Rises with each extension, which changes the spec. */
   revision: number;
@@ -86,6 +114,6 @@ export interface JobRecord {
 
 export function parseRecord<Stored extends { format: number }>(text: string): Stored {
   const record: Stored = JSON.parse(text);
-  checkFormat(record.format);
+  if (!("batch" in record && record.format === BATCH_FORMAT)) checkFormat(record.format);
   return record;
 }

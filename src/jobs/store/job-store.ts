@@ -2,8 +2,10 @@
  * Jobs in Redis. Every change is one compare-and-set on the job's record, which carries with it the checkpoint or
  * result, the queued steps, the indexes, the sums and the events. Blobs are written before it, and turns offered after.
  */
+
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
+import type { BatchSpec } from "../../spec/batch.js";
 import { hasEnded, type JobQuery } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import type { Spec } from "../../spec/spec.js";
@@ -16,6 +18,7 @@ import { keys } from "../redis/keys.js";
 import { type Command, EVEN_IF_FULL, type Guard, type Transaction } from "../redis/transaction.js";
 import { type Allowance, placeForJob, roomInQuota, roomInRedis } from "../tenants/admission.js";
 import { priceOf, rebook } from "../tenants/ledger.js";
+import { dropParts, type Part, PendingPart } from "./batch-parts.js";
 import type { Database } from "./database.js";
 import { announce } from "./event-log.js";
 import { pageOf, reindex } from "./indexes.js";
@@ -36,11 +39,12 @@ import { created, type NewJob } from "./transitions.js";
 
 export interface StoredJob {
   record: JobRecord;
+  /** That of a batch is a `BatchSpec`. */
   spec: Spec;
 }
 
 interface Contents {
-  spec: Spec;
+  spec: Spec | BatchSpec;
   problem: Uint8Array;
   table?: StoredTable;
 }
@@ -96,8 +100,8 @@ export class JobStore {
   }
 
   /** Fields for `update`. To try an update again with the same pending fields writes no blob twice. */
-  pendingFields(id: string, fields: Fields): PendingFields {
-    return pendingFieldsOf(this.database, id, fields);
+  pendingFields(id: string, fields: Fields, part?: Part): PendingFields {
+    return { ...pendingFieldsOf(this.database, id, fields), part: part && new PendingPart(this.database, id, part) };
   }
 
   /** The record after the change, or undefined if there is no such job or the transition declines. */
@@ -106,18 +110,20 @@ export class JobStore {
     transition: Transition,
     pending: PendingFields = this.pendingFields(id, {}),
   ): Promise<JobRecord | undefined> {
-    const needsRoom = Object.keys(pending.inline).length > 0 ? {} : EVEN_IF_FULL;
+    const needsRoom = Object.keys(pending.inline).length > 0 || pending.part ? {} : EVEN_IF_FULL;
     for (;;) {
-      const staged = await pending.upload.stage();
+      const [staged, part = {}] = [await pending.upload.stage(), await pending.part?.stage()];
       const outcome = await this.inTurn(id, async () => {
         const found = await this.readGuarded(id);
         const after =
           found && transition(found.record.stored ? found.record : await measured(this.redis, found.record));
         if (!found || !after) return "declined";
-        return this.write(found.record, after, pending, staged, needsRoom, { guards: [found.unchanged] });
+        return this.write(found.record, after, pending, staged, needsRoom, { guards: [found.unchanged] }, part);
       });
-      if (outcome === "declined") return void (await this.database.abandon(pending.upload));
-      if (outcome) return outcome;
+      if (outcome === undefined) continue;
+      if (outcome !== "declined") return outcome;
+      for (const upload of [pending.upload, ...(pending.part?.uploads ?? [])]) await this.database.abandon(upload);
+      return undefined;
     }
   }
 
@@ -134,6 +140,7 @@ export class JobStore {
         reindex(id, record, undefined),
         requeue(record, undefined),
         dropFields(database, id, record.stored ?? {}, {}),
+        record.batch ? await dropParts(database, id) : {},
         await rebook(this.redis, holdingOf(record), undefined),
         record.table ? await releaseTable(database, record.table, id) : {},
       );
@@ -191,11 +198,15 @@ export class JobStore {
   /** A page of large specs ends early. `whenRoom` is given their size, and says when they are read. */
   async list(
     owner: string,
-    query: JobQuery,
+    query: JobQuery & { ofBatches?: true },
     whenRoom: <T>(bytes: number, load: () => Promise<T>) => Promise<T> = (_, load) => load(),
   ): Promise<{ jobs: StoredJob[]; next: string | null }> {
     const { status } = query;
-    let { ids, next } = await pageOf(this.redis, keys.jobsOf(owner, status ?? "all"), query);
+    let { ids, next } = await pageOf(
+      this.redis,
+      keys.jobsOf(owner, query.ofBatches ? "batches" : (status ?? "all")),
+      query,
+    );
     let bytes = 0;
     for (const [place, record] of (await Promise.all(ids.map((id) => this.record(id)))).entries()) {
       bytes += record ? sizeOfFields(record, ["spec"]) : 0;

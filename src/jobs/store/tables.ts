@@ -1,4 +1,4 @@
-/** Tables, stored once under their hash and kept for as long as a job or a data set uses them. */
+/** Tables and model files, stored once under their hash and kept for as long as a job, a data set or a model uses them. */
 import type { Redis } from "ioredis";
 import { MEGABYTE } from "../../spec/limits.js";
 import { LostBlob, type Memory } from "../blobs/blobs.js";
@@ -35,6 +35,13 @@ export async function withTable<T>(database: Database, table: StoredTable, user:
   if (exists && !isLost) return use(hold);
   const store = blobs.isInUse ? throughBlob : throughUpload;
   return store(database, table, (link) => use(joined(hold, link)));
+}
+
+/** The same part, for a table that is stored already. Undefined if it is not. */
+export async function holdTable(redis: Redis, hash: string, user: string): Promise<Transaction | undefined> {
+  const key = keys.table(hash);
+  if (!(await redis.exists(key))) return undefined;
+  return { guards: [{ read: ["EXISTS", key], gives: 1 }], commands: [["SADD", keys.tableUsers(hash), user]] };
 }
 
 /** The next upload of the same table is then stored, and serves all its users. */

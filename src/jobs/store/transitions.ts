@@ -1,13 +1,13 @@
 /** The life of a job, as pure functions from one record to the next. */
 import type { Plan } from "../../engine/engine.js";
 import type { Progress, Status } from "../../spec/job.js";
-import type { Spec } from "../../spec/spec.js";
+import type { ParsedSpec, Spec } from "../../spec/spec.js";
 import { FORMAT_VERSION } from "../../storage/bytes.js";
 import type { Merge, Opening, Slice, Step } from "../queue/steps.js";
-import type { Delivery, JobRecord } from "./job-record.js";
+import { BATCH_FORMAT, type Delivery, type JobRecord } from "./job-record.js";
 
 type Given = "id" | "owner" | "table" | "bytes" | "keepMilliseconds" | "idempotency" | "webhook" | "plan" | "mainSlots";
-export type NewJob = Pick<JobRecord, Given | "opens" | "expectedBytes" | "cpuSeconds" | "runningSeconds">;
+export type NewJob = Pick<JobRecord, Given | "opens" | "batch" | "expectedBytes" | "cpuSeconds" | "runningSeconds">;
 
 /** What a step used. `fromSeconds` is the job's running time when the step started. */
 export interface Cost {
@@ -38,10 +38,10 @@ export interface OpeningOutcome {
   slots: Record<string, SliceOutcome>;
 }
 
-export function created(job: NewJob, spec: Spec, sequence: number): JobRecord {
+export function created(job: NewJob, spec: Pick<ParsedSpec, "name" | "run">, sequence: number): JobRecord {
   return {
     ...job,
-    format: FORMAT_VERSION,
+    format: job.batch ? BATCH_FORMAT : FORMAT_VERSION,
     sequence,
     name: spec.name ?? null,
     status: "queued",
@@ -153,7 +153,7 @@ function replanned(record: JobRecord, plan: Plan): JobRecord {
  * Running time is the longest chain of steps that ran one after another. So steps that overlap count once, waiting and
  * downtime do not count, and no two machines' clocks are compared.
  */
-function charged(record: JobRecord, step: Step, { cpuSeconds, seconds, fromSeconds }: Cost): JobRecord {
+export function charged(record: JobRecord, step: Step, { cpuSeconds, seconds, fromSeconds }: Cost): JobRecord {
   const { [step.name]: _, ...starts } = record.starts;
   const runningSeconds = Math.max(record.runningSeconds, fromSeconds + seconds);
   return { ...record, starts, runningSeconds, cpuSeconds: record.cpuSeconds + cpuSeconds };

@@ -34,7 +34,7 @@ export async function roomInQuota(redis: Redis, owner: string, bytes: number, al
   if (used + bytes <= allowance.bytes)
     return [{ read: ["HGET", keys.usage, owner], below: allowance.bytes - bytes + 1 }];
   const [needed, held, quota] = [bytes, used, allowance.bytes].map((size) => `${(size / MEGABYTE).toFixed(2)} MB`);
-  const wayOut = "Delete some jobs or data sets, or raise MAX_STORAGE_MB.";
+  const wayOut = "Delete some jobs, data sets or models, or raise MAX_STORAGE_MB.";
   throw new TemperaError("quota_exceeded", `This needs ${needed}, and you hold ${held} of your ${quota}. ${wayOut}`);
 }
 

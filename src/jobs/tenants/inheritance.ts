@@ -3,10 +3,11 @@
 import { keys } from "../redis/keys.js";
 import { DatasetStore } from "../store/dataset-store.js";
 import type { JobStore } from "../store/job-store.js";
+import { ModelStore } from "../store/model-store.js";
 
 const BATCH = 100;
 
-/** Answers how many jobs and data sets were passed on. */
+/** Answers how many jobs, batches, data sets and models were passed on. */
 export async function inherit(jobs: JobStore, from: string, heir: string): Promise<number> {
   const datasets = new DatasetStore(jobs.database);
   const drain = async (index: string, pass: (id: string) => Promise<unknown>): Promise<number> => {
@@ -26,6 +27,7 @@ export async function inherit(jobs: JobStore, from: string, heir: string): Promi
       );
     }
   };
-  const passed = await drain(keys.jobsOf(from, "all"), passJob);
+  let passed = await new ModelStore(jobs.database).bequeath(from, heir);
+  for (const which of ["all", "batches"] as const) passed += await drain(keys.jobsOf(from, which), passJob);
   return passed + (await drain(keys.datasetsOf(from), (id) => datasets.enter(id, heir)));
 }

@@ -1,0 +1,114 @@
+/** A batch's work in an API thread: reading and checking it when it is posted, and putting its results together. */
+import { gunzipSync } from "node:zlib";
+import type { Table } from "../../data/table.js";
+import {
+  batchResultOf,
+  longestSecondsOf,
+  type Members,
+  onWholeTable,
+  parseBatch,
+  prepareBatch as prepare,
+  type Summary,
+} from "../../engine/engine.js";
+import type { Part } from "../../jobs/store/batch-parts.js";
+import type { StoredTable } from "../../jobs/store/tables.js";
+import { freeGarbage } from "../../jobs/threads/garbage.js";
+import { renderBatchReport } from "../../report/batch-report.js";
+import { batchCsv } from "../../report/batch-table.js";
+import type { BatchSpec } from "../../spec/batch.js";
+import { faultAt } from "../../spec/errors.js";
+import type { Status } from "../../spec/job.js";
+import type { Limits } from "../../spec/limits.js";
+import { isRecord, parseJson } from "../../spec/parse.js";
+import { decode, encode } from "../../storage/bytes.js";
+import type { Body } from "./body.js";
+import { type Asked, fingerprintOf } from "./fingerprint.js";
+import { specIn } from "./form.js";
+import { type Form, LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
+import { readSource } from "./source.js";
+
+export type Rendering = "json" | "csv" | "html";
+
+interface PreparedBatch {
+  spec: BatchSpec;
+  problem: Uint8Array;
+  footprint: number;
+  count: number;
+  longestSeconds: number;
+  /** Handed back, since it was moved to this thread. */
+  table?: StoredTable;
+}
+
+/** Beside a job's fields, a form may have `responses` and `variants`. Names may be between commas, or in JSON. */
+function batchIn(form: Form): unknown {
+  const members: Record<string, unknown> = {};
+  for (const key of ["responses", "variants"]) {
+    const [text, ...more] = form.get(key) ?? [];
+    if (text === undefined) continue;
+    const isJson = key === "variants" || /^\s*(\[|true\s*$)/.test(text);
+    if (isJson && more.length > 0) throw faultAt("invalid_spec", key, `The field ${key} is given more than once.`);
+    const names = [text, ...more].flatMap((list) => list.split(",")).map((name) => name.trim());
+    members[key] = isJson ? parseJson(text, `The field ${key}`) : names.filter(Boolean);
+    form.delete(key);
+  }
+  const lacksResponse = !form.has("spec") && !form.has("response");
+  const spec = specIn(lacksResponse ? new Map([...form, ["response", [""]]]) : form);
+  if (!isRecord(spec)) return spec;
+  return { ...spec, ...(lacksResponse && { model: { ...(spec.model as object), response: undefined } }), ...members };
+}
+
+export async function readBatch({ body, limits }: { body: Body; limits: Limits }): Promise<Asked<BatchSpec>> {
+  const opened = open(body, limits);
+  const written = "form" in opened ? batchIn(opened.form) : opened.json;
+  if (JSON.stringify(written).length > LARGEST_SPEC_BYTES) throw oversized("The spec");
+  const spec = parseBatch(written, limits);
+  const needsNoData = opened.data === undefined && spec.model?.type === "custom";
+  const source = needsNoData ? undefined : await readSource(opened.data, spec.format ?? {}, limits);
+  const origin = source && ("dataset" in source ? source.dataset : source.hash);
+  const inOrder = (_: string, part: unknown): unknown =>
+    isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
+  return { spec, source, fingerprint: fingerprintOf(JSON.stringify(spec, inOrder), origin) };
+}
+
+export function prepareBatch({
+  spec,
+  table,
+  limits,
+}: {
+  spec: BatchSpec;
+  table?: StoredTable;
+  limits: Limits;
+}): PreparedBatch {
+  freeGarbage(table?.bytes.length ?? 0);
+  const { members, footprint } = prepare(spec, table && decode<Table>(table.bytes), limits);
+  return {
+    spec: { ...members.spec, webhook: spec.webhook },
+    problem: encode(members),
+    footprint,
+    count: members.responses.length,
+    longestSeconds: longestSecondsOf(members),
+    table,
+  };
+}
+
+export function batchResult(order: {
+  problem: Uint8Array;
+  parts: Pick<Part, "first" | "summaries">[];
+  otherwise: Status;
+  rendering: Rendering;
+}): Uint8Array {
+  const members = decode<Members>(order.problem);
+  const summaries: Summary[] = [];
+  for (const part of order.parts) {
+    const some: Summary[] = JSON.parse(new TextDecoder().decode(part.summaries));
+    for (const [place, summary] of some.entries()) summaries[part.first + place] = summary;
+  }
+  const result = batchResultOf(members, summaries, order.otherwise);
+  const render = { json: JSON.stringify, csv: batchCsv, html: () => renderBatchReport(members.spec.name, result) };
+  return new TextEncoder().encode(render[order.rendering](result));
+}
+
+export function fitResult({ problem, packed }: { problem: Uint8Array; packed: Uint8Array }): Uint8Array {
+  const result = onWholeTable(decode<Members>(problem), JSON.parse(gunzipSync(packed).toString()));
+  return new TextEncoder().encode(JSON.stringify(result));
+}
