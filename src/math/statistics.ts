@@ -1,5 +1,7 @@
 /** Plain summaries of a list of numbers. */
 
+import { tailQuantiles } from "./order-statistics.js";
+
 type Numbers = Float64Array | readonly number[];
 
 export function sum(values: Numbers): number {
@@ -45,6 +47,8 @@ export const TAILS: readonly number[] = [0.025, 0.975];
 
 /** The central 95% interval. */
 export function centralInterval(values: Float64Array): number[] {
+  const selected = tailQuantiles(values, TAILS);
+  if (selected) return selected;
   const sorted = values.toSorted();
   return TAILS.map((tail) => quantileOfSorted(sorted, tail));
 }

@@ -47,7 +47,7 @@ export function withFields(record: JobRecord, { inline }: PendingFields, { piece
   return {
     ...record,
     stored,
-    format: Object.keys(pieces).length > 0 ? Math.max(FORMAT_VERSION, record.format) : record.format,
+    format: Object.keys(pieces).length > 0 ? FORMAT_VERSION : record.format,
   };
 }
 

@@ -58,9 +58,6 @@ export interface BatchState {
   lanes: Lane[];
 }
 
-/** A batch's record has this format, so that a release that knows only jobs leaves it alone. */
-export const BATCH_FORMAT = 3;
-
 export interface JobRecord {
   format: number;
   id: string;
@@ -114,6 +111,6 @@ export interface JobRecord {
 
 export function parseRecord<Stored extends { format: number }>(text: string): Stored {
   const record: Stored = JSON.parse(text);
-  if (!("batch" in record && record.format === BATCH_FORMAT)) checkFormat(record.format);
+  checkFormat(record.format);
   return record;
 }

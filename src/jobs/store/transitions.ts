@@ -4,7 +4,7 @@ import type { Progress, Status } from "../../spec/job.js";
 import type { ParsedSpec, Spec } from "../../spec/spec.js";
 import { FORMAT_VERSION } from "../../storage/bytes.js";
 import type { Merge, Opening, Slice, Step } from "../queue/steps.js";
-import { BATCH_FORMAT, type Delivery, type JobRecord } from "./job-record.js";
+import type { Delivery, JobRecord } from "./job-record.js";
 
 type Given = "id" | "owner" | "table" | "bytes" | "keepMilliseconds" | "idempotency" | "webhook" | "plan" | "mainSlots";
 export type NewJob = Pick<JobRecord, Given | "opens" | "batch" | "expectedBytes" | "cpuSeconds" | "runningSeconds">;
@@ -41,7 +41,7 @@ export interface OpeningOutcome {
 export function created(job: NewJob, spec: Pick<ParsedSpec, "name" | "run">, sequence: number): JobRecord {
   return {
     ...job,
-    format: job.batch ? BATCH_FORMAT : FORMAT_VERSION,
+    format: FORMAT_VERSION,
     sequence,
     name: spec.name ?? null,
     status: "queued",

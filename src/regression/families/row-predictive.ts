@@ -1,16 +1,21 @@
 /** Prediction for independent rows, compiled from their distribution. */
+
 import { overDraws } from "../../expression/rows/over-draws.js";
 import { invert } from "../../math/cumulative.js";
+import { normalMixtureQuantile } from "../../math/normal-mixture-quantile.js";
 import { centralInterval, mean, TAILS } from "../../math/statistics.js";
 import { figureOf, type Prediction } from "../../spec/result.js";
 import type { Outcome } from "../design/outcomes.js";
 import type { Distribution } from "./distribution.js";
 import type { Errors, Predictive, RowDraws } from "./family.js";
+import { NORMAL } from "./measurements.js";
 
 /** The predictive distribution function is smooth in the draws, so fewer of them serve for it. */
 const PREDICTIVE_DRAWS = 512;
 /** An interval's ends are found to this share of the spread. */
 const RESOLUTION = 1 / 1024;
+
+const NORMAL_QUANTILE = 1.96;
 
 export function summarise(values: Float64Array, hasInterval: boolean = true): Prediction {
   const centre = mean(values);
@@ -26,6 +31,23 @@ function thinned({ eta, own }: RowDraws): RowDraws {
     return out;
   };
   return { eta: eta.map(thin), own: own.map(thin) };
+}
+
+/** For normal noise, starting from one normal of the same mean and variance. Nothing, if the search does not settle. */
+function normalEnds({ eta: [centres], own: [sigmas] }: RowDraws): number[] | undefined {
+  const stride = Math.ceil(centres.length / PREDICTIVE_DRAWS);
+  const [count, origin] = [Math.ceil(centres.length / stride), centres[0]];
+  let total = 0;
+  let squares = 0;
+  for (let i = 0; i < centres.length; i += stride) {
+    total += centres[i] - origin;
+    squares += (centres[i] - origin) * (centres[i] - origin) + sigmas[i] * sigmas[i];
+  }
+  const reach = NORMAL_QUANTILE * Math.sqrt(squares / count - (total / count) ** 2);
+  const ends = TAILS.map((tail, side) =>
+    normalMixtureQuantile(centres, sigmas, stride, tail, origin + total / count + (side ? reach : -reach)),
+  );
+  return ends.every(Number.isFinite) ? ends : undefined;
 }
 
 /** An outcome as formulas read it. */
@@ -48,8 +70,12 @@ export function rowPredictive(distribution: Distribution): Predictive & Required
   const logDensity = compiled(`${distribution.logDensity}${transform ? " + logSlope" : ""}`);
   const logProbabilities = exceptions.map((each) => compiled(each.logDensity));
 
+  const isNormal = distribution.cumulative === NORMAL.cumulative && names.length === 2 && exceptions.length === 0;
+
   /** Nothing, if the row lacks what the spread depends on. */
   const predictiveInterval = (all: RowDraws): { predictiveInterval?: (number | null)[] } => {
+    const quick = isNormal && normalEnds(all);
+    if (quick) return { predictiveInterval: (transform ? quick.map(transform.from) : quick).map(figureOf) };
     const draws = thinned(all);
     const [below, sd] = [
       (y: number): number => mean(cumulative(draws, { ...all.given, y })),
@@ -79,7 +105,7 @@ export function rowPredictive(distribution: Distribution): Predictive & Required
     },
     expectations: (draws: RowDraws): Float64Array[] => [means(draws)],
     predict(draws: RowDraws, hasIntervals: boolean = true): Prediction {
-      const summary = summarise(means(draws), hasIntervals);
+      const summary = summarise(distribution.mean === "eta" ? draws.eta[0] : means(draws), hasIntervals);
       if (!spread || !hasIntervals || "error" in summary) return summary;
       return { ...summary, ...predictiveInterval(draws) };
     },

@@ -85,6 +85,6 @@ export function averagesOf(
       for (let draw = 0; draw < total.length; draw++) total[draw] += share * values[draw];
     }
   };
-  forEachRow(outline, draws, table, rows, add, sample.draws);
+  forEachRow(outline, draws, table, rows, add, { mostDraws: sample.draws });
   return totals;
 }

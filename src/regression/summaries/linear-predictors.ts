@@ -1,25 +1,28 @@
 /** A regression's linear predictors on given rows, once for each of an even choice of the stored draws. */
 import type { Table } from "../../data/table.js";
-import { type Arena, partsOf, withArena } from "../../math/kernels/arena.js";
+import { withArena } from "../../math/kernels/arena.js";
 import type { ColumnMatrix } from "../../math/kernels/column-matrix.js";
-import { range, sum } from "../../math/statistics.js";
 import type { Draw, Draws } from "../../posterior/draws.js";
 import { Design } from "../design/design.js";
 import { Layout } from "../design/layout.js";
 import { offsetsOn } from "../design/outcomes.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { type RandomEffects, randomEffectsOn } from "../terms/random-effects.js";
-import { Equation } from "./equation.js";
+import {
+  averaged,
+  type DrawnEquations,
+  equationsOf,
+  type Kept,
+  type Regression,
+  thinnedEquationsOf,
+} from "./drawn-equations.js";
 import { type GroupDraws, normalScores, varianceAt } from "./new-groups.js";
 import { type Cells, gappyCellsOn, RowGaps, type WithGapsOf } from "./row-gaps.js";
 
 /** Some rows, as a regression sees them. */
-export interface Rows {
-  layout: Layout;
-  outline: RegressionOutline;
+export interface Rows extends Regression {
   matrix: ColumnMatrix;
   offsets: Float64Array;
-  groupings: RandomEffects[];
   /** If there are gaps to average over: the rows' cells, and how many Gibbs sweeps a draw gives them. */
   gaps?: { cells: Cells; sweeps: number };
 }
@@ -28,39 +31,9 @@ export interface Rows {
 type Visitor = (place: number, draws: GroupDraws & { withGapsOf?: WithGapsOf }) => void;
 type EffectsAdder = (place: number, eta: Float64Array[]) => GroupDraws["newGroup"];
 
-/** An `Equation` that is kept, with its columns and slopes where kernels can read them. */
-interface Kept {
-  columns: Int32Array;
-  slopes: Float64Array[];
-  levels: number[];
-  others: number[];
-  latents: Float64Array;
-  gapParameters: Float64Array;
-}
-
 export const MOST_DRAWS = 4096;
 const MOST_CELLS = 20_000_000;
-/** A new group's effects, and a row's gaps, are averaged over at least this many values. */
-const FEWEST_VALUES = 1024;
 const SWEEPS = 4;
-const BLOCK = 64;
-
-function keep(equation: Equation, draw: Draw, arena: Arena): Kept {
-  const { count, levels, others } = equation.read(draw);
-  const [columns, slopes] = [arena.integers(count), equation.slopes.map(() => arena.doubles(count))];
-  for (let i = 0; i < count; i++) columns[i] = equation.columns[i];
-  slopes.forEach((own, p) => {
-    for (let i = 0; i < count; i++) own[i] = equation.slopes[p][i];
-  });
-  return {
-    columns,
-    slopes,
-    levels: [...levels],
-    others: [...others],
-    latents: equation.latentsOf(draw),
-    gapParameters: equation.gapParametersOf(draw),
-  };
-}
 
 /** Adds a row's random effects to its linear predictors. A group that was not fitted has other effects in each draw. */
 function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther: number): EffectsAdder {
@@ -94,49 +67,22 @@ function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther:
   };
 }
 
-/** Each draw is used `repeats` times over. */
-export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor, repeats: number = 1): void {
-  const { layout, outline, matrix, offsets, groupings, gaps } = rows;
+function visitRows(rows: Rows, { equations, slopes, own, parameters }: DrawnEquations, visit: Visitor): void {
+  const { layout, matrix, offsets, groupings, gaps } = rows;
+  const addEffects = groupings.length > 0 ? effectsAdder(groupings, equations, parameters) : undefined;
+  const rowGaps = gaps && new RowGaps(layout, matrix, gaps.cells, equations, gaps.sweeps);
   withArena((arena) => {
-    const equation = new Equation(layout, outline);
-    const distinct = draws.map((draw) => keep(equation, draw, arena));
-    const equations = range(repeats).flatMap(() => distinct);
-    const byDraw = (value: (equation: Kept, draw: number) => number): Float64Array =>
-      new Float64Array(equations.map(value));
-    const parameters = equation.others.length - sum(groupings.map((grouping) => grouping.parameters));
-    const effects = sum(groupings.map(({ size }) => size));
-    const own = [
-      ...range(parameters).map((i) => byDraw(({ others }) => others[i])),
-      ...range(equations[0].latents.length - effects).map((i) => byDraw(({ latents }) => latents[effects + i])),
-    ];
-    const addEffects = groupings.length > 0 ? effectsAdder(groupings, equations, parameters) : undefined;
-    const rowGaps = gaps && new RowGaps(layout, matrix, gaps.cells, equations, gaps.sweeps);
-
-    const levels = range(layout.linearPredictors).map((p) => byDraw((each) => each.levels[p]));
-    const sums = levels.map(() => arena.doubles(BLOCK * distinct.length));
-    const blocks = sums.map((all) => partsOf(all, BLOCK));
-    const eta = blocks.map(() => new Float64Array(equations.length));
-    const fill = (out: Float64Array, p: number, place: number): void => {
-      const [level, summed, offset] = [levels[p], sums[p], p < layout.predictors ? offsets[place] : 0];
-      for (let draw = 0; draw < out.length; ) {
-        for (let at = place % BLOCK; at < summed.length; at += BLOCK, draw++)
-          out[draw] = level[draw] + offset + summed[at];
-      }
-    };
-    for (let first = 0; first < offsets.length; first += BLOCK) {
-      const count = Math.min(BLOCK, matrix.height - first);
-      for (let p = 0; p < blocks.length; p++) {
-        distinct.forEach(({ columns, slopes }, draw) => {
-          matrix.combine(blocks[p][draw], undefined, columns, slopes[p], columns.length, first, count);
-        });
-      }
-      for (let place = first; place < Math.min(first + BLOCK, offsets.length); place++) {
-        for (let p = 0; p < eta.length; p++) fill(eta[p], p, place);
-        const withGapsOf = rowGaps?.addTo(eta, place);
-        visit(place, { eta, own, withGapsOf, newGroup: addEffects?.(place, eta) });
-      }
+    const { eta, fill } = slopes.on(matrix, layout.predictors, arena);
+    for (let place = 0; place < offsets.length; place++) {
+      fill(place, offsets[place]);
+      const withGapsOf = rowGaps?.addTo(eta, place);
+      visit(place, { eta, own, withGapsOf, newGroup: addEffects?.(place, eta) });
     }
   });
+}
+
+export function forEachOf(rows: Rows, draws: Draw[], visit: Visitor): void {
+  visitRows(rows, equationsOf(rows, draws), visit);
 }
 
 /** The most rows that can be laid out at once. */
@@ -144,28 +90,22 @@ export function mostRowsOf({ encoding }: RegressionOutline): number {
   return Math.floor(MOST_CELLS / encoding.scales.length);
 }
 
-/** The same for rows of a table, which need not have been fitted. */
+/** The same for rows of a table, which need not have been fitted. A visitor that `needsOnlyMeans` of η may get one draw. */
 export function forEachRow(
   outline: RegressionOutline,
   stored: Draws,
   table: Table,
   rows: Int32Array,
   visit: Visitor,
-  mostDraws: number = MOST_DRAWS,
+  { mostDraws = MOST_DRAWS, needsOnlyMeans = false }: { mostDraws?: number; needsOnlyMeans?: boolean } = {},
 ): void {
   withArena((arena) => {
     const [layout, groupings] = [new Layout(outline), randomEffectsOn(outline, table, rows)];
     const { matrix } = new Design(layout, table, rows, arena);
-    const draws = stored.withLatents.thinnedTo(mostDraws);
     const cells = gappyCellsOn(outline, table, rows);
     const gaps = cells && { cells, sweeps: SWEEPS };
-    const fewest = Math.min(FEWEST_VALUES, mostDraws / 2);
-    const repeats = groupings.length > 0 || outline.modelledColumns ? Math.ceil(fewest / draws.length) : 1;
-    forEachOf(
-      { layout, outline, matrix, groupings, gaps, offsets: offsetsOn(outline.spec, table, rows) },
-      draws,
-      visit,
-      repeats,
-    );
+    const seen = { layout, outline, matrix, groupings, gaps, offsets: offsetsOn(outline.spec, table, rows) };
+    const drawn = thinnedEquationsOf(seen, stored, mostDraws);
+    visitRows(seen, needsOnlyMeans ? averaged(drawn) : drawn, visit);
   });
 }

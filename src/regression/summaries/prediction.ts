@@ -13,7 +13,7 @@ import { familyOf } from "../families/choose-family.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupsOn } from "../terms/groups.js";
 import { forEachRow, mostRowsOf } from "./linear-predictors.js";
-import { overNewGroups } from "./new-groups.js";
+import { type GroupDraws, overNewGroups } from "./new-groups.js";
 import { extrapolationsOf, faultsOf, survivalOf } from "./new-rows.js";
 
 const MOST_SURVIVALS = 250_000;
@@ -35,7 +35,9 @@ export function predictRegression(
   table: Table,
   { times, intervals = true }: PredictOptions = {},
 ): RowAnswer[] {
-  const predictive = overNewGroups(familyOf(outline.spec).predictive(outline));
+  const family = familyOf(outline.spec);
+  const needsOnlyMeans = !intervals && !times && family.structure === "gaussian" && family.link === "identity";
+  const predictive = overNewGroups(family.predictive(outline));
   const survival = times && survivalOf(outline, "times");
   const most = Math.min(mostRowsOf(outline), times ? Math.floor(MOST_SURVIVALS / times.length) : Infinity);
   if (table.rows > most) {
@@ -49,7 +51,7 @@ export function predictRegression(
   const trialsOf = optional(outline.spec.trials, table, (trials) => isCount(trials) && trials > 0);
   const varianceOf = optional(outline.spec.knownVariance, table, (variance) => variance >= 0 && variance < Infinity);
   const strata = outline.response.strata && groupsOn(outline.response.strata, table, rows);
-  forEachRow(outline, draws, table, rows, (place, own) => {
+  const answer = (place: number, own: GroupDraws): void => {
     const row = rows[place];
     const given = { trials: trialsOf(row), variance: varianceOf(row) ?? 0, stratum: strata?.[place] };
     const prediction: RowAnswer = predictive.predict({ ...own, given }, intervals);
@@ -57,6 +59,7 @@ export function predictRegression(
     if ("error" in prediction) return;
     if (survival) prediction.survival = times.map((time) => figureOf(mean(survival(time, { ...own, given }))));
     if (extrapolations.has(row)) prediction.extrapolated = extrapolations.get(row);
-  });
+  };
+  forEachRow(outline, draws, table, rows, answer, { needsOnlyMeans });
   return predictions;
 }

@@ -18,8 +18,8 @@ export type Cells = Float64Array[];
 
 /** What is needed of a draw. */
 interface Drawn {
-  columns: Int32Array;
-  slopes: Float64Array[];
+  columns: number[];
+  slopes: number[][];
   gapParameters: Float64Array;
 }
 
