@@ -9,7 +9,8 @@ export const weibull: Definition = {
   ...measurements(LOG),
   distribution: (): Distribution => ({
     transform: LOG,
-    logDensity: `${Z} - exp(${Z}) - log(sigma)`,
+    // The kernels' exp levels off short of overflow, and z must not overtake it there.
+    logDensity: `min(${Z}, 300) - exp(${Z}) - log(sigma)`,
     isConcave: true,
     parameters: [SIGMA],
     mean: "exp(eta + lgamma(1 + sigma))",

@@ -55,7 +55,7 @@ test.each([20, 22, 23])("a meta-regression finds the fit to its precise rows, in
   expectRight("precise studies that disagree with vague ones", seed),
 );
 
-test("a climb that runs off to where nothing can be computed starts no chain", async () => {
+test("a Weibull path that diverges to where σ underflows is refused", async () => {
   const x = [...[-0.268, 0.363, -0.991, 0.832].flatMap((value) => [value, value, value]), 6.43];
   const y = [0.105, 0.174, 0.249, 0.608, 0.73, 0.915, 1.27, 1.86, 2.94, 1.84, 2.73, 3.7, 46.6];
   const columns = { x, y, w: x.map((_, row) => (row < 12 ? 6 : 1)) };
