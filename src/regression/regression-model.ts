@@ -31,6 +31,8 @@ export class RegressionModel extends Layout {
   readonly design: Design;
   /** Only in a model that `forOneChain` gave. */
   readonly imputation?: Imputation;
+  /** The table, which is kept only if there are gaps to draw. */
+  readonly gappyTable: Table | undefined;
   readonly outcomes: Outcomes;
   /** n: the rows, each counted by its frequency. */
   readonly observations: number;
@@ -52,12 +54,13 @@ export class RegressionModel extends Layout {
 
   constructor(
     readonly outline: RegressionOutline,
-    readonly table: Table,
+    table: Table,
     readonly arena: Arena,
   ) {
     super(outline);
     const { rows, spec } = outline;
     this.design = arena.ofDesign("design", (own) => new Design(this, table, rows, own));
+    this.gappyTable = drawsGaps(outline) ? table : undefined;
     this.outcomes = outcomesOn(outline, table, rows);
     this.observations = sum(this.outcomes.frequencies);
     this.likelihood = this.family.likelihood(outline, this.outcomes, arena);
@@ -108,8 +111,8 @@ export class RegressionModel extends Layout {
 
   /** A chain that draws gaps has the same model with a design of its own. */
   forOneChain(arena: Arena): RegressionModel {
-    if (!drawsGaps(this.outline)) return this;
-    const imputation = new Imputation(this, this.table, this.outline.rows, arena);
+    if (!this.gappyTable) return this;
+    const imputation = new Imputation(this, this.gappyTable, this.outline.rows, arena);
     return Object.assign(Object.create(this), { imputation, design: imputation.design });
   }
 

@@ -86,11 +86,13 @@ export function leaveOneOut(
     for (let place = 0; place < rows.length; place++) out[place] = all[rows[place]];
   };
   const leftOut: LeftOut[] = [];
-  const cells = gappyCellsOn(
-    outline,
-    model.table,
-    rows.map((row) => outline.rows[row]),
-  );
+  const cells =
+    model.gappyTable &&
+    gappyCellsOn(
+      outline,
+      model.gappyTable,
+      rows.map((row) => outline.rows[row]),
+    );
   withArena((arena) => {
     const chosen = {
       layout: model,
