@@ -15,6 +15,13 @@ import { planChain, RegressionChain } from "../../support/regression-chain.js";
 const EFFORT = Number(process.env.EFFORT ?? 1);
 const SEED = process.env.SEED ?? 1;
 const ROWS = 14;
+/** With its parents forced and a narrow prior, turns enter and leave the interaction often. */
+const interacting = {
+  predictors: ["a", "b", "c"],
+  alwaysInclude: ["a", "b"],
+  interactions: [["a", "b"]],
+  prior: { coefficient: { type: "normal", sd: 0.25 } },
+};
 const factorFirst = { predictors: ["a", "pick", "c"] };
 
 /** From the least gappy on, the columns are c, pick, a, group and b. */
@@ -26,9 +33,9 @@ function problemOf(family, keys = {}) {
   const a = c.map((value) => 1 + 0.6 * value + 0.8 * random.normal());
   const extras = extrasFor(family, ROWS);
   const data = {
-    a: without([1, 4, 6], a),
+    a: without([0, 4, 5], a),
     b: without(
-      [1, 2, 7, 9, 12],
+      [0, 2, 7, 9, 12],
       a.map((value) => 0.7 * value + 0.7 * random.normal()),
     ),
     c,
@@ -51,8 +58,11 @@ function problemOf(family, keys = {}) {
     intercept: { sd: 0.5 },
     noise: { shape: 5, rate: 3 },
   };
-  const model = { type: "regression", response: "y", standardize: false, missing: "model", prior };
-  return { spec: { ...model, predictors: ["a", "c", "group"], ...extras.model, ...keys }, data };
+  const model = { type: "regression", response: "y", standardize: false, missing: "model" };
+  return {
+    spec: { ...model, predictors: ["a", "c", "group"], ...extras.model, ...keys, prior: { ...prior, ...keys.prior } },
+    data,
+  };
 }
 
 const planOf = (problem, type = "auto") => planChain(regression.samplers[type], { type }, problem);
@@ -85,7 +95,7 @@ describe("the joint distribution", { timeout: EFFORT * 120_000 }, () => {
   test.each([
     ...families.map((family) => [family, "gaps in a number and a factor", {}]),
     ["gaussian", "a chain of gappy columns", { predictors: ["a", "b", "c", "group"] }],
-    ["student-t", "an interaction of gappy numbers", { predictors: ["a", "b", "c"], interactions: [["a", "b"]] }],
+    ["student-t", "an interaction of gappy numbers", interacting],
     ["logistic", "units", { predictors: ["a", "c"], randomIntercept: ["pair"], randomSlopes: { pair: ["c"] } }],
   ])("is kept under %s with %s", (family, _, keys) => {
     expect(faultsOf(problemOf(family, keys))).toEqual([]);
