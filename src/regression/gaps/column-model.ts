@@ -96,13 +96,18 @@ export class ColumnModel {
       z[at] = next;
       residuals[at] += change;
       for (const { child, place } of this.children.numbers)
-        residuals[child.first * height + row] -= change * (child.fixed ?? sheet.parameters)[child.at + place + i];
+        residuals[child.first * height + row] -= change * child.coefficient(sheet, place + i);
     }
   }
 
   /** The numbers whose residuals its conditional reads. */
   get neighbours(): ColumnModel[] {
     return [...(this.levels === 0 ? [this] : []), ...this.children.numbers.map(({ child }) => child)];
+  }
+
+  /** The factors that are regressions on it. */
+  get factors(): ColumnModel[] {
+    return this.children.factors.map(({ child }) => child);
   }
 
   /** Works out a number's residual afresh. */
@@ -125,7 +130,7 @@ export class ColumnModel {
     let precision = this.precision(sheet);
     let slope = -precision * this.residual(sheet, row);
     for (const { child, place } of this.children.numbers) {
-      const coefficient = (child.fixed ?? sheet.parameters)[child.at + place];
+      const coefficient = child.coefficient(sheet, place);
       const weight = coefficient * child.precision(sheet);
       precision += weight * coefficient;
       slope += weight * child.residual(sheet, row);
@@ -138,12 +143,15 @@ export class ColumnModel {
   /** The log chance of the row's levels in those factors. */
   ofFactors(sheet: Sheet, row: number): number {
     let total = 0;
-    for (const { child } of this.children.factors) {
-      const { logits } = child;
-      for (let level = 0; level < logits.length; level++) logits[level] = child.linear(sheet, row, level);
-      total += logits[child.get(sheet, row)] - logSumExp(logits);
-    }
+    for (const { child } of this.children.factors) total += child.logChance(sheet, row);
     return total;
+  }
+
+  /** Of a factor's level in the row. */
+  logChance(sheet: Sheet, row: number): number {
+    const { logits } = this;
+    for (let level = 0; level < logits.length; level++) logits[level] = this.linear(sheet, row, level);
+    return logits[this.get(sheet, row)] - logSumExp(logits);
   }
 
   /**
@@ -186,11 +194,16 @@ export class ColumnModel {
     return total;
   }
 
-  private residual(sheet: Sheet, row: number): number {
+  /** A number's, on the input at this place. */
+  coefficient({ parameters }: Sheet, place: number): number {
+    return (this.fixed ?? parameters)[this.at + place];
+  }
+
+  residual(sheet: Sheet, row: number): number {
     return sheet.residuals[this.first * sheet.height + row];
   }
 
-  private precision({ parameters }: Sheet): number {
+  precision({ parameters }: Sheet): number {
     return (this.fixed ?? parameters)[this.at + this.inputs.length];
   }
 }

@@ -9,6 +9,7 @@ import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import type { Layout } from "../design/layout.js";
 import { type ColumnModel, columnModelsOf, type Sheet } from "../gaps/column-model.js";
+import { JointDraw } from "../gaps/joint-draw.js";
 import { TouchedTerms } from "../gaps/touched-terms.js";
 import type { RegressionInputs } from "../regression-outline.js";
 import { normalScores } from "./new-groups.js";
@@ -45,7 +46,7 @@ export class RowGaps {
   private readonly scores: Float64Array[] = [];
   private readonly quantiles: number[];
 
-  /** `matrix` has the rows of `cells`, with their gaps filled. A row with several gaps has so many `sweeps` a draw. */
+  /** `matrix` has the rows of `cells`, with their gaps filled. A row that lacks a level and more has so many `sweeps` a draw. */
   constructor(
     private readonly layout: Layout,
     private readonly matrix: ColumnMatrix,
@@ -114,15 +115,19 @@ export class RowGaps {
     while (scores.length < gappy.length)
       scores.push(Float64Array.from(new Random("gap", scores.length).shuffle([...this.quantiles])));
     const drawn = range(gappy.length).map(() => new Float64Array(draws.length));
+    const [numbers, factors] = [gappy.filter(({ levels }) => levels === 0), gappy.filter(({ levels }) => levels > 0)];
+    const together = new JointDraw(numbers);
     const neighbours = [...new Set(gappy.flatMap((column) => column.neighbours))];
     for (let draw = 0; draw < draws.length; draw++) {
       sheet.parameters = draws[draw].gapParameters;
       for (const column of neighbours) column.refresh(sheet, 0);
-      const sweeps = draw === 0 ? SETTLING_SWEEPS : gappy.length > 1 ? this.sweeps : 1;
-      for (let sweep = 1; sweep < sweeps; sweep++)
-        for (const column of gappy) column.redraw(sheet, 0, random.normal(), random);
-      for (let gap = 0; gap < gappy.length; gap++)
-        drawn[gap][draw] = gappy[gap].toCell(gappy[gap].redraw(sheet, 0, scores[gap][draw], random));
+      const sweeps = draw === 0 ? SETTLING_SWEEPS : factors.length > 0 && gappy.length > 1 ? this.sweeps : 1;
+      for (let left = sweeps; left > 0; left--) {
+        const scoreOf = (gap: number): number => (left > 1 ? random.normal() : scores[gap][draw]);
+        if (numbers.length > 0) together.redraw(sheet, 0, scoreOf, random);
+        for (let i = 0; i < factors.length; i++) factors[i].redraw(sheet, 0, scoreOf(numbers.length + i), random);
+      }
+      for (let gap = 0; gap < gappy.length; gap++) drawn[gap][draw] = gappy[gap].toCell(gappy[gap].get(sheet, 0));
     }
     return drawn;
   }

@@ -77,6 +77,14 @@ test("a new row may lack columns that every fitted row had, and a curve is avera
   expect(model.result.data.modelledGaps).toBeUndefined();
 });
 
+test("a row that lacks two near copies gets all of their spread", async () => {
+  const data = generate({ rows: 400, slopes: [3, 0], correlation: 0.9999 });
+  const model = await fitModel({ columns: data }, { model: MODEL, run: RUN });
+  const [{ mean: centre, predictiveInterval }] = await model.predict({ columns: { x1: [null], x2: [null] } });
+  expect(centre).toBeCloseTo(mean(data.y), 1);
+  expect((predictiveInterval[1] - predictiveInterval[0]) / (2 * 1.96 * Math.sqrt(variance(data.y)))).toBeCloseTo(1, 1);
+});
+
 test("a gappy column serves two linear predictors with one value", async () => {
   const { x1, y } = generate({ rows: 300, slopes: [0] });
   const data = withGaps({ x1, y: y.map((noise, row) => x1[row] + Math.exp(0.6 * x1[row]) * noise) }, 0.3);

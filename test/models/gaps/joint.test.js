@@ -94,7 +94,7 @@ describe("the joint distribution", { timeout: EFFORT * 120_000 }, () => {
   const families = EFFORT > 1 ? familyName.options : ["multinomial", "cox"];
   test.each([
     ...families.map((family) => [family, "gaps in a number and a factor", {}]),
-    ["gaussian", "a chain of gappy columns", { predictors: ["a", "b", "c", "group"] }],
+    ["gaussian", "a chain of gappy columns", { predictors: ["a", "b", "c", "group"], prior: interacting.prior }],
     ["student-t", "an interaction of gappy numbers", interacting],
     ["logistic", "units", { predictors: ["a", "c"], randomIntercept: ["pair"], randomSlopes: { pair: ["c"] } }],
   ])("is kept under %s with %s", (family, _, keys) => {
