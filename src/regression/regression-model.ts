@@ -64,7 +64,7 @@ export class RegressionModel extends Layout {
     this.outcomes = outcomesOn(outline, table, rows);
     this.observations = sum(this.outcomes.frequencies);
     this.likelihood = this.family.likelihood(outline, this.outcomes, arena);
-    this.groupings = randomEffectsOn(outline, table, rows);
+    this.groupings = randomEffectsOn(outline, table, rows, arena);
     this.isConjugate = isConjugate(outline);
     this.slab = coefficientPriorOf(spec.prior).slab(spec.prior.coefficient, {
       layout: this,

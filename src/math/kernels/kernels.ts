@@ -40,6 +40,8 @@ interface Kernels {
   combineTriangle(out: Address, matrix: Address, stride: number, values: Address, size: number): void;
   projectTriangle(out: Address, matrix: Address, stride: number, vector: Address, size: number): void;
   gather(out: Address, source: Address, list: Address, count: number, scale: number): number;
+  addByGroup(out: Address, byGroup: Address, groupOf: Address, factor: Address, scale: number, rows: number): void;
+  sumByGroup(byGroup: Address, x: Address, groupOf: Address, one: Address, other: Address, rows: number): void;
   cholesky(matrix: Address, size: number): 0 | 1;
   subtractOuter(
     matrix: Address,

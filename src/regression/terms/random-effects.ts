@@ -9,6 +9,8 @@ import { fillGaps, writeRaw } from "../../data/encoding.js";
 import { readField, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
 import type { BlockDiagonal } from "../../math/block-diagonal.js";
+import type { Arena } from "../../math/kernels/arena.js";
+import { GroupMatrix } from "../../math/kernels/group-matrix.js";
 import { range } from "../../math/statistics.js";
 import { familyOf } from "../families/choose-family.js";
 import { paddedLength } from "../families/likelihood.js";
@@ -98,17 +100,20 @@ export function effectsLayoutsOf(inputs: RegressionInputs): EffectsLayout[] {
 
 /** Z on some rows. A vector by row holds one padded predictor after another, and `effects` are this grouping's alone. */
 export class RandomEffects extends EffectsLayout {
-  private readonly height: number;
+  private readonly matrix: GroupMatrix | undefined;
 
+  /** Products with Z need an `arena`, and their vectors by row must come from one. */
   constructor(
     { grouping, predictors, pairs, first, firstParameter }: EffectsLayout,
     /** By row. It is -1 for a group that was not fitted, which only prediction meets. */
     readonly groupOf: Int32Array,
     /** The columns of Z after its first. */
     readonly columns: Float64Array[],
+    arena?: Arena,
   ) {
     super(grouping, predictors, pairs.length > 0, first, firstParameter);
-    this.height = paddedLength(groupOf.length);
+    const shape = { groups: this.groups, predictors, height: paddedLength(groupOf.length) };
+    this.matrix = arena && new GroupMatrix(groupOf, columns, shape, arena);
   }
 
   onRows(rows: Int32Array): RandomEffects {
@@ -127,64 +132,25 @@ export class RandomEffects extends EffectsLayout {
 
   /** η += scale Z u */
   addTo(eta: Float64Array, effects: Float64Array, scale: number): void {
-    const { groupOf, columns, groups, blocks, height } = this;
-    for (let p = 0; p < this.predictors; p++) {
-      for (let a = 0; a < this.width; a++)
-        gather(
-          from(eta, p * height),
-          from(effects, a * blocks + p * groups),
-          groupOf,
-          scale,
-          a > 0 ? columns[a - 1] : undefined,
-        );
-    }
+    this.Z.addTo(eta, effects, scale);
   }
 
   /** out = Zᵀ x */
   project(out: Float64Array, x: Float64Array): void {
-    out.fill(0);
-    for (let a = 0; a < this.width; a++) this.sumByBlock(out, a * this.blocks, x, a, 0);
+    for (let a = 0; a < this.width; a++) this.Z.sumInto(out, a * this.blocks, x, a, 0);
   }
 
   /** out = Zᵀ diag(w) Z */
   gram(out: BlockDiagonal, weights: Float64Array): void {
-    out.cells.fill(0);
     for (let a = 0; a < this.width; a++) {
-      for (let b = 0; b <= a; b++) this.sumByBlock(out.cells, out.at(a, b), weights, a, b);
+      for (let b = 0; b <= a; b++) this.Z.sumInto(out.cells, out.at(a, b), weights, a, b);
     }
   }
 
-  /** Adds Σ x zₐ z_b over each block's rows, for b ≤ a, to `out` from `start` on. */
-  private sumByBlock(out: Float64Array, start: number, x: Float64Array, a: number, b: number): void {
-    const { groupOf, columns, groups, height } = this;
-    const [one, other] = [a > 0 ? columns[a - 1] : undefined, b > 0 ? columns[b - 1] : undefined];
-    for (let p = 0; p < this.predictors; p++)
-      scatter(from(out, start + p * groups), from(x, p * height), groupOf, one, other);
+  private get Z(): GroupMatrix {
+    if (!this.matrix) throw new Error("These random effects were laid out without an arena.");
+    return this.matrix;
   }
-}
-
-/** The two loops below take most of a run's time, and are quickest with no offset in their indices. */
-function from(vector: Float64Array, start: number): Float64Array {
-  return start === 0 ? vector : vector.subarray(start);
-}
-
-function gather(out: Float64Array, byGroup: Float64Array, groupOf: Int32Array, scale: number, z?: Float64Array): void {
-  const rows = groupOf.length;
-  if (z) for (let row = 0; row < rows; row++) out[row] += scale * z[row] * byGroup[groupOf[row]];
-  else for (let row = 0; row < rows; row++) out[row] += scale * byGroup[groupOf[row]];
-}
-
-function scatter(
-  out: Float64Array,
-  x: Float64Array,
-  groupOf: Int32Array,
-  z?: Float64Array,
-  other?: Float64Array,
-): void {
-  const rows = groupOf.length;
-  if (!z) for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row];
-  else if (!other) for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row] * z[row];
-  else for (let row = 0; row < rows; row++) out[groupOf[row]] += x[row] * z[row] * other[row];
 }
 
 /** A gap takes the column's mean or commonest level, and a level that was not fitted counts as the average. */
@@ -207,10 +173,20 @@ function slopeColumnsOn({ slopes }: Grouping, table: Table, rows: Int32Array): F
   });
 }
 
-export function randomEffectsOn(inputs: RegressionInputs, table: Table, rows: Int32Array): RandomEffects[] {
+export function randomEffectsOn(
+  inputs: RegressionInputs,
+  table: Table,
+  rows: Int32Array,
+  arena?: Arena,
+): RandomEffects[] {
   return effectsLayoutsOf(inputs).map(
     (layout) =>
-      new RandomEffects(layout, groupsOn(layout.grouping, table, rows), slopeColumnsOn(layout.grouping, table, rows)),
+      new RandomEffects(
+        layout,
+        groupsOn(layout.grouping, table, rows),
+        slopeColumnsOn(layout.grouping, table, rows),
+        arena,
+      ),
   );
 }
 

@@ -103,7 +103,9 @@ describe("the joint distribution is kept", () => {
     ["gaussian", { dispersion: ["a", "b"], knownVariance: "v", randomIntercept: ["pair"] }],
     ["student-t", { censoring: { lower: -0.5, upper: 1 } }],
     ["weibull", { censoring: { lower: 0.3, upper: 2 }, dispersion: ["b"], interactions: [["a", "b"]] }],
-  ])("under %s with %j", (family, keys) => {
+    ["poisson", { zeroInflation: ["b"], randomSlopes: { pair: ["a"] } }],
+    ["gamma", { hurdle: ["a"], dispersion: ["b"] }, "adaptive-ims"],
+  ])("under %s with %j", (family, keys, type = "auto") => {
     const random = new Random("changed", family);
     const column = (cell) => range(9).map(cell);
     const data = {
@@ -128,7 +130,7 @@ describe("the joint distribution is kept", () => {
       prior,
       ...keys,
     };
-    const chain = new RegressionChain(planChain(kind.samplers.auto, { type: "auto" }, { spec, data }), 1);
+    const chain = new RegressionChain(planChain(kind.samplers[type], { type }, { spec, data }), 1);
     const plain = new ChangedModel(spec, data);
     chain.advance(chain.warmup);
     const found = plain.byTurns(chain, { draws: 1000, steps: 8 }, random);
