@@ -8,6 +8,7 @@ import { overFormula, withFixOverFormula } from "../spec/formula/lower.js";
 import { parseWith } from "../spec/parse.js";
 import type { Warning } from "../spec/result.js";
 import { type ParsedSpec, specSchema } from "../spec/spec.js";
+import { followChecks } from "./follow-checks.js";
 import type { Problem } from "./problem.js";
 
 type Attempt = (spec: ParsedSpec) => Problem | TemperaError;
@@ -71,6 +72,11 @@ export function advised(asked: ParsedSpec, table: Table, prepare: (spec: ParsedS
   const attempt = attemptsBy(asked, prepare);
   const advice = bearableAdvice(asked, table, attempt);
   const taken = asked.advice === "follow" ? advice.filter((each) => !overrides(each, asked)) : [];
+  if (asked.advice === "follow") {
+    const ofChecks = followChecks(asked, following(asked, taken), table, attempt);
+    advice.push(...ofChecks);
+    taken.push(...ofChecks);
+  }
   const spec = following(asked, taken);
   const outcome = attempt(spec);
   if (outcome instanceof TemperaError) {

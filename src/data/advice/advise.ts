@@ -10,6 +10,9 @@ import { censoredTimes } from "./censored-times.js";
 import { Context } from "./context.js";
 import { countResponse } from "./count-response.js";
 import { countingPredictor } from "./counting-predictor.js";
+import { entryTimes } from "./entry-times.js";
+import { knownVariances } from "./known-variances.js";
+import { matchedSets } from "./matched-sets.js";
 import { exposure } from "./exposure.js";
 import { frequencies } from "./frequencies.js";
 import { levelNamedNa } from "./level-named-na.js";
@@ -41,6 +44,8 @@ const ADVISERS: Adviser[] = [
   tickBoxes,
   censoredTimes,
   backwardEvent,
+  entryTimes,
+  matchedSets,
   surveyWeights,
   frequencies,
   successesAndTrials,
@@ -54,6 +59,7 @@ const ADVISERS: Adviser[] = [
   countResponse,
   exposure,
   unloggedOffset,
+  knownVariances,
   skewedResponse,
 ];
 

@@ -1,13 +1,19 @@
 /** The time or population at risk behind each count, which belongs in the offset. */
+import { range } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Fix } from "../../spec/fix.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
+import { type PoissonFit, poissonFit } from "./poisson-fit.js";
 import { isNumbers, type Numbers, profileOf } from "./profile.js";
 import { anyWord, wordsOf } from "./vocabulary.js";
 
+/** In log-likelihood. */
+const SURE = 5;
+const MOST_TRIED = 3;
+
 export const saysExposure = anyWord(
-  "exposure expo pyears pyrs personyears population pop \\w*holders policies insured service effort",
+  "exposure expo pyears pyrs personyears population pop \\w*holders policies insured service effort expected",
 );
 
 /** An exposure must be above zero. A row with nothing at risk says nothing, and `logarithms` makes it a gap. */
@@ -17,28 +23,49 @@ export function exposureFix(column: Numbers, context: Context): Fix & { model: F
   return { model: { family: model.family, offset: column.name }, ...context.listing("logarithms", [column]) };
 }
 
+/**
+ * Quasi-likelihood gains of the column's logarithm as an offset: over the model without it, over the column as a slope,
+ * and over a free slope on the logarithm, which is never above 0.
+ */
+export function gainsAsOffset(column: Numbers, { probe }: Context): { none: number; slope: number; free: number } {
+  const [others, logs] = [probe.design(column), probe.logarithm(column)];
+  const amounts = probe.on(column);
+  const rows = range(logs.length).filter((row) => amounts[row] > 0);
+  const kept = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
+  const fitOn = (columns: Float64Array[], offset?: Float64Array): PoissonFit =>
+    poissonFit(kept(probe.y), [...others, ...columns].map(kept), offset && kept(offset));
+  const [offset, free] = [fitOn([], logs), fitOn([logs])];
+  const over = ({ logLikelihood }: PoissonFit): number => (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
+  return { none: over(fitOn([])), slope: over(fitOn([probe.filled(column)])), free: over(free) };
+}
+
+/** Counts are in proportion to their exposure, so a free slope on its logarithm adds next to nothing to a slope of 1. */
+function isAtRisk(column: Numbers, context: Context): boolean {
+  const { none, slope, free } = gainsAsOffset(column, context);
+  // Where other columns stand in for it, as a state does for its population, the values cannot tell and the name may.
+  if (isNamed(column)) return free > -Math.max(SURE, 0.1 * none);
+  return none > 3 * SURE && slope > SURE / 2 && free > -Math.min(SURE / 2, 0.02 * none);
+}
+
+function isNamed({ name }: Numbers): boolean {
+  const words = wordsOf(name).join(" ");
+  return (saysExposure(words) && !words.includes(" ")) || /^(?:person|patient) (?:years|days|time)$|at risk$/.test(words);
+}
+
 export function exposure(context: Context): Advice | undefined {
   const { model, response } = context;
   if (!context.isCount || (model.offset ?? model.exposure) !== undefined || !isNumbers(response)) return undefined;
-  const column = context.unspoken.filter(isNumbers).find((each) => {
-    const words = wordsOf(each.name).join(" ");
-    const isNamed =
-      (saysExposure(words) && !words.includes(" ")) || /^(?:person|patient) (?:years|days|time)$|at risk$/.test(words);
-    if (!isNamed || profileOf(each).least < 0 || profileOf(each).distinct.length < 8) return false;
-    // Counts grow about in step with their exposure, so the upper half of it has much the rate of the lower.
-    const { distinct } = profileOf(each);
-    const rateWhere = (isUpper: boolean): number => {
-      let [events, amount] = [0, 0];
-      for (const [row, value] of each.values.entries()) {
-        if (value >= distinct[distinct.length >> 1] !== isUpper || Number.isNaN(value + response.values[row])) continue;
-        [events, amount] = [events + response.values[row], amount + value];
-      }
-      return events / amount;
-    };
-    const ratio = rateWhere(true) / rateWhere(false);
-    const isPossible = each.values.every((value, row) => value !== 0 || !(response.values[row] > 0));
-    return isPossible && ratio > 0.5 && ratio < 2 && profileOf(each).most > 4 * profileOf(each).least;
-  });
+  const isPossible = (each: Numbers): boolean => {
+    const { least, most, distinct } = profileOf(each);
+    if (least < 0 || (least === 0 && !isNamed(each)) || distinct.length < 5 || most <= 4 * least) return false;
+    return each.values.every((value, row) => value !== 0 || !(response.values[row] > 0));
+  };
+  const free = context.unspoken.filter(isNumbers);
+  const strongest = context.probe.columns.filter(isNumbers).filter((each) => free.includes(each));
+  const column = [...new Set([...free.filter(isNamed), ...strongest])]
+    .filter(isPossible)
+    .slice(0, MOST_TRIED)
+    .find((each) => isAtRisk(each, context));
   if (!column) return undefined;
   return {
     code: "exposure",

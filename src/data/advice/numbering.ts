@@ -1,5 +1,5 @@
 /** Judges, for the advice on levels and on units, whether a column's recurring whole numbers are only labels. */
-import { range, sum } from "../../math/statistics.js";
+import { range, sum, variance } from "../../math/statistics.js";
 import type { Column } from "../table.js";
 import type { Context } from "./context.js";
 import { type Fit, Span } from "./probe.js";
@@ -32,6 +32,9 @@ export const FEWEST_UNITS = 5;
 const MOST_LEVELS = 12;
 /** Beyond so many, columns of small whole numbers are items or genotypes, and are judged by name alone. */
 const MOST_WEIGHED = 50;
+
+/** A heap of larger numbers may be labels that were given out by size. */
+const MOST_YEARS = 30;
 
 export type Numbering = "units" | "levels";
 
@@ -74,7 +77,7 @@ function judge(column: Numbers, context: Context, rivals: number): Numbering | u
 
   // A long name is more often a question about a thing than the thing itself.
   const isNamed = !isPlural(column.name) && !namesAmount(column.name) && wordsOf(thing).length <= 2;
-  if (isNamed && (namesIndividual(thing) || namesCluster(thing))) return kind;
+  if (isNamed && (namesIndividual(thing) || namesCluster(thing))) return isMeasured(column, context) ? undefined : kind;
   // Numbered groups may be the deciles of something, and scores have gaps that a list of levels has not.
   if (isNamed && namesKind(thing) && (length <= MOST_LEVELS || (isConsecutive(profile) && least <= 1))) {
     return length > 6 && followsLine(column, context, 0.9) ? undefined : length > MOST_LEVELS ? kind : "levels";
@@ -97,6 +100,24 @@ export function holdsPredictor(unit: Column, { predictors }: Context): boolean {
     const values = other === unit ? 0 : countDistinct(other, size);
     return values > 1 && values <= size && isConstantWithin(other, unit);
   });
+}
+
+/**
+ * Labels are given out in no order, so neither the response nor the number of rows follows them. Years of schooling
+ * under the name "school" do: they pile up around some values, and the response rises with them.
+ */
+function isMeasured(column: Numbers, context: Context): boolean {
+  if (liesInRuns(column)) return false;
+  const { counts, present } = profileOf(column);
+  const even = present / counts.length;
+  const roots = Array.from(counts, Math.sqrt);
+  // Von Neumann's ratio is about 2 for counts in no order.
+  const steps = sum(roots.slice(1).map((root, i) => (root - roots[i]) ** 2)) / (counts.length - 1);
+  const isUneven = sum(Array.from(counts, (count) => (count - even) ** 2 / even)) > 4 * counts.length;
+  const isHeaped = isUneven && counts.length >= 8 && steps / variance(roots) < 2 - 3 / Math.sqrt(counts.length);
+  const outer = counts[0] + counts[counts.length - 1];
+  const isScale = profileOf(column).most <= MOST_YEARS && (profileOf(column).least === 0 || outer < even);
+  return (isUneven && isScale && counts.length >= 8) || (isHeaped && profileOf(column).most <= MOST_YEARS) || followsLine(column, context, 0.6);
 }
 
 function isTally(column: Numbers): boolean {

@@ -95,6 +95,16 @@ export class Probe {
     return centre(this.on(column));
   }
 
+  /** The same for its logarithm, of which a value that has none is a gap. */
+  logarithm(column: Column): Float64Array {
+    return centre(this.on(column).map((value) => (value > 0 ? Math.log(value) : Number.NaN)));
+  }
+
+  /** The predictors that the design holds, the strongest first. */
+  get columns(): Column[] {
+    return this.terms.map(({ column }) => column);
+  }
+
   /** One for each value, the commonest first. */
   indicators(column: Column): Float64Array[] {
     const values = this.on(column);

@@ -1,19 +1,19 @@
 /** A count of successes, beside the number of trials or of failures. */
+import { sum } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
+import { gainsAsOffset } from "./exposure.js";
 import { isWhole, type Numbers, profileOf } from "./profile.js";
-import { anyWord, headWord, namesAmount, wordsOf } from "./vocabulary.js";
+import { anyWord, headWord, namesAmount, namesTime, wordsOf } from "./vocabulary.js";
 
 const namesTrials = headWord(
   "n m nn tot total ntotal trials? ntrials attempts? tries tested examined inspected sampled screened treated exposed risk",
   "sown planted seeds eggs people persons patients subjects sent shots offered enrolled applicants denominator size of",
 );
 const namesSize = anyWord("group batch sample brood litter clutch");
-const namesOutcome = anyWord(
-  "successe?s? n?cases dead deaths died killed germinated hatched survived survivors positives? correct hits wins made",
-  "defects? defectives? failed passed infected affected responders events admitted conversions clicks r y k",
-);
+const FEWEST_PASSING = 3;
+const MOST_TRIED = 5;
 /** What is counted, and what its remainder is called. */
 const REMAINDERS: [RegExp, RegExp][] = [
   [/^n?cases?$/, /^n?(?:controls?|non ?cases)$/],
@@ -34,7 +34,11 @@ export function successesAndTrials(context: Context): Advice | undefined {
   const counts = context.free.filter(isWhole).filter((column) => profileOf(column).least >= 0);
   const family = model.family ?? "logistic";
 
-  const trials = counts.find((column) => holdsTrials(column, response));
+  const trials = counts
+    .filter(({ values }) => !values.some((size, row) => response.values[row] > size))
+    .sort((a, b) => Number(namesTrials(b.name)) - Number(namesTrials(a.name)))
+    .slice(0, MOST_TRIED)
+    .find((column) => holdsTrials(column, response, context));
   if (trials) {
     return {
       code: "successes_and_trials",
@@ -64,19 +68,20 @@ function bare(name: string): string {
     .replace(/^(?:n|no|num|number)(?: of)? (?=\w)/, "");
 }
 
-function holdsTrials(trials: Numbers, successes: Numbers): boolean {
+function holdsTrials(trials: Numbers, successes: Numbers, context: Context): boolean {
   const [n, y] = [trials.values, successes.values];
-  if (n.some((size, row) => y[row] > size)) return false;
   const isNamed = namesTrials(trials.name) && (!namesAmount(trials.name) || namesSize(trials.name));
-  if (isNamed) return !/^[mn]$/i.test(trials.name) || namesOutcome(successes.name) || profileOf(successes).least <= 5;
-  // Unnamed, the bound must be seen to bind: it is reached, and other rows' counts would often pass it.
+  if (isNamed) return !/^[mn]$/i.test(trials.name) || profileOf(successes).least <= 5 || gainsAsOffset(trials, context).none >= 0;
+  const { distinct, most } = profileOf(trials);
+  // One number in every row is no predictor, and is there to say what the counts are out of.
+  if (distinct.length === 1) return profileOf(successes).most >= 0.6 * most;
+  // Unnamed, the bound must be seen to bind: were the two unrelated, so many counts would pass it.
+  const sizes = context.probe.on(trials).sort();
+  const passing = sum(context.probe.y.map((count) => Math.max(0, sizes.findIndex((size) => !(size < count))))) / sizes.length;
   const reached = n.filter((size, row) => y[row] === size).length;
-  const passed = n.filter((size, row) => y[(row + (n.length >> 1)) % n.length] > size).length;
-  const isOutcome = namesOutcome(successes.name);
-  return (
-    !namesAmount(trials.name) &&
-    reached < n.length / 2 &&
-    reached >= (isOutcome ? 0 : 3) &&
-    passed >= (isOutcome ? 5 : 15)
-  );
+  if (passing < FEWEST_PASSING || reached >= n.length / 2) return false;
+  if (reached >= 3 && passing >= 5 * FEWEST_PASSING && !namesAmount(trials.name)) return true;
+  // Successes are in proportion to their trials.
+  const { none, free } = gainsAsOffset(trials, context);
+  return none > FEWEST_PASSING && free > -Math.max(3, 0.1 * none) && !namesTime(trials.name);
 }

@@ -17,7 +17,7 @@ function namesSurveyWeight(name: string): boolean {
   const joined = wordsOf(name).join("");
   return (
     /^(?:survey|svy|sampling|design|analysis|raking|poststrat\w*|ipt?w?|p)(?:weights?|wgh?t|wt)$/.test(joined) ||
-    /^(?:perwt|hhwt|pwgtp|wtmec\w*|wtint\w*|wtfa|wtssall|llcpwt|finalwgt|dweight|anweight|pspwght|iptw|ipw)$/.test(
+    /^(?:pw|perwt|hhwt|pwgtp|wtmec\w*|wtint\w*|wtfa|wtssall|llcpwt|finalwgt|dweight|anweight|pspwght|iptw|ipw)$/.test(
       joined,
     )
   );

@@ -123,7 +123,7 @@ export class QuickFit {
     const scores = this.part(derivatives.residuals, p).slice();
     if (likelihood.structure === "coupled")
       likelihood.byRow?.(this.eta, parameters, 1, new Random("weights"))(this.eta, derivatives);
-    const weights = this.part(derivatives.weights, p).map((weight) => (weight > 1e-300 ? weight : 1e-300));
+    const weights = this.part(derivatives.weights, p).map((weight) => Math.max(weight || 0, 1e-300));
     this.variances[p] ??= effects.map(() => (family.hasNoise ? 1 / mean(weights) : 0.5));
     const ridge = (information: number, meanSquare: number): number =>
       family.hasNoise && p === 0 ? 0 : Math.min(RIDGE * meanSquare, 1e-3 + information * 1e-3);

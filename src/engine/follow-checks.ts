@@ -1,0 +1,71 @@
+/** Mends a model before it is run: each round makes a quick fit, and takes the fix that the data support most. */
+import type { Advice } from "../data/advice/adviser.js";
+import { amended } from "../data/amend.js";
+import { withComputed } from "../data/computed.js";
+import type { Table } from "../data/table.js";
+import { clamp } from "../math/special.js";
+import { type CodedMisfit, foreseeMisfits } from "../regression/checks/run-checks.js";
+import type { RegressionOutline } from "../regression/regression-outline.js";
+import { TemperaError } from "../spec/errors.js";
+import { type Fix, withFix } from "../spec/fix.js";
+import { overFormula } from "../spec/formula/lower.js";
+import { isRecord } from "../spec/parse.js";
+import type { ParsedSpec } from "../spec/spec.js";
+import type { Problem } from "./problem.js";
+
+/** Each try prepares the whole table again, so a large one gets fewer. */
+const TRIES = { fewest: 1, most: 10, cells: 2e7 };
+/** In log-likelihood. */
+const LEAST_GAIN = 3;
+/** A formula states the terms, and leaves only these open. */
+const BESIDE_FORMULA = ["family", "zeroInflation", "hurdle", "dispersion"];
+
+/** Whether the fix leaves all that the spec states. It may add to a list. */
+function keeps({ model }: ParsedSpec, fix: Fix): boolean {
+  const stated = new Map<string, unknown>(Object.entries(model));
+  const changes = Object.entries(isRecord(fix.model) ? fix.model : {});
+  if (stated.get("formula") && (fix.format || changes.some(([key]) => !BESIDE_FORMULA.includes(key)))) return false;
+  return changes.every(([key, value]) => {
+    const own = stated.get(key);
+    if (key === "randomSlopes" || own === undefined || own === value) return true;
+    const isKept = (entry: unknown): boolean => Array.isArray(value) && value.some((each) => String(each) === String(entry));
+    return key !== "randomIntercept" && Array.isArray(own) && own.every(isKept) && !isExclusionOfNamed(key, value, stated);
+  });
+}
+
+function isExclusionOfNamed(key: string, value: unknown, stated: Map<string, unknown>): boolean {
+  return key === "exclude" && [stated.get("categorical")].flat().some((name) => [value].flat().includes(name));
+}
+
+export function followChecks(
+  asked: ParsedSpec,
+  start: ParsedSpec,
+  table: Table,
+  attempt: (spec: ParsedSpec) => Problem | TemperaError,
+): Advice[] {
+  const taken: Advice[] = [];
+  const tried = new Set<string>();
+  const most = clamp(Math.floor(TRIES.cells / (table.rows * table.columns.length)), TRIES.fewest, TRIES.most);
+  let spec = start;
+  const take = ({ finding, remedy, fix = {} }: CodedMisfit, { outline }: Problem): boolean => {
+    if (tried.size >= most || tried.has(JSON.stringify(fix))) return false;
+    tried.add(JSON.stringify(fix));
+    const next = withFix(spec, overFormula(spec.model, fix));
+    const outcome = attempt(next);
+    if (outcome instanceof TemperaError || outcome.outline.data.rowsUsed < outline.data.rowsUsed) return false;
+    taken.push({ code: "check_followed", finding, remedy, fix });
+    spec = next;
+    return true;
+  };
+  for (let isChanged = true; isChanged && tried.size < most; ) {
+    const problem = attempt(spec);
+    if (problem instanceof TemperaError || problem.spec.model.type !== "regression") break;
+    const { model, format = {} } = problem.spec;
+    const misfits = foreseeMisfits(problem.outline as RegressionOutline, withComputed(amended(table, format), model), format);
+    isChanged = misfits
+      .filter(({ fix, gain = 0 }) => fix && gain > LEAST_GAIN && keeps(asked, fix))
+      .sort((a, b) => (b.gain ?? 0) - (a.gain ?? 0))
+      .some((misfit) => take(misfit, problem));
+  }
+  return taken;
+}
