@@ -35,7 +35,10 @@ function lacking({ families, needs }, { model, format = {} }, variables, paramet
     const [role, name] = need.split("=");
     return holds[role]?.(name) ?? (name ? JSON.stringify(model[role] ?? "").includes(name) : !!model[role]);
   };
-  return [...(families.includes(LETTERS[model.family]) ? [] : [model.family]), ...needs.filter((need) => !need.split("|").some(isMet))];
+  return [
+    ...(families.includes(LETTERS[model.family]) ? [] : [model.family]),
+    ...needs.filter((need) => !need.split("|").some(isMet)),
+  ];
 }
 
 async function outcomeOf(label, bytes) {
@@ -50,13 +53,20 @@ async function outcomeOf(label, bytes) {
   }
   const table = await readFile(bytes, {}, STANDARD_LIMITS);
   const { spec: filled, outline } = prepare(specSchema.parse(spec), table, STANDARD_LIMITS);
-  const misfits = foreseeMisfits(outline, withComputed(amended(table, filled.format), filled.model), filled.format ?? {});
+  const misfits = foreseeMisfits(
+    outline,
+    withComputed(amended(table, filled.format), filled.model),
+    filled.format ?? {},
+  );
   const lacks = lacking(label, filled, outline.variables, outline.parameters);
   return { spec: filled, lacks, warned: misfits.map(({ code }) => code), note: "" };
 }
 
 function inBrief({ model: { type, response, prior, intercept, standardize, missing, predictors, ...rest }, format }) {
-  return JSON.stringify({ ...rest, ...format }, (_, value) => (value?.length === 0 ? undefined : value)).replaceAll('"', "");
+  return JSON.stringify({ ...rest, ...format }, (_, value) => (value?.length === 0 ? undefined : value)).replaceAll(
+    '"',
+    "",
+  );
 }
 
 const labels = readFileSync(file, "utf8")
@@ -68,11 +78,17 @@ const labels = readFileSync(file, "utf8")
 const folder = mkdtempSync(join(tmpdir(), "tempera-tables-"));
 const tally = { right: 0, warned: 0, refused: 0, silent: 0 };
 try {
-  execFileSync("Rscript", [fileURLToPath(new URL("dump.R", import.meta.url)), folder, ...labels.map(({ name }) => name)]);
+  execFileSync("Rscript", [
+    fileURLToPath(new URL("dump.R", import.meta.url)),
+    folder,
+    ...labels.map(({ name }) => name),
+  ]);
   for (const label of labels) {
     const path = join(folder, `${label.name}.csv`);
     if (!existsSync(path)) continue;
-    const { spec, lacks, warned, note } = await outcomeOf(label, readFileSync(path)).catch((error) => ({ note: error.status ? error.message : error.stack }));
+    const { spec, lacks, warned, note } = await outcomeOf(label, readFileSync(path)).catch((error) => ({
+      note: error.status ? error.message : error.stack,
+    }));
     const verdict = !spec ? "refused" : lacks.length === 0 ? "right" : warned.length > 0 ? "warned" : "silent";
     tally[verdict]++;
     console.log(label.name, verdict, spec ? `[${lacks}] [${warned}] ${inBrief(spec)}` : "", note);

@@ -4,6 +4,7 @@ import { amended } from "../data/amend.js";
 import { withComputed } from "../data/computed.js";
 import type { Table } from "../data/table.js";
 import { clamp } from "../math/special.js";
+import { effort } from "../regression/checks/quick-fit/working-model.js";
 import { type CodedMisfit, foreseeMisfits } from "../regression/checks/run-checks.js";
 import type { RegressionOutline } from "../regression/regression-outline.js";
 import { TemperaError } from "../spec/errors.js";
@@ -15,6 +16,8 @@ import type { Problem } from "./problem.js";
 
 /** Each try prepares the whole table again, so a large one gets fewer. */
 const TRIES = { fewest: 1, most: 10, cells: 2e7 };
+/** No quick fit is begun after so many multiplications, which take a second or two. */
+const MOST_EFFORT = 6e8;
 /** In log-likelihood. */
 const LEAST_GAIN = 3;
 /** A formula states the terms, and leaves only these open. */
@@ -28,13 +31,14 @@ function keeps({ model }: ParsedSpec, fix: Fix): boolean {
   return changes.every(([key, value]) => {
     const own = stated.get(key);
     if (key === "randomSlopes" || own === undefined || own === value) return true;
-    const isKept = (entry: unknown): boolean => Array.isArray(value) && value.some((each) => String(each) === String(entry));
-    return key !== "randomIntercept" && Array.isArray(own) && own.every(isKept) && !isExclusionOfNamed(key, value, stated);
+    const entries = Array.isArray(value) ? value.map(String) : [];
+    return key !== "randomIntercept" && Array.isArray(own) && own.every((entry) => entries.includes(String(entry)));
   });
 }
 
-function isExclusionOfNamed(key: string, value: unknown, stated: Map<string, unknown>): boolean {
-  return key === "exclude" && [stated.get("categorical")].flat().some((name) => [value].flat().includes(name));
+/** A wrong mean shows as uneven spread too, so the spread gets terms of its own only when nothing else is left to mend. */
+function isOfSpread({ fix }: CodedMisfit): boolean {
+  return isRecord(fix?.model) && "dispersion" in fix.model;
 }
 
 export function followChecks(
@@ -46,6 +50,7 @@ export function followChecks(
   const taken: Advice[] = [];
   const tried = new Set<string>();
   const most = clamp(Math.floor(TRIES.cells / (table.rows * table.columns.length)), TRIES.fewest, TRIES.most);
+  const limit = effort.spent + MOST_EFFORT;
   let spec = start;
   const take = ({ finding, remedy, fix = {} }: CodedMisfit, { outline }: Problem): boolean => {
     if (tried.size >= most || tried.has(JSON.stringify(fix))) return false;
@@ -57,14 +62,19 @@ export function followChecks(
     spec = next;
     return true;
   };
-  for (let isChanged = true; isChanged && tried.size < most; ) {
+  for (let isChanged = true; isChanged && tried.size < most && effort.spent < limit; ) {
     const problem = attempt(spec);
     if (problem instanceof TemperaError || problem.spec.model.type !== "regression") break;
     const { model, format = {} } = problem.spec;
-    const misfits = foreseeMisfits(problem.outline as RegressionOutline, withComputed(amended(table, format), model), format);
+    const misfits = foreseeMisfits(
+      problem.outline as RegressionOutline,
+      withComputed(amended(table, format), model),
+      format,
+    );
     isChanged = misfits
       .filter(({ fix, gain = 0 }) => fix && gain > LEAST_GAIN && keeps(asked, fix))
-      .sort((a, b) => (b.gain ?? 0) - (a.gain ?? 0))
+      .filter((misfit) => !isOfSpread(misfit) || !("dispersion" in model))
+      .sort((a, b) => Number(isOfSpread(a)) - Number(isOfSpread(b)) || (b.gain ?? 0) - (a.gain ?? 0))
       .some((misfit) => take(misfit, problem));
   }
   return taken;

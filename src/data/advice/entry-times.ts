@@ -11,7 +11,8 @@ const namesEntry = anyWord("t?start entry enter entered begin from");
 /** Start-stop rows show themselves: one row begins where the one before it ended. Late entry has only its name. */
 function holdsEntries(column: Numbers, times: Numbers): boolean {
   const { values } = column;
-  if (!(profileOf(column).most > 0) || values.some((entry, row) => entry < 0 || entry >= times.values[row])) return false;
+  if (!(profileOf(column).most > 0) || values.some((entry, row) => entry < 0 || entry >= times.values[row]))
+    return false;
   const joins = values.filter((entry, row) => entry === times.values[row - 1]).length;
   const late = values.filter((entry) => entry > 0).length;
   return namesEntry(column.name) || (joins >= FEWEST_JOINS && joins > late / 2);

@@ -35,7 +35,8 @@ export function gainsAsOffset(column: Numbers, { probe }: Context): { none: numb
   const fitOn = (columns: Float64Array[], offset?: Float64Array): PoissonFit =>
     poissonFit(kept(probe.y), [...others, ...columns].map(kept), offset && kept(offset));
   const [offset, free] = [fitOn([], logs), fitOn([logs])];
-  const over = ({ logLikelihood }: PoissonFit): number => (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
+  const over = ({ logLikelihood }: PoissonFit): number =>
+    (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
   return { none: over(fitOn([])), slope: over(fitOn([probe.filled(column)])), free: over(free) };
 }
 
@@ -49,7 +50,9 @@ function isAtRisk(column: Numbers, context: Context): boolean {
 
 function isNamed({ name }: Numbers): boolean {
   const words = wordsOf(name).join(" ");
-  return (saysExposure(words) && !words.includes(" ")) || /^(?:person|patient) (?:years|days|time)$|at risk$/.test(words);
+  return (
+    (saysExposure(words) && !words.includes(" ")) || /^(?:person|patient) (?:years|days|time)$|at risk$/.test(words)
+  );
 }
 
 export function exposure(context: Context): Advice | undefined {

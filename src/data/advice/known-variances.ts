@@ -3,7 +3,7 @@ import { quantileOfSorted, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
-import { isNumbers, isWhole, type Numbers, profileOf } from "./profile.js";
+import { isNumbers, type Numbers, profileOf } from "./profile.js";
 import { wordsOf } from "./vocabulary.js";
 
 const VARIANCE = /^(?:v|vi|vari?|variance|samplingvar(?:iance)?)$/;
@@ -12,9 +12,11 @@ const ERROR = /^(?:se|sei|sete|stderr(?:or)?|standarderror)$/;
 /** The values cannot tell a variance from any other positive column, but they can rule it out by its size. */
 function powerOf(column: Numbers, response: Numbers): number | undefined {
   const own = wordsOf(response.name);
-  const name = wordsOf(column.name).filter((word) => !own.includes(word)).join("");
+  const name = wordsOf(column.name)
+    .filter((word) => !own.includes(word))
+    .join("");
   const power = VARIANCE.test(name) ? 1 : ERROR.test(name) ? 2 : undefined;
-  if (!power || isWhole(column)) return undefined;
+  if (!power || column.values.every(Number.isInteger)) return undefined;
   const { least, distinct } = profileOf(column);
   const share = quantileOfSorted(distinct, 0.5) ** power / variance(response.values.filter(Number.isFinite));
   return least > 0 && share > 0.005 && share < 3 ? power : undefined;
@@ -22,9 +24,11 @@ function powerOf(column: Numbers, response: Numbers): number | undefined {
 
 export function knownVariances(context: Context): Advice | undefined {
   const { response, model } = context;
-  if (!context.allows("gaussian") || !isNumbers(response) || isWhole(response) || model.weights) return undefined;
+  if (!context.allows("gaussian") || !isNumbers(response) || response.values.every(Number.isInteger) || model.weights)
+    return undefined;
   const found = context.unspoken.filter(isNumbers).filter((column) => powerOf(column, response));
-  const column = found.find((each) => powerOf(each, response) === 1) ?? found.find(({ name }) => /^[a-z]\w*$/i.test(name));
+  const column =
+    found.find((each) => powerOf(each, response) === 1) ?? found.find(({ name }) => /^[a-z]\w*$/i.test(name));
   if (!column || found.length === context.predictors.length) return undefined;
   const isVariance = powerOf(column, response) === 1;
   const name = isVariance ? column.name : `${column.name}^2`;

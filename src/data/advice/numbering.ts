@@ -117,7 +117,11 @@ function isMeasured(column: Numbers, context: Context): boolean {
   const isHeaped = isUneven && counts.length >= 8 && steps / variance(roots) < 2 - 3 / Math.sqrt(counts.length);
   const outer = counts[0] + counts[counts.length - 1];
   const isScale = profileOf(column).most <= MOST_YEARS && (profileOf(column).least === 0 || outer < even);
-  return (isUneven && isScale && counts.length >= 8) || (isHeaped && profileOf(column).most <= MOST_YEARS) || followsLine(column, context, 0.6);
+  return (
+    (isUneven && isScale && counts.length >= 8) ||
+    (isHeaped && profileOf(column).most <= MOST_YEARS) ||
+    followsLine(column, context, 0.6)
+  );
 }
 
 function isTally(column: Numbers): boolean {

@@ -44,7 +44,8 @@ function loggedPredictors(context: Context, logs: Float64Array): { columns: Numb
     return least > 0 && most > LEAST_RATIO * least && distinct.length >= 10 && !column.amendments;
   };
   let best = { columns: [] as Numbers[], misfit: misfitWith([]) };
-  const open = (model.formula ?? model.computed) ? [] : probe.columns.filter(isNumbers).filter((each) => !context.isFactor(each));
+  const open =
+    (model.formula ?? model.computed) ? [] : probe.columns.filter(isNumbers).filter((each) => !context.isFactor(each));
   for (const column of open.filter(isWide).slice(0, MOST_LOGGED)) {
     const misfit = misfitWith([...best.columns, column]);
     if ((logs.length / 2) * Math.log(best.misfit / misfit) > LEAST_GAIN.predictor)

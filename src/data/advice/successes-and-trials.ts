@@ -71,15 +71,26 @@ function bare(name: string): string {
 function holdsTrials(trials: Numbers, successes: Numbers, context: Context): boolean {
   const [n, y] = [trials.values, successes.values];
   const isNamed = namesTrials(trials.name) && (!namesAmount(trials.name) || namesSize(trials.name));
-  if (isNamed) return !/^[mn]$/i.test(trials.name) || profileOf(successes).least <= 5 || gainsAsOffset(trials, context).none >= 0;
+  if (isNamed)
+    return !/^[mn]$/i.test(trials.name) || profileOf(successes).least <= 5 || gainsAsOffset(trials, context).none >= 0;
   const { distinct, most } = profileOf(trials);
   // One number in every row is no predictor, and is there to say what the counts are out of.
   if (distinct.length === 1) return profileOf(successes).most >= 0.6 * most;
   // Unnamed, the bound must be seen to bind: were the two unrelated, so many counts would pass it.
   const sizes = context.probe.on(trials).sort();
-  const passing = sum(context.probe.y.map((count) => Math.max(0, sizes.findIndex((size) => !(size < count))))) / sizes.length;
+  const passing =
+    sum(
+      context.probe.y.map((count) =>
+        Math.max(
+          0,
+          sizes.findIndex((size) => !(size < count)),
+        ),
+      ),
+    ) / sizes.length;
   const reached = n.filter((size, row) => y[row] === size).length;
-  if (passing < FEWEST_PASSING || reached >= n.length / 2) return false;
+  // A bound that the counts stay far below is an exposure.
+  const isNear = sum(y.filter(Number.isFinite)) > 0.03 * sum(n.filter(Number.isFinite));
+  if (passing < FEWEST_PASSING || !isNear || reached >= n.length / 2) return false;
   if (reached >= 3 && passing >= 5 * FEWEST_PASSING && !namesAmount(trials.name)) return true;
   // Successes are in proportion to their trials.
   const { none, free } = gainsAsOffset(trials, context);

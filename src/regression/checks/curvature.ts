@@ -46,6 +46,9 @@ function gainOfLogarithm(
   // A computed column would be computed from the logarithm instead.
   const isRead = Object.values(subject.spec.computed ?? {}).some((expression) => expression.includes(name));
   if (!(least > 0) || isRead || type !== "number" || isMade || values.some(Number.isNaN)) return undefined;
+  const explained = (added: Float64Array[]): number =>
+    subject.worst((tests) => tests.ofColumns(added, columns)).explained;
+  if (explained([values.map(Math.log)]) < 0.6 * explained(bends)) return undefined;
   const others = fit.terms[0].columns.filter((column) => column !== columns[0]);
   const [logged, curved] = [[values.map(Math.log)], [...columns, ...bends]].map(
     (own) => fit.withColumns([...others, ...own], subject.model.predictors).merit - fit.merit,

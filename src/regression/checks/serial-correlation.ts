@@ -1,5 +1,4 @@
 /** Residuals that follow each other in time: their autocorrelation at lag 1, less what fitting alone gives. */
-import { isSorted } from "../../data/advice/profile.js";
 import { namesTime } from "../../data/advice/vocabulary.js";
 import { mean, range } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
@@ -24,6 +23,17 @@ interface Series {
   unit?: Labels;
 }
 
+/** A file that is sorted by its response, even in parts, or that lists the rows of one value together, is in no order of time. */
+function isArranged(y: Float64Array): boolean {
+  const steps = (test: (a: number, b: number) => boolean): number =>
+    y.filter((value, row) => row > 0 && test(y[row - 1], value)).length;
+  const [rises, falls] = [steps((a, b) => b > a), steps((a, b) => b < a)];
+  const least = y.reduce((a, b) => Math.min(a, b));
+  const share = y.filter((value) => value === least).length / y.length;
+  const switches = steps((a, b) => (a === least) !== (b === least));
+  return Math.min(rises, falls) < 0.15 * (rises + falls) || switches < 0.6 * y.length * share * (1 - share);
+}
+
 /** The columns that are dates or are named as times, where no two rows of a series tie; and the file's own order. */
 function seriesOf({ model, spec, groupings, outcomes }: Subject, trustsFile: boolean): Series[] {
   const roles = new Set(ROLE_KEYS.map((key) => spec[key]));
@@ -45,11 +55,8 @@ function seriesOf({ model, spec, groupings, outcomes }: Subject, trustsFile: boo
       }
       return [];
     });
-  // A file that is sorted by its response, or by its class, is in no order of time.
-  const runs = outcomes.y.filter((y, row) => y !== outcomes.y[row - 1]).length;
-  const isArranged =
-    isSorted(outcomes.y) || runs <= 2 * new Set(outcomes.y).size * Number(!!model.outline.response.levels);
-  return trustsFile && !isArranged && clocks.length === 0 ? [{ order: rows, unit: units.at(-1) }] : clocks;
+  const isSeries = trustsFile && clocks.length === 0 && groupings.length === 0 && !isArranged(outcomes.y);
+  return isSeries ? [{ order: rows }] : clocks;
 }
 
 function autocorrelation(

@@ -61,13 +61,13 @@ function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[
     recurs(labels) &&
     !groupings.some((each) => each.groups === labels.groups && crossed(each, labels).groups === each.groups);
   const isSlope = ({ name, numbers }: Candidate): boolean => !!numbers && model.outline.variables.includes(name);
-  const paired = columns.toSorted((a, b) => Number(isSlope(a)) - Number(isSlope(b))).slice(0, MOST_TRIED.paired);
+  const paired = columns.filter((each) => !isSlope(each)).slice(0, MOST_TRIED.paired);
   const pairs = paired.flatMap((b, i) =>
     paired.slice(0, i).flatMap((a) => {
       const cells = crossed(a, b);
       const isInteraction =
         factors.has(a.name) && factors.has(b.name) && (a.groups - 1) * (b.groups - 1) <= WIDEST_PAIR;
-      const isOpen = !isInteraction && !(isSlope(a) && isSlope(b)) && cells.groups > 1.2 * Math.max(a.groups, b.groups);
+      const isOpen = !isInteraction && cells.groups > 1.2 * Math.max(a.groups, b.groups);
       return isOpen && cells.groups >= 2 * FEWEST_GROUPS && isNew(cells) ? { ...cells, parts: [a.name, b.name] } : [];
     }),
   );

@@ -12,12 +12,17 @@ import { familyOf } from "../../families/choose-family.js";
 import type { Family, RowDraws } from "../../families/family.js";
 import type { Likelihood } from "../../families/likelihood.js";
 import type { Regression, Setting } from "../../regression-outline.js";
-import { addEffects, addTo, type Effects, sumsByGroup, times, WorkingModel } from "./working-model.js";
+import { addEffects, addTo, type Effects, effort, sumsByGroup, times, WorkingModel } from "./working-model.js";
 
-const MOST_STEPS = 25;
-const MOST_HALVINGS = 20;
+/** It stops after the fewest steps if it has made so many multiplications. */
+const STEPS = { fewest: 6, most: 25, effort: 6e7 };
+const MOST_HALVINGS = 12;
+/** Products of smaller weights would underflow, which is slow. */
+const LEAST_WEIGHT = 1e-100;
 /** In log-likelihood. */
-const TOLERANCE = 0.02;
+const TOLERANCE = 0.05;
+/** Until the weights have moved by this share, Newton's method keeps the equations that it has solved. */
+const STALE = 0.1;
 const NUDGE = 0.01;
 /** A prior sd of 5 on a link's scale, which keeps a fit finite under separation. */
 const RIDGE = 0.04;
@@ -56,6 +61,8 @@ export class QuickFit {
     readonly outcomes: Outcomes,
     readonly terms: Terms[],
     private readonly arena: Arena,
+    /** A fit of the same family to start from. */
+    near?: QuickFit,
   ) {
     this.family = familyOf(setting.spec);
     this.likelihood = this.family.likelihood(setting, outcomes, arena);
@@ -66,11 +73,14 @@ export class QuickFit {
     this.eta.set(offset);
     this.derivatives = { residuals: arena.doubles(offset.length), weights: arena.doubles(offset.length) };
     if (setting.spec.intercept) for (let i = 0; i < this.rows; i++) this.eta[i] += neutralIntercept;
-    for (let step = 0, gain = Infinity; step < MOST_STEPS && gain > TOLERANCE; step++) {
+    if (near) this.startNear(near);
+    const limit = effort.spent + STEPS.effort;
+    for (let step = 0, gain = Infinity; step < STEPS.most && gain > TOLERANCE; step++) {
+      if (step >= STEPS.fewest && effort.spent > limit) break;
       gain = sum(range(terms.length).map((p) => this.improve(p)));
       gain += sum(range(this.parameters.length).map((i) => this.improveParameter(i)));
     }
-    for (const p of terms.keys()) this.linearise(p);
+    for (const p of terms.keys()) this.linearise(p, true);
     this.logLikelihood = this.likelihood.evaluate(this.eta, this.parameters) + logConstant;
   }
 
@@ -95,7 +105,7 @@ export class QuickFit {
   /** The same family with other columns in the response's own predictors, of which there are `count`. */
   withColumns(columns: Float64Array[], count: number): QuickFit {
     const terms = this.terms.map((each, p) => (p < count ? { ...each, columns } : each));
-    return new QuickFit(this.setting, this.outcomes, terms, this.arena);
+    return new QuickFit(this.setting, this.outcomes, terms, this.arena, this);
   }
 
   /** The fit as a family's predictions read it: one draw, on the data's scale. It is valid until the next call. */
@@ -110,27 +120,44 @@ export class QuickFit {
     };
   }
 
+  /** A start must lie in the new columns' span. If that takes it far, the neutral one stays. */
+  private startNear(near: QuickFit): void {
+    const { likelihood, eta, parameters } = this;
+    const neutral = eta.slice();
+    eta.set(near.eta);
+    parameters.set(near.parameters);
+    this.variances.push(...near.variances.map((each) => [...each]));
+    const steps = range(this.terms.length).map((p) => this.linearise(p).step);
+    for (const [p, step] of steps.entries()) addTo(this.part(eta, p), step, 1);
+    const reached = likelihood.evaluate(eta, parameters);
+    const start = eta.slice();
+    eta.set(neutral);
+    if (reached > likelihood.evaluate(eta, parameters)) eta.set(start);
+  }
+
   private part(all: Float64Array, p: number): Float64Array {
     const start = (p * all.length) / this.terms.length;
     return all.subarray(start, start + this.rows);
   }
 
   /** Returns the log-likelihood, and the step of Newton's method in one predictor. */
-  private linearise(p: number): { logLikelihood: number; step: Float64Array } {
+  private linearise(p: number, isFinal: boolean = false): { logLikelihood: number; step: Float64Array } {
     const { likelihood, derivatives, parameters, family } = this;
     const { columns, effects } = this.terms[p];
     const logLikelihood = likelihood.evaluate(this.eta, parameters, derivatives);
     const scores = this.part(derivatives.residuals, p).slice();
     if (likelihood.structure === "coupled")
       likelihood.byRow?.(this.eta, parameters, 1, new Random("weights"))(this.eta, derivatives);
-    const weights = this.part(derivatives.weights, p).map((weight) => Math.max(weight || 0, 1e-300));
+    const weights = this.part(derivatives.weights, p).map((weight) => Math.max(weight || 0, LEAST_WEIGHT));
     this.variances[p] ??= effects.map(() => (family.hasNoise ? 1 / mean(weights) : 0.5));
     const ridge = (information: number, meanSquare: number): number =>
       family.hasNoise && p === 0 ? 0 : Math.min(RIDGE * meanSquare, 1e-3 + information * 1e-3);
-    const working = new WorkingModel(weights, columns, effects, [...this.variances[p]], ridge);
+    const last = isFinal || effects.length > 0 ? undefined : this.predictors[p]?.working;
+    const isFresh = last && sum(weights.map((weight, i) => Math.abs(weight - last.weights[i]))) < STALE * sum(weights);
+    const working = isFresh ? last : new WorkingModel(weights, columns, effects, [...this.variances[p]], ridge);
     const eta = addTo(this.part(this.eta, p).slice(), this.part(likelihood.offset, p), -1);
-    const step = addTo(working.fitted(addTo(times(weights, eta), scores, 1)), eta, -1);
-    addTo(scores, times(weights, step), -1);
+    const step = addTo(working.fitted(addTo(times(working.weights, eta), scores, 1)), eta, -1);
+    addTo(scores, times(working.weights, step), -1);
     this.predictors[p] = { working, scores, eta, freedom: this.predictors[p]?.freedom ?? working.rank };
     return { logLikelihood, step };
   }

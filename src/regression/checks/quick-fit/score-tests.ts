@@ -1,9 +1,9 @@
 /** Rao's score tests of what a fit leaves out. They hold with random effects, and where the family's variance is wrong. */
 import { normalCumulative, normalQuantile } from "../../../math/cumulative.js";
 import { Random } from "../../../math/random.js";
-import { innerProduct, range, sum, sumOfSquares } from "../../../math/statistics.js";
+import { range, sum, sumOfSquares } from "../../../math/statistics.js";
 import type { Linearised } from "./quick-fit.js";
-import { addEffects, addTo, type Effects, sumsByGroup, times } from "./working-model.js";
+import { addEffects, addTo, dot, type Effects, sumsByGroup, times } from "./working-model.js";
 
 /** The chance of a false alarm from one check, over all that it tries. */
 const LEVEL = 0.003;
@@ -94,9 +94,9 @@ export class ScoreTests {
     let [statistic, explained] = [0, 0];
     const before = this.without(all.slice(0, all.length - added.length), this.scores).slice();
     for (const { rest, weighted, information, column } of added) {
-      const score = innerProduct(column, before);
+      const score = dot(column, before);
       addTo(before, weighted, -score / information);
-      let sandwich = information - innerProduct(rest, weighted);
+      let sandwich = information - dot(rest, weighted);
       for (let i = 0; i < rest.length; i++) {
         const kept = Math.max(0.05, 1 - (rest[i] * weighted[i]) / information / this.copies[i]);
         sandwich += (((rest[i] * left[i]) / kept) ** 2 * inflation) / this.copies[i];
@@ -124,7 +124,7 @@ export class ScoreTests {
     const ofProducts = 1 - sumOfSquares(own) / sumOfSquares(sumsByGroup({ ...effects, z: undefined }, own));
     const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.5, ofProducts);
     // Where the model already fits these effects, all that is left is rounding.
-    const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
+    const information = effects.z ? dot(times(this.weights, effects.z), effects.z) : sum(this.weights);
     const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
     return {
       deviate: isLeft ? deviateOf(freedom * ratio, freedom) : 0,
@@ -140,10 +140,10 @@ export class ScoreTests {
     for (const column of columns) {
       const whole = times(this.weights, column);
       const rest = addTo(column.slice(), this.fitted.working.fitted(whole), -1);
-      for (const each of directions) addTo(rest, each.rest, -innerProduct(column, each.weighted) / each.information);
-      const information = innerProduct(whole, rest);
+      for (const each of directions) addTo(rest, each.rest, -dot(column, each.weighted) / each.information);
+      const information = dot(whole, rest);
       const weighted = times(this.weights, rest);
-      if (innerProduct(weighted, rest) > 1e-5 * innerProduct(whole, column) && information > 0)
+      if (dot(weighted, rest) > 1e-5 * dot(whole, column) && information > 0)
         directions.push({ column, rest, weighted, information });
     }
     return directions;
@@ -153,8 +153,7 @@ export class ScoreTests {
   private without(directions: Direction[], scores: Float64Array): Float64Array {
     if (directions.length === 0) return scores;
     const left = scores.slice();
-    for (const { column, weighted, information } of directions)
-      addTo(left, weighted, -innerProduct(column, left) / information);
+    for (const { column, weighted, information } of directions) addTo(left, weighted, -dot(column, left) / information);
     return left;
   }
 }
