@@ -13,7 +13,10 @@ const [seeds = 10, first = 1, pattern = "", quick] = process.argv.slice(2);
 
 async function failedOn({ data, model }, seed) {
   if (!quick) {
-    const { checks, warnings } = await fit(data, { model, run: { seed, chains: 1, warmup: 100, iterations: 150 } });
+    const { checks, warnings } = await fit(
+      { columns: data },
+      { model, run: { seed, chains: 1, warmup: 100, iterations: 150 } },
+    );
     return warnings.map(({ code }) => code).filter((code) => checks.includes(code));
   }
   const table = await readFile(Buffer.from(JSON.stringify(data)), {}, STANDARD_LIMITS);

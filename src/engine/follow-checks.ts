@@ -20,6 +20,8 @@ const TRIES = { fewest: 1, most: 10, cells: 2e7 };
 const MOST_EFFORT = 6e8;
 /** In log-likelihood. */
 const LEAST_GAIN = 3;
+/** These make a run much longer, so a second such fix is left to the warnings. */
+const ONCE = ["dispersion", "randomSlopes"];
 /** A formula states the terms, and leaves only these open. */
 const BESIDE_FORMULA = ["family", "zeroInflation", "hurdle", "dispersion"];
 
@@ -30,7 +32,7 @@ function keeps({ model }: ParsedSpec, fix: Fix): boolean {
   if (stated.get("formula") && (fix.format || changes.some(([key]) => !BESIDE_FORMULA.includes(key)))) return false;
   return changes.every(([key, value]) => {
     const own = stated.get(key);
-    if (key === "randomSlopes" || own === undefined || own === value) return true;
+    if (own === undefined || own === value) return true;
     const entries = Array.isArray(value) ? value.map(String) : [];
     return key !== "randomIntercept" && Array.isArray(own) && own.every((entry) => entries.includes(String(entry)));
   });
@@ -73,7 +75,7 @@ export function followChecks(
     );
     isChanged = misfits
       .filter(({ fix, gain = 0 }) => fix && gain > LEAST_GAIN && keeps(asked, fix))
-      .filter((misfit) => !isOfSpread(misfit) || !("dispersion" in model))
+      .filter(({ fix }) => !ONCE.some((key) => key in model && isRecord(fix?.model) && key in fix.model))
       .sort((a, b) => Number(isOfSpread(a)) - Number(isOfSpread(b)) || (b.gain ?? 0) - (a.gain ?? 0))
       .some((misfit) => take(misfit, problem));
   }

@@ -1,11 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { fit } from "#src/index.js";
+import { fit as fitInline } from "#src/index.js";
 import { Random } from "#src/math/random.js";
 import { checkSection } from "#src/report/sections/check-section.js";
 import { fitVerdictOf } from "#src/report/verdict.js";
 import { withFix } from "#src/spec/fix.js";
 import { misfitTable } from "../support/misfits.js";
 
+const fit = (columns, spec) => fitInline({ columns }, spec);
 const run = { seed: 1, chains: 1, warmup: 40, iterations: 80 };
 const failed = ({ checks, warnings }) => warnings.filter(({ code }) => checks.includes(code));
 const followed = async (data, model = {}) =>
