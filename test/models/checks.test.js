@@ -83,7 +83,7 @@ describe("advice that is followed", () => {
     const trials = tableOf(60, (r) => ((q) => ({ q, x: r.normal(), y: successes(r, q, 0.4) }))(2 + r.below(30)));
     expect((await followed(trials)).model).toMatchObject({ family: "logistic", trials: "q" });
     const rates = tableOf(200, (r) =>
-      ((q) => ({ q, y: successes(r, Math.round(q), 0.01) }))(300 * Math.exp(r.normal())),
+      ((q) => ({ q, y: successes(r, Math.round(q), 0.01), x: r.normal() }))(300 * Math.exp(r.normal())),
     );
     expect((await followed(rates)).model.exposure).toBe("q");
   });
