@@ -79,6 +79,11 @@ function compute(name: string, text: string, table: Table, check: (column: Colum
   return { column: { name, type: "number", values }, undefinedRows, reason };
 }
 
+/** The names of the table's columns that a computed one reads. */
+export function sourcesOf(name: string, computed: Record<string, string>): string[] {
+  return namesIn(parseExpression({ text: computed[name], path: `model.computed.${name}` })).map((use) => use.name);
+}
+
 /** Counted from 1 over the file's rows of data, those that were skipped too. */
 function numberOfRow(row: number, { skipped = [] }: Table): number {
   return [...new Set(skipped)].sort((a, b) => a - b).reduce((number, gone) => number + Number(gone <= number), row + 1);
@@ -124,8 +129,7 @@ export function withComputedAgain(
   const own = { ...table, columns: table.columns.filter(({ name }) => !Object.hasOwn(computed, name)) };
   const present = new Set(own.columns.map(({ name }) => name));
   const made = Object.entries(computed).flatMap(([name, text]) => {
-    const reads = namesIn(parseExpression({ text, path: "model.computed" }));
-    if (!needed.has(name) && !reads.every((use) => present.has(use.name))) return [];
+    if (!needed.has(name) && !sourcesOf(name, computed).every((source) => present.has(source))) return [];
     const { column, undefinedRows, reason } = compute(name, text, own);
     if (needed.has(name)) for (const row of undefinedRows) faults.set(row, reason(row));
     return column;

@@ -1,8 +1,12 @@
 /** Puts a table before each adviser in turn. Each sees it as the fixes before its own would leave it. */
+
+import { TemperaError } from "../../spec/errors.js";
 import { type Fix, joined, withFix } from "../../spec/fix.js";
 import { overFormula } from "../../spec/formula/lower.js";
+import type { ModelSpec } from "../../spec/model.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import { amended } from "../amend.js";
+import { withComputed } from "../computed.js";
 import type { Table } from "../table.js";
 import type { Advice, Adviser } from "./adviser.js";
 import { backwardEvent } from "./backward-event.js";
@@ -90,16 +94,26 @@ export function adviceOn(asked: ParsedSpec, table: Table, { accepts, declined }:
     given.push(standsAlone ? advice : { ...advice, fix: joined(mending, advice.fix) });
     if (declined?.includes(advice.code) || overrides(advice, asked)) continue;
     if (!advice.fix.model) mending = withFix(mending, advice.fix);
-    context =
-      contextOf(next, next.format === spec.format ? context.table : table, next.format === spec.format) ?? context;
+    const isSameTable = next.format === spec.format && !context.model.computed;
+    context = contextOf(next, isSameTable ? context.table : table, isSameTable) ?? context;
     spec = next;
   }
   return given;
 }
 
+/** Cells that keep a column from being computed may be just what the advice would mend. */
+function withComputedIfAble(table: Table, model: ModelSpec): Table {
+  try {
+    return withComputed(table, model);
+  } catch (error) {
+    if (error instanceof TemperaError) return table;
+    throw error;
+  }
+}
+
 function contextOf({ model, format = {} }: ParsedSpec, table: Table, isAmended: boolean = false): Context | undefined {
   if (model.type === "custom") return undefined;
-  const seen = isAmended ? table : amended(table, format);
+  const seen = withComputedIfAble(isAmended ? table : amended(table, format), model);
   const response = seen.columns.find(({ name }) => name === model.response);
   return response && new Context(seen, model, format, response, model.type === "regression");
 }

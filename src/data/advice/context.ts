@@ -3,6 +3,7 @@ import { quote } from "../../spec/errors.js";
 import type { Fix } from "../../spec/fix.js";
 import { type FamilyName, type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { Format } from "../../spec/spec.js";
+import { sourcesOf } from "../computed.js";
 import { labelReason } from "../screening.js";
 import type { Column, Table } from "../table.js";
 import { Probe } from "./probe.js";
@@ -40,6 +41,7 @@ export class Context {
     const named = new Set([
       ...asked,
       ...(model.categorical ?? []),
+      ...Object.keys(model.computed ?? {}),
       ...Object.keys(model.reference ?? {}),
       ...Object.values(model.randomSlopes ?? {}).flat(),
     ]);
@@ -50,8 +52,13 @@ export class Context {
 
   /** The columns whose cells the model reads. */
   get used(): Column[] {
-    const parts = new Set(rolesIn(this.model));
-    return [...new Set([...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered])];
+    const { computed = {} } = this.model;
+    const parts = new Set([
+      ...rolesIn(this.model),
+      ...Object.keys(computed).flatMap((name) => sourcesOf(name, computed)),
+    ]);
+    const all = new Set([...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered]);
+    return [...all].filter(({ name }) => !Object.hasOwn(computed, name));
   }
 
   /** The offered columns that are not left out as labels. */

@@ -27,6 +27,11 @@ export function onlyInput(call: Call): Node {
   return inputsOf(call, 1)[0];
 }
 
+function columnInExpression(name: string): string {
+  const isPlain = /^[A-Za-z]\w*$/.test(name) && !/^(true|false|null|this|pi|inf)$/.test(name);
+  return isPlain ? name : `"${name.replace(/["\\]/g, "\\$&")}"`;
+}
+
 export class Columns {
   /** By name: the expression. */
   readonly computed: Map<string, string> = new Map();
@@ -53,6 +58,13 @@ export class Columns {
     return this.names.get(expression) as string;
   }
 
+  /** A second column with the values of one that `nameOf` gave. */
+  copyOf(name: string): string {
+    const copy = `I(${this.computed.has(name) ? name : spelt(name)})`;
+    this.computed.set(copy, this.computed.get(name) ?? columnInExpression(name));
+    return copy;
+  }
+
   private expressionOf(node: Node): string {
     if (node.type === "call") return this.callOf(node);
     if (node.type === "number") return String(Number(node.text));
@@ -65,8 +77,7 @@ export class Columns {
     }
     if (CONSTANTS.has(node.text)) return CONSTANTS.get(node.text) as string;
     this.uses.push(node);
-    const isPlain = /^[A-Za-z]\w*$/.test(node.name) && !/^(true|false|null|this|pi|inf)$/.test(node.name);
-    return isPlain ? node.name : `"${node.name.replace(/["\\]/g, "\\$&")}"`;
+    return columnInExpression(node.name);
   }
 
   private callOf(call: Call): string {

@@ -90,6 +90,9 @@ export function keysOf(formula: string, stated: RegressionKeys): { keys: Regress
   const special = (...names: string[]): Call[] => side.specials.filter(({ name }) => names.includes(name));
   const before = columns.uses.length;
   const offset = offsetOf(special("offset"), columns);
+  // A column has one part, so one that is a term too is copied.
+  if (offset.offset && side.terms.some((term) => term.columns.includes(offset.offset ?? "")))
+    offset.offset = columns.copyOf(offset.offset);
   const ofOffset = columns.uses.slice(before).map(({ name }) => name);
   const roles = { ...outcome, ...offset, ...strataOf(special("strata"), columns) };
   const keys: RegressionKeys = {
