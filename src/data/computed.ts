@@ -80,7 +80,7 @@ function compute(name: string, text: string, table: Table, check: (column: Colum
 }
 
 /** The names of the table's columns that a computed one reads. */
-export function sourcesOf(name: string, computed: Record<string, string>): string[] {
+export function columnsReadBy(name: string, computed: Record<string, string>): string[] {
   return namesIn(parseExpression({ text: computed[name], path: `model.computed.${name}` })).map((use) => use.name);
 }
 
@@ -129,7 +129,7 @@ export function withComputedAgain(
   const own = { ...table, columns: table.columns.filter(({ name }) => !Object.hasOwn(computed, name)) };
   const present = new Set(own.columns.map(({ name }) => name));
   const made = Object.entries(computed).flatMap(([name, text]) => {
-    if (!needed.has(name) && !sourcesOf(name, computed).every((source) => present.has(source))) return [];
+    if (!needed.has(name) && !columnsReadBy(name, computed).every((source) => present.has(source))) return [];
     const { column, undefinedRows, reason } = compute(name, text, own);
     if (needed.has(name)) for (const row of undefinedRows) faults.set(row, reason(row));
     return column;

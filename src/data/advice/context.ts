@@ -3,7 +3,7 @@ import { quote } from "../../spec/errors.js";
 import type { Fix } from "../../spec/fix.js";
 import { type FamilyName, type RegressionSpec, ROLE_KEYS } from "../../spec/model.js";
 import type { Format } from "../../spec/spec.js";
-import { sourcesOf } from "../computed.js";
+import { columnsReadBy } from "../computed.js";
 import { labelReason } from "../screening.js";
 import type { Column, Table } from "../table.js";
 import { Probe } from "./probe.js";
@@ -55,7 +55,7 @@ export class Context {
     const { computed = {} } = this.model;
     const parts = new Set([
       ...rolesIn(this.model),
-      ...Object.keys(computed).flatMap((name) => sourcesOf(name, computed)),
+      ...Object.keys(computed).flatMap((name) => columnsReadBy(name, computed)),
     ]);
     const all = new Set([...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered]);
     return [...all].filter(({ name }) => !Object.hasOwn(computed, name));

@@ -15,15 +15,28 @@ const LEAST_SHARE = 1e-13;
 const MOST_WORK_IN_OUTLINE = 2e8;
 
 /** The first forced variable that those before it explain, by modified Gram-Schmidt. An intercept has centred them. */
-function firstCollinear(outline: RegressionOutline, { mains }: Layout, table: Table): string | undefined {
+function firstCollinear(
+  outline: RegressionOutline,
+  { mains, further, variables }: Layout,
+  table: Table,
+): string | undefined {
   const { priorInclusion, rows } = outline;
   const cellsOf = cellReader(outline, table, rows);
+  const mainColumn = (
+    variable: number,
+    column: number,
+    out: Float64Array = new Float64Array(rows.length),
+  ): Float64Array => {
+    mains[variable].write(cellsOf(variable), column, out);
+    return out;
+  };
   return withArena((arena) => {
     const basis: { values: Float64Array; square: number }[] = [];
-    for (const [variable, term] of mains.entries()) {
+    for (const [variable, term] of variables.entries()) {
       for (let column = 0; column < term.width && priorInclusion[variable] === 1; column++) {
         const x = arena.doubles(rows.length);
-        term.write(cellsOf(variable), column, x);
+        if (variable < mains.length) mainColumn(variable, column, x);
+        else further[variable - mains.length].write(mainColumn, column, x);
         const whole = dot(x, x);
         for (const { values, square } of basis) addScaled(x, x, values, -dot(x, values) / square);
         const square = dot(x, x);
@@ -39,7 +52,9 @@ function firstCollinear(outline: RegressionOutline, { mains }: Layout, table: Ta
 export function checkNotCollinear(outline: RegressionOutline, table: Table, stage: "outline" | "build"): void {
   if (coefficientPriorOf(outline.spec.prior).isIndependent) return;
   const layout = new Layout(outline);
-  const forced = sum(layout.mains.map(({ width }, variable) => (outline.priorInclusion[variable] === 1 ? width : 0)));
+  const forced = sum(
+    layout.variables.map(({ width }, variable) => (outline.priorInclusion[variable] === 1 ? width : 0)),
+  );
   const isCostly = outline.rows.length * forced ** 2 > MOST_WORK_IN_OUTLINE;
   if (stage !== (isCostly ? "build" : "outline")) return;
   const name = firstCollinear(outline, layout, table);

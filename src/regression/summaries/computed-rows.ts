@@ -1,7 +1,6 @@
 /** A regression's computed columns, made again for rows that were not fitted. */
-import { withComputedAgain } from "../../data/computed.js";
+import { columnsReadBy, withComputedAgain } from "../../data/computed.js";
 import type { Table } from "../../data/table.js";
-import { namesIn, parseExpression } from "../../expression/language/syntax.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { termsOf } from "./new-rows.js";
 
@@ -13,8 +12,7 @@ export function neededBy(outline: RegressionOutline): string[] {
 
 /** The table's columns that a column is computed from, or else itself. */
 export function sourcesOf({ spec: { computed = {} } }: RegressionOutline, name: string): string[] {
-  if (!Object.hasOwn(computed, name)) return [name];
-  return namesIn(parseExpression({ text: computed[name], path: "model.computed" })).map((use) => use.name);
+  return Object.hasOwn(computed, name) ? columnsReadBy(name, computed) : [name];
 }
 
 /** With the reason for each row in which a needed column is undefined. */

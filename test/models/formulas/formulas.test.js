@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { fitModel, loadModel } from "tempera";
 import { describe, expect, test } from "vitest";
 import { withComputed } from "#src/data/computed.js";
+import { specIn } from "#src/http/thread/form.js";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
 import { TemperaError } from "#src/spec/errors.js";
@@ -12,6 +13,7 @@ import { overFormula } from "#src/spec/formula/lower.js";
 import { formulaOf } from "#src/spec/formula/print.js";
 import { parseWith } from "#src/spec/parse.js";
 import { specSchema } from "#src/spec/spec.js";
+import { example, tempera } from "../../cli/run.js";
 import { after, Job } from "../../engine/drive.js";
 import { pageText } from "../../support/markdown.js";
 import { tableOf } from "../../support/tables.js";
@@ -159,6 +161,19 @@ describe("keys beside a formula", () => {
       expect({ ...fixed, formula: undefined }).toEqual(expected);
     },
   );
+});
+
+test("a forced pair that is collinear is refused under a g-prior", () => {
+  const model = { formula: "y ~ keep(a * f + I(a * f))", prior: { coefficient: { type: "g" } } };
+  expect(() => prepared(model)).toThrow('"a:f" is collinear');
+});
+
+test("the command and a form take a formula", async () => {
+  const formula = "failed ~ keep(log(age)) + maker";
+  const spec = JSON.stringify({ run });
+  const { stdout } = await tempera(["fit", example("pumps.csv"), formula, "--spec", spec, "--threads", "1"]);
+  expect(stdout).toContain(`\n${formula}\n`);
+  expect(parseWith(specSchema, specIn(new Map([["formula", [formula]]]))).model).toEqual(parsed({ formula }));
 });
 
 describe("a computed column", () => {

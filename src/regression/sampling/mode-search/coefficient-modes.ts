@@ -61,7 +61,9 @@ export class LogPosterior {
     const [ridge, parameters] = [slabRidge(model, this.selection), Float64Array.from(logs, Math.exp)];
     values.set(slopes);
     model.design.columns.combine(fit.state.eta, model.likelihood.offset, this.listed, values, columns.length);
-    const ofSlopes = slopes.reduce((total, b, i) => total - (ridge(columns[i]) * b * b) / 2, 0);
+    const ofSlopes = slopes
+      .map((b, i) => b - model.slab.means[columns[i]])
+      .reduce((total, gap, i) => total - (ridge(columns[i]) * gap * gap) / 2, 0);
     const ofOwn = logs.reduce((total, x) => total + x, model.likelihood.own?.logPrior(parameters, slopes[0]) ?? 0);
     return fit.logLikelihoodAt(parameters) + ofSlopes + ofOwn;
   }
@@ -177,7 +179,7 @@ export function rivalOf(
     });
   const reached = withArena((arena) => {
     const climb = (options: ModeOptions): Point => {
-      const { coefficients, fit } = findMode(model, arena, columns, ridge, options);
+      const { coefficients, fit } = findMode(model, arena, columns, ridge, { ...options, means: model.slab.means });
       return pointOf(model, columns, coefficients, fit.selection.state.parameters);
     };
     const from = climb({ ...optionsOf(start, model, columns, context.random, arena), tolerance: ROUGHLY });
