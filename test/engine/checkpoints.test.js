@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { kindOf } from "#src/engine/kinds/all-kinds.js";
-import { modelSchema } from "#src/spec/model.js";
+import { modelSchema } from "#src/spec/formula/schema.js";
 import { samplerSchema } from "#src/spec/sampler-spec.js";
 import { generate } from "../support/tables.js";
 import { after, Job } from "./drive.js";

@@ -3,8 +3,8 @@ import { fitModel } from "tempera";
 import { describe, expect, test } from "vitest";
 import { range, sum } from "#src/math/statistics.js";
 import { outlineRegression } from "#src/regression/outline-regression.js";
+import { modelSchema } from "#src/spec/formula/schema.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
-import { modelSchema } from "#src/spec/model.js";
 import { codesOf, fitted, Job, named, refusalOf, regression } from "../engine/drive.js";
 import { generate, tableOf } from "../support/tables.js";
 

@@ -48,7 +48,8 @@ function checkFold({ outline }: Fold, table: Table): void {
   const { y } = outcomesOn(outline, table, outline.rows);
   if (outline.spec.trials === undefined && y.every((value) => value === y[0]))
     throw refusal(`${quote(outline.spec.response)} has only one value.`);
-  if (outline.variables.length === 0) throw refusal("Every predictor is constant.");
+  if (outline.variables.length === 0 && outline.spec.predictors?.length !== 0)
+    throw refusal("Every predictor is constant.");
   checkFeasible(outline, table);
 }
 
