@@ -27,7 +27,7 @@ async function fitInTime(columns, spec) {
   }
 }
 
-export async function attempt(kind, seed) {
+async function attempt(kind, seed) {
   const { columns, model, checked, faultsOf } = awkwardTable(kind, seed);
   const result = await fitInTime(columns, { model, run: { seed } });
   const isConverged = result?.diagnostics.converged ?? false;

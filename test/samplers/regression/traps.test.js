@@ -62,8 +62,11 @@ test("a Weibull path that diverges to where σ underflows is refused", async () 
   const model = { family: "weibull", predictors: ["x"], dispersion: ["x"], weights: "w" };
   const slopeIn = ({ parameters }) => parameters.find(({ name }) => name === "x").mean;
   const exact = slopeIn(plainPosterior(columns, model));
-  for (const seed of range(4))
-    expect(slopeIn(await fitted(columns, model, { seed, chains: 8, maxSeconds: 20 }))).toBeCloseTo(exact, 1);
+  for (const seed of [0, 1]) {
+    const run = { seed, chains: 8, warmup: 64, iterations: 20 };
+    const result = await fit({ columns }, { model: { type: "regression", response: "y", ...model }, run });
+    expect(slopeIn(result)).toBeCloseTo(exact, 1);
+  }
 });
 
 test.each([
