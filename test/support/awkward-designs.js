@@ -1,9 +1,7 @@
 // Seeded regressions whose columns lead chains that only make small moves astray, and the check of a result against each.
 import { range } from "#src/math/statistics.js";
-import { toolsFor } from "./awkward-tools.js";
+import { normal, toolsFor } from "./awkward-tools.js";
 import { exactInclusion } from "./exact-inclusion.js";
-
-const normal = (sd) => ({ type: "normal", sd });
 
 /** `count` columns that share most of their variance, and the contrast among them. */
 function together({ noise, mix, between }, rows, count, spread = between(0.03, 0.25)) {

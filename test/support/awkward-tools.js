@@ -3,6 +3,8 @@ import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
 import { PLAIN_FAMILIES } from "./plain-families.js";
 
+export const normal = (sd) => ({ type: "normal", sd });
+
 export function toolsFor(kind, seed) {
   const random = new Random("awkward", kind, seed);
   const tools = {
