@@ -55,6 +55,16 @@ write("pipes.csv", 200, (random, row) => {
   return { age, pressure: row % 25 === 7 ? -999 : pressure, depth, soil, leaks };
 });
 
+// A trial of a drug against relapse. On the log odds, the drug takes off 0.7, and age adds 0.05 a year and severity 0.5 a
+// point. Sex is noise. The days until a relapse are exponential, and are censored at 365.
+write("trial.csv", 400, (random, row) => {
+  const [age, severity] = [Math.round(60 + 10 * random.normal()), rounded(5 + 1.5 * random.normal(), 1)];
+  const [arm, sex] = [row % 2 ? "drug" : "placebo", "fm"[random.below(2)]];
+  const logOdds = -0.3 + 0.05 * (age - 60) + 0.5 * (severity - 5) - (arm === "drug" ? 0.7 : 0);
+  const days = Math.ceil((-365 * Math.log(random.uniform())) / Math.log1p(Math.exp(logOdds)));
+  return { arm, age, sex, severity, days: Math.min(days, 365), relapse: days <= 365 ? "yes" : "no" };
+});
+
 // Lengths of fish of three ages: means 12, 20 and 29, standard deviations 1.5, 2 and 2.5, shares 50%, 30% and 20%.
 write("lengths.csv", 150, (random) => {
   const share = random.uniform();

@@ -3,6 +3,7 @@ import { TemperaClient } from "../src/client/client.js";
 import { printable } from "../src/report/wording.js";
 import { messageOf, TemperaError } from "../src/spec/errors.js";
 import { byId } from "./dom.js";
+import { inPageWords } from "./page-words.js";
 
 const KEY_ITEM = "tempera-api-key";
 const keyForm = byId<HTMLFormElement>("key-form");
@@ -16,7 +17,10 @@ export function client(): TemperaClient {
 export function whenKeyGiven(retry: () => void): void {
   keyForm.addEventListener("submit", (event) => {
     event.preventDefault();
-    sessionStorage.setItem(KEY_ITEM, keyInput.value.trim());
+    // A key that is copied from a letter or a chat brings its quotes along, and marks that cannot be seen.
+    const key = keyInput.value.replace(/\p{Cf}/gu, "").trim();
+    sessionStorage.setItem(KEY_ITEM, key.replace(/^["'“”„‘’«»](.*)["'“”‘’«»]$/s, "$1").trim());
+    byId("key-error").textContent = "";
     keyForm.reset();
     keyForm.hidden = true;
     retry();
@@ -32,7 +36,7 @@ export async function attempt(errorId: string, action: () => Promise<void>): Pro
   } catch (error) {
     if (error instanceof DOMException && error.name === "AbortError") return;
     if (error instanceof TemperaError && error.code === "unauthorized") askForKey();
-    else shown.textContent = printable(messageOf(error));
+    else shown.textContent = printable(inPageWords(messageOf(error)));
   }
 }
 

@@ -8,6 +8,11 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
 
+/** An input, a select or a text area. */
+export function field(id: string): HTMLInputElement {
+  return byId<HTMLInputElement>(id);
+}
+
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   properties: Partial<HTMLElementTagNameMap[Tag]>,

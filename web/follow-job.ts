@@ -3,12 +3,25 @@ import { TemperaError } from "../src/spec/errors.js";
 import type { Result } from "../src/spec/result.js";
 import { attempt, client } from "./connection.js";
 import { byId } from "./dom.js";
+import { clearEffects, offerEffects } from "./effects-form.js";
 import { showHistory } from "./history.js";
-import { clearJob, showEnding, showEstimates, showProgress, showReport, showStatus, showTitle } from "./job-view.js";
+import {
+  clearJob,
+  showConnection,
+  showEnding,
+  showEstimates,
+  showProgress,
+  showReport,
+  showStatus,
+  showTitle,
+} from "./job-view.js";
 import { longerRun } from "./longer-run.js";
+import { canReopen, reopen } from "./refit.js";
 import { clearTakeAway, offerToTakeAway } from "./take-away.js";
 
 const REFRESH_MS = 500;
+/** A connection can be lost without a word. The service sends a heartbeat every 10 s, unless it is set otherwise. */
+const SILENCE_MS = 35_000;
 
 let following = new AbortController();
 
@@ -17,6 +30,7 @@ export function showJob(id: string): Promise<void> {
   following = new AbortController();
   clearJob(id !== "");
   clearTakeAway();
+  clearEffects();
   return attempt("job-error", async () => {
     if (id !== "") await follow(id, following.signal);
   });
@@ -30,8 +44,14 @@ async function follow(id: string, signal: AbortSignal): Promise<void> {
   showTitle(started);
   showHistory();
 
+  let silence: ReturnType<typeof setTimeout> | undefined;
+  const onConnection = (isConnected: boolean): void => {
+    clearTimeout(silence);
+    showConnection(isConnected);
+    silence = setTimeout(() => signal.aborted || showConnection(false), SILENCE_MS);
+  };
   let refreshedAt = Number.NEGATIVE_INFINITY;
-  for await (const { event, data } of client().events(id, { signal })) {
+  for await (const { event, data } of client().events(id, { signal, onConnection, reconnectSeconds: Infinity })) {
     if (event === "status") showStatus(data.status);
     if (event !== "progress") continue;
     showProgress(data);
@@ -42,6 +62,7 @@ async function follow(id: string, signal: AbortSignal): Promise<void> {
     }
   }
 
+  clearTimeout(silence);
   const job = await current(client().get(id));
   const result = job.status === "failed" ? undefined : await current(resultSoFar(id));
   showEnding(job, result);
@@ -51,8 +72,12 @@ async function follow(id: string, signal: AbortSignal): Promise<void> {
       await client().extend(id, longerRun(job, result));
       showJob(id);
     });
-  if (result) offerToTakeAway(job, result, signal);
-  if (result) showReport(await current(client().report(id)));
+  byId("change").hidden = !canReopen(job);
+  byId("change").onclick = (): Promise<void> => attempt("job-error", async () => void (await reopen(job, result)));
+  if (!result) return;
+  offerToTakeAway(job, result, signal);
+  offerEffects(job, result, signal);
+  showReport(await current(client().report(id)));
 }
 
 async function resultSoFar(id: string): Promise<Result | undefined> {

@@ -5,7 +5,7 @@ import { printable } from "../src/report/wording.js";
 import type { Job } from "../src/spec/job.js";
 import type { Result } from "../src/spec/result.js";
 import { attempt, client } from "./connection.js";
-import { byId, element, table } from "./dom.js";
+import { byId, element, field, table } from "./dom.js";
 
 const MOST_ROWS = 10;
 /** The browser must have started a download before its address is revoked. */
@@ -33,6 +33,7 @@ function clearPredictions(label: string): void {
 }
 
 export function clearTakeAway(): void {
+  field("predict-copy").value = "";
   clearPredictions("Drop rows to predict here, or choose a file");
   for (const id of ["save-model", "save-draws", "predict"]) byId(id).hidden = true;
 }
@@ -68,7 +69,10 @@ export function offerToTakeAway({ id, spec }: Job, result: Result, signal: Abort
       clearPredictions(`Predicting ${printable(file.name)}…`);
       const isWanted = (): boolean => latest === file && !signal.aborted;
       try {
-        const predictions = await client().predict(id, file);
+        const copy = field("predict-copy")
+          .value.split(",")
+          .flatMap((name) => name.trim() || []);
+        const predictions = await client().predict(id, file, undefined, { copy });
         if (!isWanted()) return;
         const title = isFromWarmUp(result) ? WARM_UP_MARK : undefined;
         byId("predictions").replaceChildren(

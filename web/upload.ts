@@ -3,6 +3,7 @@ import { printable } from "../src/report/wording.js";
 import type { Format } from "../src/spec/spec.js";
 import { attempt, client } from "./connection.js";
 import { byId } from "./dom.js";
+import { holdTable, releaseTable } from "./held-table.js";
 import { hideSetup, showSetup } from "./setup.js";
 
 const dropZone = byId("drop");
@@ -10,53 +11,54 @@ const fileInput = byId<HTMLInputElement>("file");
 const formatForm = byId<HTMLFormElement>("format");
 
 let file: File | undefined;
-let uploads = 0;
-let datasetId: string | undefined;
-
-/** The page holds one data set at a time. Jobs keep their data, and a data set that cannot be deleted now will expire. */
-function hold(id: string | undefined): void {
-  if (datasetId) discard(datasetId);
-  datasetId = id;
-}
-
-function discard(id: string): void {
-  client()
-    .deleteDataset(id)
-    .catch(() => {});
-}
 
 function chosenFormat(): Format {
   const given = [...new FormData(formatForm)].filter(([, value]) => value !== "");
   return Object.fromEntries(given.map(([key, value]) => [key, key === "header" ? value === "yes" : value]));
 }
 
-export function uploadFile(chosen: File | undefined = file): Promise<void> {
+/** Reads the present file, if there is one. */
+export function uploadFile(): Promise<void> {
   return attempt("file-error", async () => {
-    file = chosen;
+    const chosen = file;
     if (!chosen) return;
-    const upload = ++uploads;
     hideSetup();
-    hold(undefined);
     byId("file-name").textContent = `Reading ${printable(chosen.name)}…`;
     try {
-      const dataset = await client().uploadDataset(chosen, chosenFormat());
-      if (upload !== uploads) return discard(dataset.id);
-      hold(dataset.id);
-      showSetup(chosen.name, dataset);
+      showSetup(chosen.name, await holdTable(() => client().uploadDataset(chosen, chosenFormat())));
     } finally {
-      if (upload === uploads) byId("file-name").textContent = printable(chosen.name);
+      if (chosen === file) byId("file-name").textContent = printable(chosen.name);
     }
   });
 }
 
+/** The table on view is now `name`, and is no file of this tab's. */
+export function forgetFile(name: string): void {
+  file = undefined;
+  formatForm.reset();
+  byId("file-name").textContent = printable(name);
+  byId("file-error").textContent = "";
+}
+
+/** Nothing carries over from the file before: neither its format, nor its settings, nor its job. */
+function takeFile(chosen: File): void {
+  if (file) formatForm.reset();
+  file = chosen;
+  if (location.hash !== "") location.hash = "";
+  uploadFile();
+}
+
 export function watchForFiles(): void {
   fileInput.addEventListener("change", () => {
-    uploadFile(fileInput.files?.[0]);
+    if (fileInput.files?.length) takeFile(fileInput.files[0]);
     // Otherwise choosing the same file again, after mending it, would be no change.
     fileInput.value = "";
   });
-  formatForm.addEventListener("change", () => uploadFile());
-  window.addEventListener("pagehide", () => hold(undefined));
+  formatForm.addEventListener("change", uploadFile);
+  window.addEventListener("pagehide", () => {
+    releaseTable();
+    hideSetup();
+  });
   window.addEventListener("pageshow", ({ persisted }) => persisted && uploadFile());
   // A file dropped beside the zone would replace the page, so the whole page takes it.
   document.addEventListener("dragover", (event) => {
@@ -67,6 +69,6 @@ export function watchForFiles(): void {
   document.addEventListener("drop", (event) => {
     event.preventDefault();
     dropZone.classList.remove("over");
-    if (event.dataTransfer?.files.length) uploadFile(event.dataTransfer.files[0]);
+    if (event.dataTransfer?.files.length) takeFile(event.dataTransfer.files[0]);
   });
 }

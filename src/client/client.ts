@@ -116,6 +116,11 @@ export class TemperaClient {
     return this.#transport.json("datasets", { method: "POST", body: bodyOf(data, { format }) });
   }
 
+  /** Makes a data set of a job's table, to fit it again. The table is not copied. */
+  datasetOf(id: string): Promise<Dataset> {
+    return this.#transport.json(`${jobPath(id)}/dataset`, { method: "POST" });
+  }
+
   /** A page of data sets, newest first, without their columns. */
   listDatasets(query: Partial<PageQuery> = {}): Promise<DatasetList> {
     return this.#transport.json(`datasets?${searchOf(query)}`);

@@ -9,6 +9,8 @@ export interface FollowOptions {
   signal?: AbortSignal;
   /** For how long to try a service that has stopped answering. Default: 60. */
   reconnectSeconds?: number;
+  /** Told of each sign of life from the service, and of each time that the stream breaks. */
+  onConnection?: (isConnected: boolean) => void;
 }
 
 export type WaitOptions = FollowOptions & { onProgress?: (progress: Progress) => void };
@@ -20,7 +22,7 @@ const KNOWN_EVENTS = ["status", "progress", "done"];
 export async function* followEvents(
   transport: Transport,
   jobPath: string,
-  { signal, reconnectSeconds = 60 }: FollowOptions,
+  { signal, reconnectSeconds = 60, onConnection }: FollowOptions,
 ): AsyncGenerator<JobEvent, void> {
   const headers: Record<string, string> = { accept: "text/event-stream" };
   let pausedMs = 0;
@@ -35,6 +37,7 @@ export async function* followEvents(
       }
       for await (const messages of messageBatches(response)) {
         pausedMs = 0;
+        onConnection?.(true);
         for (const { id = "", event = "", data } of messages) {
           if (id) headers["last-event-id"] = id;
           if (KNOWN_EVENTS.includes(event)) yield { id, event, data: JSON.parse(data) } as JobEvent;
@@ -46,6 +49,7 @@ export async function* followEvents(
       if (error instanceof TemperaError && error.status < 500 && error.status !== 429) throw error;
       fault = error;
     }
+    onConnection?.(false);
     if (pausedMs >= 1000 * reconnectSeconds) throw fault instanceof TemperaError ? fault : transport.unreachable(fault);
     // Each pause is about as long as all before it, and jittered so that clients do not return together.
     const pauseMs = Math.min(FIRST_PAUSE_MS + pausedMs, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);

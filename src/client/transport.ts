@@ -21,6 +21,11 @@ export class Transport {
   }
 
   async send(path: string, { method, body, headers, signal, keepalive }: Call = {}): Promise<Response> {
+    if (/[^\t -~\x80-\xff]/.test(this.#credentials.authorization ?? ""))
+      throw new TemperaError(
+        "unauthorized",
+        "The API key has a character that no key can have, such as a curly quote.",
+      );
     const isJson = body !== undefined && !(body instanceof FormData);
     const request = new Request(new URL(path, this.#root), {
       method,

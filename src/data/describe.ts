@@ -5,6 +5,7 @@ import { type Column, countMissing, isMissing, type Table } from "./table.js";
 
 const PREVIEW_ROWS = 5;
 const PREVIEW_LENGTH = 200;
+const MOST_VALUES = 30;
 
 export function describeColumns(table: Table): Dataset["columns"] {
   return table.columns.map((column) => ({
@@ -12,9 +13,21 @@ export function describeColumns(table: Table): Dataset["columns"] {
     type: column.type,
     missing: countMissing(column),
     ...(column.type === "text" && { levels: column.levels.length }),
+    values: valuesOf(column),
     preview: Array.from({ length: Math.min(PREVIEW_ROWS, table.rows) }, (_, row) => shown(column, row)),
     ...(column.type === "text" && column.fault && { problem: column.fault.message }),
   }));
+}
+
+/** In order, if they are few and none is long. */
+function valuesOf(column: Column): (string | number)[] | undefined {
+  const labels = column.type === "text" ? column.levels : column.written?.levels;
+  if (labels)
+    return labels.length <= MOST_VALUES && labels.every(({ length }) => length <= PREVIEW_LENGTH) ? labels : undefined;
+  if (column.type !== "number") return undefined;
+  const seen = new Set<number>();
+  for (const value of column.values) if (!Number.isNaN(value) && seen.add(value).size > MOST_VALUES) return undefined;
+  return [...seen].sort((a, b) => a - b);
 }
 
 function shown(column: Column, row: number): string | number | null {

@@ -24,6 +24,7 @@ export interface Candidate {
 }
 
 const LARGEST_VALUE = 1e100;
+const [LARGE_SD, NARROW_RANGE] = [30, 0.5];
 
 /** The numbers that a column's levels are, or that its file labels with them. */
 export function codesOf(column: Column, levels: string[]): number[] | undefined {
@@ -180,4 +181,17 @@ export function baselineLevelsOf({ terms }: Encoding, table: Table, rows: Int32A
     const cells = readField(term, find(term.name, "data"));
     return [{ name: term.name, level: term.levels[0], rows: rows.filter((row) => cells[row] === 0).length }];
   });
+}
+
+/** The change for which people would quote a number's effect, where that is not 1. A rare 0 or 1 has a small sd too. */
+export function stepsOf({ terms, scales }: Encoding): DataSummary["steps"] {
+  const steps = new Map<string, number>();
+  let end = 0;
+  for (const term of terms) {
+    end += widthOf(term);
+    const { name, range } = term;
+    if (range && (scales[end - 1] >= LARGE_SD || range[1] - range[0] < NARROW_RANGE))
+      steps.set(name, Number(`1e${Math.floor(Math.log10(scales[end - 1]))}`));
+  }
+  return steps.size > 0 ? Array.from(steps, ([name, step]) => ({ name, step })) : undefined;
 }

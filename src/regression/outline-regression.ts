@@ -1,5 +1,5 @@
 /** Turns a regression's spec and table into its outline, refusing what cannot be fitted. */
-import { baselineLevelsOf, type Candidate, valueOfLevel } from "../data/encoding.js";
+import { baselineLevelsOf, type Candidate, stepsOf, valueOfLevel } from "../data/encoding.js";
 import { levelsOn } from "../data/field.js";
 import { columnFinder, type Table } from "../data/table.js";
 import { sum } from "../math/statistics.js";
@@ -128,7 +128,14 @@ export function outlineRegression(given: RegressionSpec, table: Table, limits: L
   const baselines = baselineLevelsOf(outline.encoding, table, rows)?.filter(
     ({ name }, i, all) => all.findIndex((each) => each.name === name) === i,
   );
-  outline.data = { ...outline.data, leftOut, baselines, ...describeResponse(outline.response, table, outcomes) };
+  const steps = stepsOf(outline.encoding);
+  outline.data = {
+    ...outline.data,
+    leftOut,
+    baselines,
+    ...(steps && { steps }),
+    ...describeResponse(outline.response, table, outcomes),
+  };
   const remarks = [...scarceEvents(outline.response, outcomes), ...(family.remarks?.(outline, outcomes) ?? [])];
   const ofDesign = warningsAboutDesign({ ...outline, encoding: encodingOfEta(outline) }, table);
   outline.warnings = [...ofEvent, ...warnings, ...ofRows, ...remarks, ...within.warnings, ...ofDesign];

@@ -3,7 +3,7 @@ import type { Parameter, Result, Summary } from "../spec/result.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { baselinesOf, inclusionInWords, intervalOf, type Listing, mainEffectsOf } from "./listings.js";
 import { type FurtherPredictor, furtherPredictorsOf, ratioNameOf, subjectInWords } from "./modelled.js";
-import { commonParameters, isForced, notableCoefficients, standInGroups } from "./ranking.js";
+import { areAlike, commonParameters, isForced, notableCoefficients, standInGroups } from "./ranking.js";
 import { chance, counted, fixed, inWords, listed, measured, shorten, significant, UNKNOWN } from "./wording.js";
 
 const MOST_MEMBERS = 12;
@@ -20,8 +20,9 @@ export function groupListing(result: Result, most: number): Listing {
     fixed(minCorrelation, 3),
   ]);
   const unlisted = groups.length > most ? ` Not listed: ${counted(groups.length - most, "more group")}.` : "";
-  const note = `The probability is that at least one is in. A group grows until that is 0.95, or no stand-in is left.${unlisted}`;
-  return { title: "Groups of stand-ins", head: ["Variables", "Size", "Probability", "Least correlation"], rows, note };
+  const note = `The probability is that at least one is in. A group grows until that is 0.95, or nothing can join it.${unlisted}`;
+  const title = groups.every(areAlike) ? "Groups of stand-ins" : "Groups of which at least one is in";
+  return { title, head: ["Variables", "Size", "Probability", "Least correlation"], rows, note };
 }
 
 /** exp(β), with as many digits as its distance from 1 and its uncertainty call for. */
@@ -31,8 +32,17 @@ function ratioOf(value: number | null, sd: number | null): string {
   return sd && sd < 0.1 ? measured(ratio, ratio * sd) : significant(ratio, 3);
 }
 
-function ratioCells({ mean, sd, interval }: Summary): string[] {
-  return [ratioOf(mean, sd), interval.map((end) => ratioOf(end, sd)).join(" to ")];
+function ratioCells({ mean, sd, interval }: Summary, step: number): string[] {
+  const ofStep = (value: number | null): string => ratioOf(value && step * value, sd && step * sd);
+  return [ofStep(mean), interval.map(ofStep).join(" to ")];
+}
+
+/** The steps of the variable's own column, or of those of an interaction. */
+function stepsBehind(variable: string, { data: { steps = [] } }: Result): { name: string; step: number }[] {
+  const own = steps.filter(({ name }) => [name, `${name}@zero`, `${name}@dispersion`].includes(variable));
+  return own.length > 0
+    ? own
+    : steps.filter(({ name }) => variable.startsWith(`${name}:`) || variable.endsWith(`:${name}`));
 }
 
 /** Each notable coefficient given that its variable is in, and as a ratio where the family has one. */
@@ -52,12 +62,20 @@ export function effectListing(spec: ParsedSpec, result: Result, most: number, fu
   const rows = shown.flatMap(({ name, variable = "", ifIncluded }) => {
     const owner = variables.get(variable);
     if (!ifIncluded || !owner) return [];
-    const size = ratio ? ratioCells(ifIncluded) : [measured(ifIncluded.mean, ifIncluded.sd), intervalOf(ifIncluded)];
-    return [[name, ...(isSelected ? [inclusionInWords(owner)] : []), ...size]];
+    const steps = ratio ? stepsBehind(variable, result).map(({ step }) => step) : [];
+    const label = steps.length > 0 ? `${name} per ${steps.map((step) => significant(step)).join(" × ")}` : name;
+    const size = ratio
+      ? ratioCells(
+          ifIncluded,
+          steps.reduce((all, step) => all * step, 1),
+        )
+      : [measured(ifIncluded.mean, ifIncluded.sd), intervalOf(ifIncluded)];
+    return [[label, ...(isSelected ? [inclusionInWords(owner)] : []), ...size]];
   });
   const note = [
     further ? `Each ${ratio} is for ${further.phrase}.` : subjectInWords(spec, result, ratio ?? "effect", []),
-    ratio && "It is the exponential of the mean coefficient, for one unit or for a level against its reference.",
+    ratio &&
+      "It is the exponential of the mean coefficient, for one unit or the step shown, or for a level against its reference.",
     baselinesOf(result, shown),
     mainEffectsOf(result, shown),
     notable.length < all.length && "A curve has no one size, so the report draws those that are chosen.",

@@ -4,7 +4,7 @@ import type { ParsedSpec } from "../spec/spec.js";
 import { FAMILY_TITLES } from "./family-titles.js";
 import { withInterval } from "./listings.js";
 import { furtherPredictorsOf, modelledInWords } from "./modelled.js";
-import { isForced, rankedVariables, standInGroups } from "./ranking.js";
+import { areAlike, isForced, rankedVariables, standInGroups } from "./ranking.js";
 import { hasConverged, isFromWarmUp } from "./verdict.js";
 import { chance, counted, listed, measured, quoted, shorten, whole } from "./wording.js";
 
@@ -48,16 +48,19 @@ export function findingOf(spec: ParsedSpec, result: Result): string[] {
 }
 
 /** A signal is named by its likeliest column. */
-function signalName({ variables: [first, ...others] }: Group): string {
-  return others.length > 0 ? `${quoted(first)} (or a stand-in)` : quoted(first);
+function signalName(group: Group): string {
+  const [first, ...others] = group.variables;
+  return others.length > 0
+    ? `${quoted(first)} (or ${areAlike(group) ? "a stand-in" : "another of its group"})`
+    : quoted(first);
 }
 
-function standInsOf({ variables, probability, minCorrelation }: Group): string {
-  const alike = minCorrelation
-    ? ` (correlations of ${(Math.floor(100 * minCorrelation) / 100).toFixed(2)} or more)`
-    : "";
-  const either = `at least one is in, with probability ${chance(probability)}`;
-  return `${listed(variables.map(quoted), MOST_MEMBERS)} stand in for each other${alike}: ${either}.`;
+function standInsOf(group: Group): string {
+  const { variables, probability, minCorrelation } = group;
+  const [names, likely] = [listed(variables.map(quoted), MOST_MEMBERS), `with probability ${chance(probability)}`];
+  if (!areAlike(group)) return `At least one of ${names} is in, ${likely}, but the data do not settle which.`;
+  const least = (Math.floor(100 * (minCorrelation ?? 0)) / 100).toFixed(2);
+  return `${names} stand in for each other (correlations of ${least} or more): at least one is in, ${likely}.`;
 }
 
 function selectionFinding(response: string, result: Result): string[] {

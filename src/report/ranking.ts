@@ -2,6 +2,7 @@
 import type { Group, Parameter, Result, Variable } from "../spec/result.js";
 
 const LEAST_NOTABLE = 0.1;
+const LEAST_ALIKE = 0.5;
 
 export function isForced({ inclusion }: Variable): boolean {
   return inclusion.prior === 1;
@@ -14,6 +15,11 @@ export function rankedVariables(result: Result): Variable[] {
 /** The groups that have more than one member. */
 export function standInGroups({ groups = [] }: Result): Group[] {
   return groups.filter(({ variables }) => variables.length > 1);
+}
+
+/** Unlike columns can share a group too, where a model with one does about as well as a model with the other. */
+export function areAlike({ minCorrelation }: Group): boolean {
+  return (minCorrelation ?? 0) >= LEAST_ALIKE;
 }
 
 /** Each variable's coefficients, and the parameters of no variable. In a result of format 1 only their names tell. */

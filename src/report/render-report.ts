@@ -15,6 +15,7 @@ import { mixtureSection } from "./sections/mixture-section.js";
 import { modelSection } from "./sections/models.js";
 import { coefficientSection, parameterSection } from "./sections/parameters.js";
 import { recordSection } from "./sections/record.js";
+import { responseSection } from "./sections/response-section.js";
 import { shapeSection } from "./sections/shape-section.js";
 import { temperingSection } from "./sections/tempering.js";
 import { traceSection } from "./sections/traces.js";
@@ -68,6 +69,7 @@ function estimates({ spec, result, exhibits }: ReportInput): Content {
     case "regression":
       return [
         inclusionSection(result),
+        responseSection(spec, result, exhibits),
         coefficientSection(spec, result),
         shapeSection(spec, result),
         unitSection(result),

@@ -1,4 +1,5 @@
-/** What a report draws besides the result: a few thinned traces, and a mixture's density over its data. */
+/** What a report draws besides the result: a few thinned traces, a mixture's density, and a regression's curves. */
+import type { Shape } from "./result.js";
 
 export interface Trace {
   name: string;
@@ -12,7 +13,12 @@ export interface MixtureExhibit {
   curve: { x: number; density: number }[];
 }
 
+/** Along a variable, with a line for each class; or along time, with a line for each of some of its values. */
+export type ResponseCurve = Pick<Shape, "variable" | "x" | "lines"> & { isDate?: boolean };
+
 export interface Exhibits {
+  responseCurves?: ResponseCurve[];
+  survivalCurves?: ResponseCurve[];
   traces: Trace[];
   mixture?: MixtureExhibit;
 }

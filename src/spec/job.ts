@@ -56,6 +56,10 @@ export const datasetSchema = z.object({
       type: z.enum(["number", "date", "text"]),
       missing: z.int(),
       levels: z.int().optional(),
+      values: z
+        .array(z.union([z.string(), z.number()]))
+        .optional()
+        .describe("Its distinct values, if they are at most 30."),
       preview: z.array(z.union([z.string(), z.number(), z.null()])).describe("The first values."),
       problem: z.string().optional().describe("Why the column cannot be used as it is."),
     }),

@@ -121,6 +121,10 @@ const dataSummary = z.object({
     .array(z.object({ name: z.string(), level: z.string(), rows: z.int() }))
     .optional()
     .describe("For each factor, the level that its coefficients are measured against, and how many rows have it."),
+  steps: z
+    .array(z.object({ name: z.string(), step: z.number() }))
+    .optional()
+    .describe("For each number of which one unit is far too little or too much, a power of ten near its sd."),
   positiveClass: place.optional().describe("The modelled class of two, or the one value that marks an event."),
   classes: names.optional().describe("A response's classes, from the lowest or the reference on."),
   eventValues: z.array(place).optional().describe("The values of the event column that are events."),

@@ -4,34 +4,9 @@ import { expect, test } from "vitest";
 import { familyName } from "#src/spec/model.js";
 import { example, PUMP_CAUSES } from "../cli/run.js";
 import { CSV, MODEL, sampleCsv } from "../http/samples.js";
-import { KEY, newPage, overflowOf, screenshot, useBrowser } from "./browser.js";
+import { drop, fit, KEY, newPage, openPage, overflowOf, screenshot, useBrowser } from "./browser.js";
 
 const running = useBrowser();
-
-async function openPage(width) {
-  const page = await newPage(running, width);
-  await page.goto(running.service.url);
-  await page.getByLabel("API key").fill(KEY);
-  await page.keyboard.press("Enter");
-  return page;
-}
-
-async function drop(page, name, text, zone = "#drop") {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], name));
-      return transfer;
-    },
-    [name, text],
-  );
-  await page.dispatchEvent(zone, "drop", { dataTransfer });
-}
-
-async function fit(page, response) {
-  await page.locator("#response").selectOption(response);
-  await page.getByRole("button", { name: "Fit the model" }).click();
-}
 
 async function openReport(page, press = (link) => link.click()) {
   const link = page.getByRole("link", { name: "Open the report" });
@@ -42,7 +17,7 @@ async function openReport(page, press = (link) => link.click()) {
 }
 
 async function tabTo(page, id) {
-  for (let presses = 0; presses < 40; presses++) {
+  for (let presses = 0; presses < 60; presses++) {
     if (await page.evaluate((id) => document.activeElement.id === id, id)) return;
     await page.keyboard.press("Tab");
   }
@@ -51,14 +26,16 @@ async function tabTo(page, id) {
 
 const firstCells = (page, id) => page.locator(`#${id} table`).first().locator("td:first-child").allTextContents();
 
-test("by keyboard alone: a wrong key, the right one, a file, a response and the report", async () => {
+test("by keyboard alone: wrong keys, the right one in curly quotes, a file, a response and the report", async () => {
   const page = await newPage(running);
   const { keyboard } = page;
   await page.goto(running.service.url);
   await page.locator("#key:focus").waitFor();
   await keyboard.type("wrong\n");
   await page.getByText("The service refused that key.").waitFor();
-  await keyboard.type(`${KEY}\n`);
+  await keyboard.type("wr’ong\n");
+  await page.getByText("The service refused that key.").waitFor();
+  await keyboard.type(`“${KEY}”\n`);
   const choosing = page.waitForEvent("filechooser");
   await tabTo(page, "file");
   await keyboard.press("Space");
@@ -76,7 +53,7 @@ test("by keyboard alone: a wrong key, the right one, a file, a response and the 
 });
 
 test("estimates show while a job runs; it is cancelled, extended, and found again after a reload", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "endless.csv", CSV);
   await page.getByLabel("Effective draws").fill("1000000000");
   await fit(page, "y");
@@ -103,7 +80,7 @@ test("estimates show while a job runs; it is cancelled, extended, and found agai
 });
 
 test("a converged job runs longer, to four times the effective draws", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "table.csv", CSV);
   await fit(page, "y");
   await page.getByRole("button", { name: "Run longer" }).click();
@@ -112,7 +89,7 @@ test("a converged job runs longer, to four times the effective draws", async () 
 });
 
 test("markup in a name stays text, on the page and in the saved report", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "<i>t</i>.csv", CSV.replace("x1,x2", "<b>x</b>,=1+2").replace(",y", ",<img src=y>"));
   await fit(page, "<img src=y>");
   const report = await openReport(page);
@@ -124,7 +101,7 @@ test("markup in a name stays text, on the page and in the saved report", async (
 });
 
 test("advice is shown before the fit and switched on; a fix that is switched off is not made", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "stray.csv", CSV.replace(/\n[^,]+/, "\npending"));
   await page.locator("#columns strong", { hasText: "pending" }).waitFor();
   await page.locator("#response").selectOption("y");
@@ -134,6 +111,7 @@ test("advice is shown before the fit and switched on; a fix that is switched off
   await fix.uncheck();
   await fit(page, "y");
   await page.locator("#setup-error", { hasText: "pending" }).waitFor();
+  expect(await page.locator("#setup-error").textContent()).not.toMatch(/model\.|categorical/);
   await screenshot(page, "page-refusal");
 
   await fix.check();
@@ -150,7 +128,7 @@ test("the page deletes its data set when another file takes its place, and when 
   const listed = async () => (await running.client.listDatasets({ limit: 1000 })).datasets;
   const others = new Set((await listed()).map(({ id }) => id));
   const rowsHeld = async () => (await listed()).filter(({ id }) => !others.has(id)).map(({ rows }) => rows);
-  const page = await openPage();
+  const page = await openPage(running);
   for (const rows of [30, 40]) {
     await drop(page, "table.csv", sampleCsv({ rows }));
     await page.getByText(`${rows} rows and`).waitFor();
@@ -163,7 +141,7 @@ test("the page deletes its data set when another file takes its place, and when 
 });
 
 test("on a phone, a table of one column is offered as a mixture and reaches its report", async () => {
-  const page = await openPage(390);
+  const page = await openPage(running, 390);
   await drop(page, "lengths.csv", readFileSync(example("lengths.csv"), "utf8"));
   await page.getByLabel("Effective draws").fill("100");
   await page.getByRole("button", { name: "Fit the model" }).click();
@@ -175,7 +153,7 @@ test("on a phone, a table of one column is offered as a mixture and reaches its 
 
 test("a file that is dropped to be predicted is not taken for a table to fit", async () => {
   const { id } = await running.client.submit({ csv: CSV }, { model: MODEL, run: { seed: 1, targetEss: 100 } });
-  const page = await openPage();
+  const page = await openPage(running);
   await page.goto(`${running.service.url}/#${id}`);
   await page.locator("#predict").waitFor();
   await drop(page, "wrong.csv", "a,b\n1,2\n", "#predict-drop");
@@ -195,7 +173,7 @@ const SURVIVAL = [
 ].join("\n");
 
 test("an event that could be either value is named, and the other is one press away", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "survival.csv", SURVIVAL);
   await page.getByLabel("Role of cens").selectOption("Event");
   await page.getByLabel("Role of outcome").selectOption("Leave out");
@@ -207,10 +185,10 @@ test("an event that could be either value is named, and the other is one press a
 });
 
 test("the class that is chosen is modelled, and heads the predictions", async () => {
-  const page = await openPage();
+  const page = await openPage(running);
   await drop(page, "survival.csv", SURVIVAL);
   await page.locator("#response").selectOption("outcome");
-  await page.getByLabel("Class or event to model").fill("died");
+  await page.getByRole("radio", { name: "died" }).check();
   await page.getByRole("button", { name: "Fit the model" }).click();
   await page.locator("#predict").waitFor();
   await drop(page, "new.csv", SURVIVAL, "#predict-drop");

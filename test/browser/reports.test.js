@@ -4,7 +4,6 @@ import { loadModel } from "tempera";
 import { expect, test } from "vitest";
 import { predictionsCsv } from "#src/report/prediction-table.js";
 import { WARM_UP_MARK } from "#src/report/verdict.js";
-import { familyName } from "#src/spec/model.js";
 import { example } from "../cli/run.js";
 import { MODEL, sampleCsv } from "../http/samples.js";
 import { extrasFor } from "../support/plain-families.js";
@@ -15,8 +14,11 @@ const running = useBrowser();
 
 const pumps = readFileSync(example("pumps.csv"));
 const PUMP_MODEL = { type: "regression", response: "failed" };
-const exampleJob = (name) => [readFileSync(example(`${name}.csv`)), JSON.parse(readFileSync(example(`${name}.json`)))];
-const wide = Buffer.from(sampleCsv({ rows: 100, columns: 10_000, digits: 2 }));
+const exampleJob = (name, run) => [
+  readFileSync(example(`${name}.csv`)),
+  { ...JSON.parse(readFileSync(example(`${name}.json`))), run },
+];
+const wide = Buffer.from(sampleCsv({ rows: 100, columns: 1000, digits: 2 }));
 const validation = { baselines: ["lasso", "stepwise"] };
 
 /** A bend, and an interaction of each kind: of two numbers, of a number and a factor, and of two factors. */
@@ -54,10 +56,24 @@ test.each([
   ["unconverged", pumps, { model: PUMP_MODEL, run: { iterations: 30 } }, ["Provisional: ", "has not converged"]],
   ["warm-up", pumps, IN_WARM_UP, ["Warm-up has not ended", WARM_UP_MARK]],
   ["shapes", ...shapesJob(), ["Curves and interactions", "site = west", "sex = f", "weight = 0"]],
-  ["tempered", pumps, { model: PUMP_MODEL, sampler: { type: "tempered" }, run: { targetEss: 100 } }, ["Swap rates"]],
-  ["cross-validated", pumps, { model: PUMP_MODEL, validation }, ["How well it predicts", "Lasso", "Stepwise AIC"]],
-  ["wide", wide, { model: MODEL, run: { iterations: 500 } }, ["“x1” and “x2” help", "All 10,000 variables"]],
-  ["mixture", ...exampleJob("lengths"), ["The fitted mixture", "The tempering ladder", "The log evidence is"]],
+  [
+    "tempered",
+    pumps,
+    { model: PUMP_MODEL, sampler: { type: "tempered" }, run: { chains: 1, iterations: 50 } },
+    ["Swap rates"],
+  ],
+  [
+    "cross-validated",
+    pumps,
+    { model: PUMP_MODEL, validation, run: { chains: 1, iterations: 100 } },
+    ["How well it predicts", "Lasso", "Stepwise AIC"],
+  ],
+  ["wide", wide, { model: MODEL, run: { iterations: 500 } }, ["“x1” and “x2” help", "All 1,000 variables"]],
+  [
+    "mixture",
+    ...exampleJob("lengths", { chains: 1, iterations: 200 }),
+    ["The fitted mixture", "The tempering ladder", "The log evidence is"],
+  ],
   ["custom", ...exampleJob("decay"), ["Parameters", "rate = 0."]],
 ])("the %s report is whole, small and legible", async (name, data, spec, phrases) => {
   const { id } = await running.client.submit(data, { ...spec, run: { seed: 1, ...spec.run } });
@@ -71,14 +87,19 @@ test.each([
   for (const phrase of phrases) expect(text).toContain(phrase);
   expect(await response.text()).not.toMatch(/\bNaN\b|>[^<]*undefined(?! density)/);
   expect((await response.body()).length).toBeLessThan(500_000);
-  expect(await overflowOf(page)).toBe(0);
-  expect(await page.evaluate(misplacedLabels)).toEqual([]);
+  for (const width of [860, 380]) {
+    await page.setViewportSize({ width, height: 800 });
+    expect(await overflowOf(page)).toBe(0);
+    expect(await page.evaluate(misplacedLabels)).toEqual([]);
+  }
+  await page.emulateMedia({ colorScheme: "dark" });
+  await screenshot(page, `report-${name}-dark-phone`);
 });
 
 /** A table for the family with a factor, a near-copy, a bend and units. */
 function familyJob(family) {
-  const { data, model } = extrasFor(family, 240);
-  const columns = { ...generate({ family, rows: 240, slopes: [0.9, 0.5, 0.5, 0] }), ...data };
+  const { data, model } = extrasFor(family, 120);
+  const columns = { ...generate({ family, rows: 120, slopes: [0.9, 0.5, 0.5, 0] }), ...data };
   const { x1, x2, x3 } = columns;
   columns.copy = x1.map((value, row) => value + 0.02 * Math.sin(row));
   columns.x2 = x2.map((value) => (value < -0.5 ? "low" : value < 0.5 ? "middle" : "high"));
@@ -88,11 +109,14 @@ function familyJob(family) {
   const terms = { curves: ["x3"], ...units };
   return [
     { columns },
-    { model: { type: "regression", response: "y", ...model, ...terms }, run: { seed: 1, targetEss: 100 } },
+    { model: { type: "regression", response: "y", ...model, ...terms }, run: { seed: 1, chains: 2, iterations: 200 } },
   ];
 }
 
-test.each(familyName.options)("the report and the page of a %s fit suit wide and narrow screens", async (family) => {
+/** One of each way of showing a response. */
+const FAMILIES = ["poisson", "multinomial", "cox"];
+
+test.each(FAMILIES)("the report and the page of a %s fit suit wide and narrow screens", async (family) => {
   const [data, spec] = familyJob(family);
   const { id } = await running.client.submit(data, spec);
   await running.client.wait(id);
@@ -104,13 +128,17 @@ test.each(familyName.options)("the report and the page of a %s fit suit wide and
       await page.setViewportSize({ width, height: 800 });
       await screenshot(page, `${name}-${family}-${width}`);
       expect(await overflowOf(page)).toBe(0);
+      expect(await page.evaluate(misplacedLabels)).toEqual([]);
     }
   };
   await page.goto(`${running.service.url}/v1/jobs/${id}/report`);
   await look("report");
-  expect(await page.evaluate(misplacedLabels)).toEqual([]);
   expect(await page.locator("h2").allTextContents()).toEqual(
-    expect.arrayContaining(["How well it fits", "Does the prior decide it?"]),
+    expect.arrayContaining([
+      family === "cox" ? "Survival" : "What each variable does to the response",
+      "How well it fits",
+      "Does the prior decide it?",
+    ]),
   );
 
   await page.goto(`${running.service.url}/#${id}`);

@@ -62,7 +62,7 @@ test("the README's npm commands are those that are tested", () => {
   expect(given.flatMap(({ commands }) => commands.split("\n"))).toEqual([...RUN_ELSEWHERE, INSTALL, START]);
 });
 
-test.concurrent.for(["README.md", "docs/tutorial.md", "docs/calling.md"])(
+test.concurrent.for(["README.md", "docs/tutorial.md", "docs/calling.md", "docs/effects.md"])(
   "%s runs, and prints what it shows",
   async (page, { expect }) => {
     const cwd = join(folder, page);

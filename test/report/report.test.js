@@ -47,7 +47,7 @@ test("a forced variable is not presented as a finding, and a group is", () => {
   const variables = [variable("age", 1, 1), variable("left", 0.48), variable("right", 0.47)];
   const { prose } = read(regression({ variables, groups: [{ variables: ["left", "right"], probability: 0.94 }] }));
   expect(prose).toContain("No single candidate is clearly needed");
-  expect(prose).toContain("“left” and “right” stand in for each other: at least one is in, with probability 0.940.");
+  expect(prose).toContain("At least one of “left” and “right” is in, with probability 0.940");
   expect(prose).toContain("Kept in every model: “age”.");
 });
 

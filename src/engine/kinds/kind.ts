@@ -1,4 +1,5 @@
 /** What the engine needs to know about one kind of model. */
+import type { ReadOptions } from "../../data/read-options.js";
 import type { Population } from "../../data/scenario.js";
 import type { Table } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
@@ -35,5 +36,5 @@ export interface ModelKind<ItsOutline extends Outline = Outline, Model = unknown
   predict?(outline: ItsOutline, draws: Draws, table: Table, options: PredictOptions): RowAnswer[];
   /** What the response would be if every row had each of some values. */
   effects?(outline: ItsOutline, draws: Draws, population: Population, question: EffectsQuestion): Effects;
-  exhibit?(outline: ItsOutline, draws: Draws): Partial<Exhibits>;
+  exhibit?(outline: ItsOutline, draws: Draws, training?: ReadOptions): Partial<Exhibits>;
 }

@@ -28,6 +28,7 @@ import { describeFit } from "../../regression/summaries/fit/fit-scores.js";
 import { describeUnits } from "../../regression/summaries/group-effects.js";
 import { predictRegression } from "../../regression/summaries/prediction.js";
 import { describeSensitivity } from "../../regression/summaries/prior-sensitivity.js";
+import { responseCurves } from "../../regression/summaries/response-curves.js";
 import { describeShapes } from "../../regression/summaries/shapes.js";
 import type { Limits } from "../../spec/limits.js";
 import type { RegressionSpec } from "../../spec/model.js";
@@ -78,5 +79,6 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     checkFit(model as CheckableModel, result),
   predict: (outline: RegressionOutline, draws: Draws, given: Table, options: PredictOptions): RowAnswer[] =>
     onComputedRows(outline, given, (table) => predictRegression(outline, draws, table, options)),
+  exhibit: responseCurves,
   effects: effectsOfRegression,
 };

@@ -98,5 +98,5 @@ export function exhibits(problem: Described, source: Source): Exhibits {
   const { spec, outline } = problem;
   const draws = drawsOf(problem, source);
   if (draws.count === 0) return { traces: [] };
-  return { traces: tracesOf(outline, draws), ...kindOf(spec.model).exhibit?.(outline, draws) };
+  return { traces: tracesOf(outline, draws), ...kindOf(spec.model).exhibit?.(outline, draws, problem.precedent) };
 }

@@ -1,8 +1,10 @@
 /** Data sets: upload once, fit many times. */
+import { loadTable } from "../../jobs/store/tables.js";
+import { TemperaError } from "../../spec/errors.js";
 import { pageQuerySchema } from "../../spec/job.js";
 import { parseWith } from "../../spec/parse.js";
 import { withBody } from "../body.js";
-import { findDataset, PARSED_SIZE } from "../lookup.js";
+import { findDataset, findRecord, notFound, PARSED_SIZE } from "../lookup.js";
 import { datasetSummary, datasetView } from "../views.js";
 import type { Route, RouteGroup } from "./route.js";
 
@@ -23,6 +25,32 @@ const createDataset: Route = {
         .forBytes(body.size)
         .run(request.exchange, "readDataset", { body, limits });
       return datasets.create({ owner: request.owner, ...about }, table, keepMilliseconds, allowance);
+    });
+    return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));
+  },
+};
+
+const createDatasetOfJob: Route = {
+  method: "POST",
+  url: "/v1/jobs/:id/dataset",
+  schema: {
+    operationId: "createDatasetOfJob",
+    summary: "Make a data set of a job's table",
+    description:
+      "To fit it again. The table is not copied, and is as it was before the amendments of the job's format.",
+    answers: { 201: { description: "Each column as it was read.", content: "Dataset" } },
+    faults: [413, 422],
+  },
+  async handler(context, request, reply) {
+    const { datasets, jobs, memory, pools, settings } = context;
+    const { exchange, owner } = request;
+    const { id, table: hash, tableBytes, bytes: bound } = await findRecord(context, request);
+    if (hash === null) throw new TemperaError("invalid_data", "This job has no table.");
+    const record = await memory.tables.use(exchange, tableBytes ?? bound, async () => {
+      const bytes = await loadTable(jobs.database, hash);
+      if (!bytes) throw notFound("job", id);
+      const { table, ...about } = await pools.forBytes(bytes.length).run(exchange, "describeTable", { hash, bytes });
+      return datasets.create({ owner, ...about }, table, settings.keepMilliseconds, settings.allowance);
     });
     return reply.code(201).header("location", `/v1/datasets/${record.id}`).send(datasetView(record));
   },
@@ -75,5 +103,5 @@ const deleteDataset: Route = {
 export const datasetRoutes: RouteGroup = {
   name: "Data sets",
   description: "Upload once, fit many times.",
-  routes: [createDataset, listDatasets, getDataset, deleteDataset],
+  routes: [createDataset, createDatasetOfJob, listDatasets, getDataset, deleteDataset],
 };

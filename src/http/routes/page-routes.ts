@@ -1,53 +1,38 @@
-/** Serves the web page and the fixed list of files that it loads, under a policy that admits nothing else. */
+/** Serves the web page and the files that it loads, under a policy that admits nothing else. */
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { extname } from "node:path";
+import { extname, posix } from "node:path";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { FAMILY_TITLES } from "../../report/family-titles.js";
 import { STYLE, STYLE_SOURCE } from "../../report/style.js";
+import { DEFAULTS } from "../../spec/defaults.js";
 import { familyName } from "../../spec/model.js";
 import { packageFile } from "../../spec/package.js";
 
-const MODULES = [
-  ...[
-    "start-page",
-    "connection",
-    "dom",
-    "history",
-    "follow-job",
-    "job-view",
-    "longer-run",
-    "setup",
-    "upload",
-    "roles",
-    "warning-list",
-    "advice-list",
-    "take-away",
-  ].map((name) => `web/${name}.js`),
-  ...["client", "follow-events", "transport"].map((name) => `src/client/${name}.js`),
-  ...[
-    "finding",
-    "listings",
-    "modelled",
-    "progress",
-    "ranking",
-    "verdict",
-    "wording",
-    "effects",
-    "judgement",
-    "overview",
-    "prediction-table",
-  ].map((name) => `src/report/${name}.js`),
-  "src/spec/csv.js",
-  "src/spec/errors.js",
-  "src/spec/fix.js",
-];
+/** Modules that import what a browser cannot load, and so are served as the plain data that they export. */
+const AS_DATA: Record<string, string> = {
+  "src/report/family-titles.js": `export const FAMILY_TITLES = ${JSON.stringify(FAMILY_TITLES)};`,
+  "src/spec/defaults.js": `export const DEFAULTS = ${JSON.stringify(DEFAULTS)};`,
+};
 
 const MEDIA_TYPES: Record<string, string> = { ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
 function read(file: URL | string): string {
   return readFileSync(file, "utf8");
+}
+
+/** The page's first module and all that it leads to, by their paths. A map's loop takes in what is added during it. */
+function modules(): Map<string, string> {
+  const textOf = (path: string): string => AS_DATA[path] ?? read(packageFile(`dist/${path}`));
+  const found = new Map([["web/start-page.js", textOf("web/start-page.js")]]);
+  for (const [path, text] of found) {
+    for (const [, target] of text.matchAll(/ from "(\.[^"]+)";$/gm)) {
+      const next = posix.join(path, "..", target);
+      if (!found.has(next)) found.set(next, textOf(next));
+    }
+  }
+  return found;
 }
 
 /** Each asset's text, by its path under /assets/. */
@@ -59,8 +44,7 @@ function assets(): Map<string, string> {
     ["icon.svg", read(packageFile("web/icon.svg"))],
     ["vendor/eventsource-parser.js", read(new URL(import.meta.resolve("eventsource-parser")))],
     ["vendor/fastest-levenshtein.js", read(resolve("fastest-levenshtein/esm/mod.js"))],
-    ["src/report/family-titles.js", `export const FAMILY_TITLES = ${JSON.stringify(FAMILY_TITLES)};`],
-    ...MODULES.map((path): [string, string] => [path, read(packageFile(`dist/${path}`))]),
+    ...modules(),
   ]);
 }
 

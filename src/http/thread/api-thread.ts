@@ -4,7 +4,7 @@ import { expose } from "../../jobs/threads/threads.js";
 import { batchResult, fitResult, prepareBatch, readBatch } from "./batches.js";
 import { holdSameCells } from "./fingerprint.js";
 import { footprint, modelFile, report, sendDraws } from "./fitted.js";
-import { advise, prepareJob, readDataset, readExtension, readJob, warmUp } from "./intake.js";
+import { advise, describeTable, prepareJob, readDataset, readExtension, readJob, warmUp } from "./intake.js";
 import { loadFile, loadJob, publishJob, readVersion } from "./loaded-model.js";
 import { answerAtOnce, answerOn, readQuestion } from "./question.js";
 
@@ -13,6 +13,7 @@ const functions = {
   prepareJob,
   advise,
   readDataset,
+  describeTable,
   readBatch,
   prepareBatch,
   readVersion,

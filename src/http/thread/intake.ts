@@ -86,6 +86,12 @@ export async function readDataset(
   return { table: stored(table), rows: table.rows, columns: describeColumns(table), sheet: table.sheet };
 }
 
+/** The table is handed back, since it was moved to this thread. */
+export function describeTable(table: StoredTable): Awaited<ReturnType<typeof readDataset>> {
+  const read = decode<Table>(table.bytes);
+  return { table, rows: read.rows, columns: describeColumns(read), sheet: read.sheet };
+}
+
 export function readExtension({ body, limits }: Posted): Extension {
   const opened = open(body, limits);
   if ("form" in opened)

@@ -53,8 +53,10 @@ export function rowFamily(definition: Definition, spec: Partial<Regression>): Fa
     furtherPredictors: distribution.predictors,
     ...(parameters && { parameters: (): string[] => parameters.map(({ name, label }) => label ?? name) }),
     read: (source: Source): ReturnType<Family["read"]> => read(source, keys.includes("hurdle")),
-    learn: (setting: Setting, outcomes: Outcomes, standardises: boolean): Partial<Response> =>
-      learn?.(setting, measured(setting, outcomes, distribution), standardises) ?? {},
+    learn: (setting: Setting, outcomes: Outcomes, standardises: boolean): Partial<Response> => ({
+      ...learn?.(setting, measured(setting, outcomes, distribution), standardises),
+      ...(spec.event !== undefined && { followUp: outcomes.y.reduce((longest, time) => Math.max(longest, time), 0) }),
+    }),
     likelihood: (setting: Setting, outcomes: Outcomes, arena: Arena): Likelihood =>
       rowLikelihood(definition, distribution, setting, withTypicalValues(outcomes, distribution.transform), arena),
     predictive(): Predictive {

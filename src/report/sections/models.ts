@@ -1,5 +1,5 @@
 /** The report's section on the most probable models. */
-import { axisX, cell } from "@observablehq/plot";
+import { axisX, cell, type Markish } from "@observablehq/plot";
 import type { Result } from "../../spec/result.js";
 import { type Content, paragraph, section } from "../html.js";
 import { drawRows } from "../plot.js";
@@ -22,6 +22,16 @@ export function modelSection(result: Result): Content {
     names.map((name, y) => ({ x, y, fill: model.has(name) ? COLOURS.accent : COLOURS.faint })),
   );
   const total = models.reduce((sum, { probability }) => sum + probability, 0);
+  const marksAt = (tickRotate: number): Markish[] => [
+    axisX([...models.keys()], {
+      anchor: "top",
+      text: (rank: number): string => chance(models[rank].probability),
+      tickSize: 0,
+      tickRotate,
+      label: null,
+    }),
+    cell(cells, { x: "x", y: "y", fill: "fill" }),
+  ];
   return section(
     "The best models",
     paragraph(
@@ -30,19 +40,16 @@ export function modelSection(result: Result): Content {
       total < 0.5 && "The rest is spread over other models, so rely on the averages above more than on any one.",
       used.length > names.length && `${whole(used.length - names.length)} less probable variables are not drawn.`,
     ),
-    drawRows("The variables of the most probable models", names, {
-      marginTop: 24,
-      marginBottom: 4,
-      x: { type: "band", domain: [...Array(MOST_MODELS).keys()], padding: 0.08 },
-      marks: [
-        axisX([...models.keys()], {
-          anchor: "top",
-          text: (rank: number): string => chance(models[rank].probability),
-          tickSize: 0,
-          label: null,
-        }),
-        cell(cells, { x: "x", y: "y", fill: "fill" }),
-      ],
-    }),
+    drawRows(
+      "The variables of the most probable models",
+      names,
+      {
+        marginTop: 40,
+        marginBottom: 4,
+        x: { type: "band", domain: [...Array(MOST_MODELS).keys()], padding: 0.08 },
+        marks: marksAt(0),
+      },
+      { marks: marksAt(-90) },
+    ),
   );
 }

@@ -1,5 +1,5 @@
 /** The report's section on coefficients, or on a custom model's parameters, with their intervals. */
-import { dot, ruleX, ruleY, text } from "@observablehq/plot";
+import { dot, type PlotOptions, ruleX, ruleY, text } from "@observablehq/plot";
 import { familyOf } from "../../regression/families/choose-family.js";
 import type { Parameter, Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
@@ -10,6 +10,7 @@ import { subjectInWords } from "../modelled.js";
 import { drawRows, row } from "../plot.js";
 import { isForced, notableCoefficients } from "../ranking.js";
 import { COLOURS } from "../style.js";
+import { measured } from "../wording.js";
 
 const MOST_DRAWN = 25;
 const MOST_LISTED = 200;
@@ -61,16 +62,20 @@ function intervals(parameters: Parameter[]): Html {
   });
   const labels = parameters.map(withInterval);
   const names = parameters.map(({ name }) => name);
-  return drawRows("Posterior means with 95% intervals", names, {
-    marginRight: 20 + 7 * Math.max(...labels.map((label) => label.length)),
-    marginBottom: 8,
-    x: { domain: [-1, 1], axis: null, insetLeft: 6 },
-    marks: [
-      ruleY(scaled, { y: row, stroke: COLOURS.faint }),
-      ruleX([0], { stroke: COLOURS.muted }),
-      ruleY(scaled, { y: row, x1: "lower", x2: "upper", stroke: COLOURS.accent, strokeWidth: 2 }),
-      dot(scaled, { y: row, x: "centre", fill: COLOURS.accent, r: 4 }),
-      text(labels, { y: row, x: 1, textAnchor: "start", dx: 14 }),
-    ],
+  const marks = [
+    ruleY(scaled, { y: row, stroke: COLOURS.faint }),
+    ruleX([0], { stroke: COLOURS.muted }),
+    ruleY(scaled, { y: row, x1: "lower", x2: "upper", stroke: COLOURS.accent, strokeWidth: 2 }),
+    dot(scaled, { y: row, x: "centre", fill: COLOURS.accent, r: 4 }),
+  ];
+  const beside = (texts: string[]): PlotOptions => ({
+    marginRight: 20 + 7 * Math.max(...texts.map(({ length }) => length)),
+    marks: [...marks, text(texts, { y: row, x: 1, textAnchor: "start", dx: 14 })],
   });
+  return drawRows(
+    "Posterior means with 95% intervals",
+    names,
+    { ...beside(labels), marginBottom: 8, x: { domain: [-1, 1], axis: null, insetLeft: 6 } },
+    beside(parameters.map(({ mean, sd }) => measured(mean, sd))),
+  );
 }
