@@ -29,7 +29,7 @@ beforeAll(async () => {
   const jobs = await Promise.all([loud.run(jobWithDraws(50)), quiet.run(sampleJob())]);
   [large, small] = jobs.map(({ id }) => `/v1/jobs/${id}`);
   await worker.stop();
-  manyRows = { data: { dataset: (await loud.post("/v1/datasets", rowsToPredict(25_000))).body.id } };
+  manyRows = { data: { dataset: (await loud.post("/v1/datasets", rowsToPredict(55_000))).body.id } };
 }, 300_000);
 afterAll(async () => {
   await front.stop();

@@ -46,9 +46,9 @@ describe.each([
     expect(readFileSync(join(cwd, "report.html"), "utf8")).toContain("Which variables matter");
   });
 
-  test("it exports five values, and its fit() works", async () => {
+  test("it exports six values, and its fit() works", async () => {
     expect(await node('console.log(Object.keys(await import("tempera")).join())')).toBe(
-      "TemperaClient,TemperaError,fit,fitModel,loadModel\n",
+      "TemperaClient,TemperaError,fit,fitBatch,fitModel,loadModel\n",
     );
     const manual = readFileSync(join(ROOT, "docs/clients.md"), "utf8");
     const [, script] = /```js\n([^`]*import \{ fit \}[^`]*)```/.exec(manual);
