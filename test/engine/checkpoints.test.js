@@ -61,7 +61,7 @@ const digestOf = ({ checkpoints }) => createHash("sha256").update(checkpoints.ch
 
 describe("pausing anywhere changes no byte of the last checkpoint", () => {
   test("for every kind of model and every sampler", () => {
-    const typesOf = (schema) => new Set(schema.options.map(({ shape }) => shape.type.value));
+    const typesOf = (schema) => new Set(schema.options.map((option) => (option.out ?? option).shape.type.value));
     expect(new Set(PAIRS.map(({ type }) => type))).toEqual(typesOf(samplerSchema));
     expect(new Set(PAIRS.map(({ name }) => PROBLEMS[name].model.type))).toEqual(typesOf(modelSchema));
   });
