@@ -23,7 +23,7 @@ function censored(random, time) {
 }
 
 /** By name: a row's response from η and a multiple `s` of the usual noise, and the spec's keys. */
-export const KINDS = {
+const KINDS = {
   gaussian: [(r, eta, s) => ({ y: eta + s * r.normal() })],
   lognormal: [(r, eta, s) => ({ y: Math.exp(0.5 * (eta + s * r.normal())) })],
   "student-t": [(r, eta, s) => ({ y: eta + (0.8 * s * r.normal()) / Math.sqrt(r.gamma(2) / 2) })],

@@ -21,7 +21,7 @@ export function binsAlong(x: Float64Array, most: number = MOST_BINS, rows: numbe
   return bins;
 }
 
-export function meanOn(values: Float64Array, rows: number[]): number {
+function meanOn(values: Float64Array, rows: number[]): number {
   return sum(rows.map((row) => values[row])) / rows.length;
 }
 
