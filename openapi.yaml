@@ -18,6 +18,10 @@ tags:
     description: Submit, follow and control runs.
   - name: Results
     description: What a job has found.
+  - name: Models
+    description: Fitted models under names of your own, for use in production.
+  - name: Batches
+    description: Many fits against one table.
   - name: Data sets
     description: Upload once, fit many times.
   - name: Advice
@@ -458,10 +462,10 @@ paths:
         content:
           application/json:
             schema:
-              $ref: "#/components/schemas/TableRequest"
+              $ref: "#/components/schemas/PredictionRequest"
           multipart/form-data:
             schema:
-              $ref: "#/components/schemas/TableForm"
+              $ref: "#/components/schemas/PredictionForm"
       responses:
         "200":
           description: The predictions.
@@ -469,6 +473,9 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Predictions"
+            text/csv:
+              schema:
+                type: string
         "400":
           $ref: "#/components/responses/Malformed"
         "401":
@@ -485,6 +492,720 @@ paths:
           $ref: "#/components/responses/UnsupportedType"
         "422":
           $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/jobs/{id}/effects:
+    post:
+      operationId: effects
+      tags:
+        - Results
+      summary: Estimate effects
+      description: What the response would be if every row had each given value, averaged over the rows in each draw
+        (g-computation). The rows are the job's own table, unless data is given.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/EffectsRequest"
+          multipart/form-data:
+            schema:
+              $ref: "#/components/schemas/EffectsForm"
+      responses:
+        "200":
+          description: The means, and each against the first.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Effects"
+        "400":
+          $ref: "#/components/responses/Malformed"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "409":
+          $ref: "#/components/responses/Conflict"
+        "413":
+          $ref: "#/components/responses/TooLarge"
+        "415":
+          $ref: "#/components/responses/UnsupportedType"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}/versions:
+    post:
+      operationId: addModelVersion
+      tags:
+        - Models
+      summary: Add a version to a model
+      description: From a job that has ended, or from a model file, which may also be the whole body as
+        application/octet-stream. The first version makes the model.
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+        - name: Idempotency-Key
+          in: header
+          description: A retry with the same key gets the same version.
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/VersionRequest"
+          multipart/form-data:
+            schema:
+              $ref: "#/components/schemas/VersionForm"
+      responses:
+        "201":
+          description: The version, with the model's path in Location.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ModelVersion"
+        "400":
+          $ref: "#/components/responses/Malformed"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "409":
+          $ref: "#/components/responses/Conflict"
+        "413":
+          $ref: "#/components/responses/TooLarge"
+        "415":
+          $ref: "#/components/responses/UnsupportedType"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models:
+    get:
+      operationId: listModels
+      tags:
+        - Models
+      summary: List your models
+      parameters:
+        - name: limit
+          in: query
+          description: The most items on a page.
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 1000
+        - name: cursor
+          in: query
+          description: The value of next from the page before.
+          schema:
+            type: string
+            pattern: ^\d{1,15}$
+      responses:
+        "200":
+          description: One page, newest first.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ModelList"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}:
+    get:
+      operationId: getNamedModel
+      tags:
+        - Models
+      summary: Describe a model
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The model.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/NamedModel"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+    delete:
+      operationId: deleteModel
+      tags:
+        - Models
+      summary: Delete a model
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+      responses:
+        "204":
+          description: All its versions are removed, and its name is free.
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}/predict:
+    post:
+      operationId: predictByModel
+      tags:
+        - Models
+      summary: Predict new rows
+      description: A row that cannot be answered gets an error, and the others are still answered. The answer says which
+        version gave it, in version and in the header Model-Version.
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+        - name: version
+          in: query
+          description: "Default: the latest."
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 9007199254740991
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PredictionRequest"
+          multipart/form-data:
+            schema:
+              $ref: "#/components/schemas/PredictionForm"
+      responses:
+        "200":
+          description: The predictions.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Predictions"
+            text/csv:
+              schema:
+                type: string
+        "400":
+          $ref: "#/components/responses/Malformed"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "409":
+          $ref: "#/components/responses/Conflict"
+        "413":
+          $ref: "#/components/responses/TooLarge"
+        "415":
+          $ref: "#/components/responses/UnsupportedType"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}/effects:
+    post:
+      operationId: effectsByModel
+      tags:
+        - Models
+      summary: Estimate effects
+      description: What the response would be if every row had each given value, averaged over the rows in each draw
+        (g-computation). The rows are the job's own table, unless data is given. The answer says which version gave it,
+        in version and in the header Model-Version.
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+        - name: version
+          in: query
+          description: "Default: the latest."
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 9007199254740991
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/EffectsRequest"
+          multipart/form-data:
+            schema:
+              $ref: "#/components/schemas/EffectsForm"
+      responses:
+        "200":
+          description: The means, and each against the first.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Effects"
+        "400":
+          $ref: "#/components/responses/Malformed"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "409":
+          $ref: "#/components/responses/Conflict"
+        "413":
+          $ref: "#/components/responses/TooLarge"
+        "415":
+          $ref: "#/components/responses/UnsupportedType"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}/versions/{version}/model:
+    get:
+      operationId: getModelVersionFile
+      tags:
+        - Models
+      summary: Download a version
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+        - name: version
+          in: path
+          required: true
+          description: Counted from 1.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: Its model file.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/models/{name}/versions/{version}:
+    delete:
+      operationId: deleteModelVersion
+      tags:
+        - Models
+      summary: Delete a version
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The model's name, which you choose.
+          schema:
+            type: string
+        - name: version
+          in: path
+          required: true
+          description: Counted from 1.
+          schema:
+            type: string
+      responses:
+        "204":
+          description: It is removed. The model never has another of its number.
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches:
+    post:
+      operationId: createBatch
+      tags:
+        - Batches
+      summary: Submit a batch
+      description: Takes what a job takes, and either responses or variants. A fit that fails spoils no other.
+      parameters:
+        - name: Prefer
+          in: header
+          description: wait=N answers when the job ends or N seconds pass, 60 at most. An ended job carries its result.
+          schema:
+            type: string
+        - name: Idempotency-Key
+          in: header
+          description: A retry with the same key gets the same job. The same key with another spec or data is refused.
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/BatchRequest"
+          multipart/form-data:
+            schema:
+              $ref: "#/components/schemas/BatchForm"
+      responses:
+        "202":
+          description: The batch, with its path in Location.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Batch"
+        "400":
+          $ref: "#/components/responses/Malformed"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "413":
+          $ref: "#/components/responses/TooLarge"
+        "415":
+          $ref: "#/components/responses/UnsupportedType"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+    get:
+      operationId: listBatches
+      tags:
+        - Batches
+      summary: List your batches
+      parameters:
+        - name: limit
+          in: query
+          description: The most items on a page.
+          schema:
+            default: 20
+            type: integer
+            minimum: 1
+            maximum: 1000
+        - name: cursor
+          in: query
+          description: The value of next from the page before.
+          schema:
+            type: string
+            pattern: ^\d{1,15}$
+      responses:
+        "200":
+          description: One page, newest first.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BatchList"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}:
+    get:
+      operationId: getBatch
+      tags:
+        - Batches
+      summary: Read a batch
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+        - name: Prefer
+          in: header
+          description: wait=N answers when the job ends or N seconds pass, 60 at most. An ended job carries its result.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The batch.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Batch"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+    delete:
+      operationId: deleteBatch
+      tags:
+        - Batches
+      summary: Delete a batch
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+      responses:
+        "204":
+          description: The batch is cancelled, and all of it is removed.
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}/events:
+    get:
+      operationId: followBatch
+      tags:
+        - Batches
+      summary: Follow a batch
+      description: Server-Sent Events, each with an id. status and done carry {status}, and progress carries a Progress. done
+        is last, and a client that comes late still gets it. Comments are heartbeats.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+        - name: Last-Event-ID
+          in: header
+          description: Resumes after this event.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The stream, which closes after done.
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        "204":
+          description: Last-Event-ID is that of done. This tells an EventSource not to connect again.
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}/cancel:
+    post:
+      operationId: cancelBatch
+      tags:
+        - Batches
+      summary: Cancel a batch
+      description: Stops the batch, and keeps the fits that have ended.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The batch.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Batch"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}/result:
+    get:
+      operationId: getBatchResult
+      tags:
+        - Batches
+      summary: Read a batch's result
+      description: "A summary of each fit, in order. While some have not ended it has partial: true."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+        - name: Accept
+          in: header
+          description: text/csv gives a line for each listed variable of each fit.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The result.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BatchResult"
+            text/csv:
+              schema:
+                type: string
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}/fits/{index}/result:
+    get:
+      operationId: getFitResult
+      tags:
+        - Batches
+      summary: Read one fit's whole result
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+        - name: index
+          in: path
+          required: true
+          description: The fit's place in its batch, counted from 0.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The result, as a job's.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Result"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "409":
+          $ref: "#/components/responses/Conflict"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/batches/{id}/report:
+    get:
+      operationId: getBatchReport
+      tags:
+        - Batches
+      summary: Read a batch's report
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+      responses:
+        "200":
+          description: One self-contained page, with the graph if there is one.
+          content:
+            text/html:
+              schema:
+                type: string
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
         "429":
           $ref: "#/components/responses/TooMany"
         "503":
@@ -559,6 +1280,41 @@ paths:
           $ref: "#/components/responses/Unauthorized"
         "403":
           $ref: "#/components/responses/CrossSite"
+        "422":
+          $ref: "#/components/responses/Invalid"
+        "429":
+          $ref: "#/components/responses/TooMany"
+        "503":
+          $ref: "#/components/responses/Unavailable"
+  /v1/jobs/{id}/dataset:
+    post:
+      operationId: createDatasetOfJob
+      tags:
+        - Data sets
+      summary: Make a data set of a job's table
+      description: To fit it again. The table is not copied, and is as it was before the amendments of the job's format.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: As given at creation.
+          schema:
+            type: string
+      responses:
+        "201":
+          description: Each column as it was read.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Dataset"
+        "401":
+          $ref: "#/components/responses/Unauthorized"
+        "403":
+          $ref: "#/components/responses/CrossSite"
+        "404":
+          $ref: "#/components/responses/NotFound"
+        "413":
+          $ref: "#/components/responses/TooLarge"
         "422":
           $ref: "#/components/responses/Invalid"
         "429":
@@ -781,7 +1537,7 @@ components:
           schema:
             $ref: "#/components/schemas/Problem"
     NotFound:
-      description: The caller has no such job or data set.
+      description: The caller has no such job, batch, data set or model.
       content:
         application/problem+json:
           schema:
@@ -934,6 +1690,9 @@ components:
         spec:
           type: string
           description: A JobRequest without data, as JSON. It replaces all the fields below.
+        formula:
+          type: string
+          description: A regression, such as y ~ a + log(b) + (1 | g).
         response:
           type: string
           description: The column to explain by a regression.
@@ -972,6 +1731,203 @@ components:
           type: string
           description: A Format, as JSON.
       additionalProperties: false
+    BatchRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          maxLength: 200
+        model:
+          description: As a job's. With responses it needs no response.
+          type: object
+          propertyNames:
+            type: string
+          additionalProperties: {}
+        sampler:
+          default:
+            type: auto
+          $ref: "#/components/schemas/Sampler"
+        run:
+          default: {}
+          type: object
+          properties:
+            seed:
+              description: "Default: a random one, shown in the job."
+              type: integer
+              minimum: 0
+            chains:
+              default: 4
+              type: integer
+              minimum: 1
+            targetEss:
+              default: 1000
+              type: number
+              minimum: 1
+              maximum: 1000000000
+            maxSeconds:
+              default: 600
+              type: number
+              exclusiveMinimum: 0
+              description: Running time after which the job ends unconverged.
+            iterations:
+              type: integer
+              minimum: 1
+              description: A fixed length for each chain, after warm-up and before thinning.
+            warmup:
+              description: "Default: what the sampler needs."
+              type: integer
+              minimum: 0
+            thin:
+              description: Store every thin-th draw. Estimates always use every iteration.
+              type: integer
+              minimum: 1
+          additionalProperties: false
+        format:
+          $ref: "#/components/schemas/Format"
+        validation:
+          type: object
+          properties:
+            folds:
+              default: 5
+              type: integer
+              minimum: 2
+              maximum: 20
+            baselines:
+              default: []
+              maxItems: 2
+              type: array
+              items:
+                type: string
+                enum:
+                  - lasso
+                  - stepwise
+          additionalProperties: false
+        webhook:
+          anyOf:
+            - type: string
+              maxLength: 2000
+              format: uri
+            - type: object
+              properties:
+                url:
+                  type: string
+                  maxLength: 2000
+                  format: uri
+                secret:
+                  type: string
+                  pattern: ^whsec_[A-Za-z0-9+/]{22,200}={0,2}$
+              required:
+                - url
+              additionalProperties: false
+        advice:
+          description: Whether the fixes that the table calls for are only reported, which is the default, or applied.
+          type: string
+          enum:
+            - report
+            - follow
+        responses:
+          description: The model is fitted to each, and none is a predictor. With true, each column is fitted on the others.
+          anyOf:
+            - type: boolean
+              const: true
+            - minItems: 1
+              type: array
+              items:
+                type: string
+                minLength: 1
+                maxLength: 1000
+        variants:
+          description: The spec is fitted under each of these merge patches.
+          minItems: 1
+          type: array
+          items:
+            type: object
+            propertyNames:
+              type: string
+            additionalProperties: {}
+            description: A change to the spec, as a JSON merge patch.
+        data:
+          $ref: "#/components/schemas/Data"
+      additionalProperties: false
+    BatchForm:
+      type: object
+      properties:
+        data:
+          type: string
+          description: "A table: CSV or the like, a workbook, JSON, Parquet, SPSS or Stata. It may be gzipped."
+          contentMediaType: application/octet-stream
+        dataset:
+          type: string
+          description: The id of a data set, in place of data.
+        spec:
+          type: string
+          description: A JobRequest without data, as JSON. It replaces all the fields below.
+        formula:
+          type: string
+          description: A regression, such as y ~ a + log(b) + (1 | g).
+        response:
+          type: string
+          description: The column to explain by a regression.
+        family:
+          type: string
+          enum:
+            - gaussian
+            - logistic
+            - poisson
+            - probit
+            - negative-binomial
+            - student-t
+            - lognormal
+            - ordinal
+            - multinomial
+            - cox
+            - gamma
+            - beta
+            - beta-binomial
+            - weibull
+        exclude:
+          type: string
+          description: Columns to leave out, separated by commas. It may be repeated.
+        advice:
+          description: Whether the fixes that the table calls for are only reported, which is the default, or applied.
+          type: string
+          enum:
+            - report
+            - follow
+        seed:
+          type: integer
+          minimum: 0
+        name:
+          type: string
+        format:
+          type: string
+          description: A Format, as JSON.
+        responses:
+          description: Columns, separated by commas, or true.
+          type: string
+        variants:
+          description: A list of merge patches, as JSON.
+          type: string
+      additionalProperties: false
+    VersionRequest:
+      type: object
+      properties:
+        job:
+          type: string
+          description: The id of a job that has ended.
+      required:
+        - job
+      additionalProperties: false
+    VersionForm:
+      type: object
+      properties:
+        model:
+          type: string
+          description: A model file.
+          contentMediaType: application/octet-stream
+      required:
+        - model
+      additionalProperties: false
     TableRequest:
       type: object
       properties:
@@ -994,6 +1950,116 @@ components:
           description: A Format, as JSON.
       required:
         - data
+      additionalProperties: false
+    PredictionRequest:
+      type: object
+      properties:
+        copy:
+          description: Columns to put in each answer, under copied.
+          maxItems: 50
+          type: array
+          items:
+            type: string
+        times:
+          description: "For survival: times at which to give the chance of no event yet."
+          maxItems: 100
+          type: array
+          items:
+            type: number
+            minimum: 0
+        intervals:
+          description: false leaves the intervals out, which is quicker.
+          type: boolean
+        data:
+          $ref: "#/components/schemas/Data"
+        format:
+          $ref: "#/components/schemas/Format"
+      required:
+        - data
+      additionalProperties: false
+    PredictionForm:
+      type: object
+      properties:
+        data:
+          type: string
+          description: "A table: CSV or the like, a workbook, JSON, Parquet, SPSS or Stata. It may be gzipped."
+          contentMediaType: application/octet-stream
+        dataset:
+          type: string
+          description: The id of a data set, in place of data.
+        format:
+          type: string
+          description: A Format, as JSON.
+        copy:
+          type: string
+          description: A list, between commas or as JSON.
+        times:
+          type: string
+          description: A list, between commas or as JSON.
+        intervals:
+          type: boolean
+      additionalProperties: false
+    EffectsRequest:
+      type: object
+      properties:
+        vary:
+          anyOf:
+            - type: object
+              propertyNames:
+                type: string
+              additionalProperties:
+                minItems: 1
+                maxItems: 50
+                type: array
+                items:
+                  anyOf:
+                    - type: string
+                      minLength: 1
+                      maxLength: 1000
+                    - type: number
+                    - type: boolean
+            - type: string
+          description: One column, and the values to give every row in turn. A name alone takes its levels, or its quartiles.
+        by:
+          description: Columns whose values make the subgroups.
+          maxItems: 5
+          type: array
+          items:
+            type: string
+        time:
+          description: "For survival: the means are then the chance of no event by this time."
+          type: number
+          minimum: 0
+        data:
+          $ref: "#/components/schemas/Data"
+        format:
+          $ref: "#/components/schemas/Format"
+      required:
+        - vary
+      additionalProperties: false
+    EffectsForm:
+      type: object
+      properties:
+        data:
+          type: string
+          description: "A table: CSV or the like, a workbook, JSON, Parquet, SPSS or Stata. It may be gzipped."
+          contentMediaType: application/octet-stream
+        dataset:
+          type: string
+          description: The id of a data set, in place of data.
+        format:
+          type: string
+          description: A Format, as JSON.
+        vary:
+          type: string
+          description: A column's name, or JSON.
+        by:
+          type: string
+          description: A list, between commas or as JSON.
+        time:
+          type: number
+      required:
+        - vary
       additionalProperties: false
     Extension:
       type: object
@@ -1027,13 +2093,40 @@ components:
               propertyNames:
                 type: string
               additionalProperties:
-                type: array
-                items:
-                  type:
-                    - string
-                    - number
-                    - boolean
-                    - "null"
+                anyOf:
+                  - type: array
+                    items:
+                      type:
+                        - string
+                        - number
+                        - boolean
+                        - "null"
+                  - type: object
+                    properties:
+                      levels:
+                        type: array
+                        items:
+                          type:
+                            - string
+                            - number
+                            - boolean
+                        description: In order. The first is the reference.
+                      codes:
+                        type: array
+                        items:
+                          anyOf:
+                            - type: integer
+                              minimum: 0
+                            - type: "null"
+                        description: Each row's place among the levels, from 0.
+                      ordered:
+                        description: Whether the levels are a scale, which makes a response ordinal.
+                        type: boolean
+                    required:
+                      - levels
+                      - codes
+                    additionalProperties: false
+                    description: A column that states its levels, as R's factors and pandas' categoricals do.
           required:
             - columns
           additionalProperties: false
@@ -1212,7 +2305,13 @@ components:
         type:
           type: string
           const: regression
+        formula:
+          description: Such as y ~ a + log(b) + (1 | g), in place of response and the other keys that it covers.
+          type: string
+          minLength: 1
+          maxLength: 100000
         response:
+          description: The column to explain. It is required unless there is a formula.
           type: string
           minLength: 1
           maxLength: 1000
@@ -1250,11 +2349,26 @@ components:
             maxLength: 1000
         alwaysInclude:
           default: []
+          description: Columns, pairs such as a:b and curves such as curve(x).
           type: array
           items:
             type: string
             minLength: 1
             maxLength: 1000
+        select:
+          description: "False keeps every term in every model. Default: true."
+          type: boolean
+        computed:
+          description: 'Columns to compute from the others, such as {"bmi": "weight / height^2"}.'
+          type: object
+          propertyNames:
+            type: string
+            minLength: 1
+            maxLength: 1000
+          additionalProperties:
+            type: string
+            minLength: 1
+            maxLength: 10000
         categorical:
           default: []
           description: Columns to read as factors although they hold numbers.
@@ -1290,6 +2404,16 @@ components:
           maxLength: 1000
         event:
           description: "cox: a column that tells events from censored times."
+          type: string
+          minLength: 1
+          maxLength: 1000
+        entry:
+          description: "cox: a column of the times after which the rows are at risk."
+          type: string
+          minLength: 1
+          maxLength: 1000
+        strata:
+          description: "cox: a column whose levels each have their own baseline hazard. logistic: one that labels matched sets."
           type: string
           minLength: 1
           maxLength: 1000
@@ -1455,9 +2579,11 @@ components:
           type: boolean
         missing:
           default: drop
+          description: "A predictor's gaps: drop their rows, draw them in the chain, fill them with means, or refuse them."
           type: string
           enum:
             - drop
+            - model
             - impute
             - error
         prior:
@@ -1585,10 +2711,32 @@ components:
                   minimum: 1e-100
                   maximum: 1e+100
               additionalProperties: false
+            terms:
+              description: Variables with a prior of their own, in the data's units.
+              type: object
+              propertyNames:
+                type: string
+                minLength: 1
+                maxLength: 1000
+              additionalProperties:
+                type: object
+                properties:
+                  mean:
+                    description: "Default: 0."
+                    type: number
+                  sd:
+                    description: Of a normal prior on its coefficient, or on each difference from the reference.
+                    type: number
+                    minimum: 1e-100
+                    maximum: 1e+100
+                  inclusion:
+                    type: number
+                    exclusiveMinimum: 0
+                    exclusiveMaximum: 1
+                additionalProperties: false
           additionalProperties: false
       required:
         - type
-        - response
       additionalProperties: false
     MixtureModel:
       type: object
@@ -2934,6 +4082,19 @@ components:
                 required:
                   - name
                   - reason
+            modelledGaps:
+              description: The predictors whose gaps were drawn in the chain, each with the number of rows that lack it.
+              type: array
+              items:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  rows:
+                    type: integer
+                required:
+                  - name
+                  - rows
             baselines:
               description: For each factor, the level that its coefficients are measured against, and how many rows have it.
               type: array
@@ -2950,6 +4111,19 @@ components:
                   - name
                   - level
                   - rows
+            steps:
+              description: For each number of which one unit is far too little or too much, a power of ten near its sd.
+              type: array
+              items:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  step:
+                    type: number
+                required:
+                  - name
+                  - step
             positiveClass:
               description: The modelled class of two, or the one value that marks an event.
               type:
@@ -2974,6 +4148,11 @@ components:
             - rows
             - rowsUsed
             - leftOut
+        checks:
+          description: The codes of the checks that a finished regression was put to.
+          type: array
+          items:
+            type: string
         warnings:
           type: array
           items:
@@ -2989,6 +4168,45 @@ components:
                   type: string
                 additionalProperties: {}
                 description: A change to the spec, as a JSON merge patch.
+              picture:
+                description: What a failed check of the fit saw, with the labels of its axes.
+                type: object
+                properties:
+                  x:
+                    type: string
+                  y:
+                    type: string
+                  expected:
+                    type: number
+                    description: The y of a model that is right.
+                  points:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        x:
+                          type:
+                            - number
+                            - "null"
+                        y:
+                          type:
+                            - number
+                            - "null"
+                        se:
+                          type:
+                            - number
+                            - "null"
+                        series:
+                          type: string
+                      required:
+                        - x
+                        - y
+                        - se
+                required:
+                  - x
+                  - y
+                  - expected
+                  - points
             required:
               - code
               - message
@@ -3008,6 +4226,9 @@ components:
     Predictions:
       type: object
       properties:
+        version:
+          description: "Of a named model: the version that answered."
+          type: integer
         predictions:
           type: array
           items:
@@ -3044,10 +4265,30 @@ components:
                     type:
                       - number
                       - "null"
+                  copied:
+                    type: object
+                    propertyNames:
+                      type: string
+                    additionalProperties:
+                      type:
+                        - string
+                        - number
+                        - "null"
+                  survival:
+                    description: "One for each of times. cox: null past the longest follow-up."
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                  extrapolated:
+                    description: The columns in which the row is far outside the fitted data.
+                    type: array
+                    items:
+                      type: string
                 required:
                   - row
                   - mean
-                  - interval
               - type: object
                 properties:
                   row:
@@ -3062,6 +4303,27 @@ components:
                   class:
                     type: string
                     description: The likeliest.
+                  copied:
+                    type: object
+                    propertyNames:
+                      type: string
+                    additionalProperties:
+                      type:
+                        - string
+                        - number
+                        - "null"
+                  survival:
+                    description: "One for each of times. cox: null past the longest follow-up."
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                  extrapolated:
+                    description: The columns in which the row is far outside the fitted data.
+                    type: array
+                    items:
+                      type: string
                 required:
                   - row
                   - probabilities
@@ -3078,6 +4340,27 @@ components:
                     items:
                       type: number
                     description: In the order of components.
+                  copied:
+                    type: object
+                    propertyNames:
+                      type: string
+                    additionalProperties:
+                      type:
+                        - string
+                        - number
+                        - "null"
+                  survival:
+                    description: "One for each of times. cox: null past the longest follow-up."
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                  extrapolated:
+                    description: The columns in which the row is far outside the fitted data.
+                    type: array
+                    items:
+                      type: string
                 required:
                   - row
                   - density
@@ -3089,12 +4372,874 @@ components:
                     description: Counted from 1 over the file's rows of data.
                   error:
                     type: string
+                  copied:
+                    type: object
+                    propertyNames:
+                      type: string
+                    additionalProperties:
+                      type:
+                        - string
+                        - number
+                        - "null"
+                  survival:
+                    description: "One for each of times. cox: null past the longest follow-up."
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                  extrapolated:
+                    description: The columns in which the row is far outside the fitted data.
+                    type: array
+                    items:
+                      type: string
                 required:
                   - row
                   - error
           description: One for each row, in order.
       required:
         - predictions
+    Effects:
+      type: object
+      properties:
+        means:
+          type: array
+          items:
+            type: object
+            properties:
+              by:
+                description: The subgroup, if any was asked for.
+                type: object
+                propertyNames:
+                  type: string
+                additionalProperties:
+                  type:
+                    - string
+                    - number
+                    - "null"
+              class:
+                description: Where the response has three or more classes.
+                type: string
+              value:
+                anyOf:
+                  - type: string
+                    minLength: 1
+                    maxLength: 1000
+                  - type: number
+                  - type: boolean
+              mean:
+                type:
+                  - number
+                  - "null"
+              sd:
+                type:
+                  - number
+                  - "null"
+              interval:
+                minItems: 2
+                maxItems: 2
+                type: array
+                items:
+                  type:
+                    - number
+                    - "null"
+                description: Central 95%.
+              rows:
+                type: integer
+                description: The rows that were averaged over.
+            required:
+              - value
+              - mean
+              - sd
+              - interval
+              - rows
+        contrasts:
+          type: array
+          items:
+            type: object
+            properties:
+              by:
+                description: The subgroup, if any was asked for.
+                type: object
+                propertyNames:
+                  type: string
+                additionalProperties:
+                  type:
+                    - string
+                    - number
+                    - "null"
+              class:
+                description: Where the response has three or more classes.
+                type: string
+              from:
+                anyOf:
+                  - type: string
+                    minLength: 1
+                    maxLength: 1000
+                  - type: number
+                  - type: boolean
+              to:
+                anyOf:
+                  - type: string
+                    minLength: 1
+                    maxLength: 1000
+                  - type: number
+                  - type: boolean
+              difference:
+                type: object
+                properties:
+                  mean:
+                    type:
+                      - number
+                      - "null"
+                  sd:
+                    type:
+                      - number
+                      - "null"
+                  interval:
+                    minItems: 2
+                    maxItems: 2
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                    description: Central 95%.
+                  probabilityAbove:
+                    description: That it is above 0. It is exactly 0 in the models without the variable.
+                    type:
+                      - number
+                      - "null"
+                  probabilityBelow:
+                    type:
+                      - number
+                      - "null"
+                required:
+                  - mean
+                  - sd
+                  - interval
+                  - probabilityAbove
+                  - probabilityBelow
+              ratio:
+                type: object
+                properties:
+                  mean:
+                    type:
+                      - number
+                      - "null"
+                  sd:
+                    type:
+                      - number
+                      - "null"
+                  interval:
+                    minItems: 2
+                    maxItems: 2
+                    type: array
+                    items:
+                      type:
+                        - number
+                        - "null"
+                    description: Central 95%.
+                required:
+                  - mean
+                  - sd
+                  - interval
+                description: Null unless the means keep to one sign.
+            required:
+              - from
+              - to
+              - difference
+              - ratio
+          description: Each value against the first.
+        draws:
+          type: integer
+          description: How many of the stored draws were used.
+        warnings:
+          type: array
+          items:
+            type: object
+            properties:
+              code:
+                type: string
+              message:
+                type: string
+              fix:
+                type: object
+                propertyNames:
+                  type: string
+                additionalProperties: {}
+                description: A change to the spec, as a JSON merge patch.
+              picture:
+                description: What a failed check of the fit saw, with the labels of its axes.
+                type: object
+                properties:
+                  x:
+                    type: string
+                  y:
+                    type: string
+                  expected:
+                    type: number
+                    description: The y of a model that is right.
+                  points:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        x:
+                          type:
+                            - number
+                            - "null"
+                        y:
+                          type:
+                            - number
+                            - "null"
+                        se:
+                          type:
+                            - number
+                            - "null"
+                        series:
+                          type: string
+                      required:
+                        - x
+                        - y
+                        - se
+                required:
+                  - x
+                  - y
+                  - expected
+                  - points
+            required:
+              - code
+              - message
+        version:
+          description: "Of a named model: the version that answered."
+          type: integer
+      required:
+        - means
+        - contrasts
+        - draws
+        - warnings
+    ModelVersion:
+      type: object
+      properties:
+        name:
+          type: string
+        version:
+          type: integer
+        createdAt:
+          type: string
+          format: date-time
+        bytes:
+          type: integer
+          description: The size of its model file.
+        job:
+          description: The job that it was made from, which it outlives.
+          type:
+            - string
+            - "null"
+        type:
+          type: string
+        response:
+          type:
+            - string
+            - "null"
+        family:
+          type: string
+          enum:
+            - gaussian
+            - logistic
+            - poisson
+            - probit
+            - negative-binomial
+            - student-t
+            - lognormal
+            - ordinal
+            - multinomial
+            - cox
+            - gamma
+            - beta
+            - beta-binomial
+            - weibull
+        converged:
+          type: boolean
+      required:
+        - name
+        - version
+        - createdAt
+        - bytes
+        - job
+        - type
+        - response
+        - converged
+    NamedModel:
+      type: object
+      properties:
+        name:
+          type: string
+        version:
+          type: integer
+        createdAt:
+          type: string
+          format: date-time
+        bytes:
+          type: integer
+          description: The size of its model file.
+        job:
+          description: The job that it was made from, which it outlives.
+          type:
+            - string
+            - "null"
+        type:
+          type: string
+        response:
+          type:
+            - string
+            - "null"
+        family:
+          type: string
+          enum:
+            - gaussian
+            - logistic
+            - poisson
+            - probit
+            - negative-binomial
+            - student-t
+            - lognormal
+            - ordinal
+            - multinomial
+            - cox
+            - gamma
+            - beta
+            - beta-binomial
+            - weibull
+        converged:
+          type: boolean
+        versions:
+          type: array
+          items:
+            type: object
+            properties:
+              version:
+                type: integer
+              createdAt:
+                type: string
+                format: date-time
+              bytes:
+                type: integer
+                description: The size of its model file.
+              job:
+                description: The job that it was made from, which it outlives.
+                type:
+                  - string
+                  - "null"
+              type:
+                type: string
+              response:
+                type:
+                  - string
+                  - "null"
+              family:
+                type: string
+                enum:
+                  - gaussian
+                  - logistic
+                  - poisson
+                  - probit
+                  - negative-binomial
+                  - student-t
+                  - lognormal
+                  - ordinal
+                  - multinomial
+                  - cox
+                  - gamma
+                  - beta
+                  - beta-binomial
+                  - weibull
+              converged:
+                type: boolean
+            required:
+              - version
+              - createdAt
+              - bytes
+              - job
+              - type
+              - response
+              - converged
+          description: Oldest first.
+      required:
+        - name
+        - version
+        - createdAt
+        - bytes
+        - job
+        - type
+        - response
+        - converged
+        - versions
+      description: The latest version, and a list of all.
+    ModelList:
+      type: object
+      properties:
+        models:
+          type: array
+          items:
+            $ref: "#/components/schemas/ModelVersion"
+          description: The latest version of each.
+        next:
+          type:
+            - string
+            - "null"
+      required:
+        - models
+        - next
+    Batch:
+      type: object
+      properties:
+        id:
+          type: string
+        name:
+          type:
+            - string
+            - "null"
+        status:
+          $ref: "#/components/schemas/Status"
+        spec:
+          type: object
+          properties:
+            name:
+              type: string
+              maxLength: 200
+            model:
+              description: As a job's. With responses it needs no response.
+              type: object
+              propertyNames:
+                type: string
+              additionalProperties: {}
+            sampler:
+              default:
+                type: auto
+              $ref: "#/components/schemas/Sampler"
+            run:
+              default: {}
+              type: object
+              properties:
+                seed:
+                  description: "Default: a random one, shown in the job."
+                  type: integer
+                  minimum: 0
+                chains:
+                  default: 4
+                  type: integer
+                  minimum: 1
+                targetEss:
+                  default: 1000
+                  type: number
+                  minimum: 1
+                  maximum: 1000000000
+                maxSeconds:
+                  default: 600
+                  type: number
+                  exclusiveMinimum: 0
+                  description: Running time after which the job ends unconverged.
+                iterations:
+                  type: integer
+                  minimum: 1
+                  description: A fixed length for each chain, after warm-up and before thinning.
+                warmup:
+                  description: "Default: what the sampler needs."
+                  type: integer
+                  minimum: 0
+                thin:
+                  description: Store every thin-th draw. Estimates always use every iteration.
+                  type: integer
+                  minimum: 1
+              additionalProperties: false
+            format:
+              $ref: "#/components/schemas/Format"
+            validation:
+              type: object
+              properties:
+                folds:
+                  default: 5
+                  type: integer
+                  minimum: 2
+                  maximum: 20
+                baselines:
+                  default: []
+                  maxItems: 2
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - lasso
+                      - stepwise
+              additionalProperties: false
+            webhook:
+              anyOf:
+                - type: string
+                  maxLength: 2000
+                  format: uri
+                - type: object
+                  properties:
+                    url:
+                      type: string
+                      maxLength: 2000
+                      format: uri
+                    secret:
+                      type: string
+                      pattern: ^whsec_[A-Za-z0-9+/]{22,200}={0,2}$
+                  required:
+                    - url
+                  additionalProperties: false
+            advice:
+              description: Whether the fixes that the table calls for are only reported, which is the default, or applied.
+              type: string
+              enum:
+                - report
+                - follow
+            responses:
+              description: The model is fitted to each, and none is a predictor. With true, each column is fitted on the others.
+              anyOf:
+                - type: boolean
+                  const: true
+                - minItems: 1
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 1000
+            variants:
+              description: The spec is fitted under each of these merge patches.
+              minItems: 1
+              type: array
+              items:
+                type: object
+                propertyNames:
+                  type: string
+                additionalProperties: {}
+                description: A change to the spec, as a JSON merge patch.
+          additionalProperties: false
+          description: As it was given, with run filled in.
+        progress:
+          $ref: "#/components/schemas/Progress"
+        error:
+          anyOf:
+            - type: object
+              properties:
+                code:
+                  type: string
+                detail:
+                  type: string
+              required:
+                - code
+                - detail
+            - type: "null"
+        createdAt:
+          type: string
+          format: date-time
+        expiresAt:
+          anyOf:
+            - type: string
+              format: date-time
+            - type: "null"
+        result:
+          description: Only in the answer to a request that waited for the batch's end.
+          $ref: "#/components/schemas/BatchResult"
+        webhookSecret:
+          description: Only at submission, and only if the service chose it.
+          type: string
+        fits:
+          type: object
+          properties:
+            count:
+              type: integer
+            ended:
+              type: integer
+            failed:
+              type: integer
+          required:
+            - count
+            - ended
+            - failed
+      required:
+        - id
+        - name
+        - status
+        - spec
+        - progress
+        - error
+        - createdAt
+        - expiresAt
+        - fits
+    BatchList:
+      type: object
+      properties:
+        batches:
+          type: array
+          items:
+            $ref: "#/components/schemas/Batch"
+        next:
+          type:
+            - string
+            - "null"
+      required:
+        - batches
+        - next
+    BatchResult:
+      type: object
+      properties:
+        partial:
+          description: Set while some fits have not ended.
+          type: boolean
+          const: true
+        fits:
+          type: array
+          items:
+            type: object
+            properties:
+              response:
+                type:
+                  - string
+                  - "null"
+              family:
+                type: string
+                enum:
+                  - gaussian
+                  - logistic
+                  - poisson
+                  - probit
+                  - negative-binomial
+                  - student-t
+                  - lognormal
+                  - ordinal
+                  - multinomial
+                  - cox
+                  - gamma
+                  - beta
+                  - beta-binomial
+                  - weibull
+              status:
+                $ref: "#/components/schemas/Status"
+              error:
+                anyOf:
+                  - type: object
+                    properties:
+                      code:
+                        type: string
+                      detail:
+                        type: string
+                    required:
+                      - code
+                      - detail
+                  - type: "null"
+              converged:
+                type: boolean
+              variables:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    name:
+                      type: string
+                    inclusion:
+                      type: object
+                      properties:
+                        probability:
+                          type: number
+                        prior:
+                          type: number
+                        mcse:
+                          type:
+                            - number
+                            - "null"
+                        ess:
+                          type:
+                            - number
+                            - "null"
+                        rhat:
+                          type:
+                            - number
+                            - "null"
+                        bayesFactor:
+                          description: Posterior odds over prior odds. Null if forced, or if the probability is within its error of 0 or 1.
+                          type:
+                            - number
+                            - "null"
+                      required:
+                        - probability
+                        - prior
+                        - mcse
+                        - ess
+                        - rhat
+                  required:
+                    - name
+                    - inclusion
+                description: Those whose probability of inclusion is 0.01 or more.
+              groups:
+                description: "A 95% credible set for each signal: a variable, and as many of its stand-ins as that takes."
+                type: array
+                items:
+                  type: object
+                  properties:
+                    variables:
+                      type: array
+                      items:
+                        type: string
+                    probability:
+                      type: number
+                      description: That at least one of them is in.
+                    minCorrelation:
+                      description: The least absolute correlation of two members. Null in a partial result.
+                      type:
+                        - number
+                        - "null"
+                  required:
+                    - variables
+                    - probability
+              fit:
+                description: A regression's leave-one-out scores, once its run has ended.
+                type: object
+                properties:
+                  logScore:
+                    type: object
+                    properties:
+                      estimate:
+                        type:
+                          - number
+                          - "null"
+                      se:
+                        type:
+                          - number
+                          - "null"
+                      baseline:
+                        description: The same for the model without variables or units.
+                        type:
+                          - number
+                          - "null"
+                    required:
+                      - estimate
+                      - se
+                      - baseline
+                    description: The mean log density of an observation that is left out. Higher is better.
+                  r2:
+                    type:
+                      - number
+                      - "null"
+                  auc:
+                    type:
+                      - number
+                      - "null"
+                  errorRate:
+                    type:
+                      - number
+                      - "null"
+                  concordance:
+                    type:
+                      - number
+                      - "null"
+                  rows:
+                    type: integer
+                    description: "The rows that were scored: of a tall table, a sample."
+                  unreliableRows:
+                    type: integer
+                    description: Those of them that sway the fit too much to be left out by reweighting.
+                  calibration:
+                    description: The share of observations that have a class, in bins by its predicted probability.
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        class:
+                          type: string
+                        bins:
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              count:
+                                type: number
+                              predicted:
+                                type:
+                                  - number
+                                  - "null"
+                              observed:
+                                type:
+                                  - number
+                                  - "null"
+                            required:
+                              - count
+                              - predicted
+                              - observed
+                      required:
+                        - class
+                        - bins
+                  residuals:
+                    description: In bins by the predicted mean. For cox they are martingale residuals, by relative hazard.
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        count:
+                          type: number
+                        predicted:
+                          type:
+                            - number
+                            - "null"
+                        mean:
+                          type:
+                            - number
+                            - "null"
+                        sd:
+                          type:
+                            - number
+                            - "null"
+                      required:
+                        - count
+                        - predicted
+                        - mean
+                        - sd
+                required:
+                  - logScore
+                  - rows
+                  - unreliableRows
+              warnings:
+                type: array
+                items:
+                  type: string
+                description: The codes of the warnings in its whole result.
+            required:
+              - response
+              - status
+              - error
+              - converged
+              - variables
+              - warnings
+          description: In the order in which they were asked for.
+        edges:
+          description: "With responses: true, the pairs of which either probability is 0.1 or more, strongest first."
+          type: array
+          items:
+            type: object
+            properties:
+              a:
+                type: string
+              b:
+                type: string
+              probabilities:
+                minItems: 2
+                maxItems: 2
+                type: array
+                items:
+                  type:
+                    - number
+                    - "null"
+                description: That b is in the model of a, and that a is in the model of b. Null where that fit has no result.
+            required:
+              - a
+              - b
+              - probabilities
+      required:
+        - fits
     Advice:
       type: object
       properties:
@@ -3113,6 +5258,45 @@ components:
                   type: string
                 additionalProperties: {}
                 description: A change to the spec, as a JSON merge patch.
+              picture:
+                description: What a failed check of the fit saw, with the labels of its axes.
+                type: object
+                properties:
+                  x:
+                    type: string
+                  y:
+                    type: string
+                  expected:
+                    type: number
+                    description: The y of a model that is right.
+                  points:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        x:
+                          type:
+                            - number
+                            - "null"
+                        y:
+                          type:
+                            - number
+                            - "null"
+                        se:
+                          type:
+                            - number
+                            - "null"
+                        series:
+                          type: string
+                      required:
+                        - x
+                        - y
+                        - se
+                required:
+                  - x
+                  - y
+                  - expected
+                  - points
             required:
               - code
               - message
@@ -3145,6 +5329,13 @@ components:
                 type: integer
               levels:
                 type: integer
+              values:
+                description: Its distinct values, if they are at most 30.
+                type: array
+                items:
+                  type:
+                    - string
+                    - number
               preview:
                 type: array
                 items:

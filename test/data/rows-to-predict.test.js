@@ -16,12 +16,7 @@ async function seen(training, rows, format = {}) {
   const table = amended(await read(training, format), format);
   const options = readOptionsOf(table);
   const isFile = typeof rows === "string" || rows instanceof Uint8Array;
-  const given = await (isFile ? readFile : readInline)(
-    isFile ? Buffer.from(rows) : rows,
-    {},
-    STANDARD_LIMITS,
-    options,
-  );
+  const given = await (isFile ? readFile : readInline)(isFile ? Buffer.from(rows) : rows, {}, STANDARD_LIMITS, options);
   const entries = conformed(given, options).columns.map((column) => {
     const { levels } = table.columns.find(({ name }) => name === column.name);
     const cells = [...readField({ name: column.name, levels }, column)];

@@ -20,14 +20,12 @@ const fit = (columns, keys) => fitModel({ columns }, { model: { type: "regressio
 
 test("every cell and the levels' order survive, inline and in a file, whatever the levels look like", async () => {
   const spellings = ["NA", "1", "01", "1.10", "no", "yes", "2024-01-31", "12%", "1,000", "b", "a", "null"];
-  const factors = fc
-    .shuffledSubarray(spellings, { minLength: 1 })
-    .chain((levels) =>
-      fc.record({
-        levels: fc.constant(levels),
-        codes: fc.array(fc.option(fc.nat(levels.length - 1)), { minLength: 1 }),
-      }),
-    );
+  const factors = fc.shuffledSubarray(spellings, { minLength: 1 }).chain((levels) =>
+    fc.record({
+      levels: fc.constant(levels),
+      codes: fc.array(fc.option(fc.nat(levels.length - 1)), { minLength: 1 }),
+    }),
+  );
   const holds = async (f) => {
     const file = await readFile(Buffer.from(JSON.stringify({ columns: { f } })), {}, limits);
     for (const { columns } of [await read({ f }), file]) {

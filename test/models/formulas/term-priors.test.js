@@ -28,7 +28,10 @@ test.each(["auto", "tempered"])(
     const own = { mean: 0.1, sd: 0.03, inclusion: 0.3 };
     // This noise prior holds σ² at the response's variance.
     const prior = { terms: { dose: own }, noise: { shape: 1e7, rate: 1e7 } };
-    const { variables, parameters } = await fit({ columns }, specOf("y ~ dose", prior, {}, { sampler: { type }, run: { seed: 1, chains: 2, iterations: 4000 } }));
+    const { variables, parameters } = await fit(
+      { columns },
+      specOf("y ~ dose", prior, {}, { sampler: { type }, run: { seed: 1, chains: 2, iterations: 4000 } }),
+    );
     const x = dose.map((value) => value - mean(dose));
     const precision = sum(x.map((value) => value * value)) / variance(columns.y) + own.sd ** -2;
     const centre =

@@ -95,7 +95,10 @@ export class AddDeleteSwap {
   private step(carried: Carried): boolean {
     const { integrated, random, scaled } = this;
     const { visits, blocks } = this.state;
-    if (blocks.count > 0 && random.uniform() < Math.min(BLOCK_FLIPS.share, (BLOCK_FLIPS.tries * blocks.count) / visits.steps)) {
+    if (
+      blocks.count > 0 &&
+      random.uniform() < Math.min(BLOCK_FLIPS.share, (BLOCK_FLIPS.tries * blocks.count) / visits.steps)
+    ) {
       return this.flipAll(
         inFlippingOrder(blocks.draw(random), (term) => integrated.has(term)),
         carried,
