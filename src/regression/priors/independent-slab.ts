@@ -6,7 +6,7 @@ import {
   logInverseChi,
   type Position,
   type Slab,
-  type Surroundings,
+  type SlabContext,
 } from "./slab.js";
 
 export class IndependentSlab implements Slab {
@@ -15,7 +15,7 @@ export class IndependentSlab implements Slab {
   readonly fixed: Slab["fixed"];
   readonly noise: InverseGamma;
   readonly means: Float64Array;
-  private readonly layout: Surroundings["layout"];
+  private readonly layout: SlabContext["layout"];
   /** By term: an sd that no scale governs, or 0. */
   private readonly fixedSds: Float64Array;
   private readonly places: Int32Array;
@@ -24,7 +24,7 @@ export class IndependentSlab implements Slab {
 
   /** The shared sd is `ownScalePrior` itself or, if it `isLearnt`, the first of the scales, with that as its width. */
   constructor(
-    { layout, priors }: Surroundings,
+    { layout, priors }: SlabContext,
     readonly ownScalePrior: number,
     private readonly isLearnt: boolean,
   ) {

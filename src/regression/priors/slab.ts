@@ -56,7 +56,7 @@ export interface Slab {
   readonly ownScalePrior: number;
 }
 
-export interface Surroundings {
+export interface SlabContext {
   /** As `Layout` describes them. */
   layout: {
     readonly terms: number;
@@ -80,7 +80,7 @@ export interface CoefficientPrior<Settings> {
   /** The key that sets its width, and for an independent prior the size of a typical coefficient. */
   readonly widthKey: string;
   width(settings: Required<Settings>): number;
-  slab(settings: Required<Settings>, surroundings: Surroundings): Slab;
+  slab(settings: Required<Settings>, context: SlabContext): Slab;
 }
 
 /** The log density of s, less a constant, where s² is inverse-gamma(1/2, `width`² / 2). */

@@ -5,7 +5,7 @@ import {
   logInverseChi,
   type Position,
   type Slab,
-  type Surroundings,
+  type SlabContext,
 } from "./slab.js";
 
 export class ZellnerSlab implements Slab {
@@ -18,7 +18,7 @@ export class ZellnerSlab implements Slab {
 
   /** g is `usual` or, if it `isLearnt`, the square of the one scale, and inverse-gamma(1/2, `usual` / 2). */
   constructor(
-    { layout, gram }: Surroundings,
+    { layout, gram }: SlabContext,
     private readonly usual: number,
     isLearnt: boolean,
   ) {
