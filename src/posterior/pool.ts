@@ -19,6 +19,8 @@ export interface Estimated {
 
 const UNMEASURED = { mcse: Number.NaN, ess: Number.NaN, rhat: Number.NaN };
 
+const FEW_DRAWS = 10;
+
 export class Pool {
   /** The number of iterations in all chains. */
   readonly count: number;
@@ -52,14 +54,14 @@ export class Pool {
   }
 
   /**
-   * A state that a run has met once or never gives too small an error, just when the estimate is too low. So the error is
-   * never said to be under 2 / n, the half-width of Wilson's 95% interval for no success in n draws.
+   * The error is never said to be under one draw's worth. A state that a run has seldom met gives too small an error just when
+   * its estimate is too low, so there it is at least 2 / n, the half-width of Wilson's 95% interval for no success in n draws.
    */
   inclusion(quantity: number): Estimated {
     const { tallies, count } = this;
     const probability = clamp(sum(tallies.map(({ batches }) => totalOf(batches, quantity))) / count, 0, 1);
     const estimated = this.estimate(quantity, probability, probability * (1 - probability));
-    const least = 2 / count;
+    const least = (Math.min(probability, 1 - probability) * count < FEW_DRAWS ? 2 : 1) / count;
     if (estimated.sd === 0) return { ...estimated, mcse: least };
     return estimated.mcse < least ? { ...estimated, mcse: least, ess: (estimated.sd / least) ** 2 } : estimated;
   }

@@ -49,7 +49,7 @@ export function curvePanel(
     tickFormat: (level: number): string => shorten(String(x[level]), letters),
   };
   const numbers = isDate ? { ticks: 2, tickFormat: (day: number): string => valueInWords(day, true) } : { ticks: 4 };
-  const plot = draw(`${title}, with 95% intervals`, {
+  const plot = draw("The posterior mean, with 95% intervals", {
     ...PANEL,
     height: 220 + KEY_HEIGHT * keys,
     marginTop: 10 + KEY_HEIGHT * keys,

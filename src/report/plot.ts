@@ -18,7 +18,10 @@ function svgOf(description: string, options: PlotOptions): string {
   return svg.outerHTML;
 }
 
-/** A plot without a `width` fills the page. It is drawn again for a phone, where it would shrink beyond reading. */
+/**
+ * A plot without a `width` fills the page. It is drawn again for a phone, where it would shrink beyond reading. The
+ * `description` becomes an attribute, and holds no user's text.
+ */
 export function draw(description: string, options: PlotOptions, onPhone: PlotOptions = {}): Html {
   if (options.width) return new Html(svgOf(description, options));
   const fewerTicks = typeof options.x?.ticks === "number" && {

@@ -29,7 +29,8 @@ test("piped data gives a table and a report, in which names stay text", async ()
   expect(code).toBe(0);
   expect(stdout).toMatch(/^<b>x<\/b> +>0\.999 .* █{16}$/m);
   expect(stdout).toMatch(/^\\u001b\[2Jwipe\\u009b +>0\.999 /m);
-  expect(stdout.replaceAll("\n", "")).not.toMatch(/\p{Cc}|x4|x5/u);
+  expect(stdout).toContain("y ~ . - x4 - x5");
+  expect(stdout.replace("y ~ . - x4 - x5", "").replaceAll("\n", "")).not.toMatch(/\p{Cc}|x4|x5/u);
   expect(stdout).toContain("The run converged.");
   expect(readFileSync(report, "utf8")).toContain("&#60;b&#62;x&#60;/b&#62;");
   expect(readFileSync(report, "utf8")).not.toContain("<b>");

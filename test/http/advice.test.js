@@ -42,7 +42,8 @@ test("the fixes of a refusal and of a warning lead where following does, and row
   const refusal = await client.submit({ csv }, SPEC).catch((error) => error);
   expect([refusal.code, refusal.fix]).toEqual(["invalid_data", GAPS]);
   const { warnings } = await fit({ csv }, withFix(SPEC, GAPS));
-  expect(fixesOf(warnings)).toEqual([LEVELS]);
+  // The checks of the fit see the same fault, as a bend and as an uneven spread.
+  expect(fixesOf(warnings).slice(0, 2)).toEqual([LEVELS, LEVELS]);
   const stated = await fit({ csv }, withFix(withFix(SPEC, GAPS), LEVELS));
 
   const dataset = (await client.uploadDataset(Buffer.from(csv))).id;

@@ -74,11 +74,11 @@ describe("awkward chains", () => {
     expect(ess).toBeLessThan(8);
   });
 
-  test("never give an inclusion an error below two draws' worth, and its ess follows from that error", () => {
+  test("never give an inclusion an error below one draw's worth, or two for a rare state, and its ess follows from that error", () => {
     expect(poolOf([constant(0), constant(0)]).inclusion(0)).toMatchObject({ mean: 0, mcse: 2 / 400 });
     const steady = poolOf([constant(0.5), constant(0.5)].map((values) => values.map((p, i) => p + Math.sin(i) / 1e6)));
     const { mcse, ess, rhat } = steady.inclusion(0);
-    expect(mcse).toBe(2 / 400);
+    expect(mcse).toBe(1 / 400);
     expect(ess).toBeCloseTo(0.25 / mcse ** 2, 3);
     expect(rhat).toBeLessThan(1.001);
   });

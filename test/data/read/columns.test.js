@@ -127,12 +127,13 @@ describe("levels", () => {
 test("columns are described as they were read", async () => {
   const table = await read("n,d,t,f\n1.5,2024-01-31,a,1\n,2024-02-01 06:00,b,2\n3,,a,3\n4,,,x\n");
   expect(describeColumns(table)).toEqual([
-    { name: "n", type: "number", missing: 1, preview: [1.5, null, 3, 4] },
+    { name: "n", type: "number", missing: 1, preview: [1.5, null, 3, 4], values: [1.5, 3, 4] },
     { name: "d", type: "date", missing: 2, preview: ["2024-01-31", "2024-02-01T06:00:00Z", null, null] },
-    { name: "t", type: "text", missing: 1, levels: 2, preview: ["a", "b", "a", null] },
+    { name: "t", type: "text", missing: 1, levels: 2, preview: ["a", "b", "a", null], values: ["a", "b"] },
     {
       name: "f",
       type: "text",
+      values: ["1", "2", "3", "x"],
       missing: 0,
       levels: 4,
       preview: ["1", "2", "3", "x"],
