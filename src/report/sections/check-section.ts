@@ -26,7 +26,7 @@ function picturePanel(code: string, { x, y, expected, points }: Picture): Html {
       dot(own, { x: "x", y: "y", fill: colour, r: 3.5 }),
     ];
   });
-  const plot = draw(`${y}, against ${shorten(x, 60)}`, {
+  const plot = draw("What the check saw", {
     ...PANEL,
     height: 200,
     x: { ...labelled(shorten(x, 44)), ticks: 4, inset: 8 },

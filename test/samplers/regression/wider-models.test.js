@@ -122,8 +122,9 @@ function compare(type, problem, kind) {
     const [found, expected] = [chain, other].map((each) => plain.given(each, { draws: EFFORT * draws, steps }));
     return { found, faults: discrepancies(found, expected) };
   }
-  // Turns linger in a heavy tail, and need longer for the same precision.
-  const length = EFFORT * draws * (problem.spec.prior.coefficient === cauchy.coefficient ? 3 : 1);
+  // Turns linger in a heavy tail, and need longer for the same precision, the more so for a pair that is seldom in.
+  const { prior, interactions } = problem.spec;
+  const length = EFFORT * draws * (prior.coefficient === cauchy.coefficient ? (interactions ? 9 : 3) : 1);
   const found = plain.byTurns(chain, { draws: length, steps }, new Random(SEED, "turns"));
   return { found, faults: discrepancies(found, plain.fromPrior(EFFORT * 5000, new Random(SEED, "prior"))) };
 }
