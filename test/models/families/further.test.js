@@ -133,7 +133,8 @@ describe("the joint distribution is kept", () => {
     const chain = new RegressionChain(planChain(kind.samplers[type], { type }, { spec, data }), 1);
     const plain = new ChangedModel(spec, data);
     chain.advance(chain.warmup);
-    const found = plain.byTurns(chain, { draws: 1000, steps: 8 }, random);
+    // The zeros' intercept has a wide prior, which turns are slow to roam.
+    const found = plain.byTurns(chain, { draws: family === "negative-binomial" ? 2500 : 1000, steps: 8 }, random);
     expect(discrepancies(found, plain.fromPrior(5000, random))).toEqual([]);
     for (const [name, { se }] of found) expect(se, name).toBeLessThan(0.08);
   });
