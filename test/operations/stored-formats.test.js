@@ -65,9 +65,18 @@ describe.each([2, 3])("format %d", (format) => {
     expect((await (await api.follow(job.id)).closed).at(-1).data).toEqual({ status: "succeeded" });
     expect((await api.get(`${path}/draws`)).body).toBe(draws);
     expect((await api.get(`${path}/report`)).body).toContain("<svg");
+    // Format 2's release rounded the ends of a measurement's predictive interval up, to a 1,024th of σ.
+    const roundedUp = ([lower, upper]) =>
+      [lower, upper].map((end) =>
+        expect.toSatisfy((found) => found <= end + 1e-8 && found > end - (upper - lower) / 1000),
+      );
     const closely = (_, value) => (typeof value === "number" ? expect.closeTo(value, 8) : value);
+    const expectedOf = (row) => ({
+      ...JSON.parse(JSON.stringify(row), closely),
+      ...(format === 2 && row.predictiveInterval && { predictiveInterval: roundedUp(row.predictiveInterval) }),
+    });
     const { body: predicted } = await api.post(`${path}/predict`, rows);
-    if (predictions) expect(predicted.predictions).toMatchObject(JSON.parse(JSON.stringify(predictions), closely));
+    if (predictions) expect(predicted.predictions).toMatchObject(predictions.map(expectedOf));
 
     const before = await api.metric("tempera_iterations_total");
     await api.post(`${path}/extend`, { iterations: 20 });
