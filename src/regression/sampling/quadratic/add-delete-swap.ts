@@ -24,7 +24,7 @@ import { inFlippingOrder, TermSets } from "./term-sets.js";
 /** At most this share of the steps move a term's own scale. */
 const MOST_RESCALING = 0.25;
 /**
- * An iteration tries each block about this often, in at most this share of its steps. With fewer tries, visits to a light
+ * An iteration tries about this many block flips, in at most this share of its steps. With fewer tries, visits to a light
  * rival would be long and rare, and a short run that made none would claim a precision that it lacks.
  */
 const BLOCK_FLIPS = { tries: 2, share: 0.5 };
@@ -95,10 +95,7 @@ export class AddDeleteSwap {
   private step(carried: Carried): boolean {
     const { integrated, random, scaled } = this;
     const { visits, blocks } = this.state;
-    if (
-      blocks.count > 0 &&
-      random.uniform() < Math.min(BLOCK_FLIPS.share, (BLOCK_FLIPS.tries * blocks.count) / visits.steps)
-    ) {
+    if (blocks.count > 0 && random.uniform() < Math.min(BLOCK_FLIPS.share, BLOCK_FLIPS.tries / visits.steps)) {
       return this.flipAll(
         inFlippingOrder(blocks.draw(random), (term) => integrated.has(term)),
         carried,
