@@ -20,15 +20,14 @@ function removing(given: object, usual: object): Fix {
 
 /** The default prior on the models depends on how many variables are free. */
 function hasUsualInclusion({ prior: { inclusion } }: RegressionSpec, result: Result | undefined): boolean {
-  if (inclusion.type !== "beta-binomial" || !result) return false;
+  if (inclusion?.type !== "beta-binomial" || !result) return false;
   const free = result.variables.filter((variable) => variable.inclusion.prior < 1);
   const mains = free.filter(({ name }) => !/:|^curve\(|@/.test(name));
   const oddsAgainst = (inclusion.b ?? 0) / inclusion.a;
   const isUsualFor = (count: number): boolean =>
     Math.abs(oddsAgainst - Math.max(1, count / EXPECTED_VARIABLES - 1)) < 1e-9;
-  return (
-    (inclusion.a === 1 || (inclusion.a === 5 && free.length > result.data.rowsUsed)) &&
-    [free, mains].some(({ length }) => isUsualFor(length))
+  return [free, mains].some(
+    ({ length }) => isUsualFor(length) && inclusion.a === (length > result.data.rowsUsed ? 5 : 1),
   );
 }
 

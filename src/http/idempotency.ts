@@ -5,6 +5,7 @@ import type { JobRecord } from "../jobs/store/job-record.js";
 import { loadTable } from "../jobs/store/tables.js";
 import type { BatchSpec } from "../spec/batch.js";
 import { TemperaError } from "../spec/errors.js";
+import { withFormerInclusion } from "../spec/former-defaults.js";
 import type { ParsedSpec } from "../spec/spec.js";
 import { FORMAT_VERSION } from "../storage/bytes.js";
 import type { Context } from "./context.js";
@@ -34,11 +35,13 @@ export async function isRepeated(
   const { fingerprint, format = 1 } = earlier.idempotency ?? {};
   if (fingerprint === asked.fingerprint) return true;
   const { spec, source } = asked;
-  if (format === FORMAT_VERSION || "responses" in spec || "variants" in spec) return false;
+  if ("responses" in spec || "variants" in spec) return false;
 
-  // A table's hash changes with the format, so the spec is tried with the earlier hash, and the cells are compared.
-  const text = JSON.stringify(format === 1 ? asInFormat1(spec as ParsedSpec) : spec);
+  const former = withFormerInclusion(spec as ParsedSpec);
+  const text = JSON.stringify(format === 1 ? asInFormat1(former) : former);
   if (!source || "dataset" in source) return fingerprint === fingerprintOf(text, source?.dataset);
+  if (format === FORMAT_VERSION) return fingerprint === fingerprintOf(text, source.hash);
+  // A table's hash changes with the format, so the spec is tried with the earlier hash, and the cells are compared.
   if (!earlier.table || fingerprint !== fingerprintOf(text, earlier.table)) return false;
   const stored = await loadTable(jobs.database, earlier.table);
   return !!stored && pools.forBytes(stored.length).run(caller, "holdSameCells", [stored, source.bytes]);

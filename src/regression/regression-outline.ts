@@ -10,7 +10,7 @@ type AskedPriors = RegressionSpec["prior"];
 /** A job of format 1 has no `factor`, and its factors are dummies. */
 export type Priors = Omit<AskedPriors, "coefficient" | "inclusion"> & {
   coefficient: Required<NonNullable<AskedPriors["coefficient"]>>;
-  inclusion: Required<AskedPriors["inclusion"]>;
+  inclusion: Required<NonNullable<AskedPriors["inclusion"]>>;
 };
 
 export type Regression = RegressionSpec & { family: FamilyName; prior: Priors };

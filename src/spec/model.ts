@@ -174,7 +174,9 @@ export const regressionSchema = z.strictObject({
         .enum(["exchangeable", "dummies"])
         .optional()
         .describe("For factors of three or more levels. Default: dummies if coefficient is stated, else exchangeable."),
-      inclusion: inclusionPrior.prefault({ type: "beta-binomial" }),
+      inclusion: inclusionPrior
+        .optional()
+        .describe("Default: beta-binomial, with a = 5 if the free variables outnumber the rows, and else 1."),
       intercept: z.strictObject({ sd: positive.default(10) }).prefault({}),
       noise: z
         .strictObject({ shape: positive.default(DEFAULT_NOISE.shape), rate: positive.default(DEFAULT_NOISE.rate) })

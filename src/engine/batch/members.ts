@@ -9,6 +9,7 @@ import { type BatchSpec, membersSchema } from "../../spec/batch.js";
 import { faultAt, quote, TemperaError } from "../../spec/errors.js";
 import { type Fix, withFix } from "../../spec/fix.js";
 import { AMENDMENT_NAMES } from "../../spec/format.js";
+import { withFormerInclusion } from "../../spec/former-defaults.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
 import { isRecord, parseWith } from "../../spec/parse.js";
 import type { Result } from "../../spec/result.js";
@@ -20,6 +21,8 @@ export interface Members {
   spec: BatchSpec;
   /** Of each fit. A custom model has none. */
   responses: (string | null)[];
+  /** Absent in a batch from before wide tables had a default prior of their own. Its fits all keep the one that it began with. */
+  hasWidePrior?: true;
 }
 
 /** Stands for the response until there is one. */
@@ -103,13 +106,17 @@ export function membersOf(asked: BatchSpec, read: Table | undefined, limits: Lim
   const spec = { ...asked, webhook: undefined, run: { ...asked.run, seed: asked.run.seed ?? randomInt(2 ** 31) } };
   if (spec.variants) {
     const models = spec.variants.map((patch, index) => variantOf(spec, patch, index).model);
-    return { spec, responses: models.map((model) => (model.type === "custom" ? null : model.response)) };
+    return {
+      spec,
+      responses: models.map((model) => (model.type === "custom" ? null : model.response)),
+      hasWidePrior: true,
+    };
   }
   const [common, table] = [specFor(spec, NO_RESPONSE), amended(requireTable(read), spec.format)];
   const listed = spec.responses;
   const responses = Array.isArray(listed) ? checkResponses(common, listed, table) : nodesOf(common, table);
   checkLimit(limits, "batchFits", responses.length, "The batch");
-  return { spec, responses };
+  return { spec, responses, hasWidePrior: true };
 }
 
 /** The longest that any one fit may run. */
@@ -131,11 +138,13 @@ function formatWithout(format: Format, isAbsent: (name: string) => boolean): For
 export type Member = { spec: ParsedSpec; table: Table | undefined };
 
 /** Gives each fit's job. Its table lacks the other responses, so that its cost does not grow with their number. */
-export function memberFinder({ spec, responses }: Members, table: Table | undefined): (index: number) => Member {
+export function memberFinder(members: Members, table: Table | undefined): (index: number) => Member {
+  const { spec, responses, hasWidePrior } = members;
   const { variants } = spec;
-  if (variants) return (index: number): Member => ({ spec: variantOf(spec, variants[index], index), table });
+  const asBegun = (parsed: ParsedSpec): ParsedSpec => (hasWidePrior ? parsed : withFormerInclusion(parsed));
+  if (variants) return (index: number): Member => ({ spec: asBegun(variantOf(spec, variants[index], index)), table });
   const whole = requireTable(table);
-  const common = specFor(spec, NO_RESPONSE);
+  const common = asBegun(specFor(spec, NO_RESPONSE));
   const apart = new Set(spec.responses === true ? [] : responses);
   const summed = new Set(Object.values(common.format?.sums ?? {}).flat());
   const shared = whole.columns.filter(({ name }) => !apart.has(name) || summed.has(name));

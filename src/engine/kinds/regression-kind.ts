@@ -9,6 +9,7 @@ import { checkFit } from "../../regression/checks/run-checks.js";
 import { checkNotCollinear } from "../../regression/design/collinearity.js";
 import { workingBytesOf } from "../../regression/design/working-memory.js";
 import { outlineRegression } from "../../regression/outline-regression.js";
+import { sizeWarnings } from "../../regression/priors/size-warning.js";
 import type { RegressionModel } from "../../regression/regression-model.js";
 import type { RegressionOutline } from "../../regression/regression-outline.js";
 import { autoSelection } from "../../regression/sampling/auto.js";
@@ -75,8 +76,10 @@ export const regression: ModelKind<RegressionOutline, RegressionModel> = {
     ssvs,
   },
   describe,
-  check: (model: RegressionModel, result: Result): ReturnType<typeof checkFit> =>
-    checkFit(model as CheckableModel, result),
+  check(model: RegressionModel, result: Result): ReturnType<typeof checkFit> {
+    const { checks, warnings } = checkFit(model as CheckableModel, result);
+    return { checks, warnings: [...sizeWarnings(model, result), ...warnings] };
+  },
   predict: (outline: RegressionOutline, draws: Draws, given: Table, options: PredictOptions): RowAnswer[] =>
     onComputedRows(outline, given, (table) => predictRegression(outline, draws, table, options)),
   exhibit: responseCurves,

@@ -4,9 +4,14 @@ import type { Priors } from "../regression-outline.js";
 import { coefficientPriorOf } from "./coefficient-priors.js";
 
 const EXPECTED_VARIABLES = 10;
+/**
+ * The default `a` where the free variables outnumber the rows. Under a = 1 the prior on the model's size has so long a tail
+ * that models of 50 to 120 variables, which fit the noise, can hold half of the posterior.
+ */
+export const WIDE_A = 5;
 
 export function completePriors(asked: RegressionSpec["prior"], observations: number, free: number): Priors {
-  const { inclusion } = asked;
+  const inclusion = asked.inclusion ?? { type: "beta-binomial", a: free > observations ? WIDE_A : 1 };
   const coefficient = (asked.coefficient ?? { type: "normal", sd: 1 }) as Priors["coefficient"];
   const oddsAgainst = Math.max(1, free / EXPECTED_VARIABLES - 1);
   return {
