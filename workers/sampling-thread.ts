@@ -1,7 +1,15 @@
 /** A sampling thread: it runs openings, slices, merges and a batch's fits, and keeps the models of the last few jobs built. */
 
 import type { Table } from "../src/data/table.js";
-import { BatchSession, type Members, type Plan, type Problem, Session, type Task } from "../src/engine/engine.js";
+import {
+  BatchSession,
+  checkpointBytes,
+  type Members,
+  type Plan,
+  type Problem,
+  Session,
+  type Task,
+} from "../src/engine/engine.js";
 import type { Merge } from "../src/jobs/queue/steps.js";
 import type { MergeOutcome, OpeningOutcome } from "../src/jobs/store/transitions.js";
 import { noteDropped } from "../src/jobs/threads/garbage.js";
@@ -10,7 +18,7 @@ import { expose } from "../src/jobs/threads/threads.js";
 import { sum } from "../src/math/statistics.js";
 import type { Limits } from "../src/spec/limits.js";
 import type { Result } from "../src/spec/result.js";
-import { decode, decodedBytes } from "../src/storage/bytes.js";
+import { decode } from "../src/storage/bytes.js";
 import { type FitRun, type FitsOrder, runFits } from "./fit-run.js";
 import { jobCache } from "./job-cache.js";
 import { type Contents, type JobInputs, LARGE_JOB_BYTES, type Used } from "./job-inputs.js";
@@ -122,7 +130,7 @@ function slice({ inputs, task, saved, seconds, secondsLeft, pause }: SliceOrder)
   const { shouldPause, secondsSincePause } = pacer(seconds, pause);
   return withSession(inputs, (session): SliceReport => {
     const outcome = session.run(task, saved, shouldPause, secondsLeft);
-    noteDropped(2 * decodedBytes(outcome.checkpoint));
+    noteDropped(2 * checkpointBytes(outcome.checkpoint));
     return { ...outcome, ...spent(), packingSeconds: secondsSincePause() };
   });
 }
@@ -131,7 +139,7 @@ function merge({ inputs, plan, checkpoints, occasion, clock }: MergeOrder): (Mer
   const spent = stopwatch();
   return withSession(inputs, (session): MergeReport => {
     const { result, progress, next } = session.merge(plan, checkpoints, occasion, clock);
-    noteDropped(sum(Object.values(checkpoints).map(decodedBytes)));
+    noteDropped(sum(Object.values(checkpoints).map(checkpointBytes)));
     return { result: asJson(result, later(clock, spent())), progress, next, ...spent() };
   });
 }

@@ -8,6 +8,7 @@ export { prepare, previewAdvice } from "./prepare.js";
 export type { Problem } from "./problem.js";
 export { readModelFile, writeModelFile } from "./result/model-file.js";
 export { type Described, drawsCsv, drawsOf, effects, exhibits, predict } from "./result/products.js";
+export { checkpointBytes } from "./run/checkpoint.js";
 export { threadCpuSeconds } from "./run/clock.js";
 export { fitsProgress } from "./run/estimate-progress.js";
 export { footprintOf } from "./run/footprint.js";

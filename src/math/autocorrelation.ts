@@ -18,39 +18,40 @@ export interface Mixing {
  */
 const SHORT = 64;
 
-function semivariogram(series: Float64Array[], lag: number): number {
+function semivariogram(series: Float64Array[], number: number, lag: number): number {
   let total = 0;
   for (const values of series) {
     for (let i = lag; i < values.length; i++) total += (values[i] - values[i - lag]) ** 2;
   }
-  return total / (2 * series.length * (series[0].length - lag));
+  return total / (2 * number * (series[0].length - lag));
 }
 
-function autocovariance(centred: Float64Array[], lag: number): number {
+function autocovariance(centred: Float64Array[], number: number, lag: number): number {
   let total = 0;
   for (const values of centred) {
     for (let i = lag; i < values.length; i++) total += values[i] * values[i - lag];
   }
-  return total / (centred.length * centred[0].length);
+  return total / (number * centred[0].length);
 }
 
-/** Each series is left with its mean taken out. */
-export function mixingOf(series: Float64Array[]): Mixing {
+/** Of `number` series, of which those that are not given are all zero. Each is left with its mean taken out. */
+export function mixingOf(series: Float64Array[], number: number = series.length): Mixing {
   const { length } = series[0];
-  const count = length * series.length;
+  const count = length * number;
   const means = series.map((values) => {
     const centre = mean(values);
     for (let i = 0; i < length; i++) values[i] -= centre;
     return centre;
   });
-  const varianceOfMeans = series.length > 1 ? variance(means) : 0;
-  const spread = autocovariance(series, 0);
+  while (means.length < number) means.push(0);
+  const varianceOfMeans = number > 1 ? variance(means) : 0;
+  const spread = autocovariance(series, number, 0);
   const overall = (count * spread + (count - length) * varianceOfMeans) / (count - 1);
   if (length < 3 || !(overall > 0)) return { ess: Number.NaN, variance: overall, varianceOfMeans };
 
   const within = (spread * length) / (length - 1);
   const drift = (lag: number): number =>
-    length < SHORT ? semivariogram(series, lag) : within - autocovariance(series, lag);
+    length < SHORT ? semivariogram(series, number, lag) : within - autocovariance(series, number, lag);
   const correlation = (lag: number): number => 1 - drift(lag) / (spread + varianceOfMeans);
   let time = -1;
   let lag = 0;

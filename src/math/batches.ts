@@ -1,7 +1,7 @@
 /** Sums of several series over consecutive batches. When room runs out, neighbours merge and the batches double. */
 
 /** Batch b of series s is at `sums[b * width + s]`. The last batch may be unfinished. */
-export interface Batches {
+interface Batches {
   width: number;
   size: number;
   count: number;
@@ -9,7 +9,7 @@ export interface Batches {
 }
 
 /** Whether there is a sum for every batch that was begun. */
-export function isWhole({ width, size, count, sums }: Batches): boolean {
+function isWhole({ width, size, count, sums }: Batches): boolean {
   return size >= 1 && sums.length >= Math.ceil(count / size) * width;
 }
 
@@ -27,11 +27,6 @@ export class BatchSums {
     this.state = { width, size: 1, count: 0, sums: new Float64Array(0) };
   }
 
-  /** Makes room for every batch at once, so that a wide model's sums are not copied again as it goes on. */
-  reshape({ sums }: Batches): void {
-    this.state.sums = new Float64Array(this.capacity * this.state.width).subarray(0, sums?.length);
-  }
-
   restored(): boolean {
     return isWhole(this.state);
   }
@@ -39,33 +34,13 @@ export class BatchSums {
   /** Starts the next observation, in which every series is zero until it is added to. */
   advance(): void {
     const { state, capacity } = this;
-    if (state.sums.length < capacity * state.width) this.widen();
+    if (state.sums.length === 0) state.sums = new Float64Array(capacity * state.width);
     if (state.count === capacity * state.size) this.double();
     this.open = Math.floor(state.count++ / state.size) * state.width;
   }
 
   add(series: number, value: number): void {
     this.state.sums[this.open + series] += value;
-  }
-
-  /** Gives up the batches not yet begun, so that they are not saved. */
-  trim(): void {
-    const { state } = this;
-    state.sums = state.sums.subarray(0, Math.ceil(state.count / state.size) * state.width);
-  }
-
-  reset(): void {
-    Object.assign(this.state, { size: 1, count: 0 });
-    this.state.sums.fill(0);
-  }
-
-  private widen(): void {
-    const { state } = this;
-    const { buffer } = state.sums;
-    const length = this.capacity * state.width;
-    const sums = buffer.byteLength === 8 * length ? new Float64Array(buffer) : new Float64Array(length);
-    if (sums.buffer !== buffer) sums.set(state.sums);
-    state.sums = sums;
   }
 
   private double(): void {

@@ -4,20 +4,33 @@ import { tailQuantiles } from "./order-statistics.js";
 
 type Numbers = Float64Array | readonly number[];
 
+// A loop that has met many kinds of array runs ten times as slowly, so typed arrays have loops of their own.
+function sumOfDoubles(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+function productOfDoubles(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 export function sum(values: Numbers): number {
+  if (values instanceof Float64Array) return sumOfDoubles(values);
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
   return total;
 }
 
 export function sumOfSquares(values: Numbers): number {
-  let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i] * values[i];
-  return total;
+  return innerProduct(values, values);
 }
 
 /** For arrays outside the kernels' memory. */
 export function innerProduct(a: Numbers, b: Numbers): number {
+  if (a instanceof Float64Array && b instanceof Float64Array) return productOfDoubles(a, b);
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;

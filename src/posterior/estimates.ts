@@ -37,8 +37,9 @@ function bayesFactorOf({ mean: probability, mcse }: Estimated, prior: number): n
 export function showVariables(outline: Outline, { inclusions }: Estimates): Variable[] {
   return outline.variables.map((name, i) => {
     const [inclusion, prior] = [inclusions[i], outline.priorInclusion[i]];
+    const { mcse, ess, rhat } = precisionOf(inclusion);
     const bayesFactor = bayesFactorOf(inclusion, prior);
-    return { name, inclusion: { probability: inclusion.mean, prior, ...precisionOf(inclusion), bayesFactor } };
+    return { name, inclusion: { probability: inclusion.mean, prior, mcse, ess, rhat, bayesFactor } };
   });
 }
 
@@ -46,11 +47,12 @@ export function showVariables(outline: Outline, { inclusions }: Estimates): Vari
 const FEWEST_DRAWS = { moments: 10, interval: 40 };
 
 function summaryOfSorted(values: Float64Array): Summary {
-  const given = (value: number, fewest: number): number | null => (values.length < fewest ? null : figureOf(value));
+  if (values.length < FEWEST_DRAWS.moments) return { mean: null, sd: null, interval: [null, null] };
+  const hasInterval = values.length >= FEWEST_DRAWS.interval;
   return {
-    mean: given(mean(values), FEWEST_DRAWS.moments),
-    sd: given(Math.sqrt(variance(values)), FEWEST_DRAWS.moments),
-    interval: TAILS.map((tail) => given(quantileOfSorted(values, tail), FEWEST_DRAWS.interval)),
+    mean: figureOf(mean(values)),
+    sd: figureOf(Math.sqrt(variance(values))),
+    interval: TAILS.map((tail) => (hasInterval ? figureOf(quantileOfSorted(values, tail)) : null)),
   };
 }
 
@@ -78,16 +80,16 @@ export function showParameters(
   const whileIn = hasSpike ? valuesWhileIn(outline, draws) : undefined;
   return outline.parameters.map((name, i) => {
     const values = observed(FIRST_PARAMETER + i).sort();
-    const overall: Summary = {
-      mean: figureOf(parameters[i].mean),
-      sd: figureOf(parameters[i].sd),
-      interval: intervalOfSorted(values, draws.count).map(figureOf),
-    };
-    const parameter = { name, ...overall, ...precisionOf(parameters[i]) };
-    if (outline.variableOf[i] < 0) return parameter;
+    const mean = figureOf(parameters[i].mean);
+    const sd = figureOf(parameters[i].sd);
+    const interval = intervalOfSorted(values, draws.count).map(figureOf);
+    const { mcse, ess, rhat } = precisionOf(parameters[i]);
+    if (outline.variableOf[i] < 0) return { name, mean, sd, interval, mcse, ess, rhat };
     const included = whileIn?.[i] ?? values;
-    const ifIncluded = included.length === draws.count && draws.count > 0 ? overall : summaryOfSorted(included);
-    return { ...parameter, variable: outline.variables[outline.variableOf[i]], ifIncluded };
+    const isAlwaysIn = included.length === draws.count && draws.count > 0;
+    const ifIncluded = isAlwaysIn ? { mean, sd, interval } : summaryOfSorted(included);
+    const variable = outline.variables[outline.variableOf[i]];
+    return { name, mean, sd, interval, mcse, ess, rhat, variable, ifIncluded };
   });
 }
 

@@ -2,10 +2,10 @@
  * Pools the chains' tallies into means, Monte Carlo errors and split R-hat. The errors come from the autocorrelation of
  * batch means; for chains of 128 to 512 draws they equal `mcse_mean`, `ess_basic` and `rhat_basic` of R's posterior.
  */
-import { mixingOf } from "../math/autocorrelation.js";
-import { batchMeans, totalOf } from "../math/batches.js";
+import { type Mixing, mixingOf } from "../math/autocorrelation.js";
 import { clamp } from "../math/special.js";
 import { range, sum } from "../math/statistics.js";
+import { startsOf } from "./batch-sums.js";
 import type { StoredTally } from "./tally.js";
 
 /** What cannot be computed is NaN. */
@@ -17,8 +17,11 @@ export interface Estimated {
   rhat: number;
 }
 
-const UNMEASURED = { mcse: Number.NaN, ess: Number.NaN, rhat: Number.NaN };
+function unmeasured(mean: number, sd: number): Estimated {
+  return { mean, sd, mcse: Number.NaN, ess: Number.NaN, rhat: Number.NaN };
+}
 
+const CONSTANT: Mixing = { ess: Number.NaN, variance: 0, varianceOfMeans: 0 };
 const FEW_DRAWS = 10;
 
 export class Pool {
@@ -27,7 +30,10 @@ export class Pool {
   /** Chains of unequal length are compared over the batches that all of them have. */
   private readonly batchSize: number;
   private readonly batchCount: number;
+  /** Room for the batch means of each half of each chain. */
   private readonly halves: Float64Array[];
+  /** By chain, where each quantity's batch sums start. */
+  private readonly starts: Int32Array[];
 
   constructor(private readonly tallies: StoredTally[]) {
     const counts = tallies.map(({ batches }) => batches.count);
@@ -35,16 +41,21 @@ export class Pool {
     this.batchSize = Math.max(...tallies.map(({ batches }) => batches.size));
     this.batchCount = Math.floor(Math.min(...counts) / this.batchSize);
     this.halves = range(2 * tallies.length).map(() => new Float64Array(this.batchCount >> 1));
+    this.starts = tallies.map(({ batches }) => startsOf(batches));
   }
 
   /** The log-likelihood or a parameter. */
   continuous(quantity: number): Estimated {
     const { tallies, count } = this;
-    const seen = sum(tallies.map(({ counts }) => counts[quantity]));
-    if (seen === 0) return { mean: 0, sd: 0, ...UNMEASURED };
     // Gaps from one chain's mean are exactly zero for a constant, which a plain average would not be.
     const origin = tallies[0].means[quantity];
-    const gaps = sum(tallies.map(({ counts, means }) => counts[quantity] * (means[quantity] - origin)));
+    let seen = 0;
+    let gaps = 0;
+    for (const { counts, means } of tallies) {
+      seen += counts[quantity];
+      gaps += counts[quantity] * (means[quantity] - origin);
+    }
+    if (seen === 0) return unmeasured(0, 0);
     const mean = (origin + gaps / seen) * (seen / count);
     let total = (count - seen) * mean * mean;
     for (const { counts, means, squares } of tallies) {
@@ -58,24 +69,55 @@ export class Pool {
    * its estimate is too low, so there it is at least 2 / n, the half-width of Wilson's 95% interval for no success in n draws.
    */
   inclusion(quantity: number): Estimated {
-    const { tallies, count } = this;
-    const probability = clamp(sum(tallies.map(({ batches }) => totalOf(batches, quantity))) / count, 0, 1);
+    const { count } = this;
+    const probability = clamp(this.totalOf(quantity) / count, 0, 1);
     const estimated = this.estimate(quantity, probability, probability * (1 - probability));
     const least = (Math.min(probability, 1 - probability) * count < FEW_DRAWS ? 2 : 1) / count;
-    if (estimated.sd === 0) return { ...estimated, mcse: least };
-    return estimated.mcse < least ? { ...estimated, mcse: least, ess: (estimated.sd / least) ** 2 } : estimated;
+    if (estimated.mcse < least) estimated.ess = (estimated.sd / least) ** 2;
+    if (estimated.mcse < least || estimated.sd === 0) estimated.mcse = least;
+    return estimated;
+  }
+
+  private totalOf(quantity: number): number {
+    let total = 0;
+    for (let chain = 0; chain < this.tallies.length; chain++) {
+      const { values } = this.tallies[chain].batches;
+      const starts = this.starts[chain];
+      let ofChain = 0;
+      for (let entry = starts[quantity]; entry < starts[quantity + 1]; entry++) ofChain += values[entry];
+      total += ofChain;
+    }
+    return total;
+  }
+
+  /** The batch means of those halves of chains in which the quantity was ever other than zero. */
+  private halvesOf(quantity: number): Float64Array[] {
+    const { tallies, halves, batchSize, batchCount } = this;
+    const { length } = halves[0];
+    const filled: Float64Array[] = [];
+    for (let half = 0; half < halves.length; half++) {
+      const { width, size, places, values } = tallies[half >> 1].batches;
+      const starts = this.starts[half >> 1];
+      const means = halves[half];
+      const first = half % 2 === 0 ? 0 : batchCount - length;
+      const stride = (width * batchSize) / size;
+      for (let entry = starts[quantity]; entry < starts[quantity + 1]; entry++) {
+        const batch = Math.floor(places[entry] / stride) - first;
+        if (batch < 0 || batch >= length) continue;
+        if (filled[filled.length - 1] !== means) filled.push(means.fill(0));
+        means[batch] += values[entry] / batchSize;
+      }
+    }
+    return filled;
   }
 
   private estimate(quantity: number, mean: number, variance: number): Estimated {
-    const { tallies, halves, batchSize, batchCount } = this;
+    const { halves, batchSize } = this;
     const sd = Math.sqrt(variance);
     const { length } = halves[0];
-    if (!(variance > 0) || length < 3) return { mean, sd, ...UNMEASURED };
-    tallies.forEach(({ batches }, chain) => {
-      batchMeans(batches, quantity, batchSize, 0, halves[2 * chain]);
-      batchMeans(batches, quantity, batchSize, batchCount - length, halves[2 * chain + 1]);
-    });
-    const mixing = mixingOf(halves);
+    if (!(variance > 0) || length < 3) return unmeasured(mean, sd);
+    const filled = this.halvesOf(quantity);
+    const mixing = filled.length > 0 ? mixingOf(filled, halves.length) : CONSTANT;
     const perHalf = length * batchSize;
     const covered = halves.length * perHalf;
     // If the batch means are all equal, whatever varied did so once, in the iterations that no batch covers.

@@ -1,8 +1,8 @@
 /** One chain's running sums of every monitored quantity. Their size does not grow with the length of the run. */
-import { type Batches, BatchSums } from "../math/batches.js";
 import { clamp } from "../math/special.js";
 import { firstIndicator, type Observation, quantityCount } from "../models/observation.js";
 import type { Outline } from "../models/outline.js";
+import { type Batches, BatchSums } from "./batch-sums.js";
 
 /** Welford's moments of the values that a quantity was observed to have. At all other times it was zero. */
 interface Moments {
@@ -24,17 +24,11 @@ export function batchCapacity(outline: Outline): number {
 
 export class Tally {
   readonly state: Moments & { batches: BatchSums };
-  private readonly quantities: number;
 
   constructor(outline: Outline) {
-    this.quantities = quantityCount(outline);
     const byQuantity = (): Float64Array => new Float64Array(firstIndicator(outline));
-    const batches = new BatchSums(this.quantities, batchCapacity(outline));
+    const batches = new BatchSums(quantityCount(outline), batchCapacity(outline));
     this.state = { batches, counts: byQuantity(), means: byQuantity(), squares: byQuantity() };
-  }
-
-  restored(): boolean {
-    return this.state.batches.state.width === this.quantities;
   }
 
   get count(): number {

@@ -22,6 +22,11 @@ type Placeholder =
 
 const aligned = (offset: number): number => Math.ceil(offset / 8) * 8;
 
+/** What is encoded as an array that is zero but for these entries. */
+export function asSparseArray(parts: Sparse): unknown {
+  return { $: "sparse", parts };
+}
+
 /** With `dropsZeros`, arrays that are mostly zero take less room, but cannot be read in place. */
 export function encode(value: unknown, { dropsZeros = false }: { dropsZeros?: boolean } = {}): Uint8Array {
   const arrays: { at: number; bytes: Uint8Array }[] = [];
@@ -31,7 +36,7 @@ export function encode(value: unknown, { dropsZeros = false }: { dropsZeros?: bo
     if (typeof part === "number" && !Number.isFinite(part)) return { $: "number", text: String(part) };
     if (!ArrayBuffer.isView(part)) return part;
     const parts = dropsZeros && part instanceof Float64Array && sparseOf(part);
-    if (parts) return { $: "sparse", parts };
+    if (parts) return asSparseArray(parts);
     const kind = part instanceof Float64Array ? "f64" : part instanceof Int32Array ? "i32" : "u8";
     const at = size;
     arrays.push({ at, bytes: new Uint8Array(part.buffer, part.byteOffset, part.byteLength) });
@@ -49,8 +54,11 @@ export function encode(value: unknown, { dropsZeros = false }: { dropsZeros?: bo
   return new Uint8Array(out.buffer, out.byteOffset, out.length);
 }
 
-/** The value's arrays are views of `stored`, unless that is not aligned. */
-export function decode<T>(stored: Uint8Array): T {
+/**
+ * The value's arrays are views of `stored`, unless that is not aligned. If the array at the path `staysSparse` was stored
+ * without its zeros, it is given as a `Sparse`.
+ */
+export function decode<T>(stored: Uint8Array, staysSparse: readonly string[] = []): T {
   const bytes = stored.byteOffset % 8 === 0 ? stored : new Uint8Array(stored);
   const view = asBuffer(bytes);
   if (view.length < HEADER_START || view.toString("latin1", 0, 4) !== MARK) throw damaged();
@@ -77,14 +85,18 @@ export function decode<T>(stored: Uint8Array): T {
     if (start + placeholder.length * Kind.BYTES_PER_ELEMENT > view.length) throw damaged();
     return new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset + start, placeholder.length);
   };
-  return revive(JSON.parse(view.toString("utf8", HEADER_START, headerEnd))) as T;
+  const header = JSON.parse(view.toString("utf8", HEADER_START, headerEnd));
+  const holder = staysSparse.slice(0, -1).reduce((part, key) => part?.[key], header);
+  for (const key of staysSparse.slice(-1)) if (holder?.[key]?.$ === "sparse") holder[key] = holder[key].parts;
+  return revive(header) as T;
 }
 
-/** The memory that a record takes once it is decoded, with the zeros that were dropped. */
-export function decodedBytes(stored: Uint8Array): number {
+/** The memory that a record takes once it is decoded, with the zeros that `decode` puts back. */
+export function decodedBytes(stored: Uint8Array, staysSparse: readonly string[] = []): number {
   const view = asBuffer(stored);
   const header = view.toString("utf8", HEADER_START, HEADER_START + view.readUInt32LE(8));
-  const lengths = Array.from(header.matchAll(/"\$":"sparse","parts":\{"length":(\d+)/g), (match) => Number(match[1]));
+  const arrays = [...header.matchAll(/(?:"(\w+)":)?\{"\$":"sparse","parts":\{"length":(\d+)/g)];
+  const lengths = arrays.filter(([, key = ""]) => key !== staysSparse.at(-1)).map((match) => Number(match[2]));
   return lengths.reduce((bytes, length) => bytes + Float64Array.BYTES_PER_ELEMENT * length, stored.length);
 }
 

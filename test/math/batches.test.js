@@ -3,14 +3,13 @@ import { expect, test } from "vitest";
 import { BatchSums, batchMeans, totalOf } from "#src/math/batches.js";
 import { mean, range, sum } from "#src/math/statistics.js";
 
-test("batches hold the means of consecutive stretches, in bounded room, however often they double or are trimmed", () => {
-  const holds = (values, halfCapacity, trimEvery) => {
+test("batches hold the means of consecutive stretches, in bounded room, however often they double", () => {
+  const holds = (values, halfCapacity) => {
     const batches = new BatchSums(2, 2 * halfCapacity);
-    values.forEach((value, i) => {
+    for (const value of values) {
       batches.advance();
       batches.add(1, value);
-      if (i % trimEvery === 0) batches.trim();
-    });
+    }
     const { state } = batches;
     expect(state.sums.length).toBeLessThanOrEqual(4 * halfCapacity);
     expect([totalOf(state, 0), totalOf(state, 1)]).toEqual([0, sum(values)]);
@@ -23,5 +22,5 @@ test("batches hold the means of consecutive stretches, in bounded room, however 
     }
   };
   const small = fc.integer({ min: 1, max: 8 });
-  fc.assert(fc.property(fc.array(fc.nat(99), { size: "large" }), small, small, holds), { seed: 1 });
+  fc.assert(fc.property(fc.array(fc.nat(99), { size: "large" }), small, holds), { seed: 1 });
 });

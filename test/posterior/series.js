@@ -1,7 +1,8 @@
 // Chains with known properties, and their tallies. reference.R reads the named ones from here.
-import { BatchSums } from "#src/math/batches.js";
+
 import { Random } from "#src/math/random.js";
 import { mean, range, variance } from "#src/math/statistics.js";
+import { BatchSums } from "#src/posterior/batch-sums.js";
 
 /** A stationary AR(1) series with mean 0 and variance 1. */
 export function autoregression(length, correlation, random) {
@@ -18,6 +19,7 @@ export function tallyOf(values, capacity = 512) {
     batches.advance();
     batches.add(0, value);
   }
+  batches.trim();
   const squares = [(values.length - 1) * variance(values)];
   return { batches: batches.state, counts: [values.length], means: [mean(values)], squares };
 }

@@ -8,11 +8,10 @@ import { DrawStore } from "../../posterior/draw-store.js";
 import { Tally } from "../../posterior/tally.js";
 import type { Report, Sampler } from "../../samplers/sampler.js";
 import type { SamplerSpec } from "../../spec/sampler-spec.js";
-import { encode } from "../../storage/bytes.js";
 import { restore, type Saved, save } from "../../storage/state.js";
 import { samplerKindOf } from "../kinds/all-kinds.js";
 import type { Problem } from "../problem.js";
-import { readCheckpoint } from "./checkpoint.js";
+import { type Checkpoint, readCheckpoint, writeCheckpoint } from "./checkpoint.js";
 import type { ChainTask } from "./plan.js";
 
 /** The revision of a sampler that was stopped inside a step. If its chain goes on, it warms up again. */
@@ -119,7 +118,13 @@ export class Chain {
     state.withLatents?.trim();
     const hasOwnReport = state.age === state.steps || state.age > warmup;
     const report = hasOwnReport ? state.sampler.report() : this.earlierReport;
-    return encode({ sampler: task.sampler, revision, warmup, report, state: save(this) }, { dropsZeros: true });
+    return writeCheckpoint({
+      sampler: task.sampler,
+      revision,
+      warmup,
+      report,
+      state: save(this),
+    } as unknown as Checkpoint);
   }
 
   private get isWarmingAgain(): boolean {

@@ -1,11 +1,12 @@
 /** A chain's stored form. Its draws, running sums and random generator are users' data; its sampler's state is a cache. */
 import { z } from "zod";
-import { isWhole } from "../../math/batches.js";
+import { type Batches, byQuantity } from "../../posterior/batch-sums.js";
 import type { StoredDraws } from "../../posterior/draw-store.js";
 import type { StoredTally } from "../../posterior/tally.js";
 import type { Report } from "../../samplers/sampler.js";
 import type { SamplerName } from "../../spec/sampler-spec.js";
-import { damaged, decode, formatOf } from "../../storage/bytes.js";
+import { asSparseArray, damaged, decode, decodedBytes, encode, formatOf } from "../../storage/bytes.js";
+import { denseOf, entriesOf, isSparse } from "../../storage/sparse.js";
 import type { Saved } from "../../storage/state.js";
 
 /** A merge reads all of this but the sampler's own state. */
@@ -32,9 +33,33 @@ export interface Checkpoint {
 const count = z.int().min(0);
 const [doubles, integers] = [z.instanceof(Float64Array), z.instanceof(Int32Array)];
 
+/** The batch sums are stored as one array, with a place for every quantity in every batch that was begun. */
+const SUMS = ["state", "tally", "batches", "sums"];
+const placesIn = ({ width, size, count }: Pick<Batches, "width" | "size" | "count">): number =>
+  Math.ceil(count / size) * width;
+
+function liesWithin(places: Int32Array, length: number): boolean {
+  for (let entry = 0; entry < places.length; entry++) if (places[entry] < 0 || places[entry] >= length) return false;
+  return true;
+}
+
+const sparse = z
+  .strictObject({ length: count, places: integers, values: doubles })
+  .refine(({ length, places, values }) => places.length === values.length && liesWithin(places, length));
+
+const batches = z
+  .strictObject({ width: count, size: count.min(1), count, sums: z.union([doubles, sparse]) })
+  .refine((stored) => stored.sums.length >= placesIn(stored))
+  .transform(
+    ({ sums, ...shape }): Batches => ({
+      ...shape,
+      ...byQuantity(shape.width, sums instanceof Float64Array ? entriesOf(sums) : sums),
+    }),
+  );
+
 const tally = z
   .strictObject({
-    batches: z.strictObject({ width: count, size: count, count, sums: doubles }).refine(isWhole),
+    batches,
     counts: doubles,
     means: doubles,
     squares: doubles,
@@ -69,10 +94,25 @@ function fromFormat1({ state, ...rest }: Checkpoint): Checkpoint {
   return { ...rest, revision: 1, state: { ...state, age: state?.steps } };
 }
 
+export function writeCheckpoint(checkpoint: Checkpoint): Uint8Array {
+  const { state } = checkpoint;
+  const { places, values, ...shape } = state.tally.batches;
+  const entries = { length: placesIn(shape), places, values };
+  const sums = isSparse(entries.length, places.length) ? asSparseArray(entries) : denseOf(entries);
+  const tally = { ...state.tally, batches: { ...shape, sums } };
+  return encode({ ...checkpoint, state: { ...state, tally } }, { dropsZeros: true });
+}
+
 export function readCheckpoint(stored: Uint8Array): Checkpoint {
-  const decoded = decode<Checkpoint>(stored);
+  const decoded = decode<Checkpoint>(stored, SUMS);
   const checkpoint = formatOf(stored) === 1 ? fromFormat1(decoded) : decoded;
-  const { error } = checkpointSchema.safeParse(checkpoint);
+  const { data, error } = checkpointSchema.safeParse(checkpoint);
   if (error) throw damaged(`a checkpoint has the wrong shape at ${error.issues[0].path.join(".") || "its top"}`);
+  checkpoint.state.tally = data.state.tally;
   return checkpoint;
+}
+
+/** The memory that a checkpoint takes once it is read. */
+export function checkpointBytes(stored: Uint8Array): number {
+  return decodedBytes(stored, SUMS);
 }

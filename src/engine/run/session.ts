@@ -11,7 +11,6 @@ import { withFixOverFormula } from "../../spec/formula/lower.js";
 import type { Progress } from "../../spec/job.js";
 import { MEGABYTE } from "../../spec/limits.js";
 import type { Result } from "../../spec/result.js";
-import { decodedBytes } from "../../storage/bytes.js";
 import { kindOf } from "../kinds/all-kinds.js";
 import type { Problem } from "../problem.js";
 import { resultOf } from "../result/assemble-result.js";
@@ -19,6 +18,7 @@ import { type Fold, foldOf } from "../validation/folds.js";
 import { validationOf } from "../validation/held-out-scores.js";
 import { runBaseline } from "../validation/run-baseline.js";
 import { Chain } from "./chain.js";
+import { checkpointBytes } from "./checkpoint.js";
 import type { Clock } from "./clock.js";
 import { progressOf } from "./estimate-progress.js";
 import { foldsOf, isChain, type Plan, type Slice, type Task } from "./plan.js";
@@ -87,7 +87,7 @@ export class Session {
       chain.run(shouldPause, Math.max(limit, performance.now()) + GRACE_MILLISECONDS.step);
       const { iterations } = chain;
       const checkpoint = chain.checkpoint();
-      if (decodedBytes(checkpoint) < LARGEST_KEPT_CHAIN) built.lastChain = chain;
+      if (checkpointBytes(checkpoint) < LARGEST_KEPT_CHAIN) built.lastChain = chain;
       return { checkpoint, finished: iterations >= task.iterations, iterations };
     });
   }

@@ -1,11 +1,19 @@
 /** What is made from a job's checkpoints on request: the draws, the model file and the report. */
 import type { MessagePort } from "node:worker_threads";
-import { drawsCsv, drawsOf, exhibits, footprintOf, type Problem, writeModelFile } from "../../engine/engine.js";
+import {
+  checkpointBytes,
+  drawsCsv,
+  drawsOf,
+  exhibits,
+  footprintOf,
+  type Problem,
+  writeModelFile,
+} from "../../engine/engine.js";
 import { noteDropped } from "../../jobs/threads/garbage.js";
 import { sum } from "../../math/statistics.js";
 import type { Result } from "../../spec/result.js";
 import type { Spec } from "../../spec/spec.js";
-import { decode, decodedBytes } from "../../storage/bytes.js";
+import { decode } from "../../storage/bytes.js";
 import { feedDownload } from "../download.js";
 
 export interface Fitted {
@@ -20,7 +28,7 @@ export function problemOf({ problem, spec }: Pick<Fitted, "problem" | "spec">): 
 
 /** The draws are garbage once the present work has returned, and a thread would be slow to collect them. */
 export function noteUsedUp({ checkpoints }: Fitted): void {
-  noteDropped(sum(Object.values(checkpoints).map(decodedBytes)));
+  noteDropped(sum(Object.values(checkpoints).map(checkpointBytes)));
 }
 
 export function footprint(job: Pick<Fitted, "problem" | "spec">): number {

@@ -9,11 +9,10 @@ import type { Draws } from "../../posterior/draws.js";
 import type { Group, Variable } from "../../spec/result.js";
 import type { Correlations } from "./correlations.js";
 
-/** A variable, with one bit for each draw, which is set if the draw holds it. */
+/** A variable, with the numbers of the draws that hold it. */
 interface Candidate {
   variable: number;
-  bits: Int32Array;
-  count: number;
+  draws: number[];
 }
 
 const CREDIBLE = 0.95;
@@ -45,68 +44,57 @@ const MOST_CANDIDATES = 1000;
 /** Sets are grown from the likeliest variables down, until so many have come to nothing. */
 const MOST_FAILURES = 24;
 
-function overlap(a: Int32Array, b: Int32Array): number {
+function candidatesOf(outline: Outline, draws: Draws, variables: number[]): Candidate[] {
+  const first = firstIndicator(outline);
+  const candidates = variables.map((variable): Candidate => ({ variable, draws: [] }));
+  const placeOf = new Int32Array(outline.variables.length).fill(-1);
+  for (const [place, variable] of variables.entries()) placeOf[variable] = place;
+  draws.forEachEntry((draw, quantity) => {
+    if (quantity >= first && placeOf[quantity - first] >= 0) candidates[placeOf[quantity - first]].draws.push(draw);
+  });
+  return candidates.filter((each) => each.draws.length > 0);
+}
+
+function overlap(isCovered: Uint8Array, draws: number[]): number {
   let total = 0;
-  for (let i = 0; i < a.length; i++) {
-    let both = a[i] & b[i];
-    both -= (both >>> 1) & 0x55555555;
-    both = (both & 0x33333333) + ((both >>> 2) & 0x33333333);
-    total += Math.imul((both + (both >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-  }
+  for (let i = 0; i < draws.length; i++) total += isCovered[draws[i]];
   return total;
 }
 
-function candidatesOf(outline: Outline, draws: Draws, variables: number[]): Candidate[] {
-  const first = firstIndicator(outline);
-  const words = Math.ceil(draws.count / 32);
-  const [all, startOf] = [new Int32Array(words * variables.length), new Int32Array(outline.variables.length).fill(-1)];
-  for (const [place, variable] of variables.entries()) startOf[variable] = place * words;
-  draws.forEachEntry((draw, quantity) => {
-    if (quantity >= first && startOf[quantity - first] >= 0) all[startOf[quantity - first] + (draw >> 5)] |= 1 << draw;
-  });
-  return variables
-    .map((variable) => {
-      const bits = all.subarray(startOf[variable], startOf[variable] + words);
-      return { variable, bits, count: overlap(bits, bits) };
-    })
-    .filter(({ count }) => count > 0);
-}
-
 /** Each step adds the stand-in that is in the most draws without the set, beyond those that independence would give. */
-function grow(
-  [seed, ...pool]: Candidate[],
-  total: number,
-  rule: Rule,
-  correlation?: Correlations,
-): [Candidate[], number] {
-  const [members, covered] = [[seed], seed.bits.slice()];
-  const known = new Map<Candidate, number>();
-  const likenessOf = (other: Candidate): number => {
-    const likeness = known.get(other) ?? correlation?.(seed.variable, other.variable) ?? 0;
-    known.set(other, likeness);
-    return likeness;
-  };
-  let count = seed.count;
-  // The seed's own probability is short, even if its share of the stored draws is not.
-  while (members.length === 1 || count < CREDIBLE * total) {
-    let [best, most]: [Candidate | undefined, number] = [undefined, rule.trustsCopies ? -Infinity : 0];
-    for (const other of pool) {
-      if (other.count <= most) continue;
-      const beside = overlap(covered, other.bits);
-      const alone = other.count - beside;
+function grow(pool: Candidate[], total: number, rule: Rule, correlation?: Correlations): [Candidate[], number] {
+  const [members, isCovered]: [Candidate[], Uint8Array] = [[], new Uint8Array(total)];
+  // By place in the pool: the correlation with the first, once it is known.
+  const likeness = new Float64Array(pool.length).fill(Number.NaN);
+  let count = 0;
+  for (let best = 0; best >= 0; ) {
+    const { draws } = pool[best];
+    members.push(pool[best]);
+    count += draws.length - overlap(isCovered, draws);
+    for (const draw of draws) isCovered[draw] = 1;
+    // The first one's own probability is short, even if its share of the stored draws is not.
+    if (members.length > 1 && count >= CREDIBLE * total) break;
+    best = -1;
+    let most = rule.trustsCopies ? -Infinity : 0;
+    for (let place = 1; place < pool.length; place++) {
+      const other = pool[place];
+      const held = other.draws.length;
+      if (held <= most) continue;
+      const beside = overlap(isCovered, other.draws);
+      const alone = held - beside;
       const excess = alone - (beside / count) * (total - count);
       if (!(excess > most && alone > 0)) continue;
       const oddsRatio = (alone * (count - beside)) / ((total - count - alone) * beside);
-      const variance = (other.count * (total - other.count) * (total - count)) / (total * count);
+      const variance = (held * (total - held) * (total - count)) / (total * count);
       const isShown = oddsRatio > rule.oddsRatio && excess > LEAST_Z * Math.sqrt(variance);
-      const isPlain = isShown && oddsRatio > UNLIKE.oddsRatio && alone > UNLIKE.share * total;
-      const needed = isShown ? ALIKE : rule.trustsCopies ? NEAR_COPY : Infinity;
-      if (isPlain || (needed <= 1 && likenessOf(other) >= needed)) [best, most] = [other, excess];
+      if (!(isShown && oddsRatio > UNLIKE.oddsRatio && alone > UNLIKE.share * total)) {
+        if (!isShown && !rule.trustsCopies) continue;
+        if (Number.isNaN(likeness[place])) likeness[place] = correlation?.(pool[0].variable, other.variable) ?? 0;
+        if (likeness[place] < (isShown ? ALIKE : NEAR_COPY)) continue;
+      }
+      best = place;
+      most = excess;
     }
-    if (!best) break;
-    members.push(best);
-    for (let i = 0; i < covered.length; i++) covered[i] |= best.bits[i];
-    count = overlap(covered, covered);
   }
   return [members, count / total];
 }

@@ -108,11 +108,15 @@ function changesIn(
   tilted: Float64Array,
 ): Omit<Sensitivity, "scale"> {
   const first = firstIndicator(outline);
-  const shifts = findings.variables.map((_, v) => tilted[first + v] - plain[first + v]);
-  const variables = findings.variables.flatMap(({ name, inclusion }, v) => {
-    const probability = clamp(inclusion.probability + shifts[v], 0, 1);
-    const crosses = THRESHOLDS.some((bound) => probability >= bound !== inclusion.probability >= bound);
-    return crosses && Math.abs(shifts[v]) >= LEAST_SHIFT ? { name, probability } : [];
+  const variables: NonNullable<Sensitivity["variables"]> = [];
+  let largestShift = 0;
+  findings.variables.forEach(({ name, inclusion }, v) => {
+    const shift = tilted[first + v] - plain[first + v];
+    largestShift = Math.max(largestShift, Math.abs(shift));
+    if (Math.abs(shift) < LEAST_SHIFT) return;
+    const probability = clamp(inclusion.probability + shift, 0, 1);
+    if (THRESHOLDS.some((bound) => probability >= bound !== inclusion.probability >= bound))
+      variables.push({ name, probability });
   });
   const parameters = findings.parameters.flatMap(({ name, ifIncluded }, i) => {
     const v = outline.variableOf[i];
@@ -120,7 +124,7 @@ function changesIn(
     const move = tilted[FIRST_PARAMETER + i] / tilted[first + v] - plain[FIRST_PARAMETER + i] / plain[first + v];
     return Math.abs(move) > LEAST_MOVE * ifIncluded.sd ? { name, mean: ifIncluded.mean + move } : [];
   });
-  return { largestShift: shifts.reduce((most, shift) => Math.max(most, Math.abs(shift)), 0), variables, parameters };
+  return { largestShift, variables, parameters };
 }
 
 export function describeSensitivity(
