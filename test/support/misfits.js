@@ -53,6 +53,7 @@ const KINDS = {
 const ALL = Object.keys(KINDS);
 const COUNTS = ["poisson", "negative-binomial"];
 const WITH_NOISE = ["gaussian", "lognormal", "student-t", "gamma", "beta", "weibull"];
+const NOISE = repeat(25, (i) => `noise${i}`);
 const grouped = { exclude: [], randomIntercept: "site" };
 
 /** What each adds to η or does to a row, the keys that it is fitted with, and the kinds that can have it. */
@@ -63,7 +64,7 @@ export const FAULTS = {
   missed_interaction: { kinds: ALL, eta: ({ a, b }) => 0.8 * a * b },
   unmodelled_groups: { kinds: ALL, eta: ({ u }) => 0.9 * u },
   varying_slopes: { kinds: ALL, eta: ({ u, v, a }) => 0.6 * u + v * a, model: grouped },
-  serial_correlation: { kinds: ALL.filter((kind) => kind !== "cox"), eta: ({ drift }) => 1.5 * drift },
+  serial_correlation: { kinds: ALL, eta: ({ drift }) => 1.5 * drift },
   excess_zeros: { kinds: COUNTS, row: (row, r) => ({ y: r.uniform() < 0.25 ? 0 : row.y }) },
   overdispersion: { kinds: ["poisson", "trials"], eta: ({ own }) => 1.1 * own },
   uneven_spread: { kinds: WITH_NOISE, spread: ({ b }) => Math.exp(0.5 * Math.max(-2, Math.min(2, b))) },
@@ -75,9 +76,16 @@ export const FAULTS = {
     kinds: ALL,
     row: ({ y, a }, _, __, kind) => ({ copy: /logistic|probit|ordinal|multi/.test(kind) ? `is ${y}` : y - a }),
   },
+  poor_fit: {
+    kinds: ALL,
+    rows: 70,
+    eta: ({ signal }) => -signal,
+    row: (_, r) => Object.fromEntries(NOISE.map((name) => [name, r.normal()])),
+    model: { alwaysInclude: NOISE },
+  },
 };
 
-export function misfitTable(kind, fault, seed, rows = 300) {
+export function misfitTable(kind, fault, seed, rows = FAULTS[fault].rows ?? 300) {
   const [random, [respond, keys], { eta, spread, row: alter, model }] = [
     new Random(kind, fault, seed),
     KINDS[kind],
@@ -88,11 +96,13 @@ export function misfitTable(kind, fault, seed, rows = 300) {
   const records = repeat(rows, (i) => {
     const [a, b, c, own, site] = [...repeat(4, () => random.normal()), random.below(sites.length)];
     drift = 0.85 * drift + 0.53 * random.normal();
-    const [arm, hidden] = [random.below(3), { a, b, own, drift, ...sites[site] }];
+    const arm = random.below(3);
+    const signal = 0.6 * a - 0.4 * b + 0.3 * (arm - 1);
+    const hidden = { a, b, own, drift, signal, ...sites[site] };
     const seen = { a, b, c, arm: "xyz"[arm], site: `s${site}`, day: i + 1 };
     const row = {
       ...seen,
-      ...respond(random, 0.6 * a - 0.4 * b + 0.3 * (arm - 1) + (eta?.(hidden) ?? 0), spread?.(hidden) ?? 1),
+      ...respond(random, signal + (eta?.(hidden) ?? 0), spread?.(hidden) ?? 1),
     };
     return { ...row, ...alter?.(row, random, i, kind) };
   });

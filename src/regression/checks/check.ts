@@ -1,7 +1,6 @@
 /** A check tests one assumption of a fit against its data. */
 import type { Fix } from "../../spec/fix.js";
 import type { Picture } from "../../spec/result.js";
-import { anyHasGaps } from "../gaps/column-model.js";
 import type { Regression } from "../regression-outline.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
 import type { Subject } from "./quick-fit/subject.js";
@@ -28,13 +27,12 @@ export interface Check {
 /** With fewer observations to spare, a test has no power, and its silence would mean nothing. */
 const FEWEST_SPARE = 15;
 
-/** For a check that reads the residuals of the quick fit. That has means in the gaps, and would take them for misfit. */
+/** For a check that reads the residuals of the quick fit. */
 export function ofResiduals(
   run: (subject: Subject, fit: QuickFit, failed: string[]) => ReturnType<Check["run"]>,
 ): Check["run"] {
   return (subject: Subject, failed: string[]): ReturnType<Check["run"]> => {
-    const { fit, observations, model, chosen } = subject;
-    if (anyHasGaps(model.outline, chosen)) return "untested";
+    const { fit, observations } = subject;
     const isExact = failed.includes("leak") || failed.includes("near_perfect_fit");
     return fit && !isExact && observations - fit.freedom >= FEWEST_SPARE ? run(subject, fit, failed) : "untested";
   };

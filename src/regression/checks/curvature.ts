@@ -5,8 +5,9 @@ import { FEWEST_CURVE_VALUES } from "../terms/curve.js";
 import { adding, type Check, type Misfit, ofResiduals, percent, strongest } from "./check.js";
 import { binned, standardised } from "./pictures.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
+import { someInOrder } from "./quick-fit/sample.js";
 import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
-import type { Predictor, Subject } from "./quick-fit/subject.js";
+import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
 import { times } from "./quick-fit/working-model.js";
 
 /** A term is worth a warning if it explains these shares of the residual variation, and of what the model explains. */
@@ -19,18 +20,34 @@ export function matters(subject: Subject, { explained, tests }: { explained: num
   return explained > LEAST_SHARE.residual * subject.size && explained > LEAST_SHARE.explained * ofModel;
 }
 
+function knotsOf(sorted: Float64Array): number[] {
+  return [0.05, 0.35, 0.65, 0.95].map((share) => quantileOfSorted(sorted, share));
+}
+
+/** The column's different values, as far as it takes to know that a curve may be fitted to them. */
+function countValues(x: Float64Array): number {
+  const seen = new Set<number>();
+  for (let i = 0; i < x.length && seen.size < FEWEST_CURVE_VALUES; i++) seen.add(x[i]);
+  return seen.size;
+}
+
+function cube(value: number): number {
+  return value > 0 ? value * value * value : 0;
+}
+
 /** The two columns by which a natural cubic spline with four knots bends. With three values, only one is new. */
-export function bendsOf(x: Float64Array): { bends: Float64Array[]; distinct: number } {
-  const sorted = x.toSorted();
-  const distinct = sorted.filter((value, i) => value !== sorted[i - 1]);
-  const knotsOf = (values: Float64Array): number[] => [0.05, 0.35, 0.65, 0.95].map((p) => quantileOfSorted(values, p));
-  const usual = knotsOf(sorted);
-  const knots = new Set(usual).size === 4 ? usual : knotsOf(distinct);
-  const cube = (value: number): number => (value > 0 ? value * value * value : 0);
-  const d = (value: number, k: number): number =>
-    (cube(value - knots[k]) - cube(value - knots[3])) / (knots[3] - knots[k]);
-  const bends = distinct.length < 3 ? [] : [0, 1].map((k) => x.map((value) => d(value, k) - d(value, 2)));
-  return { bends, distinct: distinct.length };
+export function bendsOf(x: Float64Array): Float64Array[] {
+  if (countValues(x) < 3) return [];
+  const usual = knotsOf(someInOrder(x));
+  const [a, b, c, end] = new Set(usual).size === 4 ? usual : knotsOf(Float64Array.from(new Set(x)).sort());
+  const [first, second] = [new Float64Array(x.length), new Float64Array(x.length)];
+  for (let i = 0; i < x.length; i++) {
+    const beyond = cube(x[i] - end);
+    const last = (cube(x[i] - c) - beyond) / (end - c);
+    first[i] = (cube(x[i] - a) - beyond) / (end - a) - last;
+    second[i] = (cube(x[i] - b) - beyond) / (end - b) - last;
+  }
+  return [first, second];
 }
 
 /** What the column's logarithm gains in its place, if that is nearly all that a curve would. */
@@ -60,14 +77,15 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const { spec, model, format } = subject;
   const tried = subject.predictors
     .filter(({ isFactor, name }) => !isFactor && !model.outline.variables.includes(`curve(${name})`))
-    .map((predictor) => ({ predictor, ...bendsOf(predictor.columns[0]) }))
+    .map((predictor) => ({ predictor, bends: bendsOf(predictor.columns[0]) }))
     .filter(({ bends }) => bends.length > 0)
-    .map((each) => ({ ...each, ...subject.worst((tests) => tests.ofColumns(each.bends, each.predictor.columns)) }));
+    .map((each) => ({ ...each, ...subject.worst((tests) => tests.ofColumns(each.bends, leftOut(each.predictor))) }));
   if (tried.length === 0) return "untested";
   const bound = criticalDeviate(tried.length * subject.tests.length);
   const worst = strongest(tried.filter((each) => each.deviate > bound && matters(subject, each)));
   if (!worst) return "passed";
-  const { predictor, bends, distinct, tests, explained, deviate, gain } = worst;
+  const { predictor, bends, tests, explained, deviate, gain } = worst;
+  const distinct = countValues(predictor.columns[0]);
   const { name, values } = predictor;
   const seen: Pick<Misfit, "finding" | "picture"> = {
     finding:

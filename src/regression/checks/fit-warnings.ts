@@ -9,12 +9,19 @@ import { unpenalisedMode } from "../maximum-likelihood.js";
 import type { Mode } from "../mode.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 import type { RegressionModel } from "../regression-model.js";
+import type { Start } from "./quick-fit/quick-fit.js";
 
 const WIDEST_JUDGED = 300;
 /** On wide data the best model is one of very many, and its rarer variables are there by chance. */
 const LEAST_SHARE = 0.25;
 /** Under separation a coefficient's variance is this many times what rows of ordinary weight would leave. */
 const UNBOUNDED_INFLATION = 1e6;
+
+interface Remarks {
+  warnings: Warning[];
+  /** The fit that they were judged on, if one was needed and it is finite. The checks go on from it. */
+  mode?: Start;
+}
 
 /** The prior that, on the data's own scale, leaves the data no say. */
 function misplacedPrior(model: RegressionModel): string | undefined {
@@ -74,11 +81,11 @@ function unboundedIn(model: RegressionModel, columns: number[], { precision }: M
  * The fit has no random effects, and has means in any gaps. Separation holds all the same, but a test would blame the
  * family for what those explain.
  */
-function misfit(model: RegressionModel, result: Result): Warning[] {
+function ofFamily(model: RegressionModel, result: Result): Remarks {
   const { outline, outcomes, family, design, firstVariable, predictors, termOf } = model;
   const chosen = chosenIn(result);
   const columns = model.columnsOf([...range(firstVariable), ...chosen.map((variable) => firstVariable + variable)]);
-  if (columns.length > WIDEST_JUDGED || !family.warnings) return [];
+  if (columns.length > WIDEST_JUDGED || !family.warnings) return { warnings: [] };
   const stored = model.firstColumn[firstVariable + model.mains.length] / predictors;
   const tested = stored > WIDEST_JUDGED ? columns.filter((column) => column < stored) : range(stored);
   return withArena((arena) => {
@@ -101,10 +108,15 @@ function misfit(model: RegressionModel, result: Result): Warning[] {
         }),
       ),
     };
-    return family.warnings?.(fitted) ?? [];
+    const { eta, parameters, unbounded } = fitted;
+    return {
+      warnings: family.warnings?.(fitted) ?? [],
+      ...(unbounded.length === 0 && { mode: { eta: eta.slice(), parameters: parameters.slice() } }),
+    };
   });
 }
 
-export function warningsAboutFit(model: RegressionModel, result: Result): Warning[] {
-  return [...misfit(model, result), ...priorScale(model)];
+export function remarksOnFit(model: RegressionModel, result: Result): Remarks {
+  const { warnings, mode } = ofFamily(model, result);
+  return { warnings: [...warnings, ...priorScale(model)], mode };
 }

@@ -51,7 +51,7 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const takesStudent = fit.family.link === "identity" && !outcomes.variance;
   const gain = takesStudent ? fit.under({ family: "student-t" }).merit - fit.merit : undefined;
   if (gain !== undefined ? !(gain > LEAST_GAIN) : sizes[wild[0]] < bound / 0.8) return "passed";
-  const named = wild.slice(0, MOST_NAMED).map((row) => model.rowNumber(row));
+  const named = wild.slice(0, MOST_NAMED).map((row) => model.rowNumber(subject.sample.places[row]));
   const rows = `${wild.length > 1 ? "Rows" : "Row"} ${named.join(", ")}${wild.length > named.length ? ` and ${wild.length - named.length} more` : ""}`;
   return {
     finding:

@@ -4,11 +4,13 @@ import { innerProduct, quantileOfSorted, range, sumOfSquares } from "../../math/
 import { quote, quoteSome } from "../../spec/errors.js";
 import { adding, type Check, type Misfit, withoutPredictor } from "./check.js";
 import { picked } from "./quick-fit/sample.js";
-import { labelsOf, type Predictor, type Subject } from "./quick-fit/subject.js";
-import { addTo } from "./quick-fit/working-model.js";
+import { type Labels, labelsOf, type Predictor, type Subject } from "./quick-fit/subject.js";
+import { addTo, sumsByGroup } from "./quick-fit/working-model.js";
 
 const ROWS = { fewest: 15, most: 200 };
 const MOST_COLUMNS = 3;
+/** A fit takes up the columns of a leak, so those that it left out are searched only in a narrow table. */
+const MOST_IDLE = 12;
 /** The search may pass through this many. */
 const MOST_ENTERED = 8;
 /** The share of the variance that is left. Below `exact` it is rounding, and not a law of nature measured well. */
@@ -67,12 +69,13 @@ function searched(y: Float64Array, forms: Form[], scale: string): Leak | undefin
   return { names, how, isExact: left < LEFT.exact };
 }
 
-function ofNumbers({ outcomes, predictors, model, spec }: Subject): Leak | undefined {
+function ofNumbers({ outcomes, predictors, sample, spec }: Subject): Leak | undefined {
   const response = outcomes.y.map((y, row) => y * (outcomes.trials?.[row] ?? 1));
-  const beside = [spec.exposure, spec.offset, spec.trials].flatMap(
-    (name) => model.sampledColumns.get(name ?? "") ?? [],
-  );
-  const columns = [...predictors.filter(({ isFactor }) => !isFactor), ...beside];
+  const beside = [spec.exposure, spec.offset, spec.trials].flatMap((name) => sample.columns.get(name ?? "") ?? []);
+  const columns = [
+    ...predictors.filter(({ isFactor, isChosen }, i) => !isFactor && (isChosen || i < MOST_IDLE)),
+    ...beside,
+  ];
   const [plain, logged] = [false, true].map((isLogged) => {
     const usable = range(response.length).filter(
       (row) => Number.isFinite(response[row]) && (!isLogged || response[row] > 0),
@@ -81,9 +84,8 @@ function ofNumbers({ outcomes, predictors, model, spec }: Subject): Leak | undef
     const y = picked(response, rows).map(isLogged ? Math.log : Number);
     if (rows.length < ROWS.fewest || new Set(y).size < 5) return undefined;
     const forms = columns
-      .flatMap(({ name, values }) =>
-        [picked(values, rows), picked(values, rows).map(Math.log)].map((x) => ({ name, x })),
-      )
+      .map(({ name, values }) => ({ name, x: picked(values, rows) }))
+      .flatMap((form) => (form.x.every((value) => value > 0) ? [form, { ...form, x: form.x.map(Math.log) }] : form))
       .filter(({ x }) => x.every(Number.isFinite));
     const leak = searched(y, forms, isLogged ? "the logarithm of the response" : "the response");
     return leak?.names.some((name) => predictors.some((each) => each.name === name)) ? leak : undefined;
@@ -91,21 +93,28 @@ function ofNumbers({ outcomes, predictors, model, spec }: Subject): Leak | undef
   return plain?.isExact || !logged ? plain : logged;
 }
 
-/** Whether each level, or each of as many stretches of a number as there are classes, has one class. */
-function tellsClass({ values, isFactor }: Predictor, y: Float64Array, classes: number): boolean {
-  const seen = new Map<number, number>();
-  if (!y.every((own, row) => own === (seen.get(values[row]) ?? seen.set(values[row], own).get(values[row]))))
-    return false;
-  if (isFactor) return seen.size <= y.length / FEWEST_IN_CLASS;
-  const inOrder = [...seen].sort((a, b) => a[0] - b[0]);
-  return inOrder.filter(([, own], i) => own !== inOrder[i - 1]?.[1]).length === classes;
+/** Whether each level has one class, or the classes' ranges of a number do not overlap. */
+function tellsClass({ values, isFactor }: Predictor, { groupOf, groups }: Labels): boolean {
+  if (isFactor) {
+    const seen = new Map<number, number>();
+    const isKept = (own: number, row: number): boolean =>
+      own === (seen.get(values[row]) ?? seen.set(values[row], own).get(values[row]));
+    return groupOf.every(isKept) && seen.size <= values.length / FEWEST_IN_CLASS;
+  }
+  const ranges = range(groups).map(() => ({ least: Infinity, most: -Infinity }));
+  for (let row = 0; row < values.length; row++) {
+    const own = ranges[groupOf[row]];
+    own.least = Math.min(own.least, values[row]);
+    own.most = Math.max(own.most, values[row]);
+  }
+  return ranges.sort((a, b) => a.least - b.least).every(({ least }, k) => k === 0 || least > ranges[k - 1].most);
 }
 
 function ofClasses({ outcomes: { y }, predictors }: Subject): Leak | undefined {
-  const { groups } = labelsOf("", y);
-  const commonest = Math.max(...[...new Set(y)].map((own) => y.filter((each) => each === own).length));
+  const classes = labelsOf("", y);
+  const commonest = Math.max(...sumsByGroup(classes, new Float64Array(y.length).fill(1)));
   if (y.length - commonest < FEWEST_IN_CLASS) return undefined;
-  const column = predictors.find((each) => tellsClass(each, y, groups));
+  const column = predictors.find((each) => tellsClass(each, classes));
   return column && { names: [column.name], how: "the class of every row", isExact: false };
 }
 

@@ -5,7 +5,7 @@ import { adding, type Check, ofResiduals, percent, strongest } from "./check.js"
 import { bendsOf, matters } from "./curvature.js";
 import { binned, binsAlong, standardised } from "./pictures.js";
 import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
-import type { Predictor, Subject } from "./quick-fit/subject.js";
+import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
 import { times } from "./quick-fit/working-model.js";
 
 /** Of one pair, and of all that are tried. */
@@ -52,10 +52,10 @@ function run(subject: Subject): ReturnType<Check["run"]> {
   const bound = criticalDeviate(pairs.length * subject.tests.length);
   const failing = pairs.flatMap((pair) => {
     const products = pair[0].columns.flatMap((x) => pair[1].columns.map((z) => times(x, z)));
-    const parents = pair.flatMap(({ columns, isChosen }) => (isChosen ? [] : columns));
+    const parents = pair.flatMap(leftOut);
     if (subject.worst((tests) => tests.ofColumns(products, parents)).deviate < bound) return [];
     // Where the two go together, a bend in either looks like their product.
-    const bends = pair.flatMap(({ columns, isFactor }) => (isFactor ? [] : bendsOf(columns[0]).bends));
+    const bends = pair.flatMap(({ columns, isFactor }) => (isFactor ? [] : bendsOf(columns[0])));
     const test = subject.worst((tests) => tests.ofColumns(products, [...parents, ...bends]));
     return test.deviate > bound - 0.5 && matters(subject, test) ? { ...test, pair } : [];
   });

@@ -4,11 +4,12 @@ import { type Arena, withArena } from "../../math/kernels/arena.js";
 import { range } from "../../math/statistics.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { Format } from "../../spec/spec.js";
+import { anyHasGaps } from "../gaps/column-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import type { Check, Misfit } from "./check.js";
 import { curvature } from "./curvature.js";
 import { excessZeros } from "./excess-zeros.js";
-import { chosenIn, warningsAboutFit } from "./fit-warnings.js";
+import { chosenIn, remarksOnFit } from "./fit-warnings.js";
 import { heavyTails } from "./heavy-tails.js";
 import { leak } from "./leak.js";
 import { missedInteraction } from "./missed-interaction.js";
@@ -61,14 +62,14 @@ function warningOf({ code, finding, remedy, fix, picture }: CodedMisfit): Warnin
 }
 
 export function checkFit(model: CheckableModel, result: Result): Pick<Result, "checks" | "warnings"> {
-  const remarks = warningsAboutFit(model, result);
+  const { warnings: remarks, mode } = remarksOnFit(model, result);
   if (result.diagnostics.iterations === 0) return { checks: [], warnings: remarks };
   const probability = (variable: number): number => result.variables[variable].inclusion.probability;
   const chosen = chosenIn(result).sort((a, b) => probability(b) - probability(a));
   // A misplaced prior is the whole reason for the poor scores that it gives.
   const scores = remarks.some(({ code }) => code === "prior_scale") ? undefined : result.fit;
   const { checks, misfits } = withArena((arena) =>
-    examine(new Subject(model, chosen, result.spec?.format ?? {}, arena, scores)),
+    examine(new Subject(model, chosen, result.spec?.format ?? {}, arena, scores, mode)),
   );
   return { checks, warnings: [...remarks, ...misfits.map(warningOf)] };
 }
@@ -87,13 +88,15 @@ function likeliestIn(model: CheckableModel, format: Format, arena: Arena): numbe
     .sort((a, b) => b.merit - a.merit);
   const widthOf = (variable: number): number => (empty.isWide(variable) ? 1 : variables[variable].width);
   let room = Math.min(SCREENING.columns, Math.max(empty.observations / SCREENING.rowsEach, 3));
-  const kept = ranked.filter(({ variable }) => {
-    if (widthOf(variable) > room) return false;
+  const kept: number[] = [];
+  for (const { variable } of ranked) {
+    if (widthOf(variable) > room || (anyHasGaps(model.outline, [variable]) && !model.sampleFor([...kept, variable])))
+      continue;
     room -= widthOf(variable);
-    return true;
-  });
+    kept.push(variable);
+  }
   // The table's own columns are tested first, and so come first.
-  return kept.map(({ variable }) => variable).sort((a, b) => Number(a >= mains.length) - Number(b >= mains.length));
+  return kept.sort((a, b) => Number(a >= mains.length) - Number(b >= mains.length));
 }
 
 /** What the checks would say of a model that has not been run. The work does not grow with the rows. */

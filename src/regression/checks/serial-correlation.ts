@@ -35,11 +35,11 @@ function isArranged(y: Float64Array): boolean {
 }
 
 /** The columns that are dates or are named as times, where no two rows of a series tie; and the file's own order. */
-function seriesOf({ model, spec, groupings, outcomes }: Subject, trustsFile: boolean): Series[] {
+function seriesOf({ sample, spec, groupings, outcomes }: Subject, trustsFile: boolean): Series[] {
   const roles = new Set(ROLE_KEYS.map((key) => spec[key]));
   const rows = range(outcomes.y.length);
   const units = [undefined, ...groupings.toSorted((a, b) => a.groups - b.groups)];
-  const clocks = [...model.sampledColumns.values()]
+  const clocks = [...sample.columns.values()]
     .filter(
       ({ name, type }) =>
         !roles.has(name) && (type === "date" || (type === "number" && (name === "t" || namesTime(name)))),
@@ -75,28 +75,29 @@ function autocorrelation(
   return { value: products / squares, pairs };
 }
 
-function run(subject: Subject, fit: QuickFit, failed: string[]): ReturnType<Check["run"]> {
-  if (subject.spec.weights !== undefined || fit.family.intercept === "none") return "untested";
-  const [tests] = subject.tests;
-  const residuals = standardised(tests, tests.scores);
+function run(subject: Subject, _: QuickFit, failed: string[]): ReturnType<Check["run"]> {
+  if ((subject.spec.weights ?? subject.spec.entry) !== undefined) return "untested";
   const trustsFile = !failed.some((code) =>
     ["unmodelled_groups", "varying_slopes", "curvature", "missed_interaction"].includes(code),
   );
   const all = seriesOf(subject, trustsFile)
-    .map((series) => ({ series, ...autocorrelation(residuals, series, 1) }))
+    .flatMap((series) =>
+      subject.tests.map((tests) => ({ series, tests, residuals: standardised(tests, tests.scores) })),
+    )
+    .map((each) => ({ ...each, ...autocorrelation(each.residuals, each.series, 1) }))
     .filter(({ pairs }) => pairs >= FEWEST_PAIRS);
   if (all.length === 0) return "untested";
-  const tried = all.map(({ series, value, pairs }) => {
+  const tried = all.map(({ series, tests, residuals, value, pairs }) => {
     // Fitting only lowers it, and by little unless there are groups.
     const replicates = series.unit || value > LEAST_CORRELATION / 2 ? tests.replicates.slice(0, 8) : [];
     const excess =
       value - (mean(replicates.map((each) => autocorrelation(standardised(tests, each), series, 1).value)) || 0);
-    return { series, excess, deviate: excess * Math.sqrt(pairs) };
+    return { series, residuals, excess, deviate: excess * Math.sqrt(pairs) };
   });
   const bound = criticalDeviate(3 * tried.length);
   const worst = strongest(tried.filter(({ deviate, excess }) => deviate > bound && excess > LEAST_CORRELATION));
   if (!worst) return "passed";
-  const { series, excess, deviate } = worst;
+  const { series, residuals, excess, deviate } = worst;
   const along = series.name === undefined ? "in the file's order" : `in order of ${quote(series.name)}`;
   const points = range(LAGS).flatMap((i) => {
     const { value, pairs } = autocorrelation(residuals, series, i + 1);

@@ -4,8 +4,10 @@ import { quote } from "../../spec/errors.js";
 import { adding, type Check, type Misfit, ofResiduals, strongest } from "./check.js";
 import { binned } from "./pictures.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
+import { someInOrder } from "./quick-fit/sample.js";
 import { chanceOf, criticalDeviate, deviateOf } from "./quick-fit/score-tests.js";
-import type { Predictor, Subject } from "./quick-fit/subject.js";
+import { labelsOf, type Predictor, type Subject } from "./quick-fit/subject.js";
+import { type Effects, sumsByGroup } from "./quick-fit/working-model.js";
 
 /** Of the largest sd to the smallest. A family that does away with the difference is worth having for less. */
 const LEAST_RATIO = { dispersion: 1.7, family: 1.3 };
@@ -13,22 +15,20 @@ const LEAST_RATIO = { dispersion: 1.7, family: 1.3 };
 const LEAST_GAIN = { total: 6, each: 0.03 };
 const FEWEST_IN_PART = 8;
 
-/** By row: its level, or the third in which its number lies. */
-function partsOf(values: Float64Array, isFactor: boolean): Float64Array {
-  if (isFactor) return values;
-  const sorted = values.toSorted();
+function thirdsOf(values: Float64Array): Effects {
+  const sorted = someInOrder(values);
   const [low, high] = [1 / 3, 2 / 3].map((share) => quantileOfSorted(sorted, share));
-  return values.map((value) => Number(value > low) + Number(value >= high));
+  const groupOf = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++) groupOf[i] = (values[i] > low ? 1 : 0) + (values[i] >= high ? 1 : 0);
+  return { groupOf, groups: 3 };
 }
 
-function levene(sizes: Float64Array, parts: Float64Array): { deviate: number; ratio: number; gain: number } {
-  const tallies = new Map<number, { count: number; total: number }>();
-  for (let i = 0; i < parts.length; i++) {
-    const tally = tallies.get(parts[i]) ?? { count: 0, total: 0 };
-    if (tally.count++ === 0) tallies.set(parts[i], tally);
-    tally.total += sizes[i];
-  }
-  const kept = [...tallies.values()].filter(({ count }) => count >= FEWEST_IN_PART);
+function levene(sizes: Float64Array, parts: Effects): { deviate: number; ratio: number; gain: number } {
+  const [counts, totals] = [new Float64Array(parts.groups), sumsByGroup(parts, sizes)];
+  for (let i = 0; i < sizes.length; i++) counts[parts.groupOf[i]]++;
+  const kept = Array.from(counts, (count, k) => ({ count, total: totals[k] })).filter(
+    ({ count }) => count >= FEWEST_IN_PART,
+  );
   if (kept.length < 2) return { deviate: 0, ratio: 1, gain: 0 };
   const [means, centre] = [kept.map(({ count, total }) => total / count), mean(sizes)];
   const statistic = sum(kept.map(({ count }, k) => count * (means[k] - centre) ** 2)) / variance(sizes);
@@ -61,10 +61,7 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const [{ eta }] = fit.predictors;
   const test = (predictor?: Predictor) => ({
     predictor,
-    ...levene(
-      sizes,
-      partsOf(predictor?.isFactor ? predictor.values : (predictor?.columns[0] ?? eta), !!predictor?.isFactor),
-    ),
+    ...levene(sizes, predictor?.isFactor ? labelsOf("", predictor.values) : thirdsOf(predictor?.columns[0] ?? eta)),
   });
   const tried = [test(), ...open.map(test)];
   const failing = tried.filter(

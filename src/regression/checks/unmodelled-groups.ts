@@ -26,8 +26,7 @@ interface Candidate extends Labels {
 
 /** A measurement's values may differ in more than a trend, as years of schooling do, and only its name can tell. */
 function mayLabel({ name, type, values }: SampledColumn): boolean {
-  if (values.some(Number.isNaN)) return false;
-  return type === "text" || (values.every(Number.isInteger) && (type === "date" || !namesMeasure(name)));
+  return values.every(Number.isInteger) && (type !== "number" || !namesMeasure(name));
 }
 
 function recurs({ groups, groupOf }: Labels): boolean {
@@ -41,12 +40,12 @@ function crossed(a: Labels, b: Labels): Labels {
   );
 }
 
-function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[][] {
+function candidatesOf({ model, sample, spec, groupings, outcomes }: Subject): Candidate[][] {
   const roles = new Set([...ROLE_KEYS.map((key) => spec[key]), spec.censoring?.until]);
   const factors = new Set(model.outline.encoding.terms.filter(({ levels }) => levels).map(({ name }) => name));
   const [grouped, response] = [new Set(groupings.map(({ name }) => name)), labelsOf("", outcomes.y)];
   const columns: Candidate[] = [];
-  for (const column of model.sampledColumns.values()) {
+  for (const column of sample.columns.values()) {
     if (columns.length >= MOST_TRIED.alone) break;
     const { name, values, type } = column;
     if (roles.has(name) || !(mayLabel(column) || grouped.has(name) || factors.has(name))) continue;
@@ -77,7 +76,7 @@ function candidatesOf({ model, spec, groupings, outcomes }: Subject): Candidate[
 function trendOf(numbers: Float64Array): Float64Array[] {
   const [centre, sd] = [mean(numbers), Math.sqrt(variance(numbers))];
   const z = numbers.map((value) => (value - centre) / sd);
-  return [z, ...bendsOf(z).bends];
+  return [z, ...bendsOf(z)];
 }
 
 /** A part of a grouping is a predictor only if the spec names it. A factor stays one, and a slope along labels does not. */

@@ -6,7 +6,7 @@ import { MOST_SLOPES } from "../../spec/model.js";
 import { adding, type Check, ofResiduals, strongest } from "./check.js";
 import { byGroup } from "./pictures.js";
 import { chanceOf, criticalDeviate } from "./quick-fit/score-tests.js";
-import type { Labels, Subject } from "./quick-fit/subject.js";
+import { type Labels, leftOut, type Subject } from "./quick-fit/subject.js";
 import { sumsByGroup } from "./quick-fit/working-model.js";
 
 const MOST_TRIED = 20;
@@ -37,7 +37,7 @@ function run(subject: Subject): ReturnType<Check["run"]> {
     .slice(0, MOST_TRIED)
     .flatMap(({ predictor, labels }) => {
       const effects = { ...labels, z: within(predictor.columns[0], labels) };
-      const given = predictor.isChosen ? [] : predictor.columns;
+      const given = leftOut(predictor);
       return effects.z ? { predictor, effects, ...subject.worst((tests) => tests.ofEffects(effects, given)) } : [];
     });
   if (tried.length === 0) return "untested";

@@ -2,7 +2,7 @@
 import { valuesOn } from "../../data/field.js";
 import { columnFinder } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
-import { mean, range, sum, weightedMean } from "../../math/statistics.js";
+import { range, sum, sumOfSquares, weightedMean } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { checkNumbers, type Outcomes } from "../design/outcomes.js";
@@ -52,32 +52,42 @@ function learn({ response }: Setting, outcomes: Outcomes): Partial<Response> {
  * The score test for adding x g(t) beside x, with g the share of the events that have passed (Grambsch and Therneau
  * 1994). Each time adds its Schoenfeld residual to the score, and d times the variance of x at risk to the information.
  */
-function driftStatistic({ outcomes, weights: risks }: Fitted, sets: RiskSets, x: Float64Array): number {
-  const [totals, firsts, seconds, seen] = range(4).map(() => sets.bySlot());
-  for (const [power, out] of [totals, firsts, seconds].entries())
-    sets.sumAtRisk(
-      out,
-      x.map((value, row) => risks[row] * value ** power),
-    );
-  sets.reach.forEach((j, row) => {
-    seen[j] += outcomes.events[row] * outcomes.frequencies[row] * x[row];
-  });
-  const [scores, informations, all] = [[0, 0], [0, 0, 0], sum(sets.deaths)];
-  let passed = 0;
-  const slots = range(sets.times.length).filter((j) => sets.deaths[j] > 0);
+function driftStatistic({ outcomes, weights: risks }: Fitted, sets: RiskSets): (x: Float64Array) => number {
+  const [totals, firsts, seconds, passed] = range(4).map(() => sets.bySlot());
+  const [weighted, { deaths, reach }, all] = [sets.byRow(), sets, sum(sets.deaths)];
+  weighted.set(risks.subarray(0, weighted.length));
+  sets.sumAtRisk(totals, weighted);
+  const slots = range(deaths.length).filter((j) => deaths[j] > 0);
+  let before = 0;
   for (const j of slots.sort((a, b) => sets.times[a] - sets.times[b])) {
-    const d = sets.deaths[j];
-    const g = (passed + d / 2) / all;
-    const centre = firsts[j] / totals[j];
-    const variance = seconds[j] / totals[j] - centre * centre;
-    for (const power of [0, 1]) scores[power] += g ** power * (seen[j] - d * centre);
-    for (const power of [0, 1, 2]) informations[power] += g ** power * d * variance;
-    passed += d;
+    passed[j] = (before + deaths[j] / 2) / all;
+    before += deaths[j];
   }
-  // All that a column which is constant within the strata leaves is rounding.
-  if (informations[0] < 1e-9 * all * mean(x.map((value) => value * value))) return 0;
-  const along = informations[1] / informations[0];
-  return (scores[1] - along * scores[0]) ** 2 / (informations[2] - along * informations[1]);
+  return (x: Float64Array): number => {
+    let [score, drift, information, shared, ofDrift] = [0, 0, 0, 0, 0];
+    for (let row = 0; row < x.length; row++) {
+      const seen = outcomes.events[row] * outcomes.frequencies[row] * x[row];
+      score += seen;
+      drift += passed[reach[row]] * seen;
+      weighted[row] = risks[row] * x[row];
+    }
+    sets.sumAtRisk(firsts, weighted);
+    for (let row = 0; row < x.length; row++) weighted[row] *= x[row];
+    sets.sumAtRisk(seconds, weighted);
+    for (const j of slots) {
+      const centre = firsts[j] / totals[j];
+      const own = deaths[j] * (seconds[j] / totals[j] - centre * centre);
+      score -= deaths[j] * centre;
+      drift -= passed[j] * deaths[j] * centre;
+      information += own;
+      shared += passed[j] * own;
+      ofDrift += passed[j] * passed[j] * own;
+    }
+    // All that a column which is constant within the strata leaves is rounding.
+    if (information < (1e-9 * all * sumOfSquares(x)) / x.length) return 0;
+    const along = shared / information;
+    return (drift - along * score) ** 2 / (ofDrift - along * shared);
+  };
 }
 
 function warnings(fitted: Fitted): Warning[] {
@@ -88,7 +98,7 @@ function warnings(fitted: Fitted): Warning[] {
   );
   const sets = new RiskSets(fitted.outcomes);
   if (unbounded.length > 0 || new Set(sets.times.filter((_, j) => sets.deaths[j] > 0)).size < 3) return unbounded;
-  const names = offenders(fitted, 1, (values) => driftStatistic(fitted, sets, values));
+  const names = offenders(fitted, 1, driftStatistic(fitted, sets));
   if (names.length === 0) return [];
   const message =
     `The hazards are plainly not proportional for ${quoteSome(names)}: the effect changes with time, and one hazard ` +

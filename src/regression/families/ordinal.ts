@@ -10,7 +10,7 @@ import { levelsByCode } from "../../data/table.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { type Derivatives, rowKernel } from "../../math/kernels/row-kernels.js";
 import { inverseLogit, logit } from "../../math/special.js";
-import { range, sum, weightedMean, weightedSum } from "../../math/statistics.js";
+import { range, sum, weightedMean } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import type { Outcome, Outcomes } from "../design/outcomes.js";
@@ -91,6 +91,17 @@ function cutScores({ outcomes, eta }: Fitted, cuts: number[]): Record<"score" | 
   }));
 }
 
+/** Σ w, Σ w x and Σ w x². */
+function momentsOf(weights: Float64Array, x: Float64Array): number[] {
+  let [total, first, second] = [0, 0, 0];
+  for (let i = 0; i < weights.length; i++) {
+    total += weights[i];
+    first += weights[i] * x[i];
+    second += weights[i] * x[i] * x[i];
+  }
+  return [total, first, second];
+}
+
 /**
  * The score statistic for letting a column x have a slope of its own at each cut. With gₖ the logistic density at cut k
  * and Pₖ the class below it, a row's information on the cuts has gₖ² (1/Pₖ + 1/Pₖ₊₁) on its diagonal, and
@@ -99,9 +110,8 @@ function cutScores({ outcomes, eta }: Fitted, cuts: number[]): Record<"score" | 
 function scoreStatistic(byCut: ReturnType<typeof cutScores>, x: Float64Array): number {
   const size = byCut.length;
   const [score, information] = [Matrix.zeros(2 * size, 1), Matrix.zeros(2 * size, 2 * size)];
-  const squares = x.map((value) => value * value);
   const put = (j: number, k: number, byRow: Float64Array): void => {
-    const moments = [sum(byRow), weightedSum(byRow, x), weightedSum(byRow, squares)];
+    const moments = momentsOf(byRow, x);
     for (const [a, b] of [
       [0, 0],
       [0, 1],
@@ -112,7 +122,7 @@ function scoreStatistic(byCut: ReturnType<typeof cutScores>, x: Float64Array): n
     }
   };
   byCut.forEach(({ score: byRow, own, shared }, k) => {
-    score.set(size + k, 0, weightedSum(byRow, x));
+    score.set(size + k, 0, momentsOf(byRow, x)[1]);
     put(k, k, own);
     if (k + 1 < size) put(k, k + 1, shared);
   });

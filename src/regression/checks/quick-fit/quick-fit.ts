@@ -21,8 +21,6 @@ const MOST_HALVINGS = 12;
 const LEAST_WEIGHT = 1e-100;
 /** In log-likelihood. */
 const TOLERANCE = 0.05;
-/** Until the weights have moved by this share, Newton's method keeps the equations that it has solved. */
-const STALE = 0.1;
 const NUDGE = 0.01;
 /** A prior sd of 5 on a link's scale, which keeps a fit finite under separation. */
 const RIDGE = 0.04;
@@ -44,6 +42,13 @@ export interface Linearised {
   freedom: number;
 }
 
+/** A fit of the same family to the same rows. Its `eta` is laid out as the likelihood reads it. */
+export interface Start {
+  eta: Float64Array;
+  parameters: Float64Array;
+  variances?: number[][];
+}
+
 export class QuickFit {
   readonly family: Family;
   readonly likelihood: Likelihood;
@@ -52,17 +57,16 @@ export class QuickFit {
   readonly rows: number;
   /** Of the data as they were given. */
   readonly logLikelihood: number;
-  private readonly eta: Float64Array;
+  readonly eta: Float64Array;
+  readonly variances: number[][] = [];
   private readonly derivatives: Derivatives;
-  private readonly variances: number[][] = [];
 
   constructor(
     readonly setting: Setting,
     readonly outcomes: Outcomes,
     readonly terms: Terms[],
     private readonly arena: Arena,
-    /** A fit of the same family to start from. */
-    near?: QuickFit,
+    near?: Start,
   ) {
     this.family = familyOf(setting.spec);
     this.likelihood = this.family.likelihood(setting, outcomes, arena);
@@ -80,7 +84,7 @@ export class QuickFit {
       gain = sum(range(terms.length).map((p) => this.improve(p)));
       gain += sum(range(this.parameters.length).map((i) => this.improveParameter(i)));
     }
-    for (const p of terms.keys()) this.linearise(p, true);
+    for (const p of terms.keys()) this.linearise(p);
     this.logLikelihood = this.likelihood.evaluate(this.eta, this.parameters) + logConstant;
   }
 
@@ -121,12 +125,12 @@ export class QuickFit {
   }
 
   /** A start must lie in the new columns' span. If that takes it far, the neutral one stays. */
-  private startNear(near: QuickFit): void {
+  private startNear(near: Start): void {
     const { likelihood, eta, parameters } = this;
     const neutral = eta.slice();
     eta.set(near.eta);
     parameters.set(near.parameters);
-    this.variances.push(...near.variances.map((each) => [...each]));
+    this.variances.push(...(near.variances ?? []).map((each) => [...each]));
     const steps = range(this.terms.length).map((p) => this.linearise(p).step);
     for (const [p, step] of steps.entries()) addTo(this.part(eta, p), step, 1);
     const reached = likelihood.evaluate(eta, parameters);
@@ -141,20 +145,20 @@ export class QuickFit {
   }
 
   /** Returns the log-likelihood, and the step of Newton's method in one predictor. */
-  private linearise(p: number, isFinal: boolean = false): { logLikelihood: number; step: Float64Array } {
+  private linearise(p: number): { logLikelihood: number; step: Float64Array } {
     const { likelihood, derivatives, parameters, family } = this;
     const { columns, effects } = this.terms[p];
     const logLikelihood = likelihood.evaluate(this.eta, parameters, derivatives);
     const scores = this.part(derivatives.residuals, p).slice();
     if (likelihood.structure === "coupled")
       likelihood.byRow?.(this.eta, parameters, 1, new Random("weights"))(this.eta, derivatives);
-    const weights = this.part(derivatives.weights, p).map((weight) => Math.max(weight || 0, LEAST_WEIGHT));
+    const weights = this.part(derivatives.weights, p).slice();
+    for (let i = 0; i < weights.length; i++) if (!(weights[i] > LEAST_WEIGHT)) weights[i] = LEAST_WEIGHT;
     this.variances[p] ??= effects.map(() => (family.hasNoise ? 1 / mean(weights) : 0.5));
     const ridge = (information: number, meanSquare: number): number =>
       family.hasNoise && p === 0 ? 0 : Math.min(RIDGE * meanSquare, 1e-3 + information * 1e-3);
-    const last = isFinal || effects.length > 0 ? undefined : this.predictors[p]?.working;
-    const isFresh = last && sum(weights.map((weight, i) => Math.abs(weight - last.weights[i]))) < STALE * sum(weights);
-    const working = isFresh ? last : new WorkingModel(weights, columns, effects, [...this.variances[p]], ridge);
+    const working = this.predictors[p]?.working ?? new WorkingModel(this.rows, columns, effects, this.arena);
+    working.solve(weights, this.variances[p], ridge);
     const eta = addTo(this.part(this.eta, p).slice(), this.part(likelihood.offset, p), -1);
     const step = addTo(working.fitted(addTo(times(working.weights, eta), scores, 1)), eta, -1);
     addTo(scores, times(working.weights, step), -1);

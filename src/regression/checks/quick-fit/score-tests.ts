@@ -1,13 +1,16 @@
 /** Rao's score tests of what a fit leaves out. They hold with random effects, and where the family's variance is wrong. */
 import { normalCumulative, normalQuantile } from "../../../math/cumulative.js";
+import { addScaled, dot } from "../../../math/kernels/vector-ops.js";
 import { Random } from "../../../math/random.js";
-import { range, sum, sumOfSquares } from "../../../math/statistics.js";
+import { innerProduct, range, sum, sumOfSquares } from "../../../math/statistics.js";
 import type { Linearised } from "./quick-fit.js";
-import { addEffects, addTo, dot, type Effects, sumsByGroup, times } from "./working-model.js";
+import { addEffects, addTo, type Effects, sumsByGroup, times } from "./working-model.js";
 
 /** The chance of a false alarm from one check, over all that it tries. */
 const LEVEL = 0.003;
 const REPLICATES = 24;
+/** No check has so low a bound, so a test need not be refined below it. */
+const IDLE_DEVIATE = 1;
 
 /** The normal deviate that the best of so many tries must pass. */
 export function criticalDeviate(tries: number): number {
@@ -32,8 +35,10 @@ export interface Test {
   gain: number;
 }
 
-/** A column less what the model fits of it, and that times W. */
+/** A column less what the model fits of it, and that times W. It holds until the next test. */
 interface Direction {
+  /** Among the columns that were given. */
+  place: number;
   rest: Float64Array;
   weighted: Float64Array;
   information: number;
@@ -48,6 +53,7 @@ export class ScoreTests {
   /** What each score's sd is taken to be. */
   private readonly sds: Float64Array;
   private drawn?: Float64Array[];
+  private readonly vectors: Float64Array[] = [];
 
   /** `copies` are how many independent observations each row stands for. */
   constructor(
@@ -88,24 +94,21 @@ export class ScoreTests {
    */
   ofColumns(columns: Float64Array[], given: Float64Array[] = []): Test & { explained: number } {
     const all = this.directionsOf([...given, ...columns]);
-    const added = all.filter(({ column }) => columns.includes(column));
-    const left = this.without(all, this.scores);
+    const [left, scale] = [this.vector(0), Math.max(1, this.dispersion)];
+    left.set(this.scores);
+    const added = all
+      .map((direction) => ({ direction, score: remove(direction, left) }))
+      .filter(({ direction }) => direction.place >= given.length);
+    const explained = sum(added.map(({ direction, score }) => score ** 2 / direction.information / scale));
+    const [gain, byModel] = [explained / 2 - added.length, added.length > 0 ? deviateOf(explained, added.length) : 0];
+    if (byModel < IDLE_DEVIATE) return { deviate: byModel, explained, gain };
     const inflation = 1 / Math.max(0.05, 1 - (this.fitted.freedom + all.length) / sum(this.copies));
-    let [statistic, explained] = [0, 0];
-    const before = this.without(all.slice(0, all.length - added.length), this.scores).slice();
-    for (const { rest, weighted, information, column } of added) {
-      const score = dot(column, before);
-      addTo(before, weighted, -score / information);
-      let sandwich = information - dot(rest, weighted);
-      for (let i = 0; i < rest.length; i++) {
-        const kept = Math.max(0.05, 1 - (rest[i] * weighted[i]) / information / this.copies[i]);
-        sandwich += (((rest[i] * left[i]) / kept) ** 2 * inflation) / this.copies[i];
-      }
-      statistic += score ** 2 / Math.max(information * Math.max(1, this.dispersion), sandwich);
-      explained += score ** 2 / information / Math.max(1, this.dispersion);
-    }
-    const deviate = added.length > 0 ? deviateOf(statistic, added.length) : 0;
-    return { deviate, explained, gain: explained / 2 - added.length };
+    const squares = added.map(({ direction, score }) => {
+      const { information, rest, weighted } = direction;
+      const sandwich = information - dot(rest, weighted) + inflation * this.meatOf(direction, left);
+      return score ** 2 / Math.max(information * scale, sandwich);
+    });
+    return { deviate: deviateOf(sum(squares), added.length), explained, gain };
   }
 
   /**
@@ -124,7 +127,7 @@ export class ScoreTests {
     const ofProducts = 1 - sumOfSquares(own) / sumOfSquares(sumsByGroup({ ...effects, z: undefined }, own));
     const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.5, ofProducts);
     // Where the model already fits these effects, all that is left is rounding.
-    const information = effects.z ? dot(times(this.weights, effects.z), effects.z) : sum(this.weights);
+    const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
     const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
     return {
       deviate: isLeft ? deviateOf(freedom * ratio, freedom) : 0,
@@ -134,17 +137,35 @@ export class ScoreTests {
     };
   }
 
+  /** Σ (x s)², with each score enlarged for its row's leverage, as in HC3. */
+  private meatOf({ rest, weighted, information }: Direction, scores: Float64Array): number {
+    const { copies } = this;
+    let total = 0;
+    for (let i = 0; i < copies.length; i++) {
+      const term = (rest[i] * scores[i]) / Math.max(0.05, 1 - (rest[i] * weighted[i]) / information / copies[i]);
+      total += (term * term) / copies[i];
+    }
+    return total;
+  }
+
+  private vector(place: number): Float64Array {
+    this.vectors[place] ??= this.fitted.working.vector();
+    return this.vectors[place];
+  }
+
   /** Gram-Schmidt. A column that the model or the earlier ones hold has no direction. */
   private directionsOf(columns: Float64Array[]): Direction[] {
+    const { working } = this.fitted;
     const directions: Direction[] = [];
-    for (const column of columns) {
-      const whole = times(this.weights, column);
-      const rest = addTo(column.slice(), this.fitted.working.fitted(whole), -1);
-      for (const each of directions) addTo(rest, each.rest, -dot(column, each.weighted) / each.information);
-      const information = dot(whole, rest);
-      const weighted = times(this.weights, rest);
-      if (dot(weighted, rest) > 1e-5 * dot(whole, column) && information > 0)
-        directions.push({ column, rest, weighted, information });
+    for (const [place, values] of columns.entries()) {
+      const [column, rest, weighted] = [1, 2, 3].map((part) => this.vector(3 * directions.length + part));
+      column.set(values);
+      const whole = working.unfitted(rest, column, weighted);
+      for (const each of directions) addScaled(rest, rest, each.rest, -dot(column, each.weighted) / each.information);
+      const information = dot(weighted, rest);
+      working.weigh(weighted, rest);
+      if (dot(weighted, rest) > 1e-5 * whole && information > 0)
+        directions.push({ place, column, rest, weighted, information });
     }
     return directions;
   }
@@ -152,8 +173,16 @@ export class ScoreTests {
   /** What is left of scores once the directions have been fitted too. */
   private without(directions: Direction[], scores: Float64Array): Float64Array {
     if (directions.length === 0) return scores;
-    const left = scores.slice();
-    for (const { column, weighted, information } of directions) addTo(left, weighted, -dot(column, left) / information);
-    return left;
+    const left = this.vector(0);
+    left.set(scores);
+    for (const direction of directions) remove(direction, left);
+    return left.subarray(0, scores.length);
   }
+}
+
+/** Fits a direction to the scores, in place, and returns its score. */
+function remove({ column, weighted, information }: Direction, scores: Float64Array): number {
+  const score = dot(column, scores);
+  addScaled(scores, scores, weighted, -score / information);
+  return score;
 }

@@ -7,9 +7,10 @@ import { range, sum } from "../../../math/statistics.js";
 import type { FitScores } from "../../../spec/result.js";
 import type { Format } from "../../../spec/spec.js";
 import { type Outcomes, outcomeAt, someOutcomes } from "../../design/outcomes.js";
+import { paddedLength } from "../../families/likelihood.js";
 import type { Regression } from "../../regression-outline.js";
-import { QuickFit, type Terms } from "./quick-fit.js";
-import { type CheckableModel, picked, type SampledColumn } from "./sample.js";
+import { QuickFit, type Start, type Terms } from "./quick-fit.js";
+import { type CheckableModel, picked, type Sample, type SampledColumn } from "./sample.js";
 import { ScoreTests, type Test } from "./score-tests.js";
 import type { Effects } from "./working-model.js";
 
@@ -29,6 +30,11 @@ export interface Predictor extends SampledColumn {
   isChosen: boolean;
 }
 
+/** What the fit lacks of a predictor, and a test of its further terms must add first. */
+export function leftOut({ columns, isChosen }: Predictor): Float64Array[] {
+  return isChosen ? [] : columns;
+}
+
 /** Rows that share a label, or two. */
 export interface Labels extends Effects {
   name: string;
@@ -44,6 +50,7 @@ export function labelsOf(name: string, values: Float64Array | Int32Array): Label
 
 export class Subject {
   readonly spec: Regression;
+  readonly sample: Sample;
   readonly outcomes: Outcomes;
   /** How many independent observations each row stands for. Its trials are one. */
   readonly copies: Float64Array;
@@ -51,22 +58,26 @@ export class Subject {
   readonly groupings: Labels[];
   /** The chosen ones come first. */
   readonly predictors: Predictor[];
-  /** Absent if the chosen variables are too many for the rows, or for a quick fit. */
+  /** Absent if the chosen variables are too many for the rows or for a quick fit, or have too many gaps. */
   readonly fit?: QuickFit;
   /** One for each of the response's own linear predictors. */
   readonly tests: ScoreTests[] = [];
   private readonly designs = new Map<number, Float64Array[]>();
   private residuals?: Float64Array;
 
-  /** `chosen` are variables, with the likeliest first. */
+  /** `chosen` are variables, with the likeliest first. `mode` is a fit of them to all the model's rows. */
   constructor(
     readonly model: CheckableModel,
     readonly chosen: number[],
     readonly format: Format,
     arena: Arena,
     readonly scores?: FitScores,
+    mode?: Start,
   ) {
-    const { outline, places, mains, sampledColumns } = model;
+    const { outline, mains } = model;
+    const complete = model.sampleFor(chosen);
+    this.sample = complete ?? (model.sampleFor([]) as Sample);
+    const { places } = this.sample;
     this.spec = outline.spec;
     this.outcomes = someOutcomes(model.outcomes, [...places]);
     const { frequencies, trials } = this.outcomes;
@@ -78,23 +89,31 @@ export class Subject {
         places.map((place) => each.groupOf[place]),
       ),
     );
-    this.predictors = [...new Set([...chosen, ...mains.keys()])]
-      .filter((variable) => sampledColumns.has(mains[variable]?.name) && !mains[variable].predictor)
+    this.predictors = [...new Set([...chosen, ...range(Math.min(mains.length, MOST_TESTED))])]
+      .filter((variable) => variable < mains.length)
       .slice(0, MOST_TESTED)
-      .map((variable) => ({
-        ...(sampledColumns.get(mains[variable].name) as SampledColumn),
-        columns: this.isWide(variable) ? [] : this.columnsOf(variable),
-        isFactor: !!outline.encoding.terms[variable].levels,
-        isChosen: chosen.includes(variable),
-      }));
+      .flatMap((variable) => {
+        const column = model.columnOf(variable, this.sample);
+        if (!column) return [];
+        const columns = this.isWide(variable) ? [] : this.columnsOf(variable);
+        const isFactor = !!outline.encoding.terms[variable].levels;
+        return { ...column, columns, isFactor, isChosen: chosen.includes(variable) };
+      });
     const width = sum(chosen.map((variable) => (this.isWide(variable) ? 1 : model.variables[variable].width)));
     const isSeparable = model.likelihood.structure !== "coupled" || model.likelihood.byRow !== undefined;
-    if (!isSeparable || width * Math.sqrt(model.predictors) > MOST_COLUMNS || width + 4 > this.observations) return;
+    if (
+      !complete ||
+      !isSeparable ||
+      width * Math.sqrt(model.predictors) > MOST_COLUMNS ||
+      width + 4 > this.observations
+    )
+      return;
     const fit = new QuickFit(
       outline,
       this.outcomes,
       range(model.linearPredictors).map((p) => this.termsOf(p)),
       arena,
+      mode && { ...mode, eta: this.onSample(mode.eta) },
     );
     if (!Number.isFinite(fit.merit)) return;
     this.fit = fit;
@@ -129,7 +148,8 @@ export class Subject {
   }
 
   columnsOf(variable: number): Float64Array[] {
-    const { design, firstColumn, firstVariable, predictors, variables, places } = this.model;
+    const { design, firstColumn, firstVariable, predictors, variables } = this.model;
+    const { places } = this.sample;
     const first = firstColumn[firstVariable + variable] / predictors;
     const columns =
       this.designs.get(variable) ??
@@ -139,13 +159,24 @@ export class Subject {
   }
 
   isWide(variable: number): boolean {
-    const { variables, sampledColumns } = this.model;
-    return variables[variable].width > WIDEST_FACTOR && sampledColumns.has(variables[variable].name);
+    const { name, width } = this.model.variables[variable];
+    return width > WIDEST_FACTOR && this.sample.columns.has(name);
+  }
+
+  /** A vector with a padded stretch for each linear predictor. */
+  private onSample(all: Float64Array): Float64Array {
+    const [{ linearPredictors }, { places }] = [this.model, this.sample];
+    const height = paddedLength(places.length);
+    const out = new Float64Array(linearPredictors * height);
+    for (let p = 0; p < linearPredictors; p++)
+      out.set(picked(all.subarray((p * all.length) / linearPredictors), places), p * height);
+    return out;
   }
 
   private termsOf(p: number): Terms {
     const { model, groupings } = this;
-    const { predictors, predictorOf, firstVariable, places, variables, sampledColumns } = model;
+    const { predictors, predictorOf, firstVariable, variables } = model;
+    const { places, columns: sampledColumns } = this.sample;
     const own = this.chosen.filter((variable) => predictorOf[firstVariable + variable] === (p < predictors ? 0 : p));
     const columns = own.flatMap((variable) => (this.isWide(variable) ? [] : this.columnsOf(variable)));
     if (p >= predictors) return { columns, effects: [] };

@@ -2,6 +2,11 @@
  * The weighted linear mixed model that stands for any family near its fit (Breslow and Clayton 1993). With C = [X Z], the
  * weights W and the priors' precisions Λ, it solves Henderson's equations (CᵀWC + Λ)θ = Cᵀt.
  */
+import type { Arena } from "../../../math/kernels/arena.js";
+import { ColumnMatrix } from "../../../math/kernels/column-matrix.js";
+import { addScaled, dot, multiply } from "../../../math/kernels/vector-ops.js";
+import { innerProduct, range } from "../../../math/statistics.js";
+import { paddedLength } from "../../families/likelihood.js";
 
 const MOST_STEPS = 25;
 const TOLERANCE = 1e-7;
@@ -28,20 +33,7 @@ export function addEffects(out: Float64Array, { groupOf, z }: Effects, u: Float6
   return out;
 }
 
-/** Most of a quick fit's time goes here, so it takes one kind of array and keeps two sums going. */
-export function dot(a: Float64Array, b: Float64Array): number {
-  let even = 0;
-  let odd = 0;
-  let i = 0;
-  for (; i + 1 < a.length; i += 2) {
-    even += a[i] * b[i];
-    odd += a[i + 1] * b[i + 1];
-  }
-  return even + odd + (i < a.length ? a[i] * b[i] : 0);
-}
-
-export function times(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
+export function times(a: Float64Array, b: Float64Array, out: Float64Array = new Float64Array(a.length)): Float64Array {
   for (let i = 0; i < out.length; i++) out[i] = a[i] * b[i];
   return out;
 }
@@ -56,64 +48,118 @@ export function addTo(out: Float64Array, x: Float64Array, scale: number): Float6
 export const effort = { spent: 0 };
 
 export class WorkingModel {
-  private readonly diagonals: Float64Array[];
+  readonly weights: Float64Array;
+  variances: number[] = [];
+  rank: number = 0;
+  /** Of the diagonal of ZᵀWZ + Λ. */
+  private inverses: Float64Array[] = [];
   /** Each column of X less what Z and the earlier columns fit of it, and its information. */
-  private readonly basis: { rest: Float64Array; information: number }[] = [];
+  private readonly basis: ColumnMatrix;
+  private readonly information: Float64Array;
+  private readonly places: Int32Array;
+  private readonly coefficients: Float64Array;
+  private readonly paddedWeights: Float64Array;
+  private readonly scratch: Float64Array[];
+
+  constructor(
+    private readonly rows: number,
+    private readonly columns: Float64Array[],
+    readonly effects: Effects[],
+    private readonly arena: Arena,
+  ) {
+    const { length } = columns;
+    this.basis = new ColumnMatrix(arena, paddedLength(rows), length);
+    [this.information, this.coefficients] = [new Float64Array(length), arena.doubles(length)];
+    this.places = arena.integers(length);
+    this.places.set(range(length));
+    [this.paddedWeights, ...this.scratch] = range(4).map(() => this.vector());
+    this.weights = this.paddedWeights.subarray(0, rows);
+  }
+
+  /** One in the kernels' memory, which is padded with zeros. */
+  vector(): Float64Array {
+    return this.arena.doubles(this.basis.height);
+  }
 
   /** `ridge` gives a column's prior precision, from Σ w x² and its mean square. */
-  constructor(
-    readonly weights: Float64Array,
-    columns: Float64Array[],
-    readonly effects: Effects[],
-    readonly variances: number[],
-    ridge: (information: number, meanSquare: number) => number,
-  ) {
-    this.diagonals = effects.map((each, k) =>
-      sumsByGroup(each, each.z ? times(weights, each.z) : weights).map((sum) => sum + 1 / variances[k]),
+  solve(weights: Float64Array, variances: number[], ridge: (information: number, meanSquare: number) => number): void {
+    this.weights.set(weights);
+    this.variances = [...variances];
+    this.inverses = this.effects.map((each, k) =>
+      sumsByGroup(each, each.z ? times(weights, each.z) : weights).map((sum) => 1 / (sum + 1 / variances[k])),
     );
-    for (const x of columns) {
-      const weighted = times(weights, x);
-      const rest = addTo(x.slice(), this.fitted(weighted), -1);
-      const prior = ridge(dot(weighted, x), dot(x, x) / x.length);
+    this.rank = 0;
+    const [x, weighted, rest] = this.scratch;
+    for (const column of this.columns) {
+      x.set(column);
+      const whole = this.unfitted(rest, x, weighted);
       const information = dot(weighted, rest);
-      if (information > 1e-9 * dot(weighted, x)) this.basis.push({ rest, information: information + prior });
+      if (!(information > 1e-9 * whole)) continue;
+      this.basis.column(this.rank).set(rest);
+      this.information[this.rank++] = information + ridge(whole, dot(x, x) / this.rows);
     }
   }
 
-  get rank(): number {
-    return this.basis.length;
+  /** out = W x, for two of its `vector`s. */
+  weigh(out: Float64Array, x: Float64Array): void {
+    multiply(out, this.paddedWeights, x);
+  }
+
+  /** For three of its `vector`s: `weighted` becomes W x, and `out` x less what the model fits of it. Returns xᵀWx. */
+  unfitted(out: Float64Array, x: Float64Array, weighted: Float64Array): number {
+    this.weigh(weighted, x);
+    this.fit(out, weighted);
+    addScaled(out, x, out, -1);
+    return dot(weighted, x);
   }
 
   /** Cθ */
   fitted(t: Float64Array): Float64Array {
-    const out = this.fittedByEffects(t);
-    effort.spent += 2 * t.length * (1 + this.basis.length + this.effects.length);
-    for (const { rest, information } of this.basis) addTo(out, rest, dot(rest, t) / information);
-    return out;
+    const [padded, out] = this.scratch;
+    padded.set(t);
+    this.fit(out, padded);
+    return out.slice(0, this.rows);
   }
 
   /** t - WCθ: what is left of scores once the model has been fitted to them. */
   residual(t: Float64Array): Float64Array {
-    return addTo(t.slice(), times(this.weights, this.fitted(t)), -1);
+    const [padded, out] = this.scratch;
+    padded.set(t);
+    this.fit(out, padded);
+    this.weigh(out, out);
+    addScaled(out, padded, out, -1);
+    return out.slice(0, this.rows);
   }
 
-  /** Zu alone, by conjugate gradients with the diagonal as preconditioner. One grouping takes one step. */
-  private fittedByEffects(t: Float64Array): Float64Array {
-    const { effects, diagonals, variances, weights } = this;
-    const out = new Float64Array(t.length);
-    if (effects.length === 0) return out;
+  private fit(out: Float64Array, t: Float64Array): void {
+    const { basis, coefficients, information, places, rank, rows } = this;
+    effort.spent += rows * (2 + rank / 2 + 4 * this.effects.length);
+    this.fitEffects(out.fill(0).subarray(0, rows), t.subarray(0, rows));
+    basis.project(coefficients, places, rank, t);
+    for (let k = 0; k < rank; k++) coefficients[k] /= information[k];
+    basis.combine(out, out, places, coefficients, rank);
+  }
+
+  /** out += Zu alone, by conjugate gradients with the diagonal as preconditioner. One grouping takes one step. */
+  private fitEffects(out: Float64Array, t: Float64Array): void {
+    const { effects, inverses, variances, weights } = this;
+    if (effects.length === 0) return;
     const inner = (a: Float64Array[], b: Float64Array[]): number =>
-      a.reduce((total, each, k) => total + dot(each, b[k]), 0);
+      a.reduce((total, each, k) => total + innerProduct(each, b[k]), 0);
     const left = effects.map((each) => sumsByGroup(each, t));
-    const scaled = (): Float64Array[] => left.map((each, k) => each.map((value, j) => value / diagonals[k][j]));
+    const scaled = (): Float64Array[] => left.map((each, k) => times(each, inverses[k]));
     let direction = scaled();
-    if (effects.length === 1) return addEffects(out, effects[0], direction[0]);
+    if (effects.length === 1) {
+      addEffects(out, effects[0], direction[0]);
+      return;
+    }
     let size = inner(left, direction);
+    const [along, weighted] = [new Float64Array(t.length), new Float64Array(t.length)];
     for (let step = 0, enough = TOLERANCE * size; step < MOST_STEPS && size > enough; step++) {
       effort.spent += 4 * t.length * effects.length;
-      const along = new Float64Array(t.length);
+      along.fill(0);
       for (const [k, each] of effects.entries()) addEffects(along, each, direction[k]);
-      const weighted = times(weights, along);
+      times(weights, along, weighted);
       const image = effects.map((each, k) => addTo(sumsByGroup(each, weighted), direction[k], 1 / variances[k]));
       const length = size / inner(direction, image);
       addTo(out, along, length);
@@ -122,6 +168,5 @@ export class WorkingModel {
       size = inner(left, next);
       direction = next.map((each, k) => addTo(each, last[k], size / before));
     }
-    return out;
   }
 }

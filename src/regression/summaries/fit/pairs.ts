@@ -6,17 +6,21 @@
  */
 import { Random } from "../../../math/random.js";
 import { clamp } from "../../../math/special.js";
+import { variance } from "../../../math/statistics.js";
 import { outlasts } from "../../families/cox/survival.js";
 import type { Outcome } from "../../families/family.js";
 import type { LeftOut } from "./leave-one-out.js";
 
-/** Every job pays for this, so the pairs that are reweighted are as many as make about so many products. */
+/** Every job pays for this, so the pairs that are sampled are as many as would make about so many products. */
 const PRODUCTS = 2_000_000;
 
 export interface Ranked {
   outcome: Outcome;
   expected: number[];
 }
+
+/** With the sds over the draws of its weights, whose mean is taken as 1, and of its expectation. */
+type Member = LeftOut & { unevenness: number; sd: number };
 
 export interface RankScore {
   /** The share of the comparable pairs within the sets that are ranked rightly. */
@@ -59,43 +63,52 @@ export function concordanceBy(of: RankScore["of"]): RankScore {
   };
 }
 
-/** All the comparable pairs, or about `most` of them at random. */
-function pairsOf({ canLead, follows }: RankScore, all: LeftOut[], most: number): LeftOut[][] {
-  const leaders = all.filter(({ outcome }) => canLead(outcome));
-  let count = 0;
-  for (const first of leaders) for (const second of all) count += Number(follows(first.outcome, second.outcome));
-  const [random, stride] = [new Random("pairs"), Math.max(1, count / most)];
-  const pairs: LeftOut[][] = [];
-  let [seen, next] = [0, Math.floor(stride * random.uniform())];
-  for (const first of leaders) {
-    for (const second of all) {
-      if (!follows(first.outcome, second.outcome) || seen++ < next) continue;
-      pairs.push([first, second]);
-      next = Math.floor(stride * (pairs.length + random.uniform()));
+/** All the comparable pairs, or about `most` of them: one at random from each stretch of the list of all pairs. */
+function pairsOf({ canLead, follows }: RankScore, all: Member[], most: number): Member[][] {
+  const [leaders, random] = [all.filter(({ outcome }) => canLead(outcome)), new Random("pairs")];
+  const count = leaders.length * all.length;
+  const every = (stride: number): Member[][] => {
+    const pairs: Member[][] = [];
+    for (let stretch = 0; (stretch + 1) * stride <= count; stretch++) {
+      const place = stride > 1 ? Math.floor(stride * (stretch + random.uniform())) : stretch;
+      const first = leaders[Math.floor(place / all.length)];
+      if (follows(first.outcome, all[place % all.length].outcome)) pairs.push([first, all[place % all.length]]);
     }
-  }
-  return pairs;
+    return pairs;
+  };
+  const stride = Math.max(1, count / most);
+  const found = every(stride);
+  return stride > 1 ? every(Math.max(1, (stride * found.length) / most)) : found;
 }
 
-function withoutBoth([first, second]: LeftOut[]): Ranked[] {
-  const [a, b] = [first.byDraw, second.byDraw];
-  let [ofFirst, ofSecond, total] = [0, 0, 0];
-  for (let draw = 0; draw < a.weights.length; draw++) {
-    const weight = a.weights[draw] * b.weights[draw];
-    ofFirst += weight * a.expectations[draw];
-    ofSecond += weight * b.expectations[draw];
-    total += weight;
-  }
-  return [
-    { outcome: first.outcome, expected: [ofFirst / total] },
-    { outcome: second.outcome, expected: [ofSecond / total] },
-  ];
+function memberOf(each: LeftOut): Member {
+  const { weights, expectations } = each.byDraw;
+  return { ...each, unevenness: weights.length * sdOf(weights), sd: sdOf(expectations) };
+}
+
+function sdOf(values: Float64Array): number {
+  return Math.sqrt(variance(values));
+}
+
+/** The first's prediction less the second's, times a positive number, with both left out. */
+function leadWithoutBoth({ byDraw: a }: Member, { byDraw: b }: Member): number {
+  let lead = 0;
+  for (let draw = 0; draw < a.weights.length; draw++)
+    lead += a.weights[draw] * b.weights[draw] * (a.expectations[draw] - b.expectations[draw]);
+  return lead;
 }
 
 /** The fitted score of all the pairs, corrected by what leaving them out does to a sample of them. */
 export function leavePairOut(score: RankScore, all: LeftOut[]): number {
-  const asFitted = (some: LeftOut[]): Ranked[] => some.map(({ outcome, fitted }) => ({ outcome, expected: fitted }));
-  const pairs = pairsOf(score, all, PRODUCTS / all[0].byDraw.weights.length);
-  const optimism = score.of(pairs.map(asFitted)) - score.of(pairs.map(withoutBoth));
-  return clamp(score.of([asFitted(all)]) - optimism, 0, 1);
+  let [lost, total] = [0, 0];
+  for (const [first, second] of pairsOf(score, all.map(memberOf), PRODUCTS / all[0].byDraw.weights.length)) {
+    const lead = first.fitted[0] - second.fitted[0];
+    const frequency = first.outcome.frequency * second.outcome.frequency;
+    total += frequency;
+    // Weights move a mean by at most their sd times that of the values, so most pairs cannot change places.
+    const unevenness = first.unevenness + second.unevenness + first.unevenness * second.unevenness;
+    if (Math.abs(lead) > unevenness * (first.sd + second.sd)) continue;
+    lost += (frequency * (Math.sign(lead) - Math.sign(leadWithoutBoth(first, second)))) / 2;
+  }
+  return clamp(score.of([all.map(({ outcome, fitted }) => ({ outcome, expected: fitted }))]) - lost / total, 0, 1);
 }
