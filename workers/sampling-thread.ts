@@ -1,6 +1,6 @@
 /** A sampling thread: it runs openings, slices, merges and a batch's fits, and keeps the models of the last few jobs built. */
 
-import type { Table } from "../src/data/table.js";
+import { decodeTable } from "../src/data/stored-table.js";
 import {
   BatchSession,
   checkpointBytes,
@@ -88,7 +88,7 @@ function withSession<T>({ key, bytes, contents }: JobInputs, work: (session: Ses
 }
 
 function open({ spec, problem, table }: Contents): Session {
-  return new Session({ ...decode<Problem>(problem), spec: JSON.parse(spec) }, table && decode<Table>(table));
+  return new Session({ ...decode<Problem>(problem), spec: JSON.parse(spec) }, table && decodeTable(table));
 }
 
 /** `shouldPause` holds from `seconds` after its first call, so that slow set-up cannot crowd sampling out. */
@@ -152,7 +152,7 @@ function fits({
   const spent = stopwatch();
   const { key, bytes, contents } = inputs;
   const opened = ({ problem, table }: Contents): BatchSession =>
-    new BatchSession(decode<Members>(problem), table && decode<Table>(table), limits);
+    new BatchSession(decode<Members>(problem), table && decodeTable(table), limits);
   const entry = batches.get(key) ?? (contents && { bytes, session: opened(contents) });
   if (!entry) return undefined;
   batches.set(key, entry);

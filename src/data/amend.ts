@@ -1,4 +1,5 @@
 /** Applies the keys of `format` that change a table after it has been read. The table that is given stays as it is. */
+
 import { faultAt, quote } from "../spec/errors.js";
 import { AMENDMENT_NAMES, type AmendmentName } from "../spec/format.js";
 import type { Format } from "../spec/spec.js";
@@ -6,7 +7,16 @@ import type { Cell } from "./read/cells.js";
 import { folded } from "./read-options.js";
 import { asText, levelsOf, reread } from "./relabel.js";
 import { allRows, requireReadable } from "./rows.js";
-import { type Amendment, type Column, columnFinder, isMissing, type Table } from "./table.js";
+import {
+  type Amendment,
+  type Column,
+  columnFinder,
+  isMissing,
+  type NumberColumn,
+  type Table,
+  withPackedColumns,
+} from "./table.js";
+import { lengthOf, numberAt, numbersOf, numbersOn, remade, summaryOf } from "./values.js";
 
 const UNTICKED = /^(?:no?|f(?:alse)?|0|off)$/i;
 
@@ -16,7 +26,7 @@ const AMENDERS: Record<AmendmentName, (column: Column, cells: Cell[]) => Column>
   units: withoutUnits,
   tickBoxes: (column) => {
     const isUnticked = (row: number): boolean =>
-      column.type === "text" ? UNTICKED.test(column.levels[column.codes[row]]) : column.values[row] === 0;
+      column.type === "text" ? UNTICKED.test(column.levels[column.codes[row]]) : numberAt(column, row) === 0;
     return answers(column, (row) => Number(!isMissing(column, row) && !isUnticked(row)));
   },
   indicators: (column, cells) => {
@@ -25,7 +35,7 @@ const AMENDERS: Record<AmendmentName, (column: Column, cells: Cell[]) => Column>
   },
   logarithms: (column) =>
     column.type === "number"
-      ? { ...column, values: column.values.map((value) => (value > 0 ? Math.log(value) : Number.NaN)) }
+      ? { ...column, values: numbersOf(column).map((value) => (value > 0 ? Math.log(value) : Number.NaN)) }
       : withLogarithmsOfLevels(column),
   measurements: (column) => column,
 };
@@ -33,7 +43,8 @@ const AMENDERS: Record<AmendmentName, (column: Column, cells: Cell[]) => Column>
 export function amended(table: Table, format: Format = {}): Table {
   const asked = AMENDMENT_NAMES.filter((key) => format[key] !== undefined);
   const kept = format.skipRows?.length ? withoutRows(table, format.skipRows) : table;
-  if (asked.length === 0) return withSums(kept, format.sums);
+  if (asked.length === 0)
+    return kept === table && !format.sums ? table : withPackedColumns(withSums(kept, format.sums));
   const find = columnFinder(kept);
   const columns = new Map(kept.columns.map((column) => [column.name, column]));
   for (const key of asked) {
@@ -49,7 +60,7 @@ export function amended(table: Table, format: Format = {}): Table {
       columns.set(name, amendedColumn(column, { key, cells }));
     }
   }
-  return withSums({ ...kept, columns: [...columns.values()] }, format.sums);
+  return withPackedColumns(withSums({ ...kept, columns: [...columns.values()] }, format.sums));
 }
 
 function withSums(table: Table, sums: Format["sums"]): Table {
@@ -63,7 +74,7 @@ function withSums(table: Table, sums: Format["sums"]): Table {
     const values = new Float64Array(table.rows);
     for (const part of parts.map((each) => requireReadable(find(each, "format.sums")))) {
       if (part.type !== "number") return refuse(`lists ${quote(part.name)}, which is not numbers`);
-      for (let row = 0; row < table.rows; row++) values[row] += part.values[row];
+      for (let row = 0; row < table.rows; row++) values[row] += numberAt(part, row);
     }
     return { name, type: "number", values };
   });
@@ -105,8 +116,8 @@ function withoutRows(table: Table, skipped: number[]): Table {
     const labels = column.type === "text" ? column : column.written;
     const levels = labels && levelsOf({ levels: labels.levels, codes: rows.map((row) => labels.codes[row]) });
     if (column.type === "text" && levels) return { ...reread(column, levels), speltGaps };
-    const { values } = column as Column & { values: Float64Array };
-    return { ...column, values: Float64Array.from(rows, (row) => values[row]), written: levels, speltGaps } as Column;
+    const values = remade(column as NumberColumn, (numbers) => numbersOn({ values: numbers }, rows));
+    return { ...column, values, written: levels, speltGaps } as Column;
   };
   const warnings = table.warnings?.filter(({ code }) => code !== "summary_row" || !gone.has(table.rows));
   return { ...table, rows: rows.length, columns: table.columns.map(shorten), warnings, skipped };
@@ -116,7 +127,7 @@ function withoutRows(table: Table, skipped: number[]): Table {
 function matcher(column: Column, cells: Cell[]): (row: number) => boolean {
   const numbers = new Set(cells.filter((cell) => cell !== "").map(Number));
   numbers.delete(Number.NaN);
-  if (column.type !== "text") return (row: number): boolean => numbers.has(column.values[row]);
+  if (column.type !== "text") return (row: number): boolean => numbers.has(numberAt(column, row));
   const texts = new Set(cells.map((cell) => folded(String(cell))));
   const isAmong = column.levels.map(
     (level, at) => texts.has(folded(level)) || numbers.has(column.numbers?.[at] ?? Number(level)),
@@ -131,11 +142,13 @@ function withGaps(column: Column, cells: Cell[]): Column {
     const codes = column.codes.map((code, row) => (isGap(row) ? -1 : code));
     return reread(column, levelsOf({ levels: column.levels, codes }));
   }
-  if (column.type === "date" || !column.values.some((_, row) => isGap(row))) return column;
+  const { least, most } = summaryOf(column);
+  const isInRange = cells.some((cell) => Number(cell) >= least && Number(cell) <= most);
+  if (column.type === "date" || !isInRange || !numbersOf(column).some((_, row) => isGap(row))) return column;
   const labels = column.areLabels && column.written;
   return {
     ...column,
-    values: column.values.map((value, row) => (isGap(row) ? Number.NaN : value)),
+    values: remade(column, (numbers) => numbers.map((value, row) => (isGap(row) ? Number.NaN : value))),
     written: labels && levelsOf({ ...labels, codes: labels.codes.map((code, row) => (isGap(row) ? -1 : code)) }),
   };
 }
@@ -144,7 +157,7 @@ function withGapsAsLevels(column: Column, cells: Cell[]): Column {
   const words = column.speltGaps?.filter(({ text }) => cells.includes(text)) ?? [];
   if (words.length === 0) return column;
   const levels = column.type === "text" ? [...column.levels] : [];
-  const codes = column.type === "text" ? column.codes.slice() : new Int32Array(column.values.length).fill(-1);
+  const codes = column.type === "text" ? column.codes.slice() : new Int32Array(lengthOf(column)).fill(-1);
   for (const { text, rows } of words) {
     for (const row of rows) codes[row] = levels.length;
     levels.push(text);
@@ -168,6 +181,6 @@ function withLogarithmsOfLevels(column: Column): Column {
 
 /** `codeOf` gives 0 for no, 1 for yes and -1 for a gap. */
 function answers(column: Column, codeOf: (row: number) => number): Column {
-  const rows = column.type === "text" ? column.codes.length : column.values.length;
+  const rows = column.type === "text" ? column.codes.length : lengthOf(column);
   return asText(column, levelsOf({ levels: ["no", "yes"], codes: allRows(rows).map(codeOf) }));
 }

@@ -1,4 +1,5 @@
 /** Gives a table of rows to predict the names, amendments and types of the training table's columns. */
+
 import { quote } from "../spec/errors.js";
 import { amendedColumn } from "./amend.js";
 import { labelOf } from "./field.js";
@@ -9,6 +10,7 @@ import { readLevels } from "./read/readings.js";
 import { counterparts, type ReadOptions } from "./read-options.js";
 import { asText, levelsOf } from "./relabel.js";
 import type { Column, NumberColumn, Table } from "./table.js";
+import { numbersOf } from "./values.js";
 
 type Trained = ReadOptions["columns"][number];
 
@@ -116,8 +118,8 @@ function ofOtherKind(column: NumberColumn, latest: number): Column {
 
 /** A column's distinct values, written out as levels. */
 function spelt(column: NumberColumn): { levels: string[]; codes: Int32Array; values: Float64Array } {
-  const values = Float64Array.from(new Set(column.values)).filter((value) => !Number.isNaN(value));
+  const values = Float64Array.from(new Set(numbersOf(column))).filter((value) => !Number.isNaN(value));
   const places = new Map(Array.from(values, (value, place) => [value, place]));
   const levels = Array.from(values, (value) => labelOf(column, value));
-  return { levels, codes: Int32Array.from(column.values, (value) => places.get(value) ?? -1), values };
+  return { levels, codes: Int32Array.from(numbersOf(column), (value) => places.get(value) ?? -1), values };
 }

@@ -1,7 +1,9 @@
 /** Lists a table's columns as they were read, so that a user can check them before fitting. */
+
 import type { Dataset } from "../spec/job.js";
 import { writeDate } from "./read/dates.js";
 import { type Column, countMissing, isMissing, type Table } from "./table.js";
+import { distinctOf, numberAt } from "./values.js";
 
 const PREVIEW_ROWS = 5;
 const PREVIEW_LENGTH = 200;
@@ -25,13 +27,12 @@ function valuesOf(column: Column): (string | number)[] | undefined {
   if (labels)
     return labels.length <= MOST_VALUES && labels.every(({ length }) => length <= PREVIEW_LENGTH) ? labels : undefined;
   if (column.type !== "number") return undefined;
-  const seen = new Set<number>();
-  for (const value of column.values) if (!Number.isNaN(value) && seen.add(value).size > MOST_VALUES) return undefined;
-  return [...seen].sort((a, b) => a - b);
+  const seen = distinctOf(column, MOST_VALUES);
+  return seen.size > MOST_VALUES ? undefined : [...seen].sort((a, b) => a - b);
 }
 
 function shown(column: Column, row: number): string | number | null {
   if (isMissing(column, row)) return null;
   if (column.type === "text") return column.levels[column.codes[row]].slice(0, PREVIEW_LENGTH);
-  return column.type === "date" ? writeDate(column.values[row]) : column.values[row];
+  return column.type === "date" ? writeDate(numberAt(column, row)) : numberAt(column, row);
 }

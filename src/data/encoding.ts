@@ -3,9 +3,10 @@
 import { weightedMoments } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { DataSummary } from "../spec/result.js";
-import { type Field, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
+import { type Field, fieldIn, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
 import { remembered } from "./remembered.js";
-import { type Column, columnFinder, factorOf, type Table } from "./table.js";
+import { type Column, columnFinder, countMissing, factorOf, type Table } from "./table.js";
+import { type Weighted, weightedOn } from "./values.js";
 
 /** A standardised column is (value - centre) / scale, where a dummy's value is 0 or 1. */
 export interface Encoding {
@@ -85,29 +86,27 @@ function rangeOf(values: Float64Array): number[] {
   return [Math.floor(least / unit) * unit, Math.ceil(most / unit) * unit];
 }
 
-function fillOf(term: Field, cells: Float64Array, rows: Int32Array, frequencies: Float64Array): number {
+/** What stands in for a gap: the commonest level, or the mean. */
+function fillOf(term: Field, { numbers, weights }: Weighted): number {
   if (term.levels) {
     const counts = new Float64Array(term.levels.length);
-    for (let i = 0; i < rows.length; i++) if (cells[rows[i]] >= 0) counts[cells[rows[i]]] += frequencies[i];
+    for (let i = 0; i < numbers.length; i++) if (numbers[i] >= 0) counts[numbers[i]] += weights[i];
     return counts.reduce((best, count, level) => (count > counts[best] ? level : best), 0);
   }
-  let first = Number.NaN;
-  let gaps = 0;
+  const first = numbers.find((cell) => !Number.isNaN(cell)) ?? Number.NaN;
+  let excess = 0;
   let present = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const cell = cells[rows[i]];
-    if (Number.isNaN(cell)) continue;
-    if (present === 0) first = cell;
-    present += frequencies[i];
-    gaps += frequencies[i] * (cell - first);
+  for (let i = 0; i < numbers.length; i++) {
+    if (Number.isNaN(numbers[i])) continue;
+    present += weights[i];
+    excess += weights[i] * (numbers[i] - first);
   }
-  return first + gaps / present;
+  return first + excess / present;
 }
 
-/** Writes the cells of the given rows to `filled`, with `fill` in each gap. */
-export function fillGaps(cells: Float64Array, rows: Int32Array, fill: number, filled: Float64Array): Float64Array {
-  for (let i = 0; i < rows.length; i++) filled[i] = Number.isNaN(cells[rows[i]]) ? fill : cells[rows[i]];
-  return filled;
+function withoutGaps({ numbers, weights }: Weighted): Weighted {
+  const isPresent = (_: number, i: number): boolean => !Number.isNaN(numbers[i]);
+  return { numbers: numbers.filter(isPresent), weights: weights.filter(isPresent) };
 }
 
 /** Writes the raw values of a field's `dummy`-th column. A level that was never seen counts as `unknown`. */
@@ -143,26 +142,26 @@ function encodingOf(
   const fills: number[] = [];
   const centres: number[] = [];
   const scales: number[] = [];
-  const [filled, raw] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+  const [room, raw] = [new Float64Array(rows.length), new Float64Array(rows.length)];
   for (const { column, isFactor, reference } of candidates) {
     const { name } = column;
     const term: Field = isFactor ? { name, levels: startingWith(reference, levelsOn(column, rows)) } : { name };
-    const cells = readField(term, column);
-    const fill = fillOf(term, cells, rows, frequencies);
+    const cells = weightedOn(fieldIn(term, column), rows, frequencies, room);
+    const fill = fillOf(term, cells);
     if (widthOf(term) < 1 || Number.isNaN(fill)) continue;
-    fillGaps(cells, rows, fill, filled);
+    const hasGaps = countMissing(column) > 0;
+    const { numbers, weights } = hasGaps && skipsGaps ? withoutGaps(cells) : cells;
+    if (hasGaps) for (let i = 0; i < numbers.length; i++) if (Number.isNaN(numbers[i])) numbers[i] = fill;
     const before = scales.length;
-    const counted = (values: Float64Array): Float64Array =>
-      skipsGaps ? values.filter((_, i) => !Number.isNaN(cells[rows[i]])) : values;
     for (let dummy = 0; dummy < widthOf(term); dummy++) {
-      writeRaw(term, dummy, filled, 0, raw);
-      const { centre, scale } = locationOf(term.name, counted(raw), counted(frequencies));
+      if (isFactor) writeRaw(term, dummy, numbers, 0, raw);
+      const { centre, scale } = locationOf(name, isFactor ? raw.subarray(0, numbers.length) : numbers, weights);
       if (scale === 0) break;
       centres.push(centre);
       scales.push(scale);
     }
     if (scales.length === before) continue;
-    terms.push(isFactor ? term : { name, range: rangeOf(filled) });
+    terms.push(isFactor ? term : { name, range: rangeOf(numbers) });
     fills.push(fill);
   }
   return {

@@ -5,6 +5,7 @@ import { writeDate } from "./read/dates.js";
 import { labelSpelling } from "./read/number-labels.js";
 import { folded } from "./read-options.js";
 import type { Column, NumberColumn, TextColumn } from "./table.js";
+import { type Holder, numberAt, numbersOf, numbersOn } from "./values.js";
 
 export interface Field {
   name: string;
@@ -32,11 +33,11 @@ export function labelOf(column: Column, value: number): string {
 }
 
 function cellsOf(column: Column): Float64Array | Int32Array {
-  return column.type === "text" ? column.codes : column.values;
+  return column.type === "text" ? column.codes : numbersOf(column);
 }
 
 export function cellText(column: Column, row: number): string {
-  return quote(labelOf(column, cellsOf(column)[row]));
+  return quote(labelOf(column, column.type === "text" ? column.codes[row] : numberAt(column, row)));
 }
 
 /** Why a field cannot take a cell that it reads as UNKNOWN. */
@@ -78,10 +79,10 @@ function labelFinder({ name, levels = [] }: Field, column: Column): (label: stri
 }
 
 /** A stored data set was read without the training file, and may have kept only the labels' values. */
-function refuseRoundedLabels(name: string, levels: string[], { values }: NumberColumn): void {
+function refuseRoundedLabels(name: string, levels: string[], column: NumberColumn): void {
   const rounded = levels.filter((level) => level !== String(Number(level)) || Math.abs(Number(level)) >= 2 ** 53);
   const unclear = new Set(rounded.map(Number));
-  const value = values.find((each) => unclear.has(each));
+  const value = numbersOf(column).find((each) => unclear.has(each));
   if (value === undefined) return;
   const message = `Column ${quote(name)} was stored as numbers, so it is unclear which label ${value} is. Send the rows as a file.`;
   throw faultAt("ambiguous_data", "data", message);
@@ -94,22 +95,31 @@ function numberOfLevel(column: TextColumn, level: number): number {
 
 /** Each row's number, or the index of its level: NaN where missing, and UNKNOWN where the field cannot take the cell. */
 export function readField(field: Field, source: Column): Float64Array {
+  return numbersOf(fieldIn(field, source));
+}
+
+/** As `readField`, but a column that is read as it stands is not written out. */
+export function fieldIn(field: Field, source: Column): Holder {
   if (source.refusal) throw faultAt("ambiguous_data", "data", source.refusal);
   const column = field.levels ? asLabels(source) : source;
   const find = field.levels && (source.areLabels ? labelFinder(field, column) : levelFinder(field.levels));
   if (column.type !== "text") {
-    return find
-      ? column.values.map((value) => (Number.isNaN(value) ? value : find(labelOf(column, value))))
-      : column.values;
+    if (!find) return column;
+    return { values: numbersOf(column).map((value) => (Number.isNaN(value) ? value : find(labelOf(column, value)))) };
   }
   const ofLevel = column.levels.map((level, i) => (find ? find(level) : numberOfLevel(column, i)));
-  return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : ofLevel[code]));
+  const [{ codes }, values] = [column, new Float64Array(column.codes.length)];
+  for (let row = 0; row < codes.length; row++) values[row] = codes[row] < 0 ? Number.NaN : ofLevel[codes[row]];
+  return { values };
 }
 
-/** As `readField`, on the given rows. */
-export function valuesOn(field: Field, column: Column, rows: Int32Array): Float64Array {
-  const cells = readField(field, column);
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = cells[rows[i]];
-  return values;
+/** As `readField`, on the given rows, with `fill` in each gap. */
+export function valuesOn(
+  field: Field,
+  column: Column,
+  rows: Int32Array,
+  fill?: number,
+  out?: Float64Array,
+): Float64Array {
+  return numbersOn(fieldIn(field, column), rows, fill, out);
 }

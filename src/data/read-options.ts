@@ -1,5 +1,7 @@
 /** How a training file was read. A few rows to predict prove little about themselves, so they follow it. */
+
 import type { Column, Table } from "./table.js";
+import { numbersOf } from "./values.js";
 
 export interface ReadOptions {
   columns: (Pick<Column, "name" | "convention" | "amendments" | "valueLabels" | "areLabels" | "corrected"> & {
@@ -26,7 +28,7 @@ export function readOptionsOf({ columns, headerRows = 1, encoding, readerVersion
         ...(valueLabels && { valueLabels }),
         ...(areLabels && { areLabels }),
         ...(corrected && { corrected }),
-        ...(column.type === "date" && { latest: column.values.reduce((last, day) => Math.max(last, day || 0), 0) }),
+        ...(column.type === "date" && { latest: numbersOf(column).reduce((last, day) => Math.max(last, day || 0), 0) }),
       };
     }),
     headerRows: columns.every(({ unnamed }) => unnamed) ? 0 : headerRows,

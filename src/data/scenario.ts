@@ -1,4 +1,5 @@
 /** A table as it would be if every row had one value of a column, and the subgroups of its rows. */
+
 import { quantileOfSorted } from "../math/statistics.js";
 import { faultAt, quote } from "../spec/errors.js";
 import type { Cell, Value } from "../spec/questions.js";
@@ -6,6 +7,7 @@ import { conformed } from "./conform.js";
 import { labelOf } from "./field.js";
 import { counterparts, type ReadOptions } from "./read-options.js";
 import { type Column, isMissing, type Table } from "./table.js";
+import { numberAt } from "./values.js";
 
 const MOST_SUBGROUPS = 100;
 
@@ -25,7 +27,7 @@ export function cellOf(column: Column, row: number): Cell {
   if (isMissing(column, row)) return null;
   if (column.type === "text") return column.levels[column.codes[row]];
   const written = column.written?.levels[column.written.codes[row]];
-  return written ?? (column.type === "date" ? labelOf(column, column.values[row]) : column.values[row]);
+  return written ?? (column.type === "date" ? labelOf(column, numberAt(column, row)) : numberAt(column, row));
 }
 
 /** The table, conformed, with `value` in every row of a column that it may lack. The value is as a file would have it. */
@@ -72,7 +74,7 @@ export function subgroupsOf(columns: Column[], rows: Int32Array): Subgroup[] {
     throw faultAt("limit_exceeded", "by", message);
   }
   const rank = (column: Column, row: number): number =>
-    isMissing(column, row) ? Number.MAX_VALUE : (column.type === "text" ? column.codes : column.values)[row];
+    isMissing(column, row) ? Number.MAX_VALUE : column.type === "text" ? column.codes[row] : numberAt(column, row);
   return [...members.values()]
     .sort(([a], [b]) => columns.reduce((order, column) => order || rank(column, a) - rank(column, b), 0))
     .map((own) => ({

@@ -1,5 +1,7 @@
 /** Recognises columns that nobody would mean as predictors: row numbers, identifiers, weights and free text. */
+
 import { type Column, countMissing, type NumberColumn, type TextColumn } from "./table.js";
+import { lengthOf, numberAt, numbersOf } from "./values.js";
 
 const IDENTIFIER_NAME =
   /^(row[ ._]?(names?|n(o|r|um|umber))?|index|idx|obs|no\.?|#|unnamed: ?\d+)$|(^|[^a-z])id([^a-z]|$)/i;
@@ -19,8 +21,11 @@ const MEASURE_NAME = /^(x\d*|t|time|hour|day|week|month|quarter|year|period|tria
 const MOST_LEVELS = 200;
 const FEWEST_ROWS_TO_JUDGE = 10;
 
-export function countsRows(values: Float64Array): boolean {
-  return (values[0] === 0 || values[0] === 1) && values.every((value, row) => value === values[0] + row);
+export function countsRows(column: NumberColumn): boolean {
+  const [first, rows] = [numberAt(column, 0), lengthOf(column)];
+  let row = 0;
+  while (row < rows && numberAt(column, row) === first + row) row++;
+  return (first === 0 || first === 1) && row === rows;
 }
 
 export function isNamedAsIdentifier(name: string): boolean {
@@ -34,14 +39,16 @@ function lookAssigned(values: Float64Array): boolean {
   return least >= 1e4 || most - least < 4 * values.length || values.every((value, row) => value === sorted[row]);
 }
 
-function numberReason({ name, unnamed, values }: NumberColumn, isFirst: boolean): string | undefined {
+function numberReason(column: NumberColumn, isFirst: boolean): string | undefined {
+  const { name, unnamed } = column;
   const namedAsIdentifier =
-    isNamedAsIdentifier(name) || (/ID$/.test(name) && !WORD_IN_ID.test(name) && lookAssigned(values));
-  const canJudge = values.length >= FEWEST_ROWS_TO_JUDGE;
-  if (countsRows(values) && (namedAsIdentifier || unnamed || (canJudge && !MEASURE_NAME.test(name)))) {
+    isNamedAsIdentifier(name) || (/ID$/.test(name) && !WORD_IN_ID.test(name) && lookAssigned(numbersOf(column)));
+  const canJudge = lengthOf(column) >= FEWEST_ROWS_TO_JUDGE;
+  if (countsRows(column) && (namedAsIdentifier || unnamed || (canJudge && !MEASURE_NAME.test(name)))) {
     return "It numbers the rows.";
   }
   if (!namedAsIdentifier && !(unnamed && isFirst && canJudge)) return undefined;
+  const values = numbersOf(column);
   if (!values.every(Number.isInteger) || new Set(values).size < 0.9 * values.length) return undefined;
   return "It looks like an identifier: whole numbers that hardly repeat.";
 }

@@ -2,6 +2,7 @@
 import { type ErrorCode, faultAt, quote, suggest } from "../spec/errors.js";
 import type { AmendmentName } from "../spec/format.js";
 import type { Warning } from "../spec/result.js";
+import { byteOf, FEWEST_PACKED_COLUMNS, isPacked, numberAt, packed, summaryOf, type Values } from "./values.js";
 
 /** A decimal mark, or the order of day and month. */
 export type Convention = "." | "," | "dmy" | "mdy";
@@ -42,8 +43,8 @@ export interface ValueLabel {
 export interface NumberColumn extends Named {
   /** A date is the number of days since 1970-01-01. */
   type: "number" | "date";
-  /** NaN where missing. */
-  values: Float64Array;
+  /** Read them through values.ts. */
+  values: Values;
   /** Months, quarters, durations and labels as they were written, which name their levels if they serve as a factor. */
   written?: Pick<TextColumn, "levels" | "codes">;
 }
@@ -89,8 +90,21 @@ export interface Table {
   encoding?: string;
 }
 
+/** Which columns are packed follows from their numbers alone, so a table gives the same bits by whatever way it came. */
+export function withPackedColumns(table: Table): Table {
+  const { rows, columns } = table;
+  if (columns.length < FEWEST_PACKED_COLUMNS) return table;
+  let block = new Uint8Array(0);
+  const packedColumn = (column: Column, at: number): Column => {
+    if (column.type !== "number" || isPacked(column.values) || byteOf(column.values[0]) < 0) return column;
+    if (block.length === 0) block = new Uint8Array(rows * columns.length);
+    return { ...column, values: packed(column.values, block.subarray(at * rows, (at + 1) * rows)) };
+  };
+  return { ...table, columns: columns.map(packedColumn) };
+}
+
 export function isMissing(column: Column, row: number): boolean {
-  return column.type === "text" ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
+  return column.type === "text" ? column.codes[row] < 0 : Number.isNaN(numberAt(column, row));
 }
 
 export function factorOf(column: Column): TextColumn["factor"] {
@@ -107,16 +121,18 @@ export function levelsByCode(column: Column): string[] | undefined {
 }
 
 export function countMissing(column: Column): number {
+  if (column.type !== "text") return summaryOf(column).gaps;
   let count = 0;
-  if (column.type === "text")
-    for (let row = 0; row < column.codes.length; row++) count += Number(column.codes[row] < 0);
-  else for (let row = 0, { values } = column; row < values.length; row++) if (Number.isNaN(values[row])) count++;
+  for (let row = 0; row < column.codes.length; row++) count += Number(column.codes[row] < 0);
   return count;
 }
 
+const indexes = new WeakMap<Column[], Map<string, Column>>();
+
 /** Looks columns up by name; `path` is the field of the spec that holds the name. */
 export function columnFinder(table: Table): (name: string, path: string) => Column {
-  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  const byName = indexes.get(table.columns) ?? new Map(table.columns.map((column) => [column.name, column]));
+  indexes.set(table.columns, byName);
   return (name: string, path: string): Column => {
     const column = byName.get(name);
     if (column) return column;

@@ -1,9 +1,11 @@
 /** Times to an event, beside a column that says which of them were cut short. */
+
 import { quote } from "../../spec/errors.js";
 import { codesOf } from "../encoding.js";
 import { type EventValues, eventsInWords, eventValuesOf, tellsOfEvent } from "../event-values.js";
 import { labelOf } from "../field.js";
 import type { Column } from "../table.js";
+import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { cellsOf, countDistinct, isNumbers, isWhole, type Numbers, profileOf } from "./profile.js";
@@ -36,7 +38,7 @@ interface Reading {
 export function censoredTimes(context: Context): Advice | undefined {
   const { response, model } = context;
   if (!context.allows("cox") || (model.event ?? model.positive) !== undefined || !isNumbers(response)) return undefined;
-  if (countDistinct(response, 5) <= 5 || response.values.some((value) => value < 0)) return undefined;
+  if (countDistinct(response, 5) <= 5 || numbersOf(response).some((value) => value < 0)) return undefined;
   const isTime = model.family === "cox" || namesDuration(response.name);
   const [best] = context.free
     .flatMap((column) => readingOf(column, response, isTime) ?? [])
@@ -96,7 +98,7 @@ function readingOf(column: Column, times: Numbers, isTime: boolean): Reading | u
   if (told && (worded || !atEnd)) return { column, events: told.events, weight };
   // With three states, 0 is censored by custom. Otherwise it is the state of the longest times.
   const longest =
-    size > 2 && values[0] !== 0 ? cellsOf(column)[times.values.indexOf(profileOf(times).most)] : undefined;
+    size > 2 && values[0] !== 0 ? cellsOf(column)[numbersOf(times).indexOf(profileOf(times).most)] : undefined;
   const censored = atEnd?.value ?? longest ?? values[0];
   return { column, events: values.filter((value) => value !== censored), weight };
 }
@@ -116,7 +118,7 @@ export function classAtEnd(column: Column, times: Numbers): { value: number; isS
   const pile = counts[counts.length - 1];
   if (pile < 3) return undefined;
   const cells = cellsOf(column);
-  const atEnd = cells.filter((_, row) => times.values[row] === most);
+  const atEnd = cells.filter((_, row) => numberAt(times, row) === most);
   const value = atEnd.toSorted()[pile >> 1];
   const agreeing = atEnd.filter((cell) => cell === value).length;
   const share = cells.filter((cell) => cell === value).length / cells.length;

@@ -15,8 +15,7 @@ const namesRow = headWord("rows? rownames line case record entry obs observation
 export function countingPredictor(context: Context): Advice | undefined {
   const columns = context.offered.filter((column) => {
     const { name, unnamed } = column;
-    if (!isNumbers(column) || !countsRows(column.values) || context.predictors.includes(column) || unnamed)
-      return false;
+    if (!isNumbers(column) || !countsRows(column) || context.predictors.includes(column) || unnamed) return false;
     if ([isNamedAsIdentifier, namesRow, namesCode, namesIndividual, namesCluster].some((names) => names(name)))
       return false;
     const { probe } = context;

@@ -1,7 +1,9 @@
 /** The time or population at risk behind each count, which belongs in the offset. */
+
 import { range } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import type { Fix } from "../../spec/fix.js";
+import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { type PoissonFit, poissonFit } from "./poisson-fit.js";
@@ -61,7 +63,7 @@ export function exposure(context: Context): Advice | undefined {
   const isPossible = (each: Numbers): boolean => {
     const { least, most, distinct } = profileOf(each);
     if (least < 0 || (least === 0 && !isNamed(each)) || distinct.length < 5 || most <= 4 * least) return false;
-    return each.values.every((value, row) => value !== 0 || !(response.values[row] > 0));
+    return numbersOf(each).every((value, row) => value !== 0 || !(numberAt(response, row) > 0));
   };
   const free = context.unspoken.filter(isNumbers);
   const strongest = context.probe.columns.filter(isNumbers).filter((each) => free.includes(each));

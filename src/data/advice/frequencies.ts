@@ -1,6 +1,8 @@
 /** A contingency table, with a row for each cell and a column that counts what fell in it. */
+
 import { quote } from "../../spec/errors.js";
 import type { Column } from "../table.js";
+import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { cellsOf, countDistinct, isWhole, profileOf } from "./profile.js";
@@ -34,7 +36,7 @@ export function frequencies(context: Context): Advice | undefined {
     if (!isHinted && (namesAmount(name) || profileOf(candidate).distinct.length < table.rows / 3)) return false;
     // A count of successes is never above its trials, and does not cross the other columns as a class does.
     const mayBeTrials =
-      response.type === "number" && response.values.every((value, row) => !(value > candidate.values[row]));
+      response.type === "number" && numbersOf(response).every((value, row) => !(value > numberAt(candidate, row)));
     const leastShare = isSaid(candidate) && !mayBeTrials ? 0.1 : isHinted ? 0.75 : 1;
     if (keys.length < 2 || table.rows < Math.max(leastShare * cells, isHinted ? 4 : 8)) return false;
     return shareDistinct(keys) >= (isSaid(candidate) ? 0.9 : 1) && shareDistinct(keys.slice(1)) <= 0.75;

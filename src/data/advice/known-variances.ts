@@ -1,6 +1,8 @@
 /** Estimates from several studies, each beside its variance or its standard error. */
+
 import { quantileOfSorted, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
+import { numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { isNumbers, type Numbers, profileOf } from "./profile.js";
@@ -16,15 +18,20 @@ function powerOf(column: Numbers, response: Numbers): number | undefined {
     .filter((word) => !own.includes(word))
     .join("");
   const power = VARIANCE.test(name) ? 1 : ERROR.test(name) ? 2 : undefined;
-  if (!power || column.values.every(Number.isInteger)) return undefined;
+  if (!power || numbersOf(column).every(Number.isInteger)) return undefined;
   const { least, distinct } = profileOf(column);
-  const share = quantileOfSorted(distinct, 0.5) ** power / variance(response.values.filter(Number.isFinite));
+  const share = quantileOfSorted(distinct, 0.5) ** power / variance(numbersOf(response).filter(Number.isFinite));
   return least > 0 && share > 0.005 && share < 3 ? power : undefined;
 }
 
 export function knownVariances(context: Context): Advice | undefined {
   const { response, model } = context;
-  if (!context.allows("gaussian") || !isNumbers(response) || response.values.every(Number.isInteger) || model.weights)
+  if (
+    !context.allows("gaussian") ||
+    !isNumbers(response) ||
+    numbersOf(response).every(Number.isInteger) ||
+    model.weights
+  )
     return undefined;
   const found = context.unspoken.filter(isNumbers).filter((column) => powerOf(column, response));
   const column =

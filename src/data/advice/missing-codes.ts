@@ -1,4 +1,5 @@
 /** Numbers such as -999 and 99 that stand for a gap, far from the column's real values. */
+import { summaryOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import { type Context, listMarked } from "./context.js";
 import { isNumbers, type Numbers, profileOf } from "./profile.js";
@@ -29,12 +30,8 @@ function isCode(value: number, name: string): boolean {
   return value === 0 ? namesVital(name) : CODE.test(String(value));
 }
 
-function mayHoldCode({ name, values }: Numbers): boolean {
-  let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (let row = 0; row < values.length; row++) {
-    if (values[row] < least) least = values[row];
-    if (values[row] > most) most = values[row];
-  }
+function mayHoldCode(column: Numbers): boolean {
+  const [{ name }, { least, most }] = [column, summaryOf(column)];
   return isCode(least, name) || isCode(most, name);
 }
 

@@ -1,6 +1,8 @@
 /** Judges, for the advice on levels and on units, whether a column's recurring whole numbers are only labels. */
+
 import { range, sum, variance } from "../../math/statistics.js";
 import type { Column } from "../table.js";
+import { lengthOf, numbersOf, summaryOf } from "../values.js";
 import type { Context } from "./context.js";
 import { type Fit, Span } from "./probe.js";
 import {
@@ -51,9 +53,10 @@ export function numberedAs(context: Context, kind: Numbering): Numbers[] {
 }
 
 function recurs(column: Numbers): boolean {
-  const profile = profileOf(column);
-  const { distinct, present, least } = profile;
-  return distinct.length >= 3 && present >= 1.2 * distinct.length && least >= 0 && !column.amendments?.some(isMeant);
+  const { gaps, least, most } = summaryOf(column);
+  if (least < 0 || column.amendments?.some(isMeant) || countDistinct(column, 2) < 3) return false;
+  const present = lengthOf(column) - gaps;
+  return present >= 1.2 * (most - least + 1) || present >= 1.2 * profileOf(column).distinct.length;
 }
 
 function isMeant({ key }: { key: string }): boolean {
@@ -61,18 +64,19 @@ function isMeant({ key }: { key: string }): boolean {
 }
 
 function judge(column: Numbers, context: Context, rivals: number): Numbering | undefined {
+  const thing = numberedThing(column.name);
+  const isCode = namesCode(column.name) && !namesMeasure(thing);
+  if (!isCode && rivals > MOST_WEIGHED && ![namesIndividual, namesCluster, namesKind].some((names) => names(thing)))
+    return undefined;
   const profile = profileOf(column);
   const { distinct, present, least } = profile;
   const { length } = distinct;
-  const thing = numberedThing(column.name);
   // A few units are as well levels, unless their effects would then swallow a predictor's.
   const areUnits =
     length > MOST_LEVELS ||
     (length >= FEWEST_UNITS && (namesIndividual(thing) ? present < 20 * length : holdsPredictor(column, context)));
   const kind = areUnits && context.free.includes(column) ? "units" : "levels";
-  if (namesCode(column.name) && !namesMeasure(thing)) return kind;
-  if (rivals > MOST_WEIGHED && ![namesIndividual, namesCluster, namesKind].some((names) => names(thing)))
-    return undefined;
+  if (isCode) return kind;
   if (isTally(column) || areYears(profile) || present < 1.5 * length) return undefined;
 
   // A long name is more often a question about a thing than the thing itself.
@@ -131,7 +135,7 @@ function isTally(column: Numbers): boolean {
 
 /** Whether each value's rows stand together, as when a file lists one unit after another. */
 function liesInRuns(column: Numbers): boolean {
-  const { values } = column;
+  const values = numbersOf(column);
   let runsLeft = profileOf(column).distinct.length;
   return values.every((value, row) => value === values[row - 1] || runsLeft-- > 0);
 }

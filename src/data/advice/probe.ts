@@ -1,7 +1,9 @@
 /** Quick least-squares fits on a sample of the rows, by which advisers weigh what the values say. */
+
 import { Random } from "../../math/random.js";
 import { innerProduct, range, sumOfSquares } from "../../math/statistics.js";
 import type { Column } from "../table.js";
+import { numbersOn } from "../values.js";
 import { cellsOf } from "./profile.js";
 
 const MOST_ROWS = 2000;
@@ -83,10 +85,9 @@ export class Probe {
 
   on(column: Column): Float64Array {
     const { rows } = this;
+    if (column.type !== "text") return numbersOn(column, rows);
     const values = new Float64Array(rows.length);
-    if (column.type !== "text") for (let i = 0; i < rows.length; i++) values[i] = column.values[rows[i]];
-    else
-      for (let i = 0; i < rows.length; i++) values[i] = column.codes[rows[i]] < 0 ? Number.NaN : column.codes[rows[i]];
+    for (let i = 0; i < rows.length; i++) values[i] = column.codes[rows[i]] < 0 ? Number.NaN : column.codes[rows[i]];
     return values;
   }
 

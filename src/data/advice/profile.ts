@@ -1,5 +1,7 @@
 /** The plain facts about a column of numbers from which advisers start. */
+
 import type { Column } from "../table.js";
+import { distinctOf, numbersOf, summaryOf } from "../values.js";
 
 export interface Profile {
   /** The distinct values in rising order, and how many rows have each. */
@@ -10,26 +12,21 @@ export interface Profile {
   most: number;
 }
 
-export type Numbers = Column & { type: "number"; values: Float64Array };
+export type Numbers = Column & { type: "number" };
 
 export function isNumbers(column: Column): column is Numbers {
   return column.type === "number";
 }
 
-function isFraction(value: number): boolean {
-  return value > Math.floor(value);
-}
-
-/** It stops at the first fraction, so it costs little on a wide table of measurements. */
 export function isWhole(column: Column): column is Numbers {
-  return isNumbers(column) && (!column.written || column.areLabels === true) && !column.values.some(isFraction);
+  return isNumbers(column) && (!column.written || column.areLabels === true) && summaryOf(column).isWhole;
 }
 
-const known = new WeakMap<Float64Array, Profile>();
+const known = new WeakMap<Numbers["values"], Profile>();
 
-export function profileOf({ values }: Numbers): Profile {
-  const profile = known.get(values) ?? tallied(values);
-  known.set(values, profile);
+export function profileOf(column: Numbers): Profile {
+  const profile = known.get(column.values) ?? tallied(numbersOf(column));
+  known.set(column.values, profile);
   return profile;
 }
 
@@ -63,16 +60,14 @@ export function areYears({ least, most }: Profile): boolean {
 
 /** Each row's number or the index of its level, and NaN for a gap. */
 export function cellsOf(column: Column): Float64Array {
-  if (column.type !== "text") return column.values;
+  if (column.type !== "text") return numbersOf(column);
   return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : code));
 }
 
 /** How many different values a column has, counted no further than one past `most`. */
 export function countDistinct(column: Column, most: number): number {
   if (column.type === "text") return column.levels.length;
-  const seen = new Set<number>();
-  for (const value of column.values) if (!Number.isNaN(value) && seen.add(value).size > most) break;
-  return seen.size;
+  return distinctOf(column, most).size;
 }
 
 /** Whether the column has one value for each value of `unit`. */

@@ -1,5 +1,7 @@
 /** A number that was given out, one to a row. In a sorted file it can stand in for the response itself. */
+
 import { quoteSome } from "../../spec/errors.js";
+import { lengthOf, numbersOf, summaryOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import { type Context, namesOf } from "./context.js";
 import { areYears, cellsOf, isSorted, isWhole, type Numbers, profileOf } from "./profile.js";
@@ -25,13 +27,15 @@ export function serialNumbers(context: Context): Advice | undefined {
 }
 
 function isSerial(column: Numbers, { response }: Context): boolean {
-  const { name, values, amendments } = column;
+  const { name, amendments } = column;
+  const range = summaryOf(column);
+  if (range.most - range.least + 1 < (lengthOf(column) - range.gaps) / 1.2) return false;
   const profile = profileOf(column);
   const { distinct, present, least, most } = profile;
   if (present < FEWEST_ROWS || distinct.length < present / 1.2 || least < 0 || amendments) return false;
   if (namesCode(name)) return true;
   if (distinct.length < present) return false;
-  const isInOrder = isSorted(values);
+  const isInOrder = isSorted(numbersOf(column));
   if (isInOrder && (namesRecord(name) || namesIndividual(name) || namesCluster(name))) return true;
   if ((namesMeasure(name) && !endsInNumbering(name)) || areYears(profile)) return false;
   // Among n values spread over a range of r, at least n² / 2r pairs are expected to tie. A design's even steps never do.

@@ -1,6 +1,8 @@
 /** A positive response that ranges over orders of magnitude, and whose noise grows with it. */
+
 import { quantileOfSorted, sum } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
+import { numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import { type Context, namesOf } from "./context.js";
 import { Span } from "./probe.js";
@@ -15,7 +17,7 @@ const MOST_LOGGED = 8;
 export function skewedResponse(context: Context): Advice | undefined {
   const { response, model } = context;
   if (!context.allows() || !isNumbers(response) || model.offset !== undefined) return undefined;
-  if (countDistinct(response, 10) <= 10 || response.values.some((value) => value <= 0)) return undefined;
+  if (countDistinct(response, 10) <= 10 || numbersOf(response).some((value) => value <= 0)) return undefined;
   const { probe } = context;
   const sorted = probe.y.toSorted();
   const [low, high] = [0.05, 0.95].map((share) => quantileOfSorted(sorted, share));

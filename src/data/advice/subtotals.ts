@@ -1,5 +1,7 @@
 /** Rows that sum up or average the rows beside them, as a spreadsheet puts with each group. */
+
 import type { Column, TextColumn } from "../table.js";
+import { numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { anyWord } from "./vocabulary.js";
@@ -41,7 +43,7 @@ export function subtotals(context: Context): Advice | undefined {
 }
 
 function amountsOf(column: Column): Float64Array {
-  if (column.type !== "text") return column.values;
+  if (column.type !== "text") return numbersOf(column);
   return Float64Array.from(column.codes, (code) => column.numbers?.[code] ?? Number.NaN);
 }
 

@@ -1,6 +1,8 @@
 /** A count of successes, beside the number of trials or of failures. */
+
 import { sum } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
+import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { gainsAsOffset } from "./exposure.js";
@@ -35,7 +37,7 @@ export function successesAndTrials(context: Context): Advice | undefined {
   const family = model.family ?? "logistic";
 
   const trials = counts
-    .filter(({ values }) => !values.some((size, row) => response.values[row] > size))
+    .filter((each) => !numbersOf(each).some((size, row) => numberAt(response, row) > size))
     .sort((a, b) => Number(namesTrials(b.name)) - Number(namesTrials(a.name)))
     .slice(0, MOST_TRIED)
     .find((column) => holdsTrials(column, response, context));
@@ -69,7 +71,7 @@ function bare(name: string): string {
 }
 
 function holdsTrials(trials: Numbers, successes: Numbers, context: Context): boolean {
-  const [n, y] = [trials.values, successes.values];
+  const [n, y] = [numbersOf(trials), numbersOf(successes)];
   const isNamed = namesTrials(trials.name) && (!namesAmount(trials.name) || namesSize(trials.name));
   if (isNamed)
     return !/^[mn]$/i.test(trials.name) || profileOf(successes).least <= 5 || gainsAsOffset(trials, context).none >= 0;

@@ -1,4 +1,5 @@
 /** A survey's weights, which say whom a row stands for and not how often it was seen. */
+import { numbersOf } from "../values.js";
 import { quote } from "../../spec/errors.js";
 import type { Column } from "../table.js";
 import type { Advice } from "./adviser.js";
@@ -28,9 +29,9 @@ function isWeightColumn(column: Column): column is Numbers {
 }
 
 /** What the rows count as, if the weights are frequencies and if they are a survey's. */
-function sizesOf({ values }: Numbers): { total: number; effective: number } {
+function sizesOf(column: Numbers): { total: number; effective: number } {
   let [total, squares] = [0, 0];
-  for (const weight of values) [total, squares] = [total + (weight || 0), squares + (weight || 0) ** 2];
+  for (const weight of numbersOf(column)) [total, squares] = [total + (weight || 0), squares + (weight || 0) ** 2];
   return { total, effective: total ** 2 / squares };
 }
 

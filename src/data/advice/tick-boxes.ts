@@ -1,9 +1,10 @@
 /** A column with one mark for yes, which is left blank for no. */
+
 import { quoteSome } from "../../spec/errors.js";
 import { type Column, countMissing } from "../table.js";
+import { summaryOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import { type Context, namesOf } from "./context.js";
-import { countDistinct } from "./profile.js";
 import { wordsOf } from "./vocabulary.js";
 
 const MARK =
@@ -22,7 +23,7 @@ export function tickBoxes(context: Context): Advice | undefined {
 
 function isTicked(column: Column): boolean {
   if (column.type !== "text")
-    return column.type === "number" && countDistinct(column, 1) === 1 && column.values.includes(1);
+    return column.type === "number" && summaryOf(column).least === 1 && summaryOf(column).most === 1;
   // A form writes the option's own words, which also name the column.
   const isOwnName = (level: string): boolean =>
     wordsOf(column.name)

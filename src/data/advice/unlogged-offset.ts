@@ -1,5 +1,7 @@
 /** An amount at risk that is given as the offset, where its logarithm belongs. */
+
 import { quote } from "../../spec/errors.js";
+import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { exposureFix, saysExposure } from "./exposure.js";
@@ -29,10 +31,10 @@ export function unloggedOffset(context: Context): Advice | undefined {
   const column = table.columns.find(({ name }) => name === model.offset);
   if (!context.isCount || model.exposure !== undefined || !isNumbers(response)) return undefined;
   if (!column || !isNumbers(column) || column.amendments?.some(({ key }) => key === "logarithms")) return undefined;
-  const { name, values } = column;
+  const [{ name }, values] = [column, numbersOf(column)];
   const { least, most } = profileOf(column);
   if (!(least >= 0 && most > least) || saysLogarithm(name)) return undefined;
-  if (values.some((value, row) => value === 0 && response.values[row] > 0)) return undefined;
+  if (values.some((value, row) => value === 0 && numberAt(response, row) > 0)) return undefined;
   const isHinted = isWhole(column) || saysExposure(name) || namesTime(name) || saysAmount(name);
   if (most < LARGEST_LOGARITHM && !(gainOf(column, context) > (isHinted ? -CLEAR_GAIN : CLEAR_GAIN))) return undefined;
   const fix = exposureFix(column, context);

@@ -1,7 +1,7 @@
 /** Builds the table from a frame, settling each column's decimal mark or date order by the evidence. */
 import { TemperaError } from "../../spec/errors.js";
 import { counterparts } from "../read-options.js";
-import { type Column, type Convention, READER_VERSION, type Table } from "../table.js";
+import { type Column, type Convention, READER_VERSION, type Table, withPackedColumns } from "../table.js";
 import type { Frame, Grid } from "./cells.js";
 import { findFrame } from "./frame.js";
 import { gather, gatherAsText } from "./gather.js";
@@ -27,7 +27,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
   const trained = counterparts(uniqueNames(frame.names), training);
   const marks = trained.map((column) => format.decimal ?? MARKS.find((mark) => mark === column?.convention));
   const gathered = gather(frame, marks, limits);
-  const { rows, columns, warnings } = gathered;
+  const { rows, store, columns, warnings } = gathered;
   if (rows === 0) {
     throw new TemperaError(
       "invalid_data",
@@ -42,7 +42,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     gatherAsText(frame, gathered, again, marks);
     for (const [at, column] of columns.entries()) {
       if (!column.texts || texts.has(at)) continue;
-      const levels = orderLevels([...column.texts.keys()], column.values.subarray(0, rows));
+      const levels = orderLevels([...column.texts.keys()], column.numbers(rows));
       texts.set(at, { levels, readings: wasText(at) ? undefined : readLevels(levels) });
     }
   };
@@ -71,7 +71,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     const hasComma = levels?.levels.some((text) => text.includes(",")) ?? false;
     const column: Column = levels
       ? interpret(name, levels, readings, convention ?? presumedMark(hasComma))
-      : { name, type: "number", values: fitted(columns[at].values, rows) };
+      : { name, type: "number", values: store.finished(at, rows) };
     const holdsValues = column.type !== "text" || column.fault;
     if (convention && holdsValues) column.convention = convention;
     const gaps = [...columns[at].speltGaps].map(([text, places]) => ({ text, rows: Int32Array.from(places) }));
@@ -85,7 +85,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
   // Without a header, a column to predict from is known by its place, even if it is empty.
   const isKept = (at: number): boolean => frame.names[at] !== "" || !columns[at].isEmpty || training?.headerRows === 0;
   const { headerRows = 1, encoding, sheet } = frame;
-  return {
+  return withPackedColumns({
     readerVersion: READER_VERSION,
     rows,
     columns: nameColumns(frame.names, isKept, toColumn),
@@ -93,7 +93,7 @@ export function tableOf(grid: Grid | Frame, instructions: Instructions): Table {
     ...(headerRows > 1 && { headerRows }),
     ...(encoding && { encoding }),
     ...(sheet !== undefined && { sheet }),
-  };
+  });
 }
 
 /** One odd date among rows to predict is a slip, and does not overturn the training file's order for the others. */
@@ -136,9 +136,4 @@ function shownConvention({ readings }: Texts): Convention | undefined {
 function agreed(evidence: Set<Convention | undefined>, one: Convention, other: Convention): Convention | undefined {
   if (evidence.has(one) === evidence.has(other)) return undefined;
   return evidence.has(one) ? one : other;
-}
-
-/** Copies only if that frees much. */
-function fitted(values: Float64Array, rows: number): Float64Array {
-  return rows > 0.9 * values.length ? values.subarray(0, rows) : values.slice(0, rows);
 }

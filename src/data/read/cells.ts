@@ -2,6 +2,7 @@
 import type { Warning } from "../../spec/result.js";
 import type { TextColumn, ValueLabel } from "../table.js";
 import { DAY, writeDate } from "./dates.js";
+import type { LineScanner } from "./line-scanner.js";
 
 /** An empty cell is "". */
 export type Cell = string | number;
@@ -10,12 +11,14 @@ export interface Row {
   cells: Cell[];
   /** Where the row starts in its file, from 1. */
   line: number;
+  /** A quicker way to the cells of a line of text. It serves until `cells` is read, or the next row is. */
+  scanned?: LineScanner;
 }
 
 /** Rows that may still hold titles, a header and empty lines. */
 export interface Grid {
-  /** Starts again from the first row on each call. */
-  rows: () => Iterable<Row>;
+  /** Starts again from the first row on each call. If it `mayScan`, a row that is kept must have its `cells` read at once. */
+  rows: (mayScan?: boolean) => Iterable<Row>;
   mostRows: number;
   delimiter?: string;
   encoding?: string;

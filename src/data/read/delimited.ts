@@ -28,7 +28,8 @@ export function delimitedGrid(whole: string, format: Format, limits: Limits): Gr
   }
   const mostRows = 1 + countMarks(text, /\r(?!\n)/.test(text) ? "\r\n" : "\n", limits);
   const delimiter = format.delimiter ?? declared?.[1] ?? findDelimiter(text.slice(0, SAMPLE), format, limits);
-  return { rows: (): Iterable<Row> => splitRecords(text, delimiter, limits, declared ? 2 : 1), mostRows, delimiter };
+  const rows = (mayScan?: boolean): Iterable<Row> => splitRecords(text, delimiter, limits, declared ? 2 : 1, mayScan);
+  return { rows, mostRows, delimiter };
 }
 
 function findDelimiter(text: string, format: Format, limits: Limits): string {

@@ -34,10 +34,11 @@ export function findFrame(grid: Grid, instructions: Instructions): Frame {
   // Among rows to predict, a line of bare delimiters is a row of gaps, and is owed its answer.
   const isRowOfGaps = (row: Cell[]): boolean => Boolean(training && grid.delimiter) && row.length > 1 && fits(row);
   const warnings: Warning[] = [];
-  function* rows(): Generator<Row> {
-    for (const row of withoutNotes(grid.rows(), firstLine, shape, warnings)) {
-      if (row.cells.every(isBlank) && !isRowOfGaps(row.cells)) continue;
-      if (!fits(row.cells)) throw ragged(row, names.length, sample[top].line);
+  function* rows(mayScan?: boolean): Generator<Row> {
+    for (const row of withoutNotes(grid.rows(mayScan), firstLine, shape, warnings)) {
+      // A row that is still only scanned has been found whole, and filled.
+      if (!row.scanned && row.cells.every(isBlank) && !isRowOfGaps(row.cells)) continue;
+      if (!row.scanned && !fits(row.cells)) throw ragged(row, names.length, sample[top].line);
       yield row;
     }
   }

@@ -1,14 +1,18 @@
 /** Gathers a frame's cells into columns. */
+
 import { type Limits, pastLimit } from "../../spec/limits.js";
 import type { Warning } from "../../spec/result.js";
-import type { Cell, Frame } from "./cells.js";
+import { type Cell, type Frame, isMissingText } from "./cells.js";
 import { Gatherer } from "./gatherer.js";
+import type { LineScanner } from "./line-scanner.js";
+import { NumberStore } from "./number-store.js";
 import type { DecimalMark } from "./numbers.js";
 import { checkWidth, rowsAllowed } from "./size-limits.js";
-import { judgeSummary } from "./totals.js";
+import { judgeSummary, mayBeSummary } from "./totals.js";
 
 export interface Gathered {
   rows: number;
+  store: NumberStore;
   columns: Gatherer[];
   warnings: Warning[];
 }
@@ -20,42 +24,80 @@ export function gather(frame: Frame, marks: Marks, limits: Limits): Gathered {
   const width = frame.names.length;
   checkWidth(width, limits);
   const capacity = Math.min(frame.mostRows, rowsAllowed(width, limits));
-  // One large block goes back to the system when it is freed, as thousands of small ones do not.
-  const block = new Float64Array(width * capacity);
-  const columns = frame.names.map(
-    (_, at) => new Gatherer(block.subarray(at * capacity, (at + 1) * capacity), marks[at]),
-  );
+  const store = new NumberStore(width, capacity);
+  const columns = frame.names.map((_, at) => new Gatherer(store, at, marks[at]));
   if (frame.column) {
     if (frame.mostRows > capacity) throw pastLimit(limits, "cells", "The table");
     for (const [at, column] of columns.entries()) column.addAll(frame.column(at));
-    return { rows: capacity, columns, warnings: frame.warnings ?? [] };
+    return { rows: capacity, store, columns, warnings: frame.warnings ?? [] };
   }
+  const lines = new LineGatherer(store, columns);
   let rows = 0;
-  const add = (cells: Cell[]): void => {
+  const nextRow = (): number => {
     if (rows === capacity) throw pastLimit(limits, "cells", "The table");
-    for (let at = 0; at < width; at++) columns[at].add(rows, cells[at] ?? "");
-    rows++;
+    return rows++;
+  };
+  const add = (cells: Cell[]): void => {
+    const row = nextRow();
+    for (let at = 0; at < width; at++) columns[at].add(row, cells[at] ?? "");
   };
 
+  // A row that may be one of totals waits, to see if it is the last.
   let last: Cell[] | undefined;
-  for (const { cells } of frame.rows()) {
+  for (const row of frame.rows(true)) {
     if (last) add(last);
-    last = cells;
+    last = undefined;
+    if (row.scanned && !mayBeSummary(row.scanned)) lines.add(nextRow(), row.scanned);
+    else last = row.cells;
   }
+  lines.finish();
   const summary = last && frame.mayEndInTotals ? judgeSummary(last, columns, rows) : undefined;
   if (last && !summary?.isDropped) add(last);
-  return { rows, columns, warnings: [...(frame.warnings ?? []), ...(summary ? [summary.warning] : [])] };
+  return { rows, store, columns, warnings: [...(frame.warnings ?? []), ...(summary ? [summary.warning] : [])] };
+}
+
+/** Does for scanned lines what the gatherers would, and keeps to flat arrays, since thousands of objects overflow the cache. */
+class LineGatherer {
+  private readonly takesNumbers: Uint8Array;
+  private readonly marks: Uint8Array;
+
+  constructor(
+    private readonly store: NumberStore,
+    private readonly columns: Gatherer[],
+  ) {
+    this.takesNumbers = new Uint8Array(columns.length);
+    this.marks = new Uint8Array(columns.length);
+  }
+
+  add(row: number, line: LineScanner): void {
+    const { store, columns, takesNumbers, marks } = this;
+    const { numbers, marks: ofLine } = line;
+    for (let at = 0; at < takesNumbers.length; at++) {
+      const number = numbers[at];
+      if (takesNumbers[at] && (!Number.isNaN(number) || isMissingText(line.cellAt(at)))) {
+        store.set(at, row, number);
+        marks[at] |= ofLine[at];
+      } else {
+        columns[at].add(row, line.cellAt(at));
+        takesNumbers[at] = Number(columns[at].takesNumbers);
+      }
+    }
+  }
+
+  finish(): void {
+    for (const [at, column] of this.columns.entries()) column.marks |= this.marks[at];
+  }
 }
 
 /** A second pass, which replaces the chosen columns with their texts. */
 export function gatherAsText(frame: Frame, gathered: Gathered, chosen: number[], marks: Marks): void {
   if (chosen.length === 0) return;
-  const { rows, columns } = gathered;
-  for (const at of chosen) columns[at] = new Gatherer(columns[at].values.subarray(0, rows), marks[at], true);
+  const { rows, store, columns } = gathered;
+  for (const at of chosen) columns[at] = new Gatherer(store, at, marks[at], true);
   let row = 0;
-  for (const { cells } of frame.rows()) {
+  for (const each of frame.rows(true)) {
     if (row === rows) break;
-    for (const at of chosen) columns[at].add(row, cells[at] ?? "");
+    for (const at of chosen) columns[at].add(row, each.scanned?.cellAt(at) ?? each.cells[at] ?? "");
     row++;
   }
 }

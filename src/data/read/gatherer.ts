@@ -1,5 +1,8 @@
 /** Collects one column's cells: numbers straight into an array, and anything else as codes of distinct texts. */
+
+import { numbersOf } from "../values.js";
 import { type Cell, isMissingText, tidyText } from "./cells.js";
+import type { NumberStore } from "./number-store.js";
 import { type DecimalMark, readPlainNumber } from "./numbers.js";
 
 export class Gatherer {
@@ -14,36 +17,45 @@ export class Gatherer {
   readonly speltGaps = new Map<string, number[]>();
   private hasNumbers = false;
 
-  /** `values` is to hold the numbers, or the codes of the texts, with NaN where one is missing. */
+  /** Its `place` in the store is to hold the numbers, or the codes of the texts, with NaN where one is missing. */
   constructor(
-    readonly values: Float64Array,
+    private readonly store: NumberStore,
+    private readonly place: number,
     private readonly mark: DecimalMark = ".",
     asText: boolean = false,
   ) {
     this.texts = asText ? new Map() : undefined;
   }
 
+  /** Whether a further number changes nothing here but `marks`, so that it may go straight to the store. */
+  get takesNumbers(): boolean {
+    return this.hasNumbers && !this.isMixed;
+  }
+
+  /** What the store holds for its first rows. */
+  numbers(rows: number): Float64Array {
+    return numbersOf({ values: this.store.valuesOf(this.place, rows) });
+  }
+
   add(row: number, cell: Cell): void {
     if (this.isMixed) return;
     const number = this.texts ? Number.NaN : typeof cell === "number" ? cell + 0 : readPlainNumber(cell.trim(), this);
     if (Number.isNaN(number)) {
-      this.values[row] = this.encode(
-        row,
-        typeof cell === "number" ? String(cell).replace(".", this.mark) : tidyText(cell),
-      );
+      const text = typeof cell === "number" ? String(cell).replace(".", this.mark) : cell;
+      this.store.set(this.place, row, this.encode(row, isMissingText(text) ? text : tidyText(text)));
     } else {
-      this.values[row] = number;
-      if (!this.hasNumbers) this.speltGaps.clear();
+      this.store.set(this.place, row, number);
+      if (!this.hasNumbers && this.speltGaps.size > 0) this.speltGaps.clear();
       this.hasNumbers = true;
       this.isEmpty = false;
     }
   }
 
   addAll(cells: readonly Cell[]): void {
-    const { values } = this;
+    const { store, place } = this;
     for (let row = 0; row < cells.length; row++) {
       const cell = cells[row];
-      if (typeof cell === "number" && this.hasNumbers) values[row] = cell + 0;
+      if (typeof cell === "number" && this.hasNumbers) store.set(place, row, cell + 0);
       else this.add(row, cell);
     }
   }

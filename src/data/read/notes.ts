@@ -28,6 +28,13 @@ export function* withoutNotes(rows: Iterable<Row>, firstLine: number, shape: Sha
   let [hasBegun, isApart] = [false, false];
   for (const row of rows) {
     if (row.line < firstLine) continue;
+    if (!isApart && isPlainlyData(row, shape)) {
+      if (held.length > 0) yield* held.splice(0);
+      scraps = 0;
+      hasBegun = true;
+      yield row;
+      continue;
+    }
     const isEmpty = row.cells.every(isBlank);
     const mayHold: boolean = hasBegun && !isEmpty && held.length < MOST_NOTES;
     const isNote: boolean = mayHold && mayBeNote(row.cells, isApart, shape);
@@ -48,6 +55,13 @@ export function* withoutNotes(rows: Iterable<Row>, firstLine: number, shape: Sha
   const words = quote(tidyText(held[0].cells.find((cell) => !isBlank(cell)) ?? ""));
   const message = `From line ${held[0].line}, which starts with ${words}, the file was taken as notes and left out.`;
   said[0] = { code: "notes_skipped", message };
+}
+
+/** A scanned line with a cell for each column, and a number where one belongs. Most lines are, and their cells are not read. */
+function isPlainlyData({ scanned }: Row, { holdsValues }: Shape): boolean {
+  if (scanned?.width !== holdsValues.length) return false;
+  for (let at = 0; at < scanned.width; at++) if (holdsValues[at] && !Number.isNaN(scanned.numbers[at])) return true;
+  return false;
 }
 
 /** A few words in a row that is at least half empty, and that has none of the values which the table's rows have. */

@@ -8,9 +8,10 @@ export const PROVEN = { ".": 4, ",": 8 } as const;
 /** Further flags: an integer too long for a double, one decimal as in 1.1, a last zero as in 1.10, and what no label has. */
 export const LABEL_SIGNS = { long: 16, short: 32, padded: 64, measured: 128 } as const;
 
+const [OF_POINT, OF_COMMA, ANY_SEEN] = [SEEN["."] | PROVEN["."], SEEN[","] | PROVEN[","], SEEN["."] | SEEN[","]];
 const [PLUS, COMMA, MINUS, POINT, ZERO] = [..."+,-.0"].map((character) => character.charCodeAt(0));
 /** An integer of so many digits and its power of ten are both exact, so their quotient is rounded correctly. */
-const EXACT_DIGITS = 15;
+export const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 const EXPONENT = /[eE][+-]?\d+$/y;
 
@@ -32,31 +33,37 @@ export function readPlainNumber(text: string, tally: { marks: number }): number 
   }
   const digits = end - start - (markAt < 0 ? 0 : 1);
   const decimals = markAt < 0 ? 0 : end - markAt - 1;
+  if (digits === 0) return Number.NaN;
   const hasExponent = end < text.length;
   EXPONENT.lastIndex = end;
-  if (digits === 0 || (hasExponent && !EXPONENT.test(text))) return Number.NaN;
+  if (hasExponent && !EXPONENT.test(text)) return Number.NaN;
 
   const isComma = markAt >= 0 && text.charCodeAt(markAt) === COMMA;
   const value =
     hasExponent || digits > EXACT_DIGITS
       ? Number(isComma ? text.replace(",", ".") : text)
-      : (sign === MINUS ? -whole : whole) / POWERS_OF_TEN[decimals];
+      : exactNumber(sign === MINUS ? -whole : whole, decimals);
   if (!Number.isFinite(value)) return Number.NaN;
-  if (markAt >= 0) {
-    const mayGroup = decimals === 3 && digits > 3 && digits <= 6 && text.charCodeAt(start) !== ZERO && !hasExponent;
-    tally.marks |= isComma ? SEEN[","] : SEEN["."];
-    if (!mayGroup) tally.marks |= isComma ? PROVEN[","] : PROVEN["."];
-    if (!(tally.marks & LABEL_SIGNS.measured)) tally.marks |= labelSign(text, markAt, value);
-  }
+  if (markAt >= 0) tally.marks |= marksOf(text, start, markAt, end, text.length, value);
   if (digits - decimals > EXACT_DIGITS && !hasExponent && Math.abs(value) >= 2 ** 53) tally.marks |= LABEL_SIGNS.long;
   return value + 0;
 }
 
-function labelSign(text: string, markAt: number, value: number): number {
-  if (Number.isInteger(value)) return 0;
-  if (value < 0 || text.charCodeAt(markAt + 1) === ZERO) return LABEL_SIGNS.measured;
-  if (markAt === text.length - 2) return LABEL_SIGNS.short;
-  return text.charCodeAt(text.length - 1) === ZERO ? LABEL_SIGNS.padded : 0;
+/** For a `whole` of at most EXACT_DIGITS digits. */
+export function exactNumber(whole: number, decimals: number): number {
+  return whole / POWERS_OF_TEN[decimals];
+}
+
+/** The flags of a number in `text`. Its digits run from `start` to `end`, around a mark, and any exponent on to `last`. */
+export function marksOf(text: string, start: number, markAt: number, end: number, last: number, value: number): number {
+  const mayGroup =
+    end - markAt === 4 && markAt > start && markAt - start <= 3 && end === last && text.charCodeAt(start) !== ZERO;
+  const ofMark = text.charCodeAt(markAt) === COMMA ? OF_COMMA : OF_POINT;
+  const flags = mayGroup ? ofMark & ANY_SEEN : ofMark;
+  if (Number.isInteger(value)) return flags;
+  if (value < 0 || text.charCodeAt(markAt + 1) === ZERO) return flags | LABEL_SIGNS.measured;
+  if (markAt === last - 2) return flags | LABEL_SIGNS.short;
+  return text.charCodeAt(last - 1) === ZERO ? flags | LABEL_SIGNS.padded : flags;
 }
 
 const LONGEST = 400;

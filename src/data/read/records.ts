@@ -3,19 +3,42 @@ import Papa from "papaparse";
 import { TemperaError } from "../../spec/errors.js";
 import type { Limits } from "../../spec/limits.js";
 import type { Row } from "./cells.js";
-import { checkWidth } from "./size-limits.js";
+import { canScan, LineScanner } from "./line-scanner.js";
+import { checkWidth, widthAllowed } from "./size-limits.js";
 
 /** The delimiter of a file with one column: a character that decoded text never holds. */
 export const NO_DELIMITER = "\0";
 
 const FIRST_PIECE = 2 ** 16;
+const MOST_SCANNED_CELLS = 2 ** 20;
 /** In characters, for each column allowed, and at least. */
 const LONGEST_RECORD = { perColumn: 100, least: 2 ** 22 };
 /** A quoted field, which the end of a piece may cut short. */
 const QUOTED = '(?:"[^"]*(?:"|$))+';
 
-/** Cells come as they were written, without their quotes. */
-export function* splitRecords(text: string, delimiter: string, limits: Limits, line: number = 1): Generator<Row> {
+class ScannedRow implements Row {
+  private written: string[] = [];
+
+  constructor(
+    public scanned: LineScanner | undefined,
+    readonly line: number,
+  ) {}
+
+  get cells(): string[] {
+    if (this.scanned) this.written = this.scanned.cells();
+    this.scanned = undefined;
+    return this.written;
+  }
+}
+
+/** Cells come as they were written, without their quotes. `mayScan` is as for a `Grid`. */
+export function* splitRecords(
+  text: string,
+  delimiter: string,
+  limits: Limits,
+  line: number = 1,
+  mayScan: boolean = false,
+): Generator<Row> {
   const regularize = regularizer(delimiter);
   const parse = (piece: string, holdLast: boolean): Papa.ParseResult<string[]> =>
     new Papa.Parser({ delimiter, newline: "\n", fastMode: false }).parse(piece, 0, holdLast);
@@ -27,10 +50,20 @@ export function* splitRecords(text: string, delimiter: string, limits: Limits, l
     return cells;
   };
 
+  const mostCells = Math.min(Math.floor(widthAllowed(limits)), text.length, MOST_SCANNED_CELLS);
+  const scanner = mayScan && canScan(delimiter) ? new LineScanner(text, delimiter, mostCells) : undefined;
+  const longest = Math.max(LONGEST_RECORD.least, LONGEST_RECORD.perColumn * limits.columns);
   let unfinished = "";
   let size = FIRST_PIECE;
   for (let at = 0; at < text.length; ) {
-    const end = at + size;
+    const next = scanner && unfinished === "" ? scanner.scan(at) : -1;
+    if (next > 0 && next - at <= longest) {
+      yield new ScannedRow(scanner, line++);
+      at = next;
+      continue;
+    }
+    // A piece ends with a line if it can, so that the scanner may take over again.
+    const end = at + ((at + size < text.length && text.slice(at, at + size).lastIndexOf("\n") + 1) || size);
     const isLast = end >= text.length;
     const piece = regularize(unfinished + text.slice(at, end) + (isLast && !text.endsWith("\n") ? "\n" : ""));
     const { data, errors, meta } = parse(piece, !isLast);
@@ -44,8 +77,8 @@ export function* splitRecords(text: string, delimiter: string, limits: Limits, l
       // The record is longer than the piece. Check what there is of it before taking more.
       if (errors.length > 1) throw badQuote(errors[0], line);
       cellsOf(parse(piece, false).data[0]);
-      if (piece.length > Math.max(LONGEST_RECORD.least, LONGEST_RECORD.perColumn * limits.columns)) throw endless(line);
-      size = 2 * piece.length;
+      if (piece.length > longest) throw endless(line);
+      size = 2 * Math.max(piece.length, FIRST_PIECE);
     }
     unfinished = piece.slice(meta.cursor);
     at = end;

@@ -8,8 +8,12 @@ const SPARE_COLUMNS = 10;
 const SPARE_CELLS = 1.05;
 const LONG_TEXT = 256;
 
+export function widthAllowed(limits: Limits): number {
+  return limits.columns + SPARE_COLUMNS;
+}
+
 export function checkWidth(width: number, limits: Limits): void {
-  if (width > limits.columns + SPARE_COLUMNS) throw pastLimit(limits, "columns", "The table");
+  if (width > widthAllowed(limits)) throw pastLimit(limits, "columns", "The table");
 }
 
 /** The most rows that a table of this width may have. One column is the response, so it is not counted. */

@@ -1,6 +1,7 @@
 /** A batch's work in an API thread: reading and checking it when it is posted, and putting its results together. */
+
 import { gunzipSync } from "node:zlib";
-import type { Table } from "../../data/table.js";
+import { decodeTable } from "../../data/stored-table.js";
 import {
   batchResultOf,
   longestSecondsOf,
@@ -80,7 +81,7 @@ export function prepareBatch({
   limits: Limits;
 }): PreparedBatch {
   freeGarbage(table?.bytes.length ?? 0);
-  const { members, footprint } = prepare(spec, table && decode<Table>(table.bytes), limits);
+  const { members, footprint } = prepare(spec, table && decodeTable(table.bytes), limits);
   return {
     spec: { ...members.spec, webhook: spec.webhook },
     problem: encode(members),

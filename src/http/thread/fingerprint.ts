@@ -1,5 +1,7 @@
 /** What makes two requests for a job the same. */
+
 import type { Column, Table } from "../../data/table.js";
+import { numberAt } from "../../data/values.js";
 import { hashOf } from "../../jobs/redis/keys.js";
 import type { ParsedSpec } from "../../spec/spec.js";
 import { decode } from "../../storage/bytes.js";
@@ -37,5 +39,5 @@ function isSameColumn(one: Column, other: Column, rows: number): boolean {
 /** Months and durations, which were once left as text, keep the way in which they were written. */
 function cellOf(column: Column, row: number, asText: boolean): string | number | undefined {
   if (column.type === "text") return column.levels[column.codes[row]];
-  return asText && column.written ? column.written.levels[column.written.codes[row]] : column.values[row];
+  return asText && column.written ? column.written.levels[column.written.codes[row]] : numberAt(column, row);
 }

@@ -1,7 +1,8 @@
 /** Reads and checks what is posted, so that a fault in a spec or its data is found before anything is stored. */
+
 import { amended } from "../../data/amend.js";
 import { describeColumns } from "../../data/describe.js";
-import type { Table } from "../../data/table.js";
+import { decodeTable } from "../../data/stored-table.js";
 import { footprintOf, prepare, previewAdvice } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
 import { freeGarbage } from "../../jobs/threads/garbage.js";
@@ -20,7 +21,7 @@ import {
   type Spec,
   specSchema,
 } from "../../spec/spec.js";
-import { decode, encode } from "../../storage/bytes.js";
+import { encode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
 import { type Asked, fingerprintOf } from "./fingerprint.js";
 import { optionsIn, specIn } from "./form.js";
@@ -68,13 +69,13 @@ export async function readJob({ body, limits }: Posted): Promise<JobRequest> {
 export function prepareJob({ spec, table, limits }: Order): Prepared {
   const spent = stopwatch();
   freeGarbage(table?.bytes.length ?? 0);
-  const problem = prepare(spec, table && decode<Table>(table.bytes), limits);
+  const problem = prepare(spec, table && decodeTable(table.bytes), limits);
   const footprint = footprintOf(problem);
   return { spec: problem.spec, problem: encode(problem), footprint, table, cpuSeconds: spent().cpuSeconds };
 }
 
 export function advise({ spec, table, limits, declined }: Required<Order> & { declined: string[] }): Warning[] {
-  return previewAdvice(spec, decode<Table>(table.bytes), limits, declined);
+  return previewAdvice(spec, decodeTable(table.bytes), limits, declined);
 }
 
 export async function readDataset(
@@ -88,7 +89,7 @@ export async function readDataset(
 
 /** The table is handed back, since it was moved to this thread. */
 export function describeTable(table: StoredTable): Awaited<ReturnType<typeof readDataset>> {
-  const read = decode<Table>(table.bytes);
+  const read = decodeTable(table.bytes);
   return { table, rows: read.rows, columns: describeColumns(read), sheet: read.sheet };
 }
 

@@ -1,6 +1,7 @@
 /** Reads a question to a fitted model, with the rows that it is about, and answers it. */
 
 import { amended } from "../../data/amend.js";
+import { decodeTable } from "../../data/stored-table.js";
 import type { Table } from "../../data/table.js";
 import { effects, predict } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
@@ -15,7 +16,6 @@ import {
   type PredictOptions,
   predictOptionsSchema,
 } from "../../spec/questions.js";
-import { decode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
 import { type LoadedModel, opened } from "./loaded-model.js";
 import { type Form, open } from "./request.js";
@@ -101,5 +101,5 @@ export async function answerAtOnce(posted: Posted): Promise<Uint8Array | Read<ne
 /** A model's own table is stored as it was read, before the amendments of its spec. */
 export function answerOn(order: Asking & { question: Question; table: StoredTable; isOwn: boolean }): Uint8Array {
   const format = order.isOwn ? opened(order.model).problem.spec.format : {};
-  return answered(order, order.question, amended(decode<Table>(order.table.bytes), format));
+  return answered(order, order.question, amended(decodeTable(order.table.bytes), format));
 }

@@ -2,6 +2,7 @@
 
 import { readFile, readInline } from "../../data/read/read-table.js";
 import type { ReadOptions } from "../../data/read-options.js";
+import { encodeTable } from "../../data/stored-table.js";
 import type { Table } from "../../data/table.js";
 import { hashOf } from "../../jobs/redis/keys.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
@@ -10,7 +11,6 @@ import { faultAt } from "../../spec/errors.js";
 import type { Limits } from "../../spec/limits.js";
 import { isRecord } from "../../spec/parse.js";
 import type { Format } from "../../spec/spec.js";
-import { encode } from "../../storage/bytes.js";
 
 export type Source = StoredTable | { dataset: string };
 
@@ -46,6 +46,6 @@ export function datasetIn(data: Record<string, unknown>): { dataset: string } {
 
 export function stored(table: Table): StoredTable {
   freeGarbage(8 * table.rows * table.columns.length);
-  const bytes = encode(table);
+  const bytes = encodeTable(table);
   return { hash: hashOf(bytes), bytes };
 }

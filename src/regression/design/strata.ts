@@ -1,7 +1,9 @@
 /** The column that parts the rows into strata or matched sets, within which alone they are compared. */
+
 import type { Candidate } from "../../data/encoding.js";
 import { type Field, levelsOn, valuesOn } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
+import { numbersOf } from "../../data/values.js";
 import { quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { DataSummary, Warning } from "../../spec/result.js";
@@ -48,7 +50,7 @@ export function screenWithinStrata<Each extends Candidate>(
   const stratumOf = valuesOn(strata, columnFinder(table)(strata.name, "model.strata"), rows);
   const leaderOf = new Map(Array.from(stratumOf, (stratum, place) => [stratum, rows[place]]));
   const cancels = ({ column }: Candidate): boolean => {
-    const cells = column.type === "text" ? column.codes : column.values;
+    const cells = column.type === "text" ? column.codes : numbersOf(column);
     return rows.every((row, place) => Object.is(cells[row], cells[leaderOf.get(stratumOf[place]) ?? row]));
   };
   const { predictors = [], alwaysInclude, interactions, curves, reference = {} } = spec;

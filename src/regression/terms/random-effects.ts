@@ -5,8 +5,8 @@
  * Where the terms have several linear predictors, as a multinomial's contrasts are, a group has an independent block of q
  * effects in each, and all share Σ. Effects lie by column of Z, then by predictor, then by group.
  */
-import { fillGaps, writeRaw } from "../../data/encoding.js";
-import { readField, widthOf } from "../../data/field.js";
+import { writeRaw } from "../../data/encoding.js";
+import { valuesOn, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
 import type { BlockDiagonal } from "../../math/block-diagonal.js";
 import type { Arena } from "../../math/kernels/arena.js";
@@ -159,12 +159,7 @@ function slopeColumnsOn({ slopes }: Grouping, table: Table, rows: Int32Array): F
   const find = columnFinder(table);
   let next = 0;
   return slopes.terms.flatMap((term, t) => {
-    const cells = fillGaps(
-      readField(term, find(term.name, "data")),
-      rows,
-      slopes.fills[t],
-      new Float64Array(rows.length),
-    );
+    const cells = valuesOn(term, find(term.name, "data"), rows, slopes.fills[t]);
     return range(widthOf(term)).map((dummy) => {
       const [centre, scale, raw] = [slopes.centres[next], slopes.scales[next++], new Float64Array(rows.length)];
       writeRaw(term, dummy, cells, centre, raw);

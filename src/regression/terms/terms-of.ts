@@ -1,6 +1,5 @@
 /** Makes a regression's terms: the table's variables, then any curves, then any interactions. */
-import { fillGaps } from "../../data/encoding.js";
-import { type Field, readField, valuesOn, widthOf } from "../../data/field.js";
+import { type Field, valuesOn, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
 import { range, sum } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
@@ -69,7 +68,7 @@ export function cellReader(
   const [find, filled] = [columnFinder(table), new Float64Array(rows.length)];
   return (variable: number): Float64Array => {
     const field = encoding.terms[variable];
-    return fillGaps(readField(field, find(field.name, "data")), rows, encoding.fills[variable], filled);
+    return valuesOn(field, find(field.name, "data"), rows, encoding.fills[variable], filled);
   };
 }
 

@@ -4,6 +4,7 @@ import writeExcelFile from "write-excel-file/node";
 import { tableOf } from "#src/data/read/build.js";
 import { workbookGrid } from "#src/data/read/formats/workbook.js";
 import { readFile } from "#src/data/read/read-table.js";
+import { numbersOf } from "#src/data/values.js";
 import { TemperaError } from "#src/spec/errors.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 
@@ -21,7 +22,7 @@ export async function readWorkbook(bytes, { kind = "xlsx", format = {}, limits: 
 export function cellsOf(column) {
   if (column.type === "text") return [...column.codes].map((code) => column.levels[code] ?? null);
   const iso = (days) => new Date(Math.round(days * 86_400_000)).toISOString().replace("T00:00:00.000Z", "");
-  return [...column.values].map((value) => (Number.isNaN(value) ? null : column.type === "date" ? iso(value) : value));
+  return [...numbersOf(column)].map((value) => (Number.isNaN(value) ? null : column.type === "date" ? iso(value) : value));
 }
 
 export function plain(table) {

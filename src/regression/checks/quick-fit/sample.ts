@@ -1,5 +1,7 @@
 /** The rows on which a fit is checked, with the table's columns on them, whether or not the model uses those. */
+
 import type { Column, Table } from "../../../data/table.js";
+import { numbersOn, summaryOf } from "../../../data/values.js";
 import type { Arena } from "../../../math/kernels/arena.js";
 import { Random } from "../../../math/random.js";
 import { RegressionModel } from "../../regression-model.js";
@@ -62,13 +64,7 @@ function sampled(column: Column, rows: Int32Array): SampledColumn {
     for (let i = 0; i < rows.length; i++) values[i] = column.codes[rows[i]] < 0 ? Number.NaN : column.codes[rows[i]];
     return { name, type, amendments, values, levels: column.levels, least: Number.NaN };
   }
-  return { name, type, amendments, values: picked(column.values, rows), least: leastOf(column.values) };
-}
-
-function leastOf(values: Float64Array): number {
-  let least = Number.POSITIVE_INFINITY;
-  for (let row = 0; row < values.length; row++) if (values[row] < least) least = values[row];
-  return least;
+  return { name, type, amendments, values: numbersOn(column, rows), least: summaryOf(column).least };
 }
 
 /** A model that keeps what its checks need of the table, which a running job lets go. */
