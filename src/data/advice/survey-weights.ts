@@ -1,7 +1,8 @@
 /** A survey's weights, which say whom a row stands for and not how often it was seen. */
-import { numbersOf } from "../values.js";
+
 import { quote } from "../../spec/errors.js";
 import type { Column } from "../table.js";
+import { numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
 import { namesFrequency } from "./frequencies.js";

@@ -22,7 +22,9 @@ export async function readWorkbook(bytes, { kind = "xlsx", format = {}, limits: 
 export function cellsOf(column) {
   if (column.type === "text") return [...column.codes].map((code) => column.levels[code] ?? null);
   const iso = (days) => new Date(Math.round(days * 86_400_000)).toISOString().replace("T00:00:00.000Z", "");
-  return [...numbersOf(column)].map((value) => (Number.isNaN(value) ? null : column.type === "date" ? iso(value) : value));
+  return [...numbersOf(column)].map((value) =>
+    Number.isNaN(value) ? null : column.type === "date" ? iso(value) : value,
+  );
 }
 
 export function plain(table) {

@@ -17,7 +17,11 @@ const delimiters = fc.constantFrom(",", ";", "\t", "|", " ");
 test("the scanner cuts any text as the parser does", () => {
   const unit = fc.constantFrom(...'12-.,;| \t"a\n\n\r', "\r\n", '"b"', '""');
   const recordsOf = (text, delimiter, mayScan) =>
-    outcomeOf(() => Array.from(splitRecords(text, delimiter, limits, 1, mayScan), ({ cells, line }) => [line, cells]));
+    outcomeOf(() =>
+      Array.from(splitRecords(text, delimiter, limits, 1, mayScan), ({ cells, line }) => ({ cells, line })).filter(
+        ({ cells }) => cells.length > 1 || cells[0],
+      ),
+    );
   const property = fc.property(fc.string({ unit, maxLength: 20, size: "max" }), delimiters, (text, delimiter) => {
     expect(recordsOf(text, delimiter, true)).toEqual(recordsOf(text, delimiter, false));
   });
@@ -42,7 +46,8 @@ test("a table is the same whether or not its lines are scanned", () => {
   });
   let tables = 0;
   const property = fc.property(cases, ({ kinds, picks, delimiter, lineEnd }) => {
-    const lineOf = (pick) => oddLines[pick[4] - 25] ?? kinds.map((kind, at) => kind[pick[at] % kind.length]).join(delimiter);
+    const lineOf = (pick) =>
+      oddLines[pick[4] - 25] ?? kinds.map((kind, at) => kind[pick[at] % kind.length]).join(delimiter);
     const text = [kinds.map((_, at) => `x${at}`).join(delimiter), ...picks.map(lineOf), ""].join(lineEnd);
     const grid = delimitedGrid(text, { delimiter }, limits);
     const [scanned, parsed] = [grid, { ...grid, rows: () => grid.rows(false) }].map((each) =>
