@@ -126,7 +126,7 @@ export class CheckableModel extends RegressionModel {
     ];
     const original = (cell: number): number => centres[at] + (scales[at] * (cell - centre)) / scale;
     // Rounding must not make a least value of 0 positive.
-    const least = original(leastOf(cells)) - 1e-9 * scales[at];
+    const least = original(summaryOf({ values: cells }).least) - 1e-9 * scales[at];
     return { name, type: "number", values: picked(cells, places).map(original), least };
   }
 
