@@ -14,22 +14,27 @@ export class Categorical {
 
   setWeights(weights: Float64Array): void {
     const { probabilities, thresholds, aliases } = this.state;
-    const total = weights.reduce((sum, weight) => sum + weight, 0);
-    const heaviest = weights.reduce((best, weight, i) => (weight > weights[best] ? i : best), 0);
-    const light: number[] = [];
-    const heavy: number[] = [];
-    weights.forEach((weight, i) => {
-      probabilities[i] = weight / total;
-      thresholds[i] = probabilities[i] * weights.length;
-      aliases[i] = heaviest;
-      (thresholds[i] < 1 ? light : heavy).push(i);
-    });
-    while (light.length > 0 && heavy.length > 0) {
-      const taker = light.pop() as number;
-      const giver = heavy.pop() as number;
+    const { length } = weights;
+    let [total, heaviest] = [0, 0];
+    for (let i = 0; i < length; i++) {
+      total += weights[i];
+      if (weights[i] > weights[heaviest]) heaviest = i;
+    }
+    // Two stacks grow from the ends of one array: the slots that have too little, and those that have enough.
+    const stacks = new Int32Array(length);
+    let [light, heavy] = [0, length];
+    for (let i = 0; i < length; i++) {
+      probabilities[i] = weights[i] / total;
+      thresholds[i] = probabilities[i] * length;
+      stacks[thresholds[i] < 1 ? light++ : --heavy] = i;
+    }
+    aliases.fill(heaviest);
+    while (light > 0 && heavy < length) {
+      const taker = stacks[--light];
+      const giver = stacks[heavy];
       aliases[taker] = giver;
       thresholds[giver] -= 1 - thresholds[taker];
-      (thresholds[giver] < 1 ? light : heavy).push(giver);
+      if (thresholds[giver] < 1) stacks[light++] = stacks[heavy++];
     }
   }
 

@@ -99,7 +99,9 @@ export class Fit {
   tryCoefficients(columns: Int32Array, values: Float64Array, count: number): number {
     const { design, likelihood } = this.model;
     design.columns.combine(this.trialEta, likelihood.offset, columns, values, count);
-    return this.evaluateTrial(false) + this.gainOfIntercept(columns, values, count);
+    const gain = this.evaluateTrial(false);
+    if (this.model.parameterShift === 0) return gain;
+    return gain + this.gainOfIntercept(values[columns.subarray(0, count).indexOf(0)]);
   }
 
   /** Fills `out` with the gradient of the gain at those coefficients. */
@@ -110,16 +112,11 @@ export class Fit {
     design.columns.project(out, columns, count, this.trial.derivatives.residuals);
   }
 
-  /** The gain if one column's coefficient rose by `step`. */
-  tryStep(column: number, step: number): number {
-    this.model.design.columns.addScaled(this.trialEta, this.state.eta, column, step);
-    return this.evaluateTrial(true);
-  }
-
-  /** The gain if η moved a `step` in this direction. An intercept that the family absorbs must have no part in it. */
-  tryAlong(direction: Float64Array, step: number): number {
+  /** The gain if η moved a `step` in this direction, and the intercept's coefficient rose by `ofIntercept` as part of that. */
+  tryAlong(direction: Float64Array, step: number, ofIntercept: number = 0): number {
     addScaled(this.trialEta, this.state.eta, direction, step);
-    return this.evaluateTrial(true);
+    const gain = this.evaluateTrial(true);
+    return ofIntercept === 0 ? gain : gain + this.gainOfIntercept(this.selection.state.coefficients[0] + ofIntercept);
   }
 
   /** The gain if `steps` were added to a term's coefficients. */
@@ -163,11 +160,11 @@ export class Fit {
   }
 
   /** Where the family's own parameters absorb the intercept, their prior depends on it. */
-  private gainOfIntercept(columns: Int32Array, values: Float64Array, count: number): number {
+  private gainOfIntercept(intercept: number): number {
     const { likelihood, parameterShift } = this.model;
     if (parameterShift === 0 || !likelihood.own) return 0;
     const { parameters, coefficients } = this.selection.state;
-    const after = likelihood.own.logPrior(parameters, values[columns.subarray(0, count).indexOf(0)]);
+    const after = likelihood.own.logPrior(parameters, intercept);
     return (after - likelihood.own.logPrior(parameters, coefficients[0])) / this.inverseTemperature;
   }
 }

@@ -6,7 +6,10 @@ import type { Warning } from "../spec/result.js";
 import type { Stateful } from "../storage/state.js";
 
 export interface Context {
+  /** The chain's own. */
   readonly random: Random;
+  /** The run's, for work that its chains share. */
+  readonly seed?: number;
   readonly arena: Arena;
   readonly warmup: number;
   readonly chain: number;

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { withArena } from "#src/math/kernels/arena.js";
 import { ColumnMatrix } from "#src/math/kernels/column-matrix.js";
-import { ROUGH_SPARE, RoughColumns } from "#src/math/kernels/rough-columns.js";
+import { ROUGH_SPARE, RoughColumns, RoughVector } from "#src/math/kernels/rough-columns.js";
 import { SingleColumns, toSingles } from "#src/math/kernels/single-columns.js";
 import { Random } from "#src/math/random.js";
 import { innerProduct, range, sum, sumOfSquares } from "#src/math/statistics.js";
@@ -27,8 +27,9 @@ function onManyMatrices(tallest, holds) {
 
 function roughProducts(matrix, vector, arena, from = 0) {
   const [rough, out] = [new RoughColumns(arena, matrix), arena.doubles(matrix.width + ROUGH_SPARE)];
-  rough.load(vector);
-  rough.project(out, from, matrix.width - from);
+  const list = arena.integers(matrix.width);
+  list.set(range(matrix.width));
+  rough.project(out, list, from, matrix.width - from, new RoughVector(arena, matrix.height).load(vector));
   return [...out.subarray(0, matrix.width - from)];
 }
 

@@ -1,6 +1,7 @@
 // `auto` with one kind of move between models, since in the full schedule a sound move could hide the bias of another.
 import { learnScan } from "#src/regression/sampling/adaptation/learn-scan.js";
 import { learnSurrogate } from "#src/regression/sampling/adaptation/learn-surrogate.js";
+import { Offers } from "#src/regression/sampling/adaptation/offers.js";
 import { Umbrella } from "#src/regression/sampling/adaptation/umbrella.js";
 import { autoSelection, runAlone } from "#src/regression/sampling/auto.js";
 import { cycle, repeat } from "#src/regression/sampling/compose.js";
@@ -49,6 +50,13 @@ const offerBlocks = stateless(({ model, walk }) => () => {
 class SteepUmbrella extends Umbrella {
   weight(size) {
     return 1 + size ** 2 / 3;
+  }
+}
+
+/** Two columns in three are looked at only now and then while they are out. */
+class RareOffers extends Offers {
+  retune() {
+    super.retune((term) => Number(term % 3 === 0));
   }
 }
 
@@ -125,7 +133,10 @@ export const LONE_MOVES = {
     repeat(() => 6, pseudoPriorFlip),
     hamiltonian,
   ),
-  sweeps: alone({ create: (chain) => umbrellaSweep.create(chain, new SteepUmbrella()) }, factorFlips),
+  sweeps: alone(
+    { create: (chain) => umbrellaSweep.create(chain, new SteepUmbrella(), new RareOffers(chain.model, 0.3)) },
+    factorFlips,
+  ),
   "partnered flips": alone({ create: (chain) => new EagerPartneredFlips(chain) }, factorFlips, hamiltonian),
   "factor proposals": alone(factorProposals, hamiltonian),
   "variance proposals": samplerOf(ConjugateChain, varianceProposals),

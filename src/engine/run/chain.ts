@@ -46,7 +46,11 @@ export class Chain {
     const settings = isAsked ? spec.sampler : ({ type: task.sampler } as SamplerSpec);
     this.warmup = isAsked ? warmup : Math.max(warmup, kind.warmup(outline, settings));
     const random = new Random(seed, task.slot);
-    const sampler = kind.create(model, { random, arena, warmup: this.warmup, chain: task.chain, chains }, settings);
+    const sampler = kind.create(
+      model,
+      { random, seed, arena, warmup: this.warmup, chain: task.chain, chains },
+      settings,
+    );
     this.revision = kind.revision ?? 1;
     this.state = { steps: 0, age: 0, random, sampler, tally: new Tally(outline), draws: new DrawStore(budget) };
     if (outline.hasLatents) this.state.withLatents = new DrawStore(budget, "withLatents");

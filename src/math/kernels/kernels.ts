@@ -80,6 +80,7 @@ interface Kernels {
     out: Address,
     matrix: Address,
     units: Address,
+    list: Address,
     count: number,
     vector: Address,
     scale: number,

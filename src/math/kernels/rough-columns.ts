@@ -9,18 +9,32 @@ import { kernels } from "./kernels.js";
 /** The kernel takes columns four at a time. */
 export const ROUGH_SPARE = 3;
 
+/** A vector by row, rounded for products with rough columns. */
+export class RoughVector {
+  readonly shorts: Int32Array;
+  /** What 1 stands for. */
+  unit: number = 0;
+
+  constructor(arena: Arena, height: number) {
+    this.shorts = arena.integers(8 * Math.ceil(height / 16));
+  }
+
+  load(vector: Float64Array): this {
+    this.unit = kernels.toShorts(this.shorts.byteOffset, vector.byteOffset, vector.length);
+    return this;
+  }
+}
+
 export class RoughColumns {
   readonly width: number;
   private readonly height: number;
   /** What 1 stands for in each column, and after those the columns. */
   private readonly cells: Float64Array;
   private readonly firstByte: number;
-  private readonly shorts: Int32Array;
-  private unit: number = 0;
 
   constructor(arena: Arena, source: ColumnMatrix) {
     const [width, height] = [source.stored, 16 * Math.ceil(source.height / 16)];
-    const units = 8 * Math.ceil((width + ROUGH_SPARE) / 8);
+    const units = 8 * Math.ceil(width / 8);
     this.width = width;
     this.height = height;
     this.cells = arena.common("rough design", units * (1 + height / 8), (cells: Float64Array): void => {
@@ -29,18 +43,12 @@ export class RoughColumns {
       }
     });
     this.firstByte = this.cells.byteOffset + 8 * units;
-    this.shorts = arena.integers(height / 2);
   }
 
-  /** Sets the vector v of the products that follow. */
-  load(vector: Float64Array): void {
-    this.unit = kernels.toShorts(this.shorts.byteOffset, vector.byteOffset, vector.length);
-  }
-
-  /** outᵢ ≈ x_{from + i}ᵀ v for `count` columns. `out` needs `ROUGH_SPARE` entries more. */
-  project(out: Float64Array, from: number, count: number): void {
-    const { cells, firstByte, shorts, height } = this;
-    const units = cells.byteOffset + 8 * from;
-    kernels.projectBytes(out.byteOffset, firstByte + from * height, units, count, shorts.byteOffset, this.unit, height);
+  /** outᵢ ≈ x_jᵀ v with j = list[from + i], for `count` columns. `out` needs `ROUGH_SPARE` entries more. */
+  project(out: Float64Array, list: Int32Array, from: number, count: number, { shorts, unit }: RoughVector): void {
+    const { cells, firstByte, height } = this;
+    const listed = list.byteOffset + 4 * from;
+    kernels.projectBytes(out.byteOffset, firstByte, cells.byteOffset, listed, count, shorts.byteOffset, unit, height);
   }
 }

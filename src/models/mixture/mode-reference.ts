@@ -6,8 +6,9 @@
  * where μ and L are Laplace's, and w is in proportion to the square root of Laplace's mass, so that a mode that it
  * underrates is still tried. A draw whose own labels are not the matched ones is discarded, so ∫ q is the share kept.
  */
+import { MultivariateT } from "../../math/multivariate-t.js";
 import type { Random } from "../../math/random.js";
-import { logGamma, logSumExp } from "../../math/special.js";
+import { logSumExp } from "../../math/special.js";
 import { range } from "../../math/statistics.js";
 import { newPoint, type Point, temperedLogDensity } from "../density.js";
 import { FittedNormal } from "../modes/fitted-normal.js";
@@ -20,7 +21,7 @@ const NEGLIGIBLE = 10;
 
 export class ModeReference {
   private readonly parts: { normal: FittedNormal; logWeight: number; logConstant: number }[];
-  private readonly degrees: number;
+  private readonly student: MultivariateT;
   private readonly point: Point;
   private readonly z: Float64Array;
   private readonly labels: number[];
@@ -31,7 +32,8 @@ export class ModeReference {
     { modes, pattern }: FoundModes,
   ) {
     const d = density.dimension;
-    [this.degrees, this.point, this.z, this.labels] = [d + 4, newPoint(d), new Float64Array(d), range((d + 1) / 3)];
+    this.student = new MultivariateT(d + 4, d);
+    [this.point, this.z, this.labels] = [newPoint(d), new Float64Array(d), range((d + 1) / 3)];
     const weighed = modes.map((mode) => {
       const [normal, centre] = [new FittedNormal(pattern, mode), { ...this.point, coordinates: mode.mean }];
       density.evaluate(centre);
@@ -39,35 +41,31 @@ export class ModeReference {
     });
     const kept = weighed.filter(({ logWeight }) => logWeight > weighed[0].logWeight - NEGLIGIBLE);
     const logTotal = logSumExp(Float64Array.from(kept, ({ logWeight }) => logWeight));
-    const half = this.degrees / 2;
-    const overNormal = logGamma(half + d / 2) - logGamma(half) - (d / 2) * Math.log(half);
     this.parts = kept.map(({ normal, logWeight }) => ({
       normal,
       logWeight: logWeight - logTotal,
-      logConstant: logWeight - logTotal + overNormal - normal.logVolume,
+      logConstant: logWeight - logTotal + (d / 2) * Math.log(2 * Math.PI) - normal.logVolume,
     }));
   }
 
   /** The components hold until the density is next used. Nothing is returned for a draw that is discarded. */
   draw(random: Random): Components | undefined {
-    const { parts, z, point, degrees } = this;
+    const { parts, point, student } = this;
     let m = 0;
     for (let left = random.uniform(); m + 1 < parts.length; m++) {
       left -= Math.exp(parts[m].logWeight);
       if (left < 0) break;
     }
-    const spread = Math.sqrt(degrees / (2 * random.gamma(degrees / 2)));
-    for (let i = 0; i < z.length; i++) z[i] = spread * random.normal();
-    parts[m].normal.place(z, point.coordinates);
+    parts[m].normal.place(student.draw(random), point.coordinates);
     const components = this.density.unpack(point);
     return this.match(components, parts[m].normal).every((label, k) => label === k) ? components : undefined;
   }
 
   logDensity(components: Components): number {
-    const { point, z, degrees } = this;
+    const { point, z, student } = this;
     const terms = Float64Array.from(this.parts, ({ normal, logConstant }) => {
       this.density.place(components, this.match(components, normal), point);
-      return logConstant - 0.5 * (degrees + z.length) * Math.log1p(normal.whiten(point.coordinates, z) / degrees);
+      return logConstant + student.logDensity(normal.whiten(point.coordinates, z));
     });
     return logSumExp(terms);
   }

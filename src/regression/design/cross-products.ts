@@ -11,27 +11,33 @@ const BYTES_KEPT = { plain: 64 * 2 ** 20, weighted: 24 * 2 ** 20 };
 /** A column gets a row of its own once it has been asked about so often, for each entry that the row would have. */
 const ASKS_PER_ENTRY = 0.02;
 
+/** Where W is not diagonal, W x costs as much as dozens of entries, so it is kept for a design of up to so many cells. */
+const MOST_WEIGHED = 2 ** 20;
+
 /** Afresh. Without a `curvature`, W is the identity. */
 export class CrossProducts {
   /** Whether an entry is the same to the last bit when its two columns change places. */
   readonly isSymmetric: boolean;
   private readonly plain: Float64Array;
-  private readonly weighted: Float64Array;
-  private weightedColumn: number = -1;
+  /** W x for the `column` that last had each place. */
+  private readonly weighed: { column: number; values: Float64Array }[] = [];
+  private readonly places: number;
 
   constructor(
     private readonly columns: Columns,
-    arena: Arena,
+    private readonly arena: Arena,
     readonly curvature?: Curvature,
   ) {
     this.isSymmetric = !curvature || curvature.diagonal !== undefined;
     this.plain = arena.doubles(this.isSymmetric ? 0 : columns.height);
-    this.weighted = arena.doubles(columns.height);
+    this.places = !this.isSymmetric && columns.width * columns.height <= MOST_WEIGHED ? columns.width : 1;
   }
 
   /** For a caller that has changed W. */
   forget(): void {
-    this.weightedColumn = -1;
+    this.weighed.forEach((each) => {
+      each.column = -1;
+    });
   }
 
   /** A run of entries with the same `a` is quickest. */
@@ -57,9 +63,12 @@ export class CrossProducts {
 
   /** W xⱼ */
   private weigh(column: number): Float64Array {
-    const { columns, curvature, plain, weighted } = this;
-    if (column === this.weightedColumn) return weighted;
-    this.weightedColumn = column;
+    const { columns, curvature, plain, weighed } = this;
+    const place = column % this.places;
+    weighed[place] ??= { column: -1, values: this.arena.doubles(columns.height) };
+    const weighted = weighed[place].values;
+    if (column === weighed[place].column) return weighted;
+    weighed[place].column = column;
     columns.weigh(this.isSymmetric ? weighted : plain, column, curvature?.diagonal);
     if (!this.isSymmetric) curvature?.times(weighted, plain);
     return weighted;

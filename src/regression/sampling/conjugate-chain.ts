@@ -30,9 +30,7 @@ export class ConjugateChain implements SelectionChain {
   startAt(terms: number[]): void {
     const { selection } = this;
     setFreeTerms(this.model, selection, terms);
-    selection.noiseVariance = Math.exp(
-      Math.log(this.closestFit(selection.state.terms, selection.state.scales).variance),
-    );
+    selection.noiseVariance = this.closestFit(selection.state.terms, selection.state.scales).variance;
     this.integrateCoefficients(1);
     this.conditionals.draw(selection);
   }

@@ -55,6 +55,7 @@ test("auto finds a secondary mode among large models, and only by its sweeps", a
     effects: alternating(0.6),
     seed: 9,
   });
+  model.prior = { inclusion: { type: "beta-binomial", a: 1 } };
   const run = { seed: 1, chains: 2, warmup: 128, iterations: 600 };
   const { sizes } = await fitWithSizes({ columns }, { model, run });
   expect(mean(sizes.map((size) => Number(size >= 45)))).toBeGreaterThan(0.01);

@@ -61,14 +61,24 @@ function plusProducts(sum: v128, bytes: v128, high: v128, low: v128): v128 {
   return i32x4.add(sum, i32x4.add(i32x4.dot_i16x8_s(high, bytes), i32x4.dot_i16x8_s(low, i16x8.shl(bytes, 8))));
 }
 
+/** Past the last, it is the last. */
+function listed(list: usize, i: usize, count: i32): usize {
+  return load<i32>(list + (min(i, (count - 1) as usize) << 2)) as usize;
+}
+
+function unitsOf(units: usize, first: usize, second: usize): v128 {
+  return f64x2.replace_lane(v128.load_splat<f64>(units + (first << 3)), 1, load<f64>(units + (second << 3)));
+}
+
 /**
- * outⱼ = `scale` unitⱼ × the product of column j with a vector of shorts, for `count` adjacent columns of bytes, rounded up
+ * outⱼ = `scale` unitⱼ × the product of column j with a vector of shorts, for `count` listed columns of bytes, rounded up
  * to four. The rows are a multiple of 16.
  */
 export function projectBytes(
   out: usize,
   matrix: usize,
   units: usize,
+  list: usize,
   count: i32,
   vector: usize,
   scale: f64,
@@ -76,10 +86,14 @@ export function projectBytes(
 ): void {
   const stride = rows as usize;
   for (let j: usize = 0; j < (count as usize); j += 4) {
-    const a = matrix + stride * j;
-    const b = a + stride;
-    const c = b + stride;
-    const d = c + stride;
+    const ofA = inline.always(listed(list, j, count));
+    const ofB = inline.always(listed(list, j + 1, count));
+    const ofC = inline.always(listed(list, j + 2, count));
+    const ofD = inline.always(listed(list, j + 3, count));
+    const a = matrix + stride * ofA;
+    const b = matrix + stride * ofB;
+    const c = matrix + stride * ofC;
+    const d = matrix + stride * ofD;
     let sums = f32x4.splat(0);
     for (let block: usize = 0; block < stride; block += BLOCK) {
       let onA = i32x4.splat(0);
@@ -101,7 +115,7 @@ export function projectBytes(
     const first = f64x2.promote_low_f32x4(sums);
     const second = f64x2.promote_low_f32x4(v128.shuffle<f32>(sums, sums, 2, 3, 2, 3));
     const at = j << 3;
-    v128.store(out + at, f64x2.mul(f64x2.mul(first, f64x2.splat(scale)), v128.load(units + at)));
-    v128.store(out + at, f64x2.mul(f64x2.mul(second, f64x2.splat(scale)), v128.load(units + at, 16)), 16);
+    v128.store(out + at, f64x2.mul(f64x2.mul(first, f64x2.splat(scale)), inline.always(unitsOf(units, ofA, ofB))));
+    v128.store(out + at, f64x2.mul(f64x2.mul(second, f64x2.splat(scale)), inline.always(unitsOf(units, ofC, ofD))), 16);
   }
 }

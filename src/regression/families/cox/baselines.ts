@@ -62,19 +62,24 @@ export function baselineFor({ times = new Float64Array(0), baselines }: Response
 
 /** Gives every baseline's Λ, for the rows' `risks`. */
 export function breslow(response: Response, outcomes: Outcomes, own: RiskSets): (risks: Float64Array) => Float64Array {
-  const all = outcomes.stratum ? [pooled(outcomes), own] : [own];
+  const all = (outcomes.stratum ? [pooled(outcomes), own] : [own]).map((sets, isStratified) => ({
+    sets,
+    hazards: sets.bySlot(),
+    knots: [...sets.strata].flatMap(([stratum, { start, times }]) => {
+      const baseline = baselineFor(response, isStratified ? stratum : undefined);
+      return Array.from(baseline.times, (time, i) => ({
+        at: baseline.first + i,
+        slot: start + countUpTo(times, time),
+      }));
+    }),
+  }));
   return (risks: Float64Array): Float64Array => {
     const out = new Float64Array(response.times?.length ?? 0);
-    for (const [isStratified, sets] of all.entries()) {
-      const hazards = sets.bySlot();
+    for (const { sets, hazards, knots } of all) {
       sets.sumAtRisk(hazards, risks);
       for (let j = 0; j < hazards.length; j++) hazards[j] = sets.deaths[j] / hazards[j];
       sets.accumulate(hazards);
-      for (const [stratum, { start, times }] of sets.strata) {
-        const baseline = baselineFor(response, isStratified ? stratum : undefined);
-        for (const [knot, time] of baseline.times.entries())
-          out[baseline.first + knot] = hazards[start + countUpTo(times, time)];
-      }
+      for (const { at, slot } of knots) out[at] = hazards[slot];
     }
     return out;
   };

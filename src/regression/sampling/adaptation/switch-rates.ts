@@ -51,12 +51,14 @@ export class SwitchRates {
   retune(): void {
     const { factors, stays, entries, lastIn, seen } = this.state;
     if (seen >= FEWEST_ITERATIONS) {
-      const ifIndependent = stays.map((count) => count * (1 - count / seen));
-      const usualSlowness = (sum(ifIndependent) + 1) / (sum(entries) + 1);
-      factors.forEach((factor, term) => {
-        const slowness = (ifIndependent[term] / usualSlowness + PRIOR_ENTRIES) / (entries[term] + PRIOR_ENTRIES);
-        factors[term] = clamp(factor * slowness, 1 / MOST_EFFORT, MOST_EFFORT);
-      });
+      let ifIndependent = 1;
+      for (let term = 0; term < stays.length; term++) ifIndependent += stays[term] * (1 - stays[term] / seen);
+      const usualSlowness = ifIndependent / (sum(entries) + 1);
+      for (let term = 0; term < stays.length; term++) {
+        const expected = (stays[term] * (1 - stays[term] / seen)) / usualSlowness;
+        const slowness = (expected + PRIOR_ENTRIES) / (entries[term] + PRIOR_ENTRIES);
+        factors[term] = clamp(factors[term] * slowness, 1 / MOST_EFFORT, MOST_EFFORT);
+      }
     }
     for (const counts of [stays, entries, lastIn]) counts.fill(0);
     this.state.seen = 0;

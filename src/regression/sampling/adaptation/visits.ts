@@ -84,26 +84,33 @@ export class Visits {
   retune(): void {
     const { state } = this;
     const { table, switches, screened } = state;
-    const { free, isFree, further, terms, slab } = this.model;
-    this.guesses = screened.map((guess, term) => switches.share(term, guess));
+    const { free, further, terms, slab } = this.model;
+    const [chances, weights] = [new Float64Array(terms), new Float64Array(terms)];
+    this.guesses = new Float64Array(terms);
+    for (let term = 0; term < terms; term++) this.guesses[term] = switches.share(term, screened[term]);
     if (free.length === 0) {
       state.steps = slab.learnt.filter(({ term }) => term !== undefined).length;
       return;
     }
-    const chances = screened.map((value, term) => isFree[term] * Math.max(value, switches.frequency(term)));
-    const uniform = (Math.max(sum(chances), 1) * UNIFORM_SHARE) / (1 - UNIFORM_SHARE);
-    const floorOf = (term: number): number =>
-      term < terms - further.length
-        ? (this.shareOf(term) * uniform) / Math.max(1, free.length - further.length)
-        : uniform / further.length;
+    for (const term of free) chances[term] = Math.max(screened[term], switches.frequency(term));
+    const expected = sum(chances);
+    const uniform = (Math.max(expected, 1) * UNIFORM_SHARE) / (1 - UNIFORM_SHARE);
+    const [ofMain, ofFurther] = [uniform / Math.max(1, free.length - further.length), uniform / further.length];
     switches.retune();
-    table.setWeights(
-      chances.map((chance, term) => isFree[term] * (chance + floorOf(term)) * switches.state.factors[term]),
-    );
-    state.steps = Math.ceil(Math.max(4, 1.5 * sum(chances)) + this.neglected / VARIABLES_PER_STEP);
-    state.includedShare = sum(chances.map((chance, term) => chance * this.probabilities[term]));
-    const seldom = free.filter((term) => !this.model.isSingle(term) && this.probabilities[term] * state.steps < SELDOM);
-    state.dropShare = Math.min(0.5, DROPS_PER_SELDOM_VISIT * sum(seldom.map((term) => this.probabilities[term])));
+    for (const term of free) {
+      const floor = term < terms - further.length ? this.shareOf(term) * ofMain : ofFurther;
+      weights[term] = (chances[term] + floor) * switches.state.factors[term];
+    }
+    table.setWeights(weights);
+    state.steps = Math.ceil(Math.max(4, 1.5 * expected) + this.neglected / VARIABLES_PER_STEP);
+    const { probabilities } = this;
+    let [included, seldom] = [0, 0];
+    for (const term of free) {
+      included += chances[term] * probabilities[term];
+      if (!this.model.isSingle(term) && probabilities[term] * state.steps < SELDOM) seldom += probabilities[term];
+    }
+    state.includedShare = included;
+    state.dropShare = Math.min(0.5, DROPS_PER_SELDOM_VISIT * seldom);
     // Earlier screenings fade rather than vanish: in wide data each is costly, and may be the only one to see a variable.
     state.screenings /= 2;
   }

@@ -50,7 +50,8 @@ export class DispersedStart implements Sampler {
 
   start(): void {
     this.state.sampler.start();
-    const modes = this.context.warmup < SHORTEST_WARMUP && searchPast(this.model, Number.POSITIVE_INFINITY);
+    const modes =
+      this.context.warmup < SHORTEST_WARMUP && searchPast(this.model, this.context, Number.POSITIVE_INFINITY);
     if (!modes) return;
     this.place(modes);
     this.explorers()[0].chain.walk.state.blocks.all = modes.changes;
@@ -61,7 +62,7 @@ export class DispersedStart implements Sampler {
     const { state } = this;
     const { warmup } = this.context;
     if (iteration <= 1 && warmup >= SHORTEST_WARMUP) {
-      const modes = iteration === 1 && searchPast(this.model, state.pauses++);
+      const modes = iteration === 1 && searchPast(this.model, this.context, state.pauses++);
       if (modes) this.place(climbOnOwn(this.model, this.context, modes));
       return modes === undefined ? "unfinished" : undefined;
     }

@@ -1,7 +1,8 @@
 /**
  * Looks for the posterior's modes before any chain explores it. Chains that only make small moves can all settle in one
  * mode and agree on a wrong answer, so this climbs from the empty model, from crowded ones, from the best so far with sets
- * that a screen suggests, and from the best with some of its terms barred. It depends on the model alone.
+ * that a screen suggests, and from the best with some of its terms barred. It depends on the model and the
+ * run's seed alone.
  */
 
 import { type Arena, withArena } from "../../../math/kernels/arena.js";
@@ -66,7 +67,7 @@ export function climbOnOwn(model: RegressionModel, context: Context, modes: Mode
 }
 
 class ModeSearch {
-  private readonly random: Random = new Random("modes");
+  private readonly random: Random;
   private readonly scorer: Scorer;
   private readonly peaks: Peak[] = [];
   private readonly suggested: number[][] = [];
@@ -75,8 +76,10 @@ class ModeSearch {
 
   constructor(
     private readonly model: RegressionModel,
+    private readonly seed: number,
     private readonly arena: Arena,
   ) {
+    this.random = new Random("modes", seed);
     this.scorer = scorerOf(model, { random: this.random, arena, warmup: 0, chain: 0, chains: 1 });
   }
 
@@ -85,7 +88,7 @@ class ModeSearch {
     yield* this.climbFrom([]);
     const crowd = crowdedTerms(model, random);
     if (crowd.length > 0) yield* this.climbFrom(crowd);
-    const screens = new Screens(model, this.arena);
+    const screens = new Screens(model, this.seed, this.arena);
     for (let round = 0, before = -Infinity; round < MOST_SCREENINGS && this.best.score > before + 1; round++) {
       before = this.best.score;
       scorer.score(this.best.terms);
@@ -176,6 +179,7 @@ class ModeSearch {
 }
 
 interface Progress {
+  seed: number;
   steps: Generator<undefined, Modes>;
   pauses: number;
   arena: Arena;
@@ -186,11 +190,11 @@ interface Progress {
 const searches: WeakMap<RegressionModel, Progress> = new WeakMap();
 
 /** Carries the model's search on until it has paused more than so many times, or has ended with what it found. */
-export function searchPast(model: RegressionModel, pauses: number): Modes | undefined {
+export function searchPast(model: RegressionModel, { seed = 0 }: Context, pauses: number): Modes | undefined {
   let progress = searches.get(model);
-  if (!progress) {
+  if (progress?.seed !== seed) {
     const arena = model.arena.nested();
-    progress = { steps: new ModeSearch(model, arena).run(), pauses: 0, arena };
+    progress = { seed, steps: new ModeSearch(model, seed, arena).run(), pauses: 0, arena };
   }
   while (!progress.found && progress.pauses <= pauses) {
     // A search that a deadline stops is not kept.

@@ -7,7 +7,7 @@
 import { normalCumulative } from "../../../math/cumulative.js";
 import type { Arena } from "../../../math/kernels/arena.js";
 import { nearSketches } from "../../../math/kernels/vector-ops.js";
-import { Random } from "../../../math/random.js";
+import type { Random } from "../../../math/random.js";
 import { clamp } from "../../../math/special.js";
 import { range } from "../../../math/statistics.js";
 import type { Design } from "../../design/design.js";
@@ -24,8 +24,7 @@ const MOST_NEIGHBOURS = 6;
 const ENTRIES = { fewest: 512, most: 2048 };
 const PAIRS_PER_PAUSE = 1e8;
 
-function sketchesOf(design: Design, columns: number[], arena: Arena): Int32Array {
-  const random = new Random("sketch");
+function sketchesOf(design: Design, columns: number[], random: Random, arena: Arena): Int32Array {
   const count = BITS * Math.ceil(clamp(design.rows, ENTRIES.fewest, ENTRIES.most) / BITS);
   const rows = Int32Array.from(random.shuffle(range(count)), (i) => Math.floor(((i + 0.5) * design.rows) / count));
   const signs = Float64Array.from(rows, () => (random.uniform() < 0.5 ? -1 : 1));
@@ -82,10 +81,11 @@ export function* clustersAmong(
   design: Design,
   columns: number[],
   totals: Float64Array,
+  random: Random,
   arena: Arena,
 ): Generator<undefined, number[][]> {
   const [{ matrix, rows }, { length }] = [design, columns];
-  const [sketches, found] = [sketchesOf(design, columns, arena), arena.integers(2 * length)];
+  const [sketches, found] = [sketchesOf(design, columns, random, arena), arena.integers(2 * length)];
   const [listed, products] = [arena.integers(length), arena.doubles(length)];
   const lengths = totals.map((total, i) =>
     Math.sqrt(matrix.product(columns[i], columns[i], undefined) - total ** 2 / rows),

@@ -4,9 +4,11 @@
  */
 import type { Arena } from "../../../math/kernels/arena.js";
 import { dot } from "../../../math/kernels/vector-ops.js";
+import { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { Clusters, type PastSearch, WORK_PER_PAUSE } from "./clusters.js";
+import type { Cluster } from "./cluster.js";
+import { ClusterSearch, LARGEST_CLUSTER, type PastSearch, WORK_PER_PAUSE } from "./clusters.js";
 
 /** `statistic` is χ² if the terms explain nothing. */
 export interface Suggestion {
@@ -33,17 +35,16 @@ export class Screens {
   /** The free variables that are one column of the table and of the design, and those columns. */
   private readonly singles: number[];
   private readonly columns: number[];
-  private readonly clusters: Clusters;
-  private found: number[][] | undefined;
+  private clusters: Cluster[] | undefined;
 
   constructor(
     private readonly model: RegressionModel,
-    arena: Arena,
+    private readonly seed: number,
+    private readonly arena: Arena,
   ) {
-    const { predictors, firstColumn, design } = model;
+    const { predictors, firstColumn } = model;
     this.singles = model.freeMains.filter((term) => model.widthOf(term) === predictors);
     this.columns = this.singles.map((term) => firstColumn[term] / predictors);
-    this.clusters = new Clusters(design, this.columns, arena);
   }
 
   *suggest(residuals: Float64Array): Generator<undefined, Suggestion[]> {
@@ -56,8 +57,9 @@ export class Screens {
   /** A cluster's statistic is what its columns explain of r beyond the best one alone, over r's variance. */
   private *contrasts(residuals: Float64Array, variance: number): Generator<undefined, Suggestion[]> {
     const { design, predictors } = this.model;
-    const { clusters } = this;
-    this.found ??= yield* clusters.find(this.model.arena.ofDesign("clusters", (): PastSearch => ({})));
+    const { columns, seed, arena } = this;
+    const past = this.model.arena.ofDesign(`clusters ${seed}`, (): PastSearch => ({}));
+    this.clusters ??= yield* ClusterSearch.find(design, columns, past, new Random("sketch", seed), arena);
     const scores = new Float64Array(this.columns.length * predictors).fill(Number.NaN);
     const scoreOf = (place: number, p: number): number => {
       const at = place * predictors + p;
@@ -65,15 +67,16 @@ export class Screens {
       return scores[at];
     };
     const suggestions: Suggestion[] = [];
-    for (const cluster of this.found) {
+    const z = new Float64Array(LARGEST_CLUSTER);
+    for (const cluster of this.clusters) {
+      const { places } = cluster;
       let statistic = 0;
       for (let p = 0; p < predictors; p++) {
-        const z = cluster.map((place) => scoreOf(place, p));
-        statistic += clusters.jointGain(cluster, z) / variance;
+        for (let i = 0; i < places.length; i++) z[i] = scoreOf(places[i], p);
+        statistic += cluster.jointGain(z) / variance;
       }
-      if (statistic > LEAST_STATISTIC)
-        suggestions.push({ terms: cluster.map((place) => this.singles[place]), statistic });
-      if (clusters.isPauseDue()) yield;
+      if (!(statistic > LEAST_STATISTIC)) continue;
+      suggestions.push({ terms: [cluster.hub, ...places.slice(0, -1)].map((place) => this.singles[place]), statistic });
     }
     return suggestions;
   }

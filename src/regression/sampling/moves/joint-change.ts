@@ -8,6 +8,7 @@ import { inFlippingOrder, logPriorOddsOf } from "../quadratic/term-sets.js";
 export class JointChange {
   private flips: number[] = [];
   private count: number = 0;
+  private ofIntercept: number = 0;
   private readonly columns: Int32Array;
   private readonly steps: Float64Array;
   private readonly direction: Float64Array;
@@ -26,25 +27,28 @@ export class JointChange {
   begin(flips: number[]): void {
     this.flips = inFlippingOrder(flips, (term) => this.fit.selection.has(term));
     this.count = 0;
+    this.ofIntercept = 0;
   }
 
   /** At most once for each column. */
   set(column: number, value: number): void {
     this.columns[this.count] = column;
-    this.steps[this.count++] = value - this.fit.selection.state.coefficients[column];
+    this.steps[this.count] = value - this.fit.selection.state.coefficients[column];
+    if (column === 0) this.ofIntercept = this.steps[this.count];
+    this.count++;
   }
 
-  /** log ℓ(η') - log ℓ(η), which makes the change the fit's latest trial. */
+  /** Makes the change the fit's latest trial, and returns its gain. */
   gain(): number {
     this.model.design.columns.combine(this.direction, undefined, this.columns, this.steps, this.count);
-    return this.fit.tryAlong(this.direction, 1);
+    return this.fit.tryAlong(this.direction, 1, this.ofIntercept);
   }
 
   /** log π(after) - log π(before) */
   logRatio(): number {
     const { model, fit, flips } = this;
     const { selection } = fit;
-    const { coefficients, scales, parameters } = selection.state;
+    const { coefficients, scales } = selection.state;
     let total = logPriorOddsOf(selection, flips);
     if (total === -Infinity) return total;
     for (let i = 0; i < this.count; i++) {
@@ -56,9 +60,6 @@ export class JointChange {
       if (!flips.includes(term)) total -= (precision * (to * to - from * from)) / 2;
       else if (selection.has(term)) total -= normalLogDensity(from, 0, precision ** -0.5);
       else total += normalLogDensity(to, 0, precision ** -0.5);
-      // An intercept that the family's own parameters absorb has their prior too.
-      const own = column + model.parameterShift < 0 && model.likelihood.own;
-      if (own) total += own.logPrior(parameters, after) - own.logPrior(parameters, before);
     }
     return total + fit.inverseTemperature * this.gain();
   }

@@ -13,8 +13,8 @@
  */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { withArena } from "../../../math/kernels/arena.js";
+import { MultivariateT } from "../../../math/multivariate-t.js";
 import type { Random } from "../../../math/random.js";
-import { logGamma } from "../../../math/special.js";
 import { range, sum, sumOfSquares } from "../../../math/statistics.js";
 import type { Point } from "../../mode.js";
 import { drawOwnScale } from "../../priors/slab.js";
@@ -33,9 +33,15 @@ import type { SurrogateChain } from "../surrogate-chain.js";
 import { JointChange } from "./joint-change.js";
 
 const STARTS: Start[] = [
+  ...[neighbours, neighbours].map((rows) => ({ rows })),
   { multiple: 1e-5 },
-  ...range(6).map((turn) => ({ rows: turn % 2 === 0 ? neighbours : fewRows })),
+  ...[fewRows, neighbours, fewRows, fewRows].map((rows) => ({ rows })),
 ];
+/**
+ * The first climbs are made at once, among whatever crowd of variables the chain starts with. The others gain nothing by
+ * the crowd, and wait for this share of warm-up, by when it has thinned.
+ */
+const AT_ONCE = { climbs: 2, wait: 1 / 16 };
 /** Where there is one rival there are often more, so a chain that has found one goes on to so many climbs. */
 const ALL_CLIMBS = 5 * STARTS.length;
 /** A model with no more columns than this gets the modes beside its best one too. */
@@ -62,8 +68,7 @@ class FittedMode {
   /** Solves Lᵀ (x - centre) = z, for z a standard multivariate t. */
   draw(random: Random): number[] {
     const { centre, root } = this.state;
-    const scale = Math.sqrt(FREEDOM / 2 / random.gamma(FREEDOM / 2));
-    const gaps = centre.map(() => scale * random.normal());
+    const gaps = new MultivariateT(FREEDOM, centre.length).draw(random);
     for (let i = gaps.length - 1; i >= 0; i--) {
       for (let j = i + 1; j < gaps.length; j++) gaps[i] -= root[j * gaps.length + i] * gaps[j];
       gaps[i] /= root[i * (gaps.length + 1)];
@@ -76,9 +81,7 @@ class FittedMode {
     const size = centre.length;
     const z = range(size).map((i) => sum(position.map((x, j) => root[j * size + i] * (x - centre[j]))));
     const logDeterminant = sum(range(size).map((i) => Math.log(root[i * (size + 1)])));
-    const logConstant =
-      logGamma((FREEDOM + size) / 2) - logGamma(FREEDOM / 2) - (size / 2) * Math.log(FREEDOM * Math.PI);
-    return logConstant + logDeterminant - ((FREEDOM + size) / 2) * Math.log1p(sumOfSquares(z) / FREEDOM);
+    return logDeterminant + new MultivariateT(FREEDOM, size).logDensity(sumOfSquares(z));
   }
 }
 
@@ -95,12 +98,13 @@ export class ModeJump implements Move {
     this.state.modes = saved.modes.map(() => new FittedMode());
   }
 
-  step({ isWarmup }: Iteration): void {
+  step({ isWarmup, number }: Iteration): void {
     const { state } = this;
-    const { random } = this.chain.context;
+    const { random, warmup } = this.chain.context;
+    const isDue = isWarmup && (state.climbs < AT_ONCE.climbs || number > AT_ONCE.wait * warmup);
     const climbs = state.modes.length > 0 ? ALL_CLIMBS : STARTS.length;
-    if (isWarmup && state.climbs < climbs) this.search(state.climbs++);
-    else if (isWarmup && state.climbs < ALL_CLIMBS + 1) this.surround();
+    if (isDue && state.climbs < climbs) this.search(state.climbs++);
+    else if (isDue && state.climbs < ALL_CLIMBS + 1) this.surround();
     if (isWarmup && !state.isPlaced) this.place();
     const { modes } = state;
     // With an attempt for each mode, about one starts from the mode that the chain is in.

@@ -4,13 +4,16 @@
  * xᵀ(z - WXm). So k + 1 vectors of the rows serve every column.
  */
 import { withArena } from "../../../math/kernels/arena.js";
-import { ROUGH_SPARE } from "../../../math/kernels/rough-columns.js";
+import { ROUGH_SPARE, RoughVector } from "../../../math/kernels/rough-columns.js";
 import { addScaled } from "../../../math/kernels/vector-ops.js";
+import { range } from "../../../math/statistics.js";
 import type { IntegratedModel } from "./integrated-model.js";
 
 /** A column may stand in for another if the model explains this share of it beyond what chance would, or the most in all. */
 const EXPLAINED = { beyondChance: 0.05, most: 0.25 };
 const UNLIKELY_LOG_ODDS = -4;
+/** So many columns stay in the cache while all the vectors go by. */
+const BLOCK = 32;
 
 /** Gives a term's log odds of entering, roughly, if they are low and it is unrelated to the model; and else undefined. */
 export function roughProbes(model: IntegratedModel): (term: number) => number | undefined {
@@ -37,21 +40,30 @@ function productsWithAll({ regression, posterior }: IntegratedModel): { explaine
   const { quadratic } = posterior;
   const { size, columns, means, curvatureWeight, slopeWeight } = posterior.state;
   return withArena((arena) => {
-    const [byRow, products] = [arena.doubles(design.columns.height), arena.doubles(rough.width + ROUGH_SPARE)];
-    const [unit, direction] = [arena.doubles(size + 2), arena.doubles(size + 2)];
-    const explained = new Float64Array(rough.width);
-    for (let i = 0; i < size; i++) {
+    const { height } = design.columns;
+    const [byRow, unit, direction] = [arena.doubles(height), arena.doubles(size + 2), arena.doubles(size + 2)];
+    const axes = range(size).map((i) => {
       unit.fill(0)[i] = curvatureWeight;
       posterior.colour(unit, direction);
       quadratic.weighFitted(byRow, columns, direction, size);
-      rough.load(byRow);
-      rough.project(products, 0, rough.width);
-      for (let column = 0; column < rough.width; column++) explained[column] += products[column] * products[column];
-    }
+      return new RoughVector(arena, height).load(byRow);
+    });
     quadratic.weighFitted(byRow, columns, means, size);
     addScaled(byRow, quadratic.response, byRow, -curvatureWeight / slopeWeight);
-    rough.load(byRow);
-    rough.project(products, 0, rough.width);
-    return { explained, pulls: products.map((product) => slopeWeight * product) };
+    const residuals = new RoughVector(arena, height).load(byRow);
+
+    const [listed, products] = [arena.integers(BLOCK), arena.doubles(BLOCK + ROUGH_SPARE)];
+    const [explained, pulls] = [new Float64Array(rough.width), new Float64Array(rough.width)];
+    for (let from = 0; from < rough.width; from += BLOCK) {
+      const count = Math.min(BLOCK, rough.width - from);
+      for (let i = 0; i < count; i++) listed[i] = from + i;
+      for (const axis of axes) {
+        rough.project(products, listed, 0, count, axis);
+        for (let i = 0; i < count; i++) explained[from + i] += products[i] * products[i];
+      }
+      rough.project(products, listed, 0, count, residuals);
+      for (let i = 0; i < count; i++) pulls[from + i] = slopeWeight * products[i];
+    }
+    return { explained, pulls };
   });
 }

@@ -10,6 +10,7 @@
  * Under normal noise the approximation is exact, and α is the ratio of θ's marginal posterior to q.
  */
 import { withArena } from "../../../../math/kernels/arena.js";
+import { MultivariateT } from "../../../../math/multivariate-t.js";
 import type { Random } from "../../../../math/random.js";
 import { logSumExp } from "../../../../math/special.js";
 import { range, sum, sumOfSquares } from "../../../../math/statistics.js";
@@ -20,19 +21,19 @@ import type { GroupedChain } from "./grouped-fit.js";
 import { freeColumnsOf, Laplace, type Point, type Variances } from "./laplace.js";
 import { ascend, type Mode, rivalModes, thetaOf, variancesAt, variancesIn } from "./rival-modes.js";
 
-const FREEDOM = 4;
+const STUDENT = new MultivariateT(4, 1);
 /** An attempt costs about as much as a whole iteration. */
 const INTERVAL = 2;
 
 function drawTheta(modes: Mode[], random: Random): number[] {
   const { centre, sds } = modes[random.below(modes.length)];
-  return centre.map((at, i) => at + (sds[i] * random.normal()) / Math.sqrt((2 * random.gamma(FREEDOM / 2)) / FREEDOM));
+  return centre.map((at, i) => at + sds[i] * STUDENT.draw(random)[0]);
 }
 
 /** log q(θ), less a constant. */
 function logProposal(modes: Mode[], theta: number[]): number {
   const along = ({ centre, sds }: Mode, i: number): number =>
-    -Math.log(sds[i]) - ((FREEDOM + 1) / 2) * Math.log1p(((theta[i] - centre[i]) / sds[i]) ** 2 / FREEDOM);
+    STUDENT.logDensity(((theta[i] - centre[i]) / sds[i]) ** 2) - Math.log(sds[i]);
   return logSumExp(Float64Array.from(modes, (mode) => sum(theta.map((_, i) => along(mode, i)))));
 }
 

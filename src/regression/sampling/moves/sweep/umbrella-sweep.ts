@@ -6,6 +6,7 @@
  * and after each round the move ends with chance 1 / w. The states at which it ends follow π × w / w = π, so the draws need
  * no reweighting.
  */
+import { Offers } from "../../adaptation/offers.js";
 import { Umbrella } from "../../adaptation/umbrella.js";
 import type { Iteration, Move, MoveKind } from "../../move.js";
 import type { SurrogateChain } from "../../surrogate-chain.js";
@@ -14,11 +15,12 @@ import { InformedFlips } from "./informed-flips.js";
 
 export const umbrellaSweep = {
   suits: ({ isSwept }: SurrogateChain): boolean => isSwept,
-  create({ model, fit, context }: SurrogateChain, umbrella: Umbrella = new Umbrella()): Move {
+  create(chain: SurrogateChain, umbrella: Umbrella = new Umbrella(), offers: Offers = new Offers(chain.model)): Move {
+    const { model, fit, walk, context } = chain;
     const hamiltonian = new DiagonalHmc(model, fit, context);
-    const flips = new InformedFlips(model, fit, umbrella, context);
+    const flips = new InformedFlips(model, fit, umbrella, offers, context);
     return {
-      state: { umbrella, hamiltonian },
+      state: { umbrella, offers, hamiltonian },
       step({ isWarmup }: Iteration): void {
         const { prior } = fit.selection;
         do {
@@ -27,7 +29,10 @@ export const umbrellaSweep = {
           umbrella.watch(prior.size);
         } while (context.random.uniform() * umbrella.weight(prior.size) > 1);
       },
-      adapt: (): void => umbrella.retune(),
+      adapt(): void {
+        umbrella.retune();
+        offers.retune((term) => walk.state.visits.chanceOf(term));
+      },
     };
   },
 } satisfies MoveKind<SurrogateChain>;
