@@ -1,47 +1,39 @@
 // Looks for a fit that is converged and wrong. TABLES and FIRST choose how many tables, and from which seed. KIND is a
-// pattern for the kinds' names, or for that of their source.
-import { fit } from "#src/index.js";
-import { range } from "#src/math/statistics.js";
-import { awkwardTable, KINDS } from "../../test/support/awkward-tables.js";
+// pattern for the kinds' names, or for that of their source. PROCESSES share the tables, and begin none after STOP_AFTER seconds.
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { availableParallelism } from "node:os";
+import { mean, range } from "#src/math/statistics.js";
+import { KINDS } from "../../test/support/awkward-tables.js";
+import { groupBy } from "../../test/support/plain-table.js";
 import { rounded, table } from "../reproduce/markdown.js";
 
 const TABLES = Number(process.env.TABLES ?? 2000);
 const FIRST = Number(process.env.FIRST ?? 0);
+const PROCESSES = Number(process.env.PROCESSES ?? availableParallelism());
+const STOP_AFTER = Number(process.env.STOP_AFTER ?? Infinity);
 const CPU_SECONDS = 5;
+const COUNTS = {
+  Checked: "isChecked",
+  [`Converged in ${CPU_SECONDS} CPU s`]: "isConverged",
+  "Converged and wrong": "isWrong",
+  "Ended in an error": "isFailed",
+};
 
-function cpuSecondsSince(start) {
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1e6;
-}
-
-/** The limit is on CPU time, so that a busy machine gives the same counts. There is no result beyond it. */
-async function fitInTime(columns, spec) {
-  const [start, limit] = [process.cpuUsage(), new AbortController()];
-  const watch = setInterval(() => cpuSecondsSince(start) > CPU_SECONDS && limit.abort(), 50);
-  try {
-    return await fit({ columns }, spec, { signal: limit.signal });
-  } catch (error) {
-    if (!limit.signal.aborted) throw error;
-  } finally {
-    clearInterval(watch);
+/** Takes tasks from the front of the list, so that those which were run are its first ones. */
+async function work(tasks, runs, end) {
+  const child = fork(new URL("awkward-process.js", import.meta.url));
+  while (tasks.length > 0 && performance.now() < end) {
+    child.send(tasks.shift());
+    runs.push(...(await once(child, "message")).slice(0, 1));
   }
-}
-
-async function attempt(kind, seed) {
-  const { columns, model, checked, faultsOf } = awkwardTable(kind, seed);
-  const result = await fitInTime(columns, { model, run: { seed } });
-  const isConverged = result?.diagnostics.converged ?? false;
-  const faults = isConverged ? faultsOf(result) : [];
-  if (!isConverged || faults.length > 0)
-    console.error(`${kind}, ${seed}, ${model.family ?? model.type}: ${faults.join("; ") || "not converged"}`);
-  const seconds = result?.cpuSeconds ?? CPU_SECONDS;
-  return { kind, isChecked: checked > 0, isConverged, isWrong: faults.length > 0, seconds };
+  child.disconnect();
 }
 
 function rowOf(label, runs) {
-  const counts = ["isChecked", "isConverged", "isWrong"].map((key) => runs.filter((run) => run[key]).length);
-  const seconds = runs.map((run) => run.seconds).sort((a, b) => a - b);
-  return [label, runs.length, ...counts, rounded(seconds[runs.length >> 1], 2)];
+  const counts = Object.values(COUNTS).map((key) => runs.filter((run) => run[key]).length);
+  const times = ["seconds", "ofReference"].map((key) => rounded(mean(runs.map((run) => run[key])), 2));
+  return [label, runs.length, ...counts, ...times];
 }
 
 export async function awkward() {
@@ -49,22 +41,14 @@ export async function awkward() {
   const kinds = Object.entries(KINDS).flatMap(([source, own]) =>
     own.filter((kind) => pattern.test(`${source}: ${kind}`)),
   );
-  const runs = [];
-  for (const i of range(TABLES))
-    runs.push(await attempt(kinds[i % kinds.length], FIRST + Math.floor(i / kinds.length)));
-  const rows = kinds.slice(0, TABLES).map((kind) =>
-    rowOf(
-      kind,
-      runs.filter((run) => run.kind === kind),
-    ),
-  );
-  const head = [
-    "Kind",
-    "Tables",
-    "Checked",
-    `Converged in ${CPU_SECONDS} CPU s`,
-    "Converged and wrong",
-    "Median seconds",
-  ];
+  const tasks = range(TABLES).map((i) => ({
+    kind: kinds[i % kinds.length],
+    seed: FIRST + Math.floor(i / kinds.length),
+    limit: CPU_SECONDS,
+  }));
+  const [runs, end] = [[], performance.now() + 1000 * STOP_AFTER];
+  await Promise.all(range(PROCESSES).map(() => work(tasks, runs, end)));
+  const rows = [...groupBy(runs, (run) => run.kind)].map(([kind, own]) => rowOf(kind, own));
+  const head = ["Kind", "Tables", ...Object.keys(COUNTS), "Mean seconds of a fit", "Of its reference"];
   return table(head, [...rows, rowOf("All", runs)]);
 }

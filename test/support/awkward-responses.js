@@ -1,5 +1,5 @@
 // Seeded regressions of every family, with few candidates and few distinct rows, whose posteriors are far from normal: from
-// outliers, rare levels, zeros, censoring or groups. A result's inclusions and parameters are checked against integrals.
+// outliers, rare levels, zeros, censoring, groups, strata, gaps or priors that the data contradict. A result's inclusions and parameters are checked against integrals.
 import { range } from "#src/math/statistics.js";
 import { COUNTS, extreme, withRows } from "./awkward-rows.js";
 import { toolsFor } from "./awkward-tools.js";
@@ -299,6 +299,43 @@ export const KINDS = {
       return { rows: [...rows, ...far.map((row) => ({ ...row, g: "far" }))], predictors: ["x"], randomIntercept: "g" };
     },
   ],
+  "strata that disagree, and a rare level in one": [
+    ["cox"],
+    (t) => {
+      const ofX = t.between(0.2, 2);
+      const stratum = (s, sign) => t.bulk(t.whole(12, 400), { s, d: 0, ofX: sign * ofX, level: t.random.normal() });
+      const rare = t.oneSided({ x: 0, z: 0, d: 1, s: t.oneOf("a", "b") }, t.whole(1, 8));
+      return { rows: [...stratum("a", 1), ...stratum("b", t.oneOf(1, -1)), rare], predictors: ["x", "d"], strata: "s" };
+    },
+  ],
+  "a prior of its own that the data contradict": [
+    FAMILIES.filter((family) => family !== "multinomial"),
+    (t) => {
+      const ofX = t.between(0.3, 2);
+      const x = { mean: t.oneOf(-ofX, 0, 3 * ofX), sd: ofX * t.between(0.05, 1) };
+      const terms = {
+        x: t.oneOf(x, { ...x, inclusion: t.between(0.05, 0.95) }),
+        z: { inclusion: t.between(0.01, 0.9) },
+      };
+      return { rows: t.bulk(t.whole(12, 300), { ofX }), prior: { terms } };
+    },
+  ],
+  "gaps that depend on the response": [
+    FAMILIES.filter((family) => family !== "cox"),
+    (t) => {
+      const [count, gap, share] = [t.whole(16, 200), t.sign() * t.between(0.2, 2.5), t.between(0.15, 0.8)];
+      const seen = [...t.cell({ d: "a" }, 0, count), ...t.cell({ d: "b" }, gap, t.whole(4, count))];
+      const middle = seen.map(({ y }) => y).sort((a, b) => a - b)[seen.length >> 1];
+      const rows = seen.flatMap((row) => {
+        const lost = Math.floor(row.w * share * (row.y >= middle ? 1 : 0.3));
+        return [
+          { ...row, w: row.w - lost },
+          { ...row, d: null, w: lost },
+        ].filter(({ w }) => w > 0);
+      });
+      return { rows, predictors: ["d"], missing: "model" };
+    },
+  ],
 };
 
 /** Whether the product must refuse the rows, or has no use for a variable. */
@@ -312,16 +349,25 @@ function tableOf(kind, tools, family) {
   let made = KINDS[kind][1](t);
   while (isDegenerate(made.rows, family)) made = KINDS[kind][1](t);
   const { rows: distinct, predictors = ["x", "z"], prior = t.anyPrior(), ...keys } = made;
-  const isWritten = totalOf(distinct) < 1000 && distinct.every(({ w }) => Number.isInteger(w)) && t.oneOf(true, false);
+  const isWritten =
+    totalOf(distinct) < 1000 &&
+    distinct.every(({ w }) => Number.isInteger(w)) &&
+    (t.oneOf(true, false) || !!keys.missing);
   const rows = t.random.shuffle(isWritten ? distinct.flatMap((row) => range(row.w).map(() => row)) : distinct);
   const model = {
     ...{ type: "regression", response: "y", family, predictors, prior, ...keys },
     ...(!isWritten && { weights: "w" }),
     ...{ cox: { event: "event" }, "beta-binomial": { trials: "trials" } }[family],
   };
-  const names = ["y", ...predictors, model.weights, model.event, model.knownVariance, "g" in rows[0] && "g"].filter(
-    Boolean,
-  );
+  const names = [
+    "y",
+    ...predictors,
+    model.weights,
+    model.event,
+    model.knownVariance,
+    model.strata,
+    "g" in rows[0] && "g",
+  ].filter(Boolean);
   const columns = Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
   if (model.trials) columns.trials = rows.map(() => PLAIN_FAMILIES[family].trials);
   return { columns, model };

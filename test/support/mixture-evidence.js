@@ -10,19 +10,27 @@ const [STRETCHES, STRETCH] = [4, 150];
 
 /** The log-likelihood. `visit` gets each row with its components' shares. */
 function pass(y, parts, visit) {
-  const [heights, shares] = [parts.map(({ w, v }) => Math.log(w / Math.sqrt(2 * Math.PI * v))), parts.map(() => 0)];
-  let total = 0;
-  for (const value of y) {
-    let [most, all] = [-Infinity, 0];
-    for (let k = 0; k < parts.length; k++) {
-      shares[k] = heights[k] - (value - parts[k].m) ** 2 / (2 * parts[k].v);
-      most = Math.max(most, shares[k]);
+  const column = (entry) => Float64Array.from(parts, entry);
+  const heights = column(({ w, v }) => Math.log(w / Math.sqrt(2 * Math.PI * v)));
+  const [means, rates, shares] = [column(({ m }) => m), column(({ v }) => 0.5 / v), column(() => 0)];
+  let [total, product] = [0, 1];
+  for (let i = 0; i < y.length; i++) {
+    let most = -Infinity;
+    let all = 0;
+    for (let k = 0; k < shares.length; k++) {
+      shares[k] = heights[k] - rates[k] * (y[i] - means[k]) * (y[i] - means[k]);
+      if (shares[k] > most) most = shares[k];
     }
-    for (let k = 0; k < parts.length; k++) all += shares[k] = Math.exp(shares[k] - most);
-    total += most + Math.log(all);
-    visit?.(value, shares, all);
+    for (let k = 0; k < shares.length; k++) {
+      const gap = shares[k] - most;
+      all += shares[k] = gap === 0 ? 1 : gap < -30 ? 0 : Math.exp(gap);
+    }
+    total += most;
+    product *= all;
+    if (product > 1e200) [total, product] = [total + Math.log(product), 1];
+    visit?.(y[i], shares, all);
   }
-  return total;
+  return total + Math.log(product);
 }
 
 /** One step of the Gibbs sampler or, with no `random`, of EM. */

@@ -1,5 +1,5 @@
 // One model of a small regression as a density on unbounded coordinates, with none of the product's code. It takes a normal
-// coefficient prior, three classes, exchangeable factors of three levels, and one grouping.
+// coefficient prior, three classes, exchangeable factors of three levels, one grouping, strata, and gaps in a lone two-level factor.
 import { solverOf } from "./importance-sampling.js";
 import { PLAIN_FAMILIES } from "./plain-families.js";
 import { concaveGroup, normalGroup, partialLikelihood, rowDensityOf } from "./plain-likelihood.js";
@@ -13,7 +13,7 @@ const MANY_STARTS = 12;
 const halfNormal = (log) => log - Math.exp(2 * log) / 2;
 
 /** The coordinates that every model has, each with its prior's `sd` or with a `logPrior`, and where climbs start. */
-function commonOf({ family, zeroInflation, hurdle, knownVariance, randomIntercept, randomSlopes }) {
+function commonOf({ family, zeroInflation, hurdle, knownVariance, randomIntercept, randomSlopes, missing }) {
   const { names = [], hasIntercept = true } = PLAIN_FAMILIES[family];
   const noise = knownVariance ? halfNormal : (log) => -0.02 * log - 1e-4 * Math.exp(-2 * log);
   const intercept = { logPrior: (x) => -(x * x) / 200, sd: 10, from: 0 };
@@ -26,6 +26,7 @@ function commonOf({ family, zeroInflation, hurdle, knownVariance, randomIntercep
     cut: family === "ordinal" && intercept,
     gap: family === "ordinal" && { ...scale, logPrior: (log) => log },
     zero: (zeroInflation || hurdle) && { logPrior: (x) => -2 * Math.log(Math.cosh(x / 2)), sd: 2, from: 0 },
+    share: missing === "model" && { logPrior: (x) => -(x * x) / 2, sd: 1, from: 0 },
     tau: (randomIntercept || randomSlopes) && scale,
     slopeSd: randomSlopes && scale,
     // LKJ(2) is 1 - ρ², and so is the Jacobian of ρ = tanh x.
@@ -44,7 +45,13 @@ export class PlainModel {
     this.at = Object.fromEntries(common.map(({ name }, i) => [name, i]));
     this.names = [...common, ...columns].map(({ name }) => name);
     this.sds = [...common.map(({ sd }) => sd), ...new Array(classes * columns.length).fill(1)];
-    const isPlain = !spec.zeroInflation && !spec.dispersion && !spec.knownVariance && !this.groups;
+    const isPlain =
+      !spec.zeroInflation &&
+      !spec.dispersion &&
+      !spec.knownVariance &&
+      !this.groups &&
+      !spec.missing &&
+      !spec.prior?.terms;
     this.starts = isPlain && this.at.spread === undefined && spec.family !== "student-t" ? FEW_STARTS : MANY_STARTS;
   }
 
@@ -90,12 +97,33 @@ export class PlainModel {
         row.eta[k] = eta;
       }
     }
-    return total + this.logLikelihood(x, own);
+    return total + (at.share === undefined ? this.logLikelihood(x, own) : this.withGaps(x[at.share], slopes, own));
   };
+
+  /** The second level of d has these log odds. A row with a gap is summed over both levels. */
+  withGaps(logOdds, slopes, own) {
+    const { rows, rowDensity, columns } = this;
+    const logShares = [logOdds, -logOdds].map((x) => -Math.log1p(Math.exp(x)));
+    let total = 0;
+    for (const row of rows) {
+      const at = (level) => {
+        const eta = row.eta.map(
+          (value, k) => value + (columns[0] ? (slopes[k][0] * (level - columns[0].centre)) / columns[0].scale : 0),
+        );
+        return logShares[level] + rowDensity({ y: row.y, eta }, own);
+      };
+      const [a, b] =
+        row.cells.d === null
+          ? [at(0), at(1)]
+          : [logShares[Number(row.cells.d === "b")] + rowDensity(row, own), -Infinity];
+      total += row.weight * (Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b))));
+    }
+    return total;
+  }
 
   logLikelihood(x, own) {
     const { at, rows, groups, rowDensity, spec } = this;
-    if (spec.family === "cox") return partialLikelihood(rows);
+    if (spec.family === "cox") return sumOf(this.strata.map(partialLikelihood));
     let total = 0;
     if (!groups) {
       for (const row of rows) total += row.weight * rowDensity(row, own);
@@ -134,12 +162,11 @@ export class PlainModel {
         ),
       ),
     );
-    const sd = spec.prior?.coefficient?.sd ?? 1;
     return [
       intercept,
       x[1] - 1,
       ...x.slice(2, common.length),
-      ...slopes.map((slope, j) => slope / sd || x[common.length + j]),
+      ...slopes.map((slope, j) => (slope && (slope - columns[j].mean) / columns[j].sd) || x[common.length + j]),
     ];
   };
 

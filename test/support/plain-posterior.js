@@ -10,14 +10,21 @@ const WANTED_WORTH = 1500;
 
 const logFactorial = (n) => (n < 2 ? 0 : Math.log(n) + logFactorial(n - 1));
 
-/** Each predictor's candidates have the prior apart: a stated Bernoulli one, or the uniform one on their number. */
+/** Each predictor's candidates have the prior apart: a stated Bernoulli one, or the uniform one on their number. Some have a chance of their own. */
 function logPriorOf(held, free, inclusion) {
-  return sumOf(
-    [...groupBy(free, ({ part }) => part).values()].map((all) => {
-      const size = all.filter((variable) => held.includes(variable)).length;
-      if (inclusion) return size * Math.log(inclusion.probability / (1 - inclusion.probability));
-      return logFactorial(size) + logFactorial(all.length - size);
-    }),
+  const [apart, shared] = [free.filter(({ chance }) => chance), free.filter(({ chance }) => !chance)];
+  const ofApart = sumOf(
+    apart.map((variable) => Math.log(held.includes(variable) ? variable.chance : 1 - variable.chance)),
+  );
+  return (
+    ofApart +
+    sumOf(
+      [...groupBy(shared, ({ part }) => part).values()].map((all) => {
+        const size = all.filter((variable) => held.includes(variable)).length;
+        if (inclusion) return size * Math.log(inclusion.probability / (1 - inclusion.probability));
+        return logFactorial(size) + logFactorial(all.length - size);
+      }),
+    )
   );
 }
 

@@ -1,5 +1,5 @@
 // A small table on the working scale, from the manual's definitions and with none of the product's code. The response is y,
-// and any weights, events, variances and groups are w, event, v and g.
+// and any weights, events, variances and groups are w, event, v and g. Strata are s, and only the two-level factor d has gaps.
 import { sumOf } from "./plain-regression.js";
 
 export const MEASURED = ["gaussian", "student-t", "lognormal", "weibull"];
@@ -59,30 +59,44 @@ function rowsOf(columns, { family, weights }) {
 }
 
 /** A variable's centred columns, each over its `scale`. `effects` turns standard normals into their coefficients. */
-function variableOf(name, part, rows, { prior = {}, alwaysInclude = [] }) {
+function variableOf(name, part, { rows, scale: ofResponse }, { prior = {}, alwaysInclude = [] }) {
   const [cells, sd] = [rows.map((row) => row.cells[name]), prior.coefficient?.sd ?? 1];
-  const levels = typeof cells[0] === "string" ? [...new Set(cells)].sort().slice(1) : [undefined];
+  const levels = cells.some((cell) => typeof cell === "string")
+    ? [...new Set(cells)].filter(Boolean).sort().slice(1)
+    : [undefined];
   const isExchangeable =
     levels.length === 2 && (prior.factor ?? (prior.coefficient ? "dummies" : "exchangeable")) !== "dummies";
   const suffix = part === "eta" ? "" : `@${part}`;
+  const own = prior.terms?.[name + suffix] ?? {};
   const columns = levels.map((level) => {
     const raw = level ? cells.map((cell) => Number(cell === level)) : cells;
     const { centre, scale: spread } = momentsOf(
       raw,
-      rows.map(({ weight }) => weight),
+      rows.map(({ weight }, i) => (cells[i] === null ? 0 : weight)),
     );
     const scale = isExchangeable ? 1 : spread;
     return {
       name: `${name}${level ? `[${level}]` : ""}${suffix}`,
       centre,
       scale,
-      x: raw.map((value) => (value - centre) / scale),
+      x: raw.map((value, i) => (cells[i] === null ? 0 : (value - centre) / scale)),
+      mean: ((own.mean ?? 0) * scale) / ofResponse,
+      sd: own.sd ? (own.sd * scale) / ofResponse : sd,
     };
   });
   // With a half-normal τ summed out, the length of two contrasts is exponential, as |z|² / 2 is.
   const exchangeable = ([a, b]) => [2 * a, a + Math.sqrt(3) * b].map((z) => (sd * z * Math.hypot(a, b)) / Math.sqrt(8));
-  const effects = isExchangeable ? exchangeable : (z) => z.map((each) => sd * each);
-  return { name: name + suffix, part, columns, effects, isFree: !alwaysInclude.includes(name + suffix) };
+  const effects = isExchangeable
+    ? exchangeable
+    : (z) => z.map((each, i) => columns[i % columns.length].mean + columns[i % columns.length].sd * each);
+  return {
+    name: name + suffix,
+    part,
+    columns,
+    effects,
+    chance: own.inclusion,
+    isFree: !alwaysInclude.includes(name + suffix),
+  };
 }
 
 /** The grouping is g, and its slope is on x. Groups with the same rows are integrated once. */
@@ -104,9 +118,10 @@ function groupsOf(rows) {
 export function readTable(columns, spec) {
   const table = rowsOf(columns, spec);
   if (spec.randomIntercept || spec.randomSlopes) table.groups = groupsOf(table.rows);
+  if (spec.family === "cox") table.strata = [...groupBy(table.rows, ({ cells }) => cells.s).values()];
   const listed = { eta: spec.predictors, zero: spec.zeroInflation ?? spec.hurdle, dispersion: spec.dispersion };
   const variables = Object.entries(listed).flatMap(([part, names]) =>
-    Array.isArray(names) ? names.map((name) => variableOf(name, part, table.rows, spec)) : [],
+    Array.isArray(names) ? names.map((name) => variableOf(name, part, table, spec)) : [],
   );
   return { table, variables };
 }
