@@ -6,7 +6,7 @@ import type { DataSummary } from "../spec/result.js";
 import { type Field, fieldIn, levelsOn, readField, UNKNOWN, widthOf } from "./field.js";
 import { remembered } from "./remembered.js";
 import { type Column, columnFinder, countMissing, factorOf, type Table } from "./table.js";
-import { type Weighted, weightedOn } from "./values.js";
+import { type Weighted, weigherOn } from "./values.js";
 
 /** A standardised column is (value - centre) / scale, where a dummy's value is 0 or 1. */
 export interface Encoding {
@@ -142,11 +142,11 @@ function encodingOf(
   const fills: number[] = [];
   const centres: number[] = [];
   const scales: number[] = [];
-  const [room, raw] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+  const [weigh, raw] = [weigherOn(rows, frequencies), new Float64Array(rows.length)];
   for (const { column, isFactor, reference } of candidates) {
     const { name } = column;
     const term: Field = isFactor ? { name, levels: startingWith(reference, levelsOn(column, rows)) } : { name };
-    const cells = weightedOn(fieldIn(term, column), rows, frequencies, room);
+    const cells = weigh(fieldIn(term, column));
     const fill = fillOf(term, cells);
     if (widthOf(term) < 1 || Number.isNaN(fill)) continue;
     const hasGaps = countMissing(column) > 0;

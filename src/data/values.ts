@@ -2,6 +2,7 @@
  * The numbers of one column. They are doubles, or a byte each if the table is wide and they are small whole numbers, as
  * genotypes are. Every function here gives the same for both. Nobody changes a column's numbers once it is made.
  */
+import { ByteColumn, NO_VALUE } from "../math/kernels/byte-column.js";
 
 /** Each byte is a place in `NUMBER_OF_BYTE`. It is wrapped, so that no byte is taken for the number that it stands for. */
 export interface Packed {
@@ -19,8 +20,10 @@ export interface Holder {
 /** A table of so many columns is packed. A narrower one has no need, and is quicker to use as doubles. */
 export const FEWEST_PACKED_COLUMNS = 256;
 
-const [ZERO, GAP] = [127, 255];
+const [ZERO, GAP] = [127, NO_VALUE];
 const NUMBER_OF_BYTE = Float64Array.from({ length: 256 }, (_, byte) => (byte === GAP ? Number.NaN : byte - ZERO));
+
+const inKernels = new ByteColumn();
 
 /** The byte for a gap or for a whole number from -127 to 127, and -1 for any other number. */
 export function byteOf(value: number): number {
@@ -54,9 +57,8 @@ export function numberAt({ values }: Holder, row: number): number {
 /** Packed numbers are written out on each call, to `room` if that is given. A pass over a whole table should give it. */
 export function numbersOf({ values }: Holder, room?: Float64Array): Float64Array {
   if (!isPacked(values)) return values;
-  const { bytes } = values;
-  const out = room ?? new Float64Array(bytes.length);
-  for (let row = 0; row < bytes.length; row++) out[row] = NUMBER_OF_BYTE[bytes[row]];
+  const out = room ?? new Float64Array(values.bytes.length);
+  inKernels.load(values.bytes).writeLookedUp(out, NUMBER_OF_BYTE, Number.NaN);
   return out;
 }
 
@@ -67,13 +69,8 @@ export function numbersOn(
   fill: number = Number.NaN,
   out: Float64Array = new Float64Array(rows.length),
 ): Float64Array {
-  if (isPacked(values)) {
-    const { bytes } = values;
-    for (let i = 0; i < rows.length; i++) {
-      const byte = bytes[rows[i]];
-      out[i] = byte === GAP ? fill : NUMBER_OF_BYTE[byte];
-    }
-  } else {
+  if (isPacked(values)) inKernels.load(values.bytes, rows).writeLookedUp(out, NUMBER_OF_BYTE, fill);
+  else {
     for (let i = 0; i < rows.length; i++) {
       const value = values[rows[i]];
       out[i] = Number.isNaN(value) ? fill : value;
@@ -123,15 +120,11 @@ function summaryOfDoubles(numbers: Float64Array): Summary {
   return { gaps, least, most, isWhole: row === numbers.length };
 }
 
-const isSeen = new Uint8Array(256);
-
 function summaryOfBytes(bytes: Uint8Array): Summary {
-  isSeen.fill(0);
-  for (let row = 0; row < bytes.length; row++) isSeen[bytes[row]] = 1;
-  let gaps = 0;
-  if (isSeen[GAP]) for (let row = 0; row < bytes.length; row++) gaps += (bytes[row] + 1) >> 8;
-  if (gaps === bytes.length) return summaryOfDoubles(numbersOf({ values: { bytes } }));
-  return { gaps, least: isSeen.indexOf(1) - ZERO, most: isSeen.lastIndexOf(1, GAP - 1) - ZERO, isWhole: true };
+  const { least, most } = inKernels.load(bytes);
+  const gaps = inKernels.count(GAP);
+  if (least === GAP) return { ...summaryOfDoubles(new Float64Array(0)), gaps };
+  return { gaps, least: least - ZERO, most: most - ZERO, isWhole: true };
 }
 
 /** The different numbers, of which it gathers no more than one past `enough`. */
@@ -146,28 +139,58 @@ export function distinctOf(column: Holder, enough: number): Set<number> {
   return seen;
 }
 
+/** So many whole numbers in a row. */
+export interface Span {
+  least: number;
+  count: number;
+}
+
+/** The span that holds all of a column's numbers, if they are whole. */
+export function spanOf(column: Holder): Span | undefined {
+  const { least, most, isWhole } = summaryOf(column);
+  return isWhole && Number.isSafeInteger(least) && Number.isSafeInteger(most)
+    ? { least, count: most - least + 1 }
+    : undefined;
+}
+
+/** Writes each row's place in the column's span, and the span's count for a gap. */
+export function codesOn({ values }: Holder, rows: Int32Array, { least, count }: Span, out: Uint8Array): void {
+  if (isPacked(values)) inKernels.load(values.bytes, rows).writeLowered(out, least + ZERO, count);
+  else for (let i = 0; i < rows.length; i++) out[i] = Number.isNaN(values[rows[i]]) ? count : values[rows[i]] - least;
+}
+
 /** Numbers, among which a gap is NaN, and how much each counts. */
 export interface Weighted {
   numbers: Float64Array;
   weights: Float64Array;
 }
 
+/** Up to so many different bytes, a pass of a kernel for each is quicker than one loop for all. */
+const FEW_BYTES = 16;
 const weightOfByte = new Float64Array(256);
 
 /**
- * The numbers of some rows, which have these weights, for a sum or a mean to be taken. Packed numbers come once each,
- * with the weight of all their rows. Doubles are written to `room`.
+ * Gives the numbers of any column on some rows, which have these weights, for a sum or a mean to be taken. Packed numbers
+ * come once each, with the weight of all their rows. The numbers are the caller's to change, until the next call.
  */
-export function weightedOn(column: Holder, rows: Int32Array, weights: Float64Array, room: Float64Array): Weighted {
-  const { values } = column;
-  if (!isPacked(values)) return { numbers: numbersOn(column, rows, Number.NaN, room), weights };
-  const { bytes } = values;
-  weightOfByte.fill(0);
-  for (let i = 0; i < rows.length; i++) weightOfByte[bytes[rows[i]]] += weights[i];
-  const used = bytesIn(column).filter((byte) => weightOfByte[byte] > 0);
-  return {
-    numbers: new Float64Array(used.map((byte) => NUMBER_OF_BYTE[byte])),
-    weights: new Float64Array(used.map((byte) => weightOfByte[byte])),
+export function weigherOn(rows: Int32Array, weights: Float64Array): (column: Holder) => Weighted {
+  const [room, areOnes] = [new Float64Array(rows.length), weights.every((weight) => weight === 1)];
+  return (column: Holder): Weighted => {
+    const { values } = column;
+    if (!isPacked(values)) return { numbers: numbersOn(column, rows, Number.NaN, room), weights };
+    const [{ bytes }, possible] = [values, bytesIn(column)];
+    if (areOnes && possible.length <= FEW_BYTES) {
+      inKernels.load(bytes, rows);
+      for (const byte of possible) weightOfByte[byte] = inKernels.count(byte);
+    } else {
+      weightOfByte.fill(0);
+      for (let i = 0; i < rows.length; i++) weightOfByte[bytes[rows[i]]] += weights[i];
+    }
+    const used = possible.filter((byte) => weightOfByte[byte] > 0);
+    return {
+      numbers: new Float64Array(used.map((byte) => NUMBER_OF_BYTE[byte])),
+      weights: new Float64Array(used.map((byte) => weightOfByte[byte])),
+    };
   };
 }
 

@@ -105,7 +105,10 @@ export class RegressionModel extends Layout {
 
   get roughColumns(): RoughColumns {
     const { shared } = this;
-    shared.rough ??= shared.arena.ofDesign("rough columns", (own) => new RoughColumns(own, shared.design.matrix));
+    shared.rough ??= shared.arena.ofDesign(
+      "rough columns",
+      (own) => new RoughColumns(own, shared.design.matrix, shared.design.mainWidth),
+    );
     return shared.rough;
   }
 

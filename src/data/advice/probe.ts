@@ -70,9 +70,14 @@ export class Probe {
     const designOf = (column: Column): Float64Array[] =>
       isFactor(column) ? this.indicators(column).slice(1).map(centre) : [this.filled(column)];
     const strength = (x: Float64Array): number => innerProduct(x, this.ranks) ** 2 / sumOfSquares(x) || 0;
+    const scratch = new Float64Array(this.rows.length);
+    const strengthOf = (column: Column): number =>
+      column.type === "text" || isFactor(column)
+        ? Math.max(0, ...designOf(column).map(strength))
+        : explainedBy(numbersOn(column, this.rows, Number.NaN, scratch), this.ranks);
     const ranked = predictors
       .filter((column) => column.type !== "text" || (!column.fault && column.levels.length <= MOST_LEVELS))
-      .map((column) => ({ column, strength: Math.max(0, ...designOf(column).map(strength)) }))
+      .map((column) => ({ column, strength: strengthOf(column) }))
       .sort((a, b) => b.strength - a.strength);
     let room = Math.min(MOST_COLUMNS, this.rows.length / ROWS_PER_COLUMN);
     for (const { column } of ranked.slice(0, MOST_COLUMNS)) {
@@ -154,6 +159,26 @@ function ranksOf(values: Float64Array): Float64Array {
     for (const row of order.slice(start, end)) ranks[row] = (start + end - 1) / 2;
   }
   return ranks;
+}
+
+/** (xᵀy)² / xᵀx, for x centred and with its gaps at 0, in one pass. */
+function explainedBy(x: Float64Array, y: Float64Array): number {
+  const origin = x.find((value) => !Number.isNaN(value)) ?? 0;
+  let count = 0;
+  let ofX = 0;
+  let ofY = 0;
+  let squares = 0;
+  let products = 0;
+  for (let i = 0; i < x.length; i++) {
+    const value = x[i] - origin;
+    if (Number.isNaN(value)) continue;
+    count++;
+    ofX += value;
+    ofY += y[i];
+    squares += value * value;
+    products += value * y[i];
+  }
+  return (products - (ofX * ofY) / count) ** 2 / (squares - (ofX * ofX) / count) || 0;
 }
 
 /** In place, with gaps at 0. */

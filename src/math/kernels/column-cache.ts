@@ -3,8 +3,10 @@
 /** Every array from an Arena starts at a multiple of this, so a list of places can stand for a list of columns. */
 export const PLACE_BYTES = 32;
 
-const BYTES_KEPT = 32 * 2 ** 20;
+const BYTES_KEPT = { costly: 32 * 2 ** 20, cheap: 2 ** 20 };
 const FEWEST_KEPT = 64;
+/** A column stays for so many uses of the cache after its own last, so that a model's columns outlast those that are tried. */
+const USES_OF_GRACE = 8;
 
 export class ColumnCache<Values extends Float64Array | Float32Array> {
   private readonly slotOf: Int32Array;
@@ -16,6 +18,7 @@ export class ColumnCache<Values extends Float64Array | Float32Array> {
     width: number,
     private readonly allocate: () => Values,
     private readonly write: (column: number, out: Values) => void,
+    private readonly areCheap: boolean = false,
   ) {
     this.slotOf = new Int32Array(width).fill(-1);
   }
@@ -49,10 +52,11 @@ export class ColumnCache<Values extends Float64Array | Float32Array> {
   /** Slots are given up in turn. A new one is opened while there is room, or if all are in use. */
   private vacate(): number {
     const { slots } = this;
-    if (slots.length < FEWEST_KEPT || slots.length * slots[0].values.byteLength < BYTES_KEPT) return slots.length;
+    const room = this.areCheap ? BYTES_KEPT.cheap : BYTES_KEPT.costly;
+    if (slots.length < FEWEST_KEPT || slots.length * slots[0].values.byteLength < room) return slots.length;
     for (let tries = 0; tries < slots.length; tries++) {
       this.hand = (this.hand + 1) % slots.length;
-      if (slots[this.hand].lastUse === this.use) continue;
+      if (slots[this.hand].lastUse >= this.use - USES_OF_GRACE) continue;
       this.slotOf[slots[this.hand].column] = -1;
       return this.hand;
     }

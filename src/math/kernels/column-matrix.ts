@@ -36,6 +36,10 @@ export interface DerivedColumns {
   count: number;
   /** May read stored columns only. */
   write(column: number, out: Vector): void;
+  /** They are made so quickly that it pays to keep no more than the processor's cache holds. */
+  areCheap?: boolean;
+  /** xₐᵀx_b without making the columns, the same when they change places, or NaN if it cannot be had so. */
+  product?(a: number, b: number): number;
 }
 
 export class ColumnMatrix implements Columns {
@@ -48,12 +52,14 @@ export class ColumnMatrix implements Columns {
     arena: Arena,
     readonly height: number,
     readonly stored: number,
-    derived?: DerivedColumns,
+    private readonly derived?: DerivedColumns,
     private readonly cells: Float64Array = arena.doubles(height * stored),
   ) {
     this.width = stored + (derived?.count ?? 0);
     this.stride = 8 * height;
-    this.cache = derived?.count ? new ColumnCache(this.width, () => arena.doubles(height), derived.write) : undefined;
+    this.cache = derived?.count
+      ? new ColumnCache(this.width, () => arena.doubles(height), derived.write, derived.areCheap)
+      : undefined;
     this.places = arena.integers(this.cache ? this.width : 0);
   }
 
@@ -73,9 +79,9 @@ export class ColumnMatrix implements Columns {
   }
 
   product(a: number, b: number, weights: Vector | undefined): number {
-    return weights
-      ? kernels.weightedDot(this.first(a), this.address(b), weights.byteOffset, this.height)
-      : kernels.dot(this.first(a), this.address(b), this.height);
+    if (weights) return kernels.weightedDot(this.first(a), this.address(b), weights.byteOffset, this.height);
+    const direct = this.derived?.product?.(a, b) ?? Number.NaN;
+    return Number.isNaN(direct) ? kernels.dot(this.first(a), this.address(b), this.height) : direct;
   }
 
   addScaled(out: Vector, base: Vector, column: number, scale: number): void {
@@ -115,6 +121,10 @@ export class ColumnMatrix implements Columns {
   }
 
   projectColumn(out: Vector, list: Int32Array, count: number, column: number): void {
+    if (this.derived?.product) {
+      for (let i = 0; i < count; i++) out[i] = this.product(list[i], column, undefined);
+      return;
+    }
     const matrix = this.cache ? 0 : this.cells.byteOffset;
     const stride = this.cache ? PLACE_BYTES : this.stride;
     kernels.project(out.byteOffset, matrix, stride, this.locate(list, count), count, this.address(column), this.height);

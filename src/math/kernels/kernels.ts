@@ -63,6 +63,11 @@ interface Kernels {
     count: number,
   ): number;
   nearSketches(out: Address, sketches: Address, from: number, count: number, limit: number): number;
+  countByte(bytes: Address, length: number, byte: number): number;
+  leastByte(bytes: Address, length: number, factor: 1 | -1, shift: number): number;
+  lowerBytes(bytes: Address, length: number, first: number, most: number): void;
+  dotBytes(a: Address, b: Address, length: number): number;
+  lookUp(out: Address, codes: Address, table: Address, rows: number): void;
   toSingles(out: Address, x: Address, length: number): void;
   shapeAlong(
     out: Address,

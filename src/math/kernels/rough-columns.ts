@@ -32,8 +32,9 @@ export class RoughColumns {
   private readonly cells: Float64Array;
   private readonly firstByte: number;
 
-  constructor(arena: Arena, source: ColumnMatrix) {
-    const [width, height] = [source.stored, 16 * Math.ceil(source.height / 16)];
+  /** Of the first `width` columns. */
+  constructor(arena: Arena, source: ColumnMatrix, width: number = source.stored) {
+    const height = 16 * Math.ceil(source.height / 16);
     const units = 8 * Math.ceil(width / 8);
     this.width = width;
     this.height = height;

@@ -1,16 +1,17 @@
 /** What a statistician would remark on in a regression's design, before any fitting. */
 
 import { writeRaw } from "../../data/encoding.js";
-import { type Field, parameterNames, widthOf } from "../../data/field.js";
+import { type Field, parameterNames, valuesOn, widthOf } from "../../data/field.js";
 import { remembered } from "../../data/remembered.js";
-import type { Table } from "../../data/table.js";
+import { columnFinder, type Table } from "../../data/table.js";
+import { type Arena, withArena } from "../../math/kernels/arena.js";
+import { addScaled, dot } from "../../math/kernels/vector-ops.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
 import type { Warning } from "../../spec/result.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
-import { cellReader } from "../terms/terms-of.js";
 
 /** Columns that differ by less than this share of their spread may count as collinear under a g-prior. */
 const TWIN_DISTANCE = 1e-6;
@@ -24,33 +25,24 @@ interface Fingerprint {
   marks: [number, number];
 }
 
-function fingerprintsOf(outline: RegressionOutline, table: Table): Fingerprint[] {
-  const { encoding, rows } = outline;
-  const random = new Random("fingerprint");
-  const [first, second] = range(2).map(() => new Float64Array(rows.length).map(() => random.normal()));
-  const columns = encoding.terms.flatMap((term) => parameterNames(term).map((name) => ({ name, term })));
-  const column = new Float64Array(rows.length);
+function fingerprintsOf({ encoding, rows }: RegressionOutline, table: Table, arena: Arena): Fingerprint[] {
+  const [random, find] = [new Random("fingerprint"), columnFinder(table)];
+  const [first, second, ones, cells, column] = range(5).map(() => arena.doubles(rows.length));
+  for (const direction of [first, second]) for (let i = 0; i < rows.length; i++) direction[i] = random.normal();
+  ones.fill(1);
   const prints: Fingerprint[] = [];
-  const takePrint = (): void => {
-    const place = prints.length;
-    const [centre, sd, { name, term }] = [encoding.centres[place], encoding.scales[place], columns[place]];
-    let alongFirst = 0;
-    let alongSecond = 0;
-    for (let i = 0; i < column.length; i++) {
-      alongFirst += (column[i] - centre) * first[i];
-      alongSecond += (column[i] - centre) * second[i];
-    }
-    const length = sd * Math.sqrt(column.length);
-    prints.push({ name, term, place, sd, marks: [Math.abs(alongFirst) / length, Math.abs(alongSecond) / length] });
-  };
-  const cellsOf = cellReader(outline, table, rows);
-  for (const [variable, term] of encoding.terms.entries()) {
-    const cells = cellsOf(variable);
-    for (let dummy = 0; dummy < widthOf(term); dummy++) {
-      writeRaw(term, dummy, cells, 0, column);
-      takePrint();
-    }
-  }
+  encoding.terms.forEach((term, variable) => {
+    valuesOn(term, find(term.name, "data"), rows, encoding.fills[variable], cells);
+    parameterNames(term).forEach((name, dummy) => {
+      const place = prints.length;
+      const sd = encoding.scales[place];
+      if (term.levels) writeRaw(term, dummy, cells, 0, column);
+      addScaled(column, term.levels ? column : cells, ones, -encoding.centres[place]);
+      const along = (direction: Float64Array): number =>
+        Math.abs(dot(column, direction)) / (sd * Math.sqrt(rows.length));
+      prints.push({ name, term, place, sd, marks: [along(first), along(second)] });
+    });
+  });
   return prints;
 }
 
@@ -123,6 +115,6 @@ const lastPrints = remembered<Fingerprint[]>();
 export function warningsAboutDesign(outline: RegressionOutline, table: Table): Warning[] {
   // A term is learnt from one column on one set of rows.
   const { terms } = outline.encoding;
-  const prints = lastPrints(terms[0], [terms], () => fingerprintsOf(outline, table));
+  const prints = lastPrints(terms[0], [terms], () => withArena((arena) => fingerprintsOf(outline, table, arena)));
   return [...wideDesign(outline), ...twinColumns(prints), ...similarLevels(outline), ...unequalScales(prints, outline)];
 }

@@ -35,7 +35,10 @@ function find(model: RegressionModel): Map<number, SparseColumn[]> {
     const hasIntercept = firstVariable > 0 && model.predictorOf[term] === 0;
     const columns: SparseColumn[] = [];
     for (let first = firstColumn[term]; first < firstColumn[term + 1]; first += predictors) {
-      const usual = usualIfSparse(design.column(first / predictors), outcomes.frequencies);
+      const usual = usualIfSparse(
+        design.matrix.column(first / predictors).subarray(0, design.rows),
+        outcomes.frequencies,
+      );
       for (let p = 0; usual !== undefined && p < predictors; p++) {
         columns.push({ column: first + p, usual, intercept: hasIntercept ? p : undefined });
       }

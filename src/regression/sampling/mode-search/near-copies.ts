@@ -32,7 +32,7 @@ function sketchesOf(design: Design, columns: number[], random: Random, arena: Ar
   for (let i = 0; i < count; i++) ofOnes[i % BITS] += signs[i];
   const sketches = arena.integers((BITS / 32) * columns.length);
   columns.forEach((column, place) => {
-    const x = design.column(column);
+    const x = design.matrix.column(column);
     let total = 0;
     sums.fill(0);
     for (let i = 0; i < count; i++) {
