@@ -1,5 +1,6 @@
 // The speed of variable selection, as Markdown. Usage: npm run bench -- [--data FOLDER] [section ...]
 // The folder holds the real tables; what needs a missing file or R package is skipped.
+
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { parseArgs } from "node:util";
 import { awkward } from "./selection/awkward.js";
@@ -11,8 +12,10 @@ import { samplers } from "./selection/samplers.js";
 import { colon, shapes } from "./selection/shapes.js";
 import { terms } from "./selection/terms.js";
 import { threads } from "./selection/threads.js";
+import { genotypeFits, kindsOfFile, peakMemory, tallFit } from "./wide/wide.js";
 
-const SECTIONS = { samplers, moves, growth, colon, shapes, families, terms, priors, awkward, threads };
+const WIDE = { genotypes: genotypeFits, tall: tallFit, files: kindsOfFile, memory: peakMemory };
+const SECTIONS = { samplers, moves, growth, colon, shapes, families, terms, priors, awkward, threads, ...WIDE };
 
 const options = { data: { type: "string", default: "." } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });
