@@ -26,6 +26,8 @@ export interface Density {
 export interface Block {
   length: number;
   isByGroup?: boolean;
+  /** Set if its coordinates are already about independent. */
+  isStandardised?: boolean;
 }
 
 export interface SmoothDensity extends Density {

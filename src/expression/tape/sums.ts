@@ -83,8 +83,8 @@ function shrunkSquares(step: Step, { length }: Axis, tape: Tape): Step | undefin
   return tape.apply("sum", tape.apply("*", rotated, rotated));
 }
 
-/** A single number counts once for each place on the axis, and once if there is no axis. */
-export function total(root: Step, axis: Axis | undefined, tape: Tape): Step {
+/** A single number counts once for each place on the axis, and once if there is no axis. `sumOf` adds up what is left. */
+export function total(root: Step, axis: Axis | undefined, tape: Tape, sumOf?: (step: Step) => Step): Step {
   if (!axis) return root;
   const known = new Map<Step, Step>();
   const square = (step: Step): Step => tape.apply("*", step, step);
@@ -103,7 +103,8 @@ export function total(root: Step, axis: Axis | undefined, tape: Tape): Step {
   const visit = (step: Step, depth: number): Step => {
     if (!step.axis) return tape.apply("*", step, tape.constant(axis.length));
     const isOpen = !step.isConstant && depth < DEEPEST;
-    const result = known.get(step) ?? (isOpen ? simplify(step, depth) : undefined) ?? tape.apply("sum", step);
+    const result =
+      known.get(step) ?? (isOpen ? (simplify(step, depth) ?? sumOf?.(step)) : undefined) ?? tape.apply("sum", step);
     known.set(step, result);
     return result;
   };

@@ -1,35 +1,47 @@
 /** A stored custom model in each of the forms that samplers ask for. A form is compiled when it is first used. */
 import type { Table } from "../../data/table.js";
+import type { SearchableDensity } from "../modes/mode-set.js";
+import { transported } from "../transport/fit-transport.js";
 import { CustomDensity } from "./custom-density.js";
+import type { CustomModel } from "./custom-model.js";
 import { type CustomOutline, modelOf } from "./custom-outline.js";
 
 export class CustomDensities {
-  private readonly built: Map<boolean, CustomDensity> = new Map();
+  private readonly built: Map<boolean, SearchableDensity> = new Map();
+  private laidOut?: CustomModel;
 
   constructor(
     readonly outline: CustomOutline,
     private readonly table: Table | undefined,
   ) {}
 
+  get model(): CustomModel {
+    const { terrain } = this.outline;
+    this.laidOut ??= modelOf(this.outline, this.table, terrain !== undefined && !terrain.transport);
+    return this.laidOut;
+  }
+
   /** In the coordinates that the search for modes fitted. With no search, each coordinate is a transform of one parameter alone. */
-  get posterior(): CustomDensity {
+  get posterior(): SearchableDensity {
     return this.form(false);
   }
 
   /** The same, with a stand-in for each flat prior, from which a ladder's hottest rung can draw. */
-  get toPrior(): CustomDensity {
+  get toPrior(): SearchableDensity {
     return this.form(true);
   }
 
-  private form(usesStandIns: boolean): CustomDensity {
-    const { outline, table, built } = this;
-    const known = built.get(usesStandIns);
-    if (known) return known;
-    const { terrain } = outline;
-    const model = modelOf(outline, table, terrain !== undefined);
-    const density = new CustomDensity(model, terrain?.survey.modes[0].mean ?? outline.anchor, usesStandIns);
+  private form(usesStandIns: boolean): SearchableDensity {
+    const density = this.built.get(usesStandIns) ?? this.compile(usesStandIns);
+    this.built.set(usesStandIns, density);
+    return density;
+  }
+
+  private compile(usesStandIns: boolean): SearchableDensity {
+    const { terrain, anchor } = this.outline;
+    if (terrain?.transport) return transported(new CustomDensity(this.model, anchor, usesStandIns), terrain.transport);
+    const density = new CustomDensity(this.model, terrain?.survey.modes[0].mean ?? anchor, usesStandIns);
     if (terrain) density.pseudoData = terrain.pseudoData;
-    built.set(usesStandIns, density);
     return density;
   }
 }

@@ -2,7 +2,7 @@
 
 import { compileLaw } from "../../expression/language/compile.js";
 import { faultIn, type Tree, textOf } from "../../expression/language/syntax.js";
-import { total } from "../../expression/tape/sums.js";
+import { totalOverDistinctRows } from "../../expression/tape/equal-rows.js";
 import { type Step, stepsBehind } from "../../expression/tape/tape.js";
 import { faultAt, quote } from "../../spec/errors.js";
 import { MOST_PARAMETERS } from "../../spec/model.js";
@@ -110,7 +110,7 @@ export class CustomModel {
     // One number that was made from the data already stands for all the rows.
     const isForEachRow = table && spec.logDensity === undefined && (this.isFormat1 || !this.readsData);
     this.repeatsSum = Boolean(nested || (isForEachRow && !term.axis && this.readsData));
-    return total(term, term.axis ?? (isForEachRow ? rowAxis : undefined), tape);
+    return totalOverDistinctRows(term, term.axis ?? (isForEachRow ? rowAxis : undefined), tape);
   }
 
   /** Whether the likelihood or log density uses any column. */

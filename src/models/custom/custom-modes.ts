@@ -1,18 +1,23 @@
 /** Searches for a custom model's modes, and fits the coordinates of its hierarchies on the way. */
 
+import { DISTRIBUTIONS } from "../../expression/language/distributions.js";
+import { endsOf } from "../../expression/tape/exact-logs.js";
 import { Formula } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint, type Point } from "../density.js";
 import { type FoundModes, searchModes } from "../modes/mode-search.js";
+import { fitTransport, type Layout, type Transport, transported } from "../transport/fit-transport.js";
 import { CustomDensity } from "./custom-density.js";
 import type { CustomModel } from "./custom-model.js";
+import type { Parameter } from "./custom-parameter.js";
 
 /** This is stored with a job, so its keys stay as they are. */
 export interface CustomModes {
-  /** Its coordinates are decentred, by `pseudoData`. */
+  /** Its coordinates are those of `transport` if there is one, and are otherwise decentred by `pseudoData`. */
   survey: FoundModes;
   pseudoData: Float64Array;
+  transport?: Transport;
   /** Whether the density has steps. */
   jumps: boolean;
 }
@@ -31,6 +36,36 @@ export function carriedOver(coordinates: Float64Array, from: CustomModel, to: Cu
     to.environment.tape.set(twin.coordinates, result.subarray(offset, offset + length));
   });
   return result;
+}
+
+function layoutOf({ offset, length, spec, transform, isHierarchical }: Parameter): Layout {
+  const { lower, upper } = endsOf(transform.value) ?? {};
+  const bounds = lower ? (upper ? "both" : "lower") : upper ? "upper" : "none";
+  return { offset, length, by: spec.by, bounds, isOrdered: Boolean(spec.ordered), isHierarchical };
+}
+
+/** A transport map needs normal effects. Others are better decentred one by one. */
+function hasNormalEffects({ isHierarchical, transform: { law } }: Parameter): boolean {
+  return (
+    !isHierarchical || law.distribution === DISTRIBUTIONS.get("normal") || law.distribution.locationScale === "log"
+  );
+}
+
+/** In the coordinates of a transport map, if one suits the model. `model` has no parameter decentred. */
+export function searchTransported(
+  model: CustomModel,
+  anchor: Float64Array,
+  maxSeconds: number,
+): CustomModes | undefined {
+  if (model.jumps || !model.parameters.every(hasNormalEffects)) return undefined;
+  const [base, start] = [new CustomDensity(model, anchor), newPoint(model.dimension)];
+  base.placeAtInitial(start, 0);
+  const fitted = isPossible(start) && fitTransport(base, model.parameters.map(layoutOf), start, model.readsData);
+  if (!fitted) return undefined;
+  const { transport, mode } = fitted;
+  const plan = { maxSeconds, hints: [mode], mayHideModes: model.mayHideModes };
+  const survey = searchModes(transported(base, transport), plan);
+  return { survey, transport, pseudoData: new Float64Array(0), jumps: false };
 }
 
 export function searchCustom(model: CustomModel, anchor: Float64Array, maxSeconds: number): CustomModes | undefined {

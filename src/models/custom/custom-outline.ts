@@ -15,7 +15,7 @@ import { nowhereFinite } from "./blame.js";
 import { checkBounds, checkForm } from "./custom-checks.js";
 import { CustomDensity } from "./custom-density.js";
 import { CustomModel } from "./custom-model.js";
-import { type CustomModes, carriedOver, searchCustom } from "./custom-modes.js";
+import { type CustomModes, carriedOver, searchCustom, searchTransported } from "./custom-modes.js";
 import { rowsFor } from "./rows-used.js";
 import { Environment, type Facts } from "./scope.js";
 
@@ -121,6 +121,8 @@ export function outlineCustom(
   };
   const isHierarchical = model.parameters.some((parameter) => parameter.isHierarchical);
   if (need === "nothing" || (need === "coordinates" && !isHierarchical)) return outline;
+  const transported = searchTransported(model, anchor, maxSeconds);
+  if (transported) return { ...outline, terrain: transported };
   const sampled = isHierarchical ? modelOf(outline, table, true) : model;
   const terrain = searchCustom(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled), maxSeconds);
   return { ...outline, ...(terrain && { terrain }) };

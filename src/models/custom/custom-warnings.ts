@@ -42,7 +42,7 @@ function ofFlatPriors({ outline }: CustomDensities, { diagnostics, parameters }:
 }
 
 function ofFormat1(densities: CustomDensities): Warning[] {
-  if (densities.outline.facts || !densities.posterior.model.repeatsSum) return [];
+  if (densities.outline.facts || !densities.model.repeatsSum) return [];
   const message =
     "This job began in a release that counted a sum( ) in logLikelihood again for every row, and it still does, so its " +
     "posterior is too narrow. Submit it again.";

@@ -24,8 +24,8 @@ export function patternOf(blocks: Block[], mostLeading: number): Pattern {
   let offset = 0;
   const placed = blocks.map((block) => ({ ...block, places: range(block.length).map(() => offset++) }));
   const [first, rest]: number[][] = [[], []];
-  for (const { length, isByGroup, places } of placed.sort((a, b) => a.length - b.length)) {
-    const leads = first.length + length <= most && !(isByGroup && length > MOST_LEADING_GROUPS);
+  for (const { length, isByGroup, isStandardised, places } of placed.sort((a, b) => a.length - b.length)) {
+    const leads = first.length + length <= most && !isStandardised && !(isByGroup && length > MOST_LEADING_GROUPS);
     (leads ? first : rest).push(...places);
   }
   return { order: Int32Array.from([...first, ...rest]), leading: first.length };

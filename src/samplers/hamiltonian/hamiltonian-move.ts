@@ -9,6 +9,8 @@ import { Nuts, type Phase, type Potential } from "./nuts.js";
 
 /** Of the mean of exp(−|ΔH|) over whole steps. */
 const TARGET_ACCURACY = 0.75;
+/** In radians of a normal's orbit. Three such steps pass the half turn at which an orbit stops. */
+const LONGEST_TURN = 1.35;
 
 /** The density (prior × likelihood^t)^s × normal^(1 − s), which one chain's rungs take turns to set and to explore. */
 export class Dynamics implements Potential {
@@ -25,6 +27,7 @@ export class Dynamics implements Potential {
     readonly density: SmoothDensity,
     public normal: FittedNormal,
     { random, arena }: Context,
+    readonly isNearNormal: boolean = false,
   ) {
     this.random = random;
     this.kernels = new KernelMetric(normal, arena);
@@ -34,10 +37,16 @@ export class Dynamics implements Potential {
   }
 
   /** Runs one orbit from the point, and leaves its draw in `nuts.current`. */
-  orbit({ coordinates }: Point, stepSize: number): void {
-    this.metric = this.kernels.of(this.normal);
-    this.normal.whiten(coordinates, this.nuts.current.z);
+  orbit(point: Point, stepSize: number): void {
+    this.enter(point);
     this.nuts.move(this, stepSize);
+  }
+
+  /** The point's z and slope, which hold until the next orbit. */
+  phaseAt(point: Point): Phase {
+    this.enter(point);
+    this.update(this.nuts.current);
+    return this.nuts.current;
   }
 
   update(phase: Phase): void {
@@ -53,13 +62,19 @@ export class Dynamics implements Potential {
       slope[i] = posteriorShare * slope[i] - (1 - posteriorShare) * z[i];
     }
   }
+
+  private enter({ coordinates }: Point): void {
+    this.metric = this.kernels.of(this.normal);
+    this.normal.whiten(coordinates, this.nuts.current.z);
+  }
 }
 
 export class HamiltonianMove {
   readonly state: { stepSize: Tuned; accuracy: Rate; divergences: number; nonFiniteProposals: number };
 
   constructor(private readonly dynamics: Dynamics) {
-    const stepSize = new Tuned(dynamics.density.dimension ** -0.25, 1e-12, 2);
+    const { isNearNormal, density } = dynamics;
+    const stepSize = isNearNormal ? new Tuned(1, 1e-12, LONGEST_TURN) : new Tuned(density.dimension ** -0.25, 1e-12, 2);
     this.state = { stepSize, accuracy: new Rate(), divergences: 0, nonFiniteProposals: 0 };
   }
 

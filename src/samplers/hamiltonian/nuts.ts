@@ -3,6 +3,9 @@
  * As in WALNUTS (Bou-Rabee, Carpenter, Kleppe and Liu 2025), a leapfrog step is halved until it keeps the energy, so an
  * orbit can enter a narrow place that the tuned step would bounce off. The draw is from the orbit's points in proportion
  * to exp(−H): a doubling of weight W′ takes the place of the orbit before it, of weight W, with α = W′ / W.
+ *
+ * Near a standard normal, a step follows that normal's own orbit exactly, which is a rotation, and is kicked only by the
+ * rest of the gradient (Shahbaba, Lan, Johnson and Neal 2014). Steps then need not shrink as the dimension grows.
  */
 import type { Random } from "../../math/random.js";
 import { clamp, logAddExp } from "../../math/special.js";
@@ -49,6 +52,8 @@ export class Phase implements Point {
 }
 
 export interface Potential {
+  /** Set if the density is close to a standard normal in z. */
+  readonly isNearNormal?: boolean;
   /** Fills in all of a phase that follows from its z. */
   update(phase: Phase): void;
 }
@@ -58,7 +63,8 @@ type Stop = "turned" | "irreversible" | "wall" | "diverged";
 
 /** Whether the ends of a stretch of orbit are drawing closer. `sign` is that of the time from `first` to `last`. */
 function hasTurned(first: Phase, last: Phase, sign: number): boolean {
-  let [atFirst, atLast] = [0, 0];
+  let atFirst = 0;
+  let atLast = 0;
   for (let i = 0; i < first.z.length; i++) {
     const span = last.z[i] - first.z[i];
     atFirst += span * first.momentum[i];
@@ -135,7 +141,9 @@ export class Nuts {
    */
   private grow(potential: Potential, end: Phase, step: number, depth: number): number {
     const { openings, candidate, random } = this;
-    let [logWeight, joining, within] = [-Infinity, 0, 0];
+    let logWeight = -Infinity;
+    let joining = 0;
+    let within = 0;
     for (let leaf = 0; leaf < 1 << depth; leaf++) {
       if (!this.advance(potential, end, step)) return -Infinity;
       if (leaf === 0) joining = this.substeps;
@@ -185,17 +193,22 @@ export class Nuts {
     to.copy(from);
     const { z, momentum, slope } = to;
     const h = step / substeps;
-    let [least, most] = [from.energy, from.energy];
+    const spring = potential.isNearNormal ? 1 : 0;
+    const cosine = spring ? Math.cos(h) : 1;
+    const sine = spring ? Math.sin(h) : h;
+    let least = from.energy;
+    let most = least;
     for (let k = 0; k < substeps && most - least <= TOLERANCE; k++) {
       for (let i = 0; i < z.length; i++) {
-        momentum[i] += 0.5 * h * slope[i];
-        z[i] += h * momentum[i];
+        const kicked = momentum[i] + 0.5 * h * (slope[i] + spring * z[i]);
+        momentum[i] = cosine * kicked - spring * sine * z[i];
+        z[i] = cosine * z[i] + sine * kicked;
       }
       potential.update(to);
       if (to.logDensity === -Infinity) return Infinity;
       let squares = 0;
       for (let i = 0; i < z.length; i++) {
-        momentum[i] += 0.5 * h * slope[i];
+        momentum[i] += 0.5 * h * (slope[i] + spring * z[i]);
         squares += momentum[i] * momentum[i];
       }
       to.energy = 0.5 * squares - to.logDensity;

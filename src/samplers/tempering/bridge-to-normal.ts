@@ -19,9 +19,10 @@ const MOST_GAPS = 4;
 /** Gaps that would each refuse more swaps than this measure nothing, and are not worth their rungs. */
 const HOPELESS = MOST_GAPS * Math.atanh(0.99);
 
-/** With no smooth maximum to start from, the chains have all to learn. */
+/** With no smooth maximum to start from, the chains have all to learn. Otherwise they only correct its normal. */
 export function bridgeWarmup({ pattern, doubt }: FoundModes): number {
-  return doubt ? 1000 : pattern.order.length > 20 ? 400 : 300;
+  if (doubt) return 1000;
+  return pattern.leading > 20 ? 400 : pattern.leading > 12 ? 300 : 200;
 }
 
 export function bridgeToNormal(
@@ -32,7 +33,7 @@ export function bridgeToNormal(
 ): Sampler {
   const [[mode], pattern] = [found.modes, found.pattern];
   const shared = { normal: new FittedNormal(pattern, mode), fit: new FisherFit(pattern) };
-  const dynamics = new Dynamics(density, shared.normal, context);
+  const dynamics = new Dynamics(density, shared.normal, context, !found.doubt);
   const gapsFor = (barrier: number): number =>
     hasEvidence && barrier < HOPELESS ? Math.min(MOST_GAPS, Math.ceil(barrier / BARRIER_PER_GAP)) : 1;
   const ladder = new Ladder(context, {

@@ -29,12 +29,13 @@ export const temperedCustom: SamplerKind<CustomOutline, CustomDensities, Sampler
   warmup: ({ anchor, rows }: CustomOutline): number =>
     Math.round(clamp(2e5 / (anchor.length * (20 + rows.length)), 1000, 3000)),
   bytesPerChain: (outline: CustomOutline): number => bytesPerRung(outline) * TO_THE_PRIOR.mostRungs,
-  create({ toPrior: density, outline: { terrain } }: CustomDensities, context: Context): Sampler {
+  create(densities: CustomDensities, context: Context): Sampler {
+    const [density, { terrain }] = [densities.toPrior, densities.outline];
     const ladderOf = (createRung: (rung: number) => Explorer): Sampler =>
       new Ladder(context, {
         ...TO_THE_PRIOR,
         createRung,
-        hasEvidence: density.model.isProper,
+        hasEvidence: densities.model.isProper,
         isCostly: density.nanoseconds * density.dimension > 1e4,
       });
     if (!terrain) return ladderOf(() => new SliceExplorer(density, context));
@@ -53,7 +54,7 @@ export const temperedCustom: SamplerKind<CustomOutline, CustomDensities, Sampler
 };
 
 export const autoCustom: SamplerKind<CustomOutline, CustomDensities, SamplerSettings<"auto">> = {
-  revision: 3,
+  revision: 4,
   warmup: (outline: CustomOutline): number =>
     isUnimodal(outline) ? bridgeWarmup(outline.terrain.survey) : temperedCustom.warmup(outline, { type: "tempered" }),
   bytesPerChain: (outline: CustomOutline): number =>
@@ -61,7 +62,7 @@ export const autoCustom: SamplerKind<CustomOutline, CustomDensities, SamplerSett
   create(densities: CustomDensities, context: Context, { evidence = true }: SamplerSettings<"auto">): Sampler {
     const { outline } = densities;
     if (!isUnimodal(outline)) return temperedCustom.create(densities, context, { type: "tempered" });
-    const { posterior } = densities;
-    return bridgeToNormal(posterior, outline.terrain.survey, evidence && posterior.model.isProper, context);
+    const { posterior, model } = densities;
+    return bridgeToNormal(posterior, outline.terrain.survey, evidence && model.isProper, context);
   },
 };
