@@ -6,22 +6,17 @@ import { fitBatch } from "tempera";
 import { Random } from "#src/math/random.js";
 import { mean, range, variance } from "#src/math/statistics.js";
 import { hasPackage, runR } from "../selection/peers.js";
-import { markdown, sizeOf } from "./measures.js";
+import { markdown, poisson, sizeOf } from "./measures.js";
 
 const [NODES, ROWS] = [sizeOf("NODES", 100), sizeOf("GRAPH_ROWS", 1000)];
 const FAMILIES = ["gaussian", "binomial", "poisson"];
 
 function generated() {
   const random = new Random(`graph ${sizeOf("GRAPH_SEED", 1)}`);
-  const poisson = (rate) => {
-    let count = 0;
-    for (let product = random.uniform(); product > Math.exp(-rate); product *= random.uniform()) count++;
-    return count;
-  };
   const draw = [
     (eta) => eta + random.normal(),
     (eta) => Number(random.uniform() < 1 / (1 + Math.exp(-2 * eta))),
-    (eta) => poisson(Math.exp(0.5 + Math.min(0.7 * eta, 3))),
+    (eta) => poisson(Math.exp(0.5 + Math.min(0.7 * eta, 3)), random),
   ];
   const [columns, truth] = [[], new Set()];
   for (const node of range(NODES)) {

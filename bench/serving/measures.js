@@ -19,3 +19,9 @@ export function cpuSecondsOf(pid) {
 
 export const peakMegabytesOf = (pid) =>
   Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
+
+export function poisson(rate, random) {
+  let count = 0;
+  for (let product = random.uniform(); product > Math.exp(-rate); product *= random.uniform()) count++;
+  return count;
+}
