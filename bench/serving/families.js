@@ -82,9 +82,11 @@ async function secondsEach(first, prepare) {
 export async function costsOf(name, model) {
   const rowsOf = (count) => ({ columns: (MODELS[name][1] ?? ((columns) => columns))(generated(count)) });
   const [one, costs] = [rowsOf(1), []];
+  // A custom model uses fewer draws for a long table, so a short one says little of it.
+  const firstRows = model.spec.model.type === "custom" ? 7000 : 300;
   for (const intervals of [true, false]) {
     const inOneCall = (count, data = rowsOf(count)) => model.predict.bind(model, data, {}, { intervals });
-    costs.push(await secondsEach(100, inOneCall));
+    costs.push(await secondsEach(firstRows, inOneCall));
   }
   const inTurn = (calls) => async () => {
     for (let call = 0; call < calls; call++) await model.predict(one);

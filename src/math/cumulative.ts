@@ -1,5 +1,5 @@
 /** Distribution functions. Each keeps its relative accuracy in the lower tail. */
-import { LOG_TWO_PI, logGamma, logRising } from "./special.js";
+import { clamp, LOG_TWO_PI, logGamma, logRising } from "./special.js";
 
 const SERIES_BELOW = 2;
 const MOST_SUMMED = 60;
@@ -64,6 +64,47 @@ export function invert(
   return upper;
 }
 
+/** Where a search for a quantile starts, and how steeply Φ⁻¹(F(x)) is thought to rise there. A search updates both. */
+export interface Guess {
+  at: number;
+  slope: number;
+}
+
+const MOST_SECANTS = 8;
+
+/**
+ * The least x with F(x) ≥ `probability` among `from` plus whole multiples of `resolution`, by the secant method on Φ⁻¹(F),
+ * which is nearly straight. The guess bears only on the time that it takes. It is NaN if the search does not settle.
+ */
+export function invertNear(
+  cumulative: (x: number) => number,
+  probability: number,
+  { from, resolution }: { from: number; resolution: number },
+  guess: Guess,
+): number {
+  const wanted = normalQuantile(probability);
+  let lower = -Infinity;
+  let upper = Infinity;
+  let lastX = Number.NaN;
+  let lastZ = Number.NaN;
+  for (let tries = 0; tries < MOST_SECANTS && Number.isFinite(guess.at); tries++) {
+    const point = clamp(Math.ceil((guess.at - from) / resolution), lower + 1, upper - 1);
+    const x = from + point * resolution;
+    const below = cumulative(x);
+    if (Number.isNaN(below)) break;
+    if (below < probability) lower = point;
+    else upper = point;
+    const z = normalQuantile(clamp(below, 1e-6, 1 - 1e-6));
+    const slope = (z - lastZ) / (x - lastX);
+    if (slope > 0) guess.slope = slope;
+    guess.at = x + (wanted - z) / guess.slope;
+    if (upper - lower === 1) return from + upper * resolution;
+    lastX = x;
+    lastZ = z;
+  }
+  return Number.NaN;
+}
+
 /** Summed for small counts. Otherwise it is Q(count + 1, mean), by two terms of Temme's (1979) uniform expansion. */
 export function poissonCumulative(count: number, mean: number): number {
   if (count <= MOST_SUMMED) {
@@ -100,8 +141,18 @@ function incompleteBeta(x: number, rest: number, a: number, b: number): number {
   return Math.exp(a * logOf(x, rest) + b * logOf(rest, x) - logBeta) / (a * fraction);
 }
 
+/** Within these bounds the finite sum for an even number of degrees of freedom keeps 11 digits of the tail. */
+const SHORT_SUM = { freedom: 30, tail: 1e-4 };
+
+/** By 26.7.4 of Abramowitz and Stegun where that serves, and else by the incomplete beta function. */
 export function studentCumulative(t: number, freedom: number): number {
   const total = freedom + t * t;
+  if (freedom % 2 === 0 && freedom <= SHORT_SUM.freedom) {
+    let series = 1;
+    for (let k = freedom - 2; k > 0; k -= 2) series = 1 + (series * (k - 1) * freedom) / (k * total);
+    const below = 0.5 + (0.5 * t * series) / Math.sqrt(total);
+    if (below > SHORT_SUM.tail && total < Infinity) return below;
+  }
   const tail = incompleteBeta(freedom / total, (t * t) / total, freedom / 2, 0.5) / 2;
   return t < 0 ? tail : 1 - tail;
 }

@@ -9,11 +9,12 @@ export function logOneMinusExp(x: number): number {
   return x > -Math.LN2 ? Math.log(-Math.expm1(x)) : Math.log1p(-Math.exp(x));
 }
 
-/** 1 / (b₀ + a₁ / (b₁ + a₂ / (b₂ + ...))), by the modified method of Lentz. */
-function continuedFraction(a: (k: number) => number, b: (k: number) => number): number {
-  let value = b(0) || TINY;
+/** The continued fraction of DLMF 8.9.2, by the modified method of Lentz. */
+function gammaFraction(shape: number, x: number): number {
+  let value = x + 1 - shape || TINY;
   for (let k = 1, c = value, d = 0; k < MOST_TERMS; k++) {
-    const [numerator, denominator] = [a(k), b(k)];
+    const numerator = k * (shape - k);
+    const denominator = x + 2 * k + 1 - shape;
     d = 1 / (denominator + numerator * d || TINY);
     c = denominator + numerator / c || TINY;
     value *= c * d;
@@ -28,11 +29,7 @@ export function logGammaTail(shape: number, x: number, isUpper: boolean): number
   if (x === Infinity) return isUpper ? -Infinity : 0;
   const front = shape * Math.log(x) - x - logGamma(shape);
   if (x >= shape + 1) {
-    const fraction = continuedFraction(
-      (k) => k * (shape - k),
-      (k) => x + 2 * k + 1 - shape,
-    );
-    const upper = front + Math.log(fraction);
+    const upper = front + Math.log(gammaFraction(shape, x));
     return isUpper ? upper : logOneMinusExp(upper);
   }
   let series = 1 / shape;
@@ -44,16 +41,22 @@ export function logGammaTail(shape: number, x: number, isUpper: boolean): number
   return isUpper ? logOneMinusExp(lower) : lower;
 }
 
-/** log I_x(a, b) = log P(X ≤ x) for X beta(a, b): DLMF 8.17.22, on the side where it converges quickly. */
+/** By the continued fraction of DLMF 8.17.22, in the same way. */
+function logBetaBelow(a: number, b: number, x: number): number {
+  let value = 1;
+  for (let k = 1, c = 1, d = 0; k < MOST_TERMS; k++) {
+    const m = k >> 1;
+    const numerator = (x * (k % 2 === 0 ? m * (b - m) : -(a + m) * (a + b + m))) / ((a + k - 1) * (a + k));
+    d = 1 / (1 + numerator * d || TINY);
+    c = 1 + numerator / c || TINY;
+    value *= c * d;
+    if (!(Math.abs(c * d - 1) > 1e-15)) break;
+  }
+  return a * Math.log(x) + b * Math.log1p(-x) - logBeta(a, b) + Math.log(1 / value / a);
+}
+
+/** log I_x(a, b) = log P(X ≤ x) for X beta(a, b), from the side where the fraction converges quickly. */
 export function logBetaTail(a: number, b: number, x: number): number {
   if (!(a > 0 && b > 0 && x >= 0 && x <= 1)) return Number.NaN;
-  const below = (p: number, q: number, at: number): number => {
-    const numerator = (k: number): number => {
-      const m = k >> 1;
-      return (at * (k % 2 === 0 ? m * (q - m) : -(p + m) * (p + q + m))) / ((p + k - 1) * (p + k));
-    };
-    const front = p * Math.log(at) + q * Math.log1p(-at) - logBeta(p, q);
-    return front + Math.log(continuedFraction(numerator, () => 1) / p);
-  };
-  return x < (a + 1) / (a + b + 2) ? below(a, b, x) : logOneMinusExp(below(b, a, 1 - x));
+  return x < (a + 1) / (a + b + 2) ? logBetaBelow(a, b, x) : logOneMinusExp(logBetaBelow(b, a, 1 - x));
 }

@@ -1,6 +1,8 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
   invert,
+  invertNear,
   negativeBinomialCumulative,
   normalCumulative,
   normalLogCumulative,
@@ -82,4 +84,28 @@ test("a quantile is found from far away, and that of a count is whole", () => {
   expect(invert(normalCumulative, 0.975, { from: -500, step: 1, resolution: 1e-9 })).toBeCloseTo(1.959963984540054, 8);
   const search = { from: 3, step: 2, resolution: 1 };
   expect([0.025, 0.975].map((p) => invert((k) => poissonCumulative(k, 100), p, search))).toEqual([81, 120]);
+});
+
+test("the secant search finds what bisection does from any guess, unless it says that it has not settled", () => {
+  const within = (min, max) => fc.double({ min, max, noNaN: true });
+  let settled = 0;
+  const holds = (isCount, scale, probability, at, slope) => {
+    const cumulative = isCount ? (y) => poissonCumulative(y, scale) : (y) => studentCumulative(y / scale, 4);
+    const grid = { from: 3, step: 2, resolution: isCount ? 1 : 2 ** -8 };
+    const found = invertNear(cumulative, probability, grid, { at, slope });
+    if (Number.isNaN(found)) return;
+    settled++;
+    expect(found).toBe(invert(cumulative, probability, grid));
+  };
+  const given = [fc.boolean(), within(0.5, 20), within(0.01, 0.99), within(-10, 30), within(0.05, 2)];
+  fc.assert(fc.property(...given, holds), { seed: 1, numRuns: 200 });
+  expect(settled).toBeGreaterThan(100);
+});
+
+test("the finite sum for even degrees of freedom agrees with the incomplete beta function beside it", () => {
+  for (const freedom of [2, 4, 10, 30])
+    for (const t of [-1e200, -40, -6, -3.5, -1, 0, 0.3, 8])
+      expect(studentCumulative(t, freedom)).toSatisfy(
+        (found) => Math.abs(found - studentCumulative(t, freedom + 1e-11)) <= 1e-9 * found,
+      );
 });

@@ -1,20 +1,23 @@
 /** A custom model's predictions: its likelihood's arguments on new rows, under each of the stored draws. */
+
+import { LRUCache } from "lru-cache";
 import { allRows } from "../../data/rows.js";
 import type { Table } from "../../data/table.js";
 import { compileLaw, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
+import type { Distribution } from "../../expression/language/distributions.js";
 import { Statements } from "../../expression/language/statements.js";
 import type { Tree } from "../../expression/language/syntax.js";
-import { Formula, type Step, Tape } from "../../expression/tape/tape.js";
+import { type Step, Tape } from "../../expression/tape/tape.js";
 import { Program } from "../../expression/wasm/program.js";
 import { clamp } from "../../math/special.js";
-import { mean, range, TAILS } from "../../math/statistics.js";
+import { centralInterval, mean, range, sum, TAILS } from "../../math/statistics.js";
 import type { CustomOutline } from "../../models/custom/custom-outline.js";
 import { newLevelsIn, withNewLevels } from "../../models/custom/new-levels.js";
 import { Environment, type Facts } from "../../models/custom/scope.js";
 import { FIRST_PARAMETER } from "../../models/observation.js";
 import type { Draws } from "../../posterior/draws.js";
-import { intervalOf } from "../../posterior/estimates.js";
 import { TemperaError } from "../../spec/errors.js";
+import type { PredictOptions } from "../../spec/questions.js";
 import { figureOf, type Prediction } from "../../spec/result.js";
 
 /** A request works on about this many pairs of a row and a draw, for its means and for its predictive intervals. */
@@ -32,38 +35,50 @@ function parametersIn(draws: Draws, count: number, most: number): Float64Array[]
   return chosen;
 }
 
+const cumulatives = new LRUCache<string, Program>({ max: 16 });
+
+/** Takes y and then each argument in `count` draws, and gives P(Y ≤ y) in each. */
+function cumulativeProgram(distribution: Distribution, count: number): Program {
+  const key = `${count} ${JSON.stringify(distribution)}`;
+  let program = cumulatives.get(key);
+  if (program) return program;
+  const [tape, axis] = [new Tape(), { description: "each draw", length: count }];
+  const [y, inputs] = [tape.input(), distribution.parameters.map(() => tape.input(axis))];
+  const step = tape.apply("exp", logTailOf({ distribution, inputs }, y, false, tape));
+  program = new Program([y, ...inputs], tape.concatenate([{ step, axis }]));
+  cumulatives.set(key, program);
+  return program;
+}
+
 /** The predictive distribution of one row: the average of the likelihood over draws of its arguments. */
 class Predictive {
-  private readonly tape: Tape = new Tape();
-  private readonly y: Step = this.tape.input();
-  private readonly inputs: Step[];
-  private readonly below: Formula;
+  private readonly program: Program;
   private readonly isCount: boolean;
 
   constructor(
     { distribution }: Law,
     private readonly count: number,
   ) {
-    const { tape } = this;
-    const axis = { description: "each draw", length: count };
-    this.inputs = distribution.parameters.map(() => tape.input(axis));
-    this.below = new Formula(tape.apply("exp", logTailOf({ distribution, inputs: this.inputs }, this.y, false, tape)));
+    this.program = cumulativeProgram(distribution, count);
     this.isCount = !distribution.draw;
   }
 
   /** `columns` has the draws of each argument. The search starts from `centre`, in steps of `scale`. */
   interval(columns: Float64Array[], centre: number, scale: number): number[] {
+    const { count, program } = this;
     columns.forEach((column, k) => {
-      const thinned = range(this.count).map((i) => column[Math.floor((i * column.length) / this.count)]);
-      this.tape.set(this.inputs[k], thinned);
+      for (let i = 0; i < count; i++)
+        program.input[1 + k * count + i] = column[Math.floor((i * column.length) / count)];
     });
     const [from, step] = this.isCount ? [Math.round(centre), Math.ceil(scale)] : [centre, scale];
     return TAILS.map((probability) => this.quantile(probability, from, step));
   }
 
   private cumulative(y: number): number {
-    this.tape.set(this.y, [y]);
-    return mean(this.below.evaluate());
+    const { program } = this;
+    program.input[0] = y;
+    program.run();
+    return mean(program.output);
   }
 
   /** The least y with F(y) ≥ p: bracketed by growing steps, and bisected until F is within 0.0002 across the bracket. */
@@ -100,7 +115,60 @@ function layOut(
   return { environment, law: compileLaw(statements.law as Tree, environment.onRows, environment.tape) };
 }
 
-export function predictCustom({ spec, facts = [], anchor }: CustomOutline, draws: Draws, table: Table): Prediction[] {
+/** What some steps come to in each row, over the draws. A step that is the same in all rows is held once. */
+class ByDraw {
+  /** Of each step's values in a draw: where they start, and how far apart the rows are. */
+  private readonly places: { start: number; stride: number }[];
+  private readonly program: Program;
+  private readonly totals: Float64Array;
+  private readonly outputs: Float64Array[] = [];
+  private count: number = 0;
+
+  /** Unless it `keepsDraws`, it has only their means. */
+  constructor(
+    tape: Tape,
+    inputs: Step[],
+    steps: Step[],
+    private readonly keepsDraws: boolean,
+  ) {
+    const distinct = [...new Set(steps)];
+    this.program = new Program(inputs, tape.concatenate(distinct.map((step) => ({ step, axis: step.axis }))));
+    this.totals = new Float64Array(this.program.output.length);
+    this.places = steps.map((step) => ({
+      start: sum(distinct.slice(0, distinct.indexOf(step)).map(({ axis }) => axis?.length ?? 1)),
+      stride: step.axis ? 1 : 0,
+    }));
+  }
+
+  add(parameters: Float64Array): void {
+    const { program, totals } = this;
+    const { output } = program;
+    program.input.set(parameters);
+    program.run();
+    for (let at = 0; at < output.length; at++) totals[at] += output[at];
+    this.count++;
+    if (this.keepsDraws) this.outputs.push(output.slice());
+  }
+
+  mean(step: number, row: number): number {
+    const { start, stride } = this.places[step];
+    return this.totals[start + stride * row] / this.count;
+  }
+
+  fill(out: Float64Array, step: number, row: number): Float64Array {
+    const { start, stride } = this.places[step];
+    const at = start + stride * row;
+    for (let draw = 0; draw < out.length; draw++) out[draw] = this.outputs[draw][at];
+    return out;
+  }
+}
+
+export function predictCustom(
+  { spec, facts = [], anchor }: CustomOutline,
+  draws: Draws,
+  table: Table,
+  { intervals = true }: PredictOptions = {},
+): Prediction[] {
   const statements = new Statements(spec);
   if (!statements.law) {
     const way = "Write it as likelihood, in the form y ~ distribution(...), or work them out from its draws.";
@@ -116,26 +184,21 @@ export function predictCustom({ spec, facts = [], anchor }: CustomOutline, draws
   if (steps.some(({ axis }) => axis && axis !== environment.rowAxis)) {
     throw new TemperaError("invalid_spec", "This model's likelihood runs over a vector, so it predicts no rows.");
   }
-  const program = new Program(inputs, tape.concatenate(steps.map((step) => ({ step, axis: environment.rowAxis }))));
-  const outputs = parametersIn(draws, anchor.length, Math.max(DRAWS.fewest, BUDGET.means / table.rows)).map(
-    (values) => {
-      program.input.set(completed(values));
-      program.run();
-      return program.output.slice();
-    },
-  );
-  const forTails = Math.min(outputs.length, Math.round(clamp(BUDGET.tails / table.rows, ...DRAWS.forTails)));
-  const predictive = new Predictive(law, forTails);
+  const byDraw = new ByDraw(tape, inputs, steps, intervals);
+  const chosen = parametersIn(draws, anchor.length, Math.max(DRAWS.fewest, BUDGET.means / table.rows));
+  for (const values of chosen) byDraw.add(completed(values));
+  const forTails = Math.min(chosen.length, Math.round(clamp(BUDGET.tails / table.rows, ...DRAWS.forTails)));
+  const predictive = intervals ? new Predictive(law, forTails) : undefined;
+  const room = steps.map(() => new Float64Array(chosen.length));
   return range(table.rows).map((row): Prediction => {
-    const [means, ...columns] = steps.map((_, k) =>
-      Float64Array.from(outputs, (output) => output[k * table.rows + row]),
-    );
-    const undefinedHere = "The likelihood's arguments are not finite in this row.";
+    const isDefined = law.inputs.every((_, k) => Number.isFinite(byDraw.mean(1 + k, row)));
     const error =
-      faults?.get(row) ?? (columns.every((column) => column.every(Number.isFinite)) ? undefined : undefinedHere);
+      faults?.get(row) ?? (isDefined ? undefined : "The likelihood's arguments are not finite in this row.");
     if (error) return { error };
-    const centre = mean(means);
-    const interval = Number.isFinite(centre) ? intervalOf(means) : TAILS.map(() => Number.NaN);
+    const centre = byDraw.mean(0, row);
+    if (!predictive) return { mean: figureOf(centre), interval: [] };
+    const [means, ...columns] = room.map((out, k) => byDraw.fill(out, k, row));
+    const interval = Number.isFinite(centre) ? centralInterval(means) : TAILS.map(() => Number.NaN);
     const ends = predictive.interval(columns, Number.isFinite(centre) ? centre : 0, interval[1] - interval[0] || 1);
     return { mean: figureOf(centre), interval: interval.map(figureOf), predictiveInterval: ends.map(figureOf) };
   });

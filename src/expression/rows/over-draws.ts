@@ -6,8 +6,15 @@ import { type Step, Tape } from "../tape/tape.js";
 import { APPROXIMATE } from "../wasm/lane-formulas.js";
 import { compileLoop, frontierOf, functionOf } from "./loop.js";
 
-/** `vectors` have a value for each draw, and `row` gives every other name of the formula. */
-export type OverDraws = (vectors: Float64Array[], row: Readonly<Record<string, number | undefined>>) => Float64Array;
+/**
+ * `vectors` have a value for each draw, and `row` gives every other name of the formula. An answer that `isFleeting` may be
+ * overwritten by the next call of any formula, which saves a copy.
+ */
+export type OverDraws = (
+  vectors: Float64Array[],
+  row?: Readonly<Record<string, number | undefined>>,
+  isFleeting?: boolean,
+) => Float64Array;
 
 const DRAWS = { description: "each draw", length: 1 };
 const SCRATCH = 32_768;
@@ -25,9 +32,11 @@ function compileOverDraws(formula: string, names: string[]): OverDraws {
   const functions = singles.map((step) => functionOf(step, [...numbers.values()]));
   const most = 2 * Math.floor((SCRATCH - singles.length) / names.length / 2);
 
-  return (values: Float64Array[], row: Parameters<OverDraws>[1]): Float64Array => {
+  return (values: Float64Array[], row: Parameters<OverDraws>[1] = {}, isFleeting: boolean = false): Float64Array => {
     scratch ??= new Arena().doubles(SCRATCH);
-    const [out, ofSingles] = [new Float64Array(values[0].length), SCRATCH - singles.length];
+    const [{ length }, ofSingles] = [values[0], SCRATCH - singles.length];
+    const isInPlace = isFleeting && length <= most;
+    const out = isInPlace ? scratch.subarray(0, length) : new Float64Array(length);
     for (let i = 0; i < keys.length; i++) given[i] = row[keys[i]] ?? Number.NaN;
     for (let i = 0; i < functions.length; i++) scratch[ofSingles + i] = functions[i](given);
     for (let from = 0; from < out.length; from += most) {
@@ -38,7 +47,7 @@ function compileOverDraws(formula: string, names: string[]): OverDraws {
         scratch[(i + 1) * height - 1] = values[i][from + count - 1];
       }
       loop(8 * height, scratch.byteOffset + 8 * ofSingles, scratch.byteOffset, scratch.byteOffset);
-      out.set(scratch.subarray(0, count), from);
+      if (!isInPlace) out.set(scratch.subarray(0, count), from);
     }
     return out;
   };
@@ -48,11 +57,11 @@ function compileOverDraws(formula: string, names: string[]): OverDraws {
 export function overDraws(formula: string, names: string[]): OverDraws {
   const key = `${names}: ${formula}`;
   let run: OverDraws | undefined;
-  return (vectors: Float64Array[], row: Parameters<OverDraws>[1]): Float64Array => {
+  return (vectors: Float64Array[], row?: Parameters<OverDraws>[1], isFleeting?: boolean): Float64Array => {
     if (!run) {
       run = compiled.get(key) ?? compileOverDraws(formula, names);
       compiled.set(key, run);
     }
-    return run(vectors, row);
+    return run(vectors, row, isFleeting);
   };
 }

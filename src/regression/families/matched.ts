@@ -1,5 +1,7 @@
 /** Conditional logistic regression (Breslow and Day 1980): each matched set's own intercept cancels, given its count of cases. */
+
 import { columnFinder } from "../../data/table.js";
+import { overDraws } from "../../expression/rows/over-draws.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { weightedMean } from "../../math/statistics.js";
 import { faultAt, quote } from "../../spec/errors.js";
@@ -84,13 +86,15 @@ function together(members: Outcome[], etas: Float64Array[]): SetDraws {
 }
 
 /** Alone, a row has only its odds relative to the average row's, and is certain to be what it is. */
+const exponentials = overDraws("exp(eta)", ["eta"]);
+
 const predictive: Predictive = {
   together,
   classes: [1],
   split: logistic.scoring?.split,
   logDensities: (_: Outcome, { eta: [eta] }: RowDraws): Float64Array => eta.map(() => 0),
-  expectations: ({ eta: [eta] }: RowDraws): Float64Array[] => [eta.map(Math.exp)],
-  predict: (draws: RowDraws): Prediction => summarise(predictive.expectations(draws)[0]),
+  expectations: ({ eta }: RowDraws): Float64Array[] => [exponentials(eta)],
+  predict: ({ eta }: RowDraws, hasIntervals?: boolean): Prediction => summarise(exponentials(eta), hasIntervals),
   errors: ({ y }: Outcome, [chance]: number[]): Errors => ({ absoluteError: Math.abs(y - chance) }),
 };
 

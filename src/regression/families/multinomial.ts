@@ -4,6 +4,7 @@
  * Adding a constant to every class changes nothing, so K - 1 contrasts θ are sampled, each with the prior's own sd:
  * η = Hθ / √2, where H is Helmert's matrix. They are reported as differences from the first class.
  */
+import { overDraws } from "../../expression/rows/over-draws.js";
 import { contrastsToDifferences, differencesToContrasts, helmert } from "../../math/helmert.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { type Derivatives, rowKernel } from "../../math/kernels/row-kernels.js";
@@ -71,17 +72,17 @@ function likelihood(setting: Setting, { y, frequencies }: Outcomes, arena: Arena
   };
 }
 
+const relativeOdds = overDraws("exp(eta - highest)", ["eta", "highest"]);
+
+/** The first class's predictor is zero. */
 function probabilities({ eta }: RowDraws): Float64Array[] {
-  const all = [new Float64Array(eta[0].length), ...eta.map((differences) => differences.slice())];
-  for (let draw = 0; draw < all[0].length; draw++) {
-    let [highest, total] = [0, 0];
-    for (const each of all) highest = Math.max(highest, each[draw]);
-    for (const each of all) {
-      each[draw] = Math.exp(each[draw] - highest);
-      total += each[draw];
-    }
-    for (const each of all) each[draw] /= total;
-  }
+  const { length } = eta[0];
+  const [highest, totals] = [new Float64Array(length), new Float64Array(length)];
+  for (const each of eta) for (let draw = 0; draw < length; draw++) highest[draw] = Math.max(highest[draw], each[draw]);
+  // The totals are still zero.
+  const all = [totals, ...eta].map((each) => relativeOdds([each, highest]));
+  for (const each of all) for (let draw = 0; draw < length; draw++) totals[draw] += each[draw];
+  for (const each of all) for (let draw = 0; draw < length; draw++) each[draw] /= totals[draw];
   return all;
 }
 

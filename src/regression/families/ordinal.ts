@@ -4,9 +4,11 @@
  * The cut nearest the median is sampled as minus an intercept, so that it moves with the slopes. The family's own
  * parameters are the gaps between the cuts, which are nearly independent in the posterior.
  */
+
 import { Matrix, solve } from "ml-matrix";
 import type { Field } from "../../data/field.js";
 import { levelsByCode } from "../../data/table.js";
+import { overDraws } from "../../expression/rows/over-draws.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { type Derivatives, rowKernel } from "../../math/kernels/row-kernels.js";
 import { inverseLogit, logit } from "../../math/special.js";
@@ -39,6 +41,17 @@ function cutsFrom(gaps: Float64Array, anchor: number, level: number): number[] {
 function classProbability(lower: number, upper: number, eta: number): number {
   return inverseLogit(upper - eta) * inverseLogit(eta - lower) * -Math.expm1(lower - upper);
 }
+
+/** The same over draws: the chance of a run of classes, by the cuts that it has. */
+const CHANCES = {
+  below: overDraws("inv_logit(upper - eta)", ["eta", "upper"]),
+  above: overDraws("inv_logit(eta - lower)", ["eta", "lower"]),
+  within: overDraws("inv_logit(upper - eta) * inv_logit(eta - lower) * (1 - exp(lower - upper))", [
+    "eta",
+    "lower",
+    "upper",
+  ]),
+};
 
 function likelihood(setting: Setting, outcomes: Outcomes, arena: Arena): Likelihood {
   const counts = classCounts(setting, outcomes);
@@ -150,10 +163,10 @@ function warnings(fitted: Fitted): Warning[] {
 
 function predictive(setting: Setting): Predictive {
   const between = ({ eta: [eta], own: cuts }: RowDraws, first: number, last: number): Float64Array => {
-    const [out, lower, upper] = [new Float64Array(eta.length), cuts[first - 1], cuts[last]];
-    for (let draw = 0; draw < out.length && last >= first; draw++)
-      out[draw] = classProbability(lower ? lower[draw] : -Infinity, upper ? upper[draw] : Infinity, eta[draw]);
-    return out;
+    const [lower, upper] = [cuts[first - 1], cuts[last]];
+    if (last < first || !(lower || upper)) return new Float64Array(eta.length).fill(Number(last >= first));
+    if (lower && upper) return CHANCES.within([eta, lower, upper]);
+    return lower ? CHANCES.above([eta, lower]) : CHANCES.below([eta, upper]);
   };
   return {
     ...classPredictive(setting, (draws) => classesOf(setting).map((_, k) => between(draws, k, k))),

@@ -1,7 +1,7 @@
 /** Prediction for independent rows, compiled from their distribution. */
 
 import { overDraws } from "../../expression/rows/over-draws.js";
-import { invert } from "../../math/cumulative.js";
+import { type Guess, invert, invertNear } from "../../math/cumulative.js";
 import { normalMixtureQuantile } from "../../math/normal-mixture-quantile.js";
 import { centralInterval, mean, TAILS } from "../../math/statistics.js";
 import { figureOf, type Prediction } from "../../spec/result.js";
@@ -16,6 +16,9 @@ const PREDICTIVE_DRAWS = 512;
 const RESOLUTION = 1 / 1024;
 
 const NORMAL_QUANTILE = 1.96;
+
+/** A formula's value in each draw. An answer that `isFleeting` lasts only until the next formula is worked out. */
+type Compiled = (draws: RowDraws, row?: Partial<Outcome>, isFleeting?: boolean) => Float64Array;
 
 export function summarise(values: Float64Array, hasInterval: boolean = true): Prediction {
   const centre = mean(values);
@@ -62,9 +65,10 @@ function transformed({ transform, countsSuccesses }: Distribution, outcome: Outc
 export function rowPredictive(distribution: Distribution): Predictive & Required<Pick<Predictive, "cumulative">> {
   const { transform, parameters = [], predictors = [], exceptions = [], isDiscrete, spread } = distribution;
   const names = ["eta", ...[...predictors, ...parameters].map(({ name }) => name)];
-  const compiled = (formula: string): ((draws: RowDraws, row?: Partial<Outcome>) => Float64Array) => {
+  const compiled = (formula: string): Compiled => {
     const run = overDraws(formula, names);
-    return ({ eta, own }: RowDraws, row: Partial<Outcome> = {}): Float64Array => run([...eta, ...own], row);
+    return ({ eta, own }: RowDraws, row: Partial<Outcome> = {}, isFleeting: boolean = false): Float64Array =>
+      run([...eta, ...own], row, isFleeting);
   };
   const [means, cumulative, spreads] = [distribution.mean, distribution.cumulative, spread ?? "0"].map(compiled);
   const logDensity = compiled(`${distribution.logDensity}${transform ? " + logSlope" : ""}`);
@@ -72,21 +76,29 @@ export function rowPredictive(distribution: Distribution): Predictive & Required
 
   const isNormal = distribution.cumulative === NORMAL.cumulative && names.length === 2 && exceptions.length === 0;
 
+  /** For each end, the last row's guess, in its sds from where its search began. */
+  const usual = TAILS.map((_, side): Guess => ({ at: side ? NORMAL_QUANTILE : -NORMAL_QUANTILE, slope: 1 }));
+
   /** Nothing, if the row lacks what the spread depends on. */
   const predictiveInterval = (all: RowDraws): { predictiveInterval?: (number | null)[] } => {
     const quick = isNormal && normalEnds(all);
     if (quick) return { predictiveInterval: (transform ? quick.map(transform.from) : quick).map(figureOf) };
     const draws = thinned(all);
     const [below, sd] = [
-      (y: number): number => mean(cumulative(draws, { ...all.given, y })),
-      spreads(draws, all.given)[0],
+      (y: number): number => mean(cumulative(draws, { ...all.given, y }, true)),
+      spreads(draws, all.given, true)[0],
     ];
     if (Number.isNaN(sd)) return {};
     const atZero = transform && exceptions.length > 0 ? below(-Infinity) : 0;
-    const ends = centralInterval(isDiscrete ? means(draws) : draws.eta[0]).map((end, side) => {
+    const ends = centralInterval(isDiscrete ? means(draws, {}, true) : draws.eta[0]).map((end, side) => {
       if (atZero >= TAILS[side]) return -Infinity;
       const whole = { from: Math.round(end * (all.given?.trials ?? 1)), step: Math.ceil(sd + 1), resolution: 1 };
-      return invert(below, TAILS[side], isDiscrete ? whole : { from: end, step: 2 * sd, resolution: RESOLUTION * sd });
+      const grid = isDiscrete ? whole : { from: end, step: 2 * sd, resolution: RESOLUTION * sd };
+      const guess = { at: grid.from + usual[side].at * sd, slope: usual[side].slope / sd };
+      const found = invertNear(below, TAILS[side], grid, guess);
+      if (Number.isNaN(found)) return invert(below, TAILS[side], grid);
+      usual[side] = { at: (guess.at - grid.from) / sd, slope: guess.slope * sd };
+      return found;
     });
     return { predictiveInterval: (transform ? ends.map(transform.from) : ends).map(figureOf) };
   };
@@ -105,7 +117,7 @@ export function rowPredictive(distribution: Distribution): Predictive & Required
     },
     expectations: (draws: RowDraws): Float64Array[] => [means(draws)],
     predict(draws: RowDraws, hasIntervals: boolean = true): Prediction {
-      const summary = summarise(distribution.mean === "eta" ? draws.eta[0] : means(draws), hasIntervals);
+      const summary = summarise(distribution.mean === "eta" ? draws.eta[0] : means(draws, {}, true), hasIntervals);
       if (!spread || !hasIntervals || "error" in summary) return summary;
       return { ...summary, ...predictiveInterval(draws) };
     },

@@ -16,7 +16,7 @@ import {
   type Regression,
   thinnedEquationsOf,
 } from "./drawn-equations.js";
-import { type GroupDraws, normalScores, varianceAt } from "./new-groups.js";
+import { addScaled, covariancesOf, type GroupDraws, normalScores } from "./new-groups.js";
 import { type Cells, gappyCellsOn, RowGaps, type WithGapsOf } from "./row-gaps.js";
 
 /** Some rows, as a regression sees them. */
@@ -39,6 +39,10 @@ const SWEEPS = 4;
 function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther: number): EffectsAdder {
   const isAnyNew = groupings.some(({ groupOf }) => groupOf.includes(-1));
   const scores = isAnyNew ? normalScores(equations.length, groupings[0].predictors) : [];
+  const reported = isAnyNew ? equations.map(({ others }) => others) : [];
+  const covariances = new Map(
+    groupings.map((each) => [each, covariancesOf(each, reported, firstOther + each.firstParameter)]),
+  );
   const [centres, sds] = [new Float64Array(equations.length), new Float64Array(equations.length)];
   const addKnown = (grouping: RandomEffects, place: number, eta: Float64Array[]): void => {
     const { first, blocks, groups, groupOf, predictors } = grouping;
@@ -55,12 +59,12 @@ function effectsAdder(groupings: RandomEffects[], equations: Kept[], firstOther:
     if (unknown.length === 0) return undefined;
     sds.fill(0);
     for (const grouping of unknown) {
-      const [z, first] = [grouping.row(place), firstOther + grouping.firstParameter];
-      for (let draw = 0; draw < sds.length; draw++) sds[draw] += varianceAt(grouping, z, equations[draw].others, first);
+      const z = grouping.row(place);
+      for (const { a, b, values } of covariances.get(grouping) ?? []) addScaled(sds, values, z[a] * z[b]);
     }
     centres.set(eta[0]);
     for (let draw = 0; draw < sds.length; draw++) {
-      sds[draw] = Math.sqrt(sds[draw]);
+      sds[draw] = Math.sqrt(Math.max(0, sds[draw]));
       for (let p = 0; p < scores.length; p++) eta[p][draw] += sds[draw] * scores[p][draw];
     }
     return { centres, sds };

@@ -36,8 +36,9 @@ export function predictRegression(
   { times, intervals = true }: PredictOptions = {},
 ): RowAnswer[] {
   const family = familyOf(outline.spec);
-  const needsOnlyMeans = !intervals && !times && family.structure === "gaussian" && family.link === "identity";
-  const predictive = overNewGroups(family.predictive(outline));
+  const isLinear = family.structure === "gaussian" && family.link === "identity";
+  const needsOnlyMeans = isLinear && !intervals && !times;
+  const predictive = overNewGroups(family.predictive(outline), isLinear);
   const survival = times && survivalOf(outline, "times");
   const most = Math.min(mostRowsOf(outline), times ? Math.floor(MOST_SURVIVALS / times.length) : Infinity);
   if (table.rows > most) {

@@ -1,4 +1,5 @@
 /** What a Cox model predicts, from draws of η and of the baseline's cumulative hazard Λ at some times. */
+import { overDraws } from "../../../expression/rows/over-draws.js";
 import { range, sum } from "../../../math/statistics.js";
 import { type Estimate, figureOf, type Prediction } from "../../../spec/result.js";
 import type { Response } from "../../regression-outline.js";
@@ -11,11 +12,12 @@ const STRETCHES = 8;
 /** Every pair is compared, so a large set is thinned to this many rows. */
 const MOST_RANKED = 2000;
 
+const exponentials = overDraws("exp(eta)", ["eta"]);
+const survivals = overDraws("exp(-risk * hazard)", ["risk", "hazard"]);
+
 /** The first time at which the chance of surviving, averaged over the draws, is a half or less. */
-function medianTime({ times, first }: Baseline, { eta: [eta], own }: RowDraws): number {
-  const risks = eta.map(Math.exp);
-  const survives = (knot: number): boolean =>
-    sum(risks.map((risk, draw) => Math.exp(-risk * own[first + knot][draw]))) > risks.length / 2;
+function medianTime({ times, first }: Baseline, risks: Float64Array, own: Float64Array[]): number {
+  const survives = (knot: number): boolean => sum(survivals([risks, own[first + knot]], {}, true)) > risks.length / 2;
   let [lower, upper] = [0, times.length];
   while (lower < upper) {
     const middle = (lower + upper) >> 1;
@@ -65,7 +67,6 @@ function hazardsAt({ origin, times, first }: Baseline, time: number, own: Float6
 }
 
 export function survivalPredictive(response: Response): Predictive {
-  const risks = ({ eta: [eta] }: RowDraws): Float64Array => eta.map(Math.exp);
   const predictive: Predictive = {
     /** event × log(hazard × exp η) - (Λ(y) - Λ(entry)) exp η. A stratum that had no event takes the baseline of all rows. */
     logDensities({ y, event, entry, stratum }: Outcome, { eta: [eta], own }: RowDraws): Float64Array {
@@ -84,11 +85,14 @@ export function survivalPredictive(response: Response): Predictive {
     /** Martingale residuals: event - (Λ(y) - Λ(entry)) exp η */
     residuals: (outcome: Outcome, draws: RowDraws): Float64Array =>
       predictive.logDensities({ ...outcome, event: 0 }, draws).map((logSurvival) => outcome.event + logSurvival),
-    expectations: (draws: RowDraws): Float64Array[] => [risks(draws)],
-    predict(draws: RowDraws): Prediction {
-      const summary = summarise(risks(draws));
+    expectations: (draws: RowDraws): Float64Array[] => [exponentials(draws.eta)],
+    predict(draws: RowDraws, hasIntervals?: boolean): Prediction {
+      const risks = exponentials(draws.eta);
+      const summary = summarise(risks, hasIntervals);
       const baseline = baselineFor(response, draws.given?.stratum);
-      return "error" in summary ? summary : { ...summary, medianTime: figureOf(medianTime(baseline, draws)) };
+      return "error" in summary
+        ? summary
+        : { ...summary, medianTime: figureOf(medianTime(baseline, risks, draws.own)) };
     },
     errors: (): Errors => ({}),
     rank: (sets: Parameters<typeof concordance>[0]): { concordance: Estimate } => ({ concordance: concordance(sets) }),
