@@ -2,9 +2,9 @@
 // Usage: node bench/advice/checks.js [SEEDS] [FIRST SEED] [FAULT PATTERN] [quick]
 // With "quick" the checks see the quick fit that advice uses, and no chain is run.
 import { readFile } from "#src/data/read/read-table.js";
+import { foreseenIn } from "#src/engine/follow-checks.js";
 import { prepare } from "#src/engine/prepare.js";
 import { fit } from "#src/index.js";
-import { foreseeMisfits } from "#src/regression/checks/run-checks.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
 import { FAULTS, misfitTable } from "../../test/support/misfits.js";
@@ -20,8 +20,7 @@ async function failedOn({ data, model }, seed) {
     return warnings.map(({ code }) => code).filter((code) => checks.includes(code));
   }
   const table = await readFile(Buffer.from(JSON.stringify(data)), {}, STANDARD_LIMITS);
-  const { outline } = prepare(specSchema.parse({ model }), table, STANDARD_LIMITS);
-  return foreseeMisfits(outline, table, {}).map(({ code }) => code);
+  return foreseenIn(prepare(specSchema.parse({ model }), table, STANDARD_LIMITS), table).map(({ code }) => code);
 }
 
 for (const [fault, { kinds }] of Object.entries(FAULTS).filter(([name]) => new RegExp(pattern).test(name))) {

@@ -1,74 +1,84 @@
-// Follows the advice on R's own tables, and compares where it leads with labels.txt. Needs Rscript.
-// Usage: node bench/advice/real-tables.js [PATTERN]
+// Fits R's tables with advice followed, and says of each whether it got its labelled model or, if not, a warning.
+// Usage: node bench/advice/real-tables.js [--only PATTERN] [--quick] [--folder FOLDER] LABELS. It needs Rscript.
+// With --quick no chain is run, and the warnings are those of the quick fit. A folder keeps the tables between runs.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 import { readFile } from "#src/data/read/read-table.js";
+import { foreseenIn } from "#src/engine/follow-checks.js";
 import { prepare } from "#src/engine/prepare.js";
+import { fit } from "#src/index.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { specSchema } from "#src/spec/spec.js";
+import { lacking, readLabels } from "./labels.js";
 
-const LETTERS = { gaussian: "g", logistic: "b", poisson: "c", "negative-binomial": "c", lognormal: "l" };
-Object.assign(LETTERS, { ordinal: "o", multinomial: "m", cox: "x" });
-const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
+const MISFITS = ["separation", "hazards_not_proportional", "odds_not_proportional"];
+const MOST_SECONDS = 30;
 
-function labelOf(line) {
-  const [needed, allowed = ""] = line.split(" ? ");
-  const [name, response, families, ...roles] = needed.split(" ");
-  return { name, response, families, roles: roles.map((role) => role.split("=")), allowed: allowed.split(" ") };
+const options = { only: { type: "string", default: "" }, quick: { type: "boolean" }, folder: { type: "string" } };
+const { values, positionals } = parseArgs({ allowPositionals: true, options });
+
+async function fitted(bytes, asked) {
+  const result = await fit(bytes, { ...asked, run: { seed: 1, maxSeconds: MOST_SECONDS } });
+  const { spec, checks, warnings, diagnostics } = result;
+  const [variables, parameters] = [result.variables, result.parameters].map((all) => all.map(({ name }) => name));
+  const warned = warnings.map(({ code }) => code).filter((code) => checks.includes(code) || MISFITS.includes(code));
+  return { spec, variables, parameters, warned, isUnconverged: !diagnostics.converged };
 }
 
-function judge({ response, families, roles, allowed }, table) {
-  const run = (advice) =>
-    prepare(specSchema.parse({ model: { type: "regression", response }, advice }), table, STANDARD_LIMITS);
-  const { spec, outline } = run("follow");
-  const { model, format = {} } = spec;
-  const units = [model.randomIntercept ?? []].flat();
-  const isSlope = (name) => outline.parameters.includes(name);
-  const isFactor = (name) => units.includes(name) || (outline.variables.includes(name) && !isSlope(name));
-  const holds = { unit: isFactor, factor: isFactor, out: (name) => !isSlope(name) };
-  const lacking = roles.filter(([role, name]) => !(holds[role]?.(name) ?? model[role]?.includes(name)));
-  const isRightFamily = families.includes(LETTERS[model.family]);
-  const misses = [...(isRightFamily ? [] : [model.family]), ...lacking.map((role) => `no ${role.join(" ")}`)];
-
-  const expected = new Set([...roles.map(([, name]) => name), ...allowed]);
-  const { skipRows, ...amendments } = format;
-  const touched = [
-    ...["randomIntercept", "categorical", "exclude", "event", "trials", "weights", "offset"].flatMap(
-      (key) => model[key] ?? [],
-    ),
-    ...Object.values(amendments).flatMap((given) => (Array.isArray(given) ? given : Object.keys(given))),
-    ...(skipRows ? ["rows"] : []),
-  ];
-  const needless = touched.filter((name) => !name.split(" + ").some((part) => expected.has(part)));
-  if (!isRightFamily && !["gaussian", "logistic", "multinomial"].includes(model.family)) needless.push(model.family);
-  return { misses, needless };
+async function foreseen(bytes, asked) {
+  const table = await readFile(bytes, {}, STANDARD_LIMITS);
+  const problem = prepare(specSchema.parse(asked), table, STANDARD_LIMITS);
+  return { ...problem.outline, spec: problem.spec, warned: foreseenIn(problem, table).map(({ code }) => code) };
 }
 
-const labels = readFileSync(beside("labels.txt"), "utf8")
-  .split("\n")
-  .filter((line) => /^\w/.test(line))
-  .map(labelOf)
-  .filter(({ name }) => new RegExp(process.argv[2] ?? "").test(name));
-const folder = mkdtempSync(join(tmpdir(), "tempera-tables-"));
-const tally = { tables: 0, right: 0, needless: 0 };
+function inBrief({ model: { type, response, prior, intercept, standardize, missing, predictors, ...rest }, format }) {
+  const text = JSON.stringify({ ...rest, ...format }, (_, value) => (value?.length === 0 ? undefined : value));
+  return text.replaceAll('"', "");
+}
+
+async function judge(label, bytes) {
+  const asked = { model: { type: "regression", response: label.response }, advice: "follow" };
+  try {
+    const outcome = await (values.quick ? foreseen : fitted)(bytes, asked);
+    const { spec, warned, isUnconverged } = outcome;
+    const { needs, wishes } = lacking(label, outcome);
+    const verdict =
+      needs.length > 0 ? (warned.length > 0 ? "warned" : "silent") : wishes.length > 0 ? "simpler" : "right";
+    return { verdict, isUnconverged, account: `lacks [${[...needs, ...wishes]}] warned [${warned}] ${inBrief(spec)}` };
+  } catch (error) {
+    if (!error.status) throw error;
+    return { verdict: "refused", account: error.message };
+  }
+}
+
+const labels = readLabels(positionals[0]).filter(({ name }) => new RegExp(values.only).test(name));
+const folder = values.folder ?? mkdtempSync(join(tmpdir(), "tempera-tables-"));
+const pathOf = (name) => join(folder, `${name}.csv`);
+const tally = { right: 0, simpler: 0, warned: 0, refused: 0, silent: 0, unconverged: 0, "not installed": 0 };
 try {
-  execFileSync("Rscript", [beside("dump.R"), folder, ...labels.map(({ name }) => name)]);
+  const absent = labels.map(({ name }) => name).filter((name) => !existsSync(pathOf(name)));
+  if (absent.length > 0) execFileSync("Rscript", [join(import.meta.dirname, "dump.R"), folder, ...absent]);
   for (const label of labels) {
-    const path = join(folder, `${label.name}.csv`);
-    if (!existsSync(path)) continue;
-    const { misses, needless = [] } = await readFile(readFileSync(path), {}, STANDARD_LIMITS)
-      .then((table) => judge(label, table))
-      .catch((error) => ({ misses: [`refused: ${error.message}`] }));
-    tally.tables++;
-    tally.right += misses.length === 0;
-    tally.needless += needless.length > 0;
-    const faults = [...misses, ...needless.map((name) => `needless ${name}`)];
-    if (faults.length > 0) console.log(`${label.name}: ${faults.join("; ")}`);
+    if (!existsSync(pathOf(label.name))) {
+      tally["not installed"]++;
+      continue;
+    }
+    const before = process.cpuUsage();
+    const { verdict, isUnconverged = false, account } = await judge(label, readFileSync(pathOf(label.name)));
+    const { user, system } = process.cpuUsage(before);
+    tally[verdict]++;
+    tally.unconverged += isUnconverged;
+    console.log(
+      label.name,
+      verdict,
+      `${((user + system) / 1e6).toFixed(1)} s${isUnconverged ? " UNCONVERGED" : ""}`,
+      account,
+    );
   }
 } finally {
-  rmSync(folder, { recursive: true });
+  if (!values.folder) rmSync(folder, { recursive: true });
 }
-console.log(`Of ${tally.tables} tables, ${tally.right} got their model, and ${tally.needless} got needless advice.`);
+console.log(tally);

@@ -43,6 +43,11 @@ function isOfSpread({ fix }: CodedMisfit): boolean {
   return isRecord(fix?.model) && "dispersion" in fix.model;
 }
 
+/** What the checks would say of a regression, before it is run. `table` is as it was read. */
+export function foreseenIn({ outline, spec: { model, format = {} } }: Problem, table: Table): CodedMisfit[] {
+  return foreseeMisfits(outline as RegressionOutline, withComputed(amended(table, format), model), format);
+}
+
 export function followChecks(
   asked: ParsedSpec,
   start: ParsedSpec,
@@ -67,13 +72,8 @@ export function followChecks(
   for (let isChanged = true; isChanged && tried.size < most && effort.spent < limit; ) {
     const problem = attempt(spec);
     if (problem instanceof TemperaError || problem.spec.model.type !== "regression") break;
-    const { model, format = {} } = problem.spec;
-    const misfits = foreseeMisfits(
-      problem.outline as RegressionOutline,
-      withComputed(amended(table, format), model),
-      format,
-    );
-    isChanged = misfits
+    const { model } = problem.spec;
+    isChanged = foreseenIn(problem, table)
       .filter(({ fix, gain = 0 }) => fix && gain > LEAST_GAIN && keeps(asked, fix))
       .filter(({ fix }) => !ONCE.some((key) => key in model && isRecord(fix?.model) && key in fix.model))
       .sort((a, b) => Number(isOfSpread(a)) - Number(isOfSpread(b)) || (b.gain ?? 0) - (a.gain ?? 0))
