@@ -4,7 +4,7 @@ import { amended } from "../data/amend.js";
 import { withComputed } from "../data/computed.js";
 import type { Table } from "../data/table.js";
 import { clamp } from "../math/special.js";
-import { effort } from "../regression/checks/quick-fit/working-model.js";
+import { effort } from "../regression/checks/quick-fit/vectors.js";
 import { type CodedMisfit, foreseeMisfits } from "../regression/checks/run-checks.js";
 import type { RegressionOutline } from "../regression/regression-outline.js";
 import { TemperaError } from "../spec/errors.js";
@@ -16,7 +16,7 @@ import type { Problem } from "./problem.js";
 
 /** Each try prepares the whole table again, so a large one gets fewer. */
 const TRIES = { fewest: 1, most: 10, cells: 2e7 };
-/** No quick fit is begun after so many multiplications, which take a second or two. */
+/** No quick fit or check is begun after so many multiplications, which take about a second. */
 const MOST_EFFORT = 6e8;
 /** In log-likelihood. */
 const LEAST_GAIN = 3;
@@ -44,8 +44,12 @@ function isOfSpread({ fix }: CodedMisfit): boolean {
 }
 
 /** What the checks would say of a regression, before it is run. `table` is as it was read. */
-export function foreseenIn({ outline, spec: { model, format = {} } }: Problem, table: Table): CodedMisfit[] {
-  return foreseeMisfits(outline as RegressionOutline, withComputed(amended(table, format), model), format);
+export function foreseenIn(
+  { outline, spec: { model, format = {} } }: Problem,
+  table: Table,
+  limit?: number,
+): CodedMisfit[] {
+  return foreseeMisfits(outline as RegressionOutline, withComputed(amended(table, format), model), format, limit);
 }
 
 export function followChecks(
@@ -73,7 +77,7 @@ export function followChecks(
     const problem = attempt(spec);
     if (problem instanceof TemperaError || problem.spec.model.type !== "regression") break;
     const { model } = problem.spec;
-    isChanged = foreseenIn(problem, table)
+    isChanged = foreseenIn(problem, table, limit)
       .filter(({ fix, gain = 0 }) => fix && gain > LEAST_GAIN && keeps(asked, fix))
       .filter(({ fix }) => !ONCE.some((key) => key in model && isRecord(fix?.model) && key in fix.model))
       .sort((a, b) => Number(isOfSpread(a)) - Number(isOfSpread(b)) || (b.gain ?? 0) - (a.gain ?? 0))

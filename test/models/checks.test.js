@@ -48,6 +48,25 @@ test("serial correlation is found, to the same bits each time", async () => {
   expect(second.warnings).toEqual(first.warnings);
 });
 
+test("a fit with gaps is checked on its complete rows", async () => {
+  const { data, model } = misfitTable("gaussian", "curvature", 101);
+  const gappy = { ...data, b: data.b.map((value, row) => (row % 5 === 0 ? null : value)) };
+  const result = await fit(gappy, { model: { ...model, missing: "model" }, run });
+  expect(result.data.rowsUsed).toBe(300);
+  expect(failed(result).map(({ code }) => code)).toContain("curvature");
+});
+
+test("a chosen column is checked wherever it stands in a wide table, on its own scale", async () => {
+  const data = tableOf(100, (r) => {
+    const [noise, x] = [Array.from({ length: 160 }, (_, j) => [`n${j}`, r.normal()]), r.normal()];
+    return { ...Object.fromEntries(noise), x: 50 * Math.exp(x), y: x + 0.2 * r.normal() };
+  });
+  const [{ code, fix, picture }] = failed(await fit(data, { model: { type: "regression", response: "y" }, run }));
+  expect([code, fix]).toEqual(["curvature", { format: { logarithms: ["x"] } }]);
+  const lowest = data.x.toSorted((a, b) => a - b).slice(0, 9);
+  expect(picture.points[0].x).toBeCloseTo(lowest.reduce((a, b) => a + b) / 9, -0.5);
+});
+
 test("the fit's verdict is green only for a converged run that was checked", async () => {
   const { data, model } = misfitTable("gaussian", "none", 101);
   const result = await fit(data, { model, run: { seed: 1, targetEss: 200 } });
@@ -77,6 +96,39 @@ describe("advice that is followed", () => {
     const data = tableOf(400, (r) => ({ school: successes(r, 20, 0.55), x: r.normal(), y: r.normal() }));
     expect((await followed(data)).model).toMatchObject({ categorical: [], family: "gaussian" });
     expect((await followed(data)).model.randomIntercept).toBeUndefined();
+  });
+
+  test("groups by labels, and only warns of a measurement that groups share", async () => {
+    const towns = (label) =>
+      tableOf(240, (r) =>
+        ((town) => ({ q: label(town), x: r.normal(), y: Math.sin(99 * town) + 0.5 * r.normal() }))(r.below(30)),
+      );
+    expect((await followed(towns((town) => town + 1))).model.randomIntercept).toBe("q");
+    const spec = { model: { type: "regression", response: "y" }, advice: "follow", run };
+    const result = await fit(
+      towns((town) => 187 + 17 * town),
+      spec,
+    );
+    expect(result.spec.model.randomIntercept).toBeUndefined();
+    expect(failed(result)[0].fix.model).toEqual({ randomIntercept: "q", predictors: ["q", "x"] });
+  });
+
+  test("takes counts for counts whatever their name, and hides no wrong family behind a spread", async () => {
+    const data = tableOf(200, (r) =>
+      ((x) => ({ x, rate: successes(r, 400, (0.01 * Math.exp(x) * r.gamma(4)) / 4) }))(r.normal()),
+    );
+    const { model } = await followed(data, { response: "rate" });
+    expect([model.family, model.dispersion]).toEqual(["negative-binomial", undefined]);
+  });
+
+  test("reads degrees of any quality, opposite outcomes and later measurements", async () => {
+    const levels = ["very unsafe", "not very safe", "fairly safe", "very safe"];
+    const answers = tableOf(40, (r, i) => ({ x: r.normal(), y: levels[i % 4] }));
+    expect((await followed(answers)).model.levels).toEqual(levels);
+    const votes = tableOf(20, (r) => ({ x: r.normal(), approve: r.below(30), disapprove: r.below(30) }));
+    expect((await followed(votes, { response: "approve" })).model.trials).toBe("approve + disapprove");
+    const visits = tableOf(30, (r) => Object.fromEntries([0, 4, 12].map((week) => [`pain_week${week}`, r.normal()])));
+    expect((await followed(visits, { response: "pain_week4" })).model.exclude).toEqual(["pain_week12"]);
   });
 
   test("tells trials and exposures by their values", async () => {

@@ -78,7 +78,7 @@ export const FAULTS = {
   },
   poor_fit: {
     kinds: ALL,
-    rows: 70,
+    rows: 60,
     eta: ({ signal }) => -signal,
     row: (_, r) => Object.fromEntries(NOISE.map((name) => [name, r.normal()])),
     model: { alwaysInclude: NOISE },

@@ -18,6 +18,7 @@ import { entryTimes } from "./entry-times.js";
 import { exposure } from "./exposure.js";
 import { frequencies } from "./frequencies.js";
 import { knownVariances } from "./known-variances.js";
+import { laterMeasurements } from "./later-measurements.js";
 import { levelNamedNa } from "./level-named-na.js";
 import { matchedSets } from "./matched-sets.js";
 import { missingCodes } from "./missing-codes.js";
@@ -53,6 +54,7 @@ const ADVISERS: Adviser[] = [
   surveyWeights,
   frequencies,
   successesAndTrials,
+  laterMeasurements,
   serialNumbers,
   repeatedUnits,
   nestedLabels,

@@ -13,7 +13,7 @@ import { anyWord, headWord, TIMES, wordsOf } from "./vocabulary.js";
 
 const namesDuration = anyWord(
   TIMES,
-  "t stop surv survival follow\\w* fu tenure lifespan life longevity cycles wait waiting stay los mileage os pfs dfs rfs tte",
+  "t t?stop exit surv survival follow\\w* fu tenure lifespan life longevity cycles wait waiting stay los mileage os pfs dfs rfs tte",
 );
 const namesCensoring = anyWord(
   "censored censoring censure zensiert cnsr alive survived surviving ongoing active running",
@@ -23,7 +23,7 @@ const namesEvent = anyWord(
   "progressed progression churn churned observed uncensored ended finished occurred broke broken",
   "d left quit completed recovered healed cured discharged resolved cancell?ed defaulted germinated cracked ereignis deces evento",
 );
-const namesStatus = headWord("status \\w{2}stat fstat outcome");
+const namesStatus = headWord("status \\w{2}stat fstat outcome cause");
 const namesOtherStatus = anyWord(
   "marital smoking smoker employment job social economic hiv er pr her menopausal insurance",
 );

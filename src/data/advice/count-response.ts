@@ -40,7 +40,7 @@ export function countResponse(context: Context): Advice | undefined {
   const logExposure = exposure && probe.on(exposure).map((amount) => (amount > 0 ? Math.log(amount) : 0));
   const design = [...probe.design(), ...(offset ? [probe.filled(offset)] : [])];
   const { dispersion: ratio, freedom } = poissonFit(y, design, logExposure);
-  if (ratio < 0.5 && least > 0) return undefined;
+  if (ratio < 0.5 && least > 0 && !(isNamed && centre < 5)) return undefined;
   // Too small a guess costs false certainty, and too large a one costs little, so the bar is low.
   const isSpread = !(ratio < 1 + 1.5 * Math.sqrt(2 / freedom));
   if (isRate && !isSpread) return undefined;

@@ -20,7 +20,7 @@ const namesWhole = headWord(
 );
 const namesPart = headWord(
   "class classroom section teacher ward plot subplot quadrat household hh cage pen tank tray cask team psu pupil",
-  "student patient child subject animal tree klasse classe clase",
+  "id student patient child subject animal tree klasse classe clase",
 );
 
 /** Sums of squares with their degrees of freedom. */
@@ -68,7 +68,7 @@ function evidenceOn(outer: Column, inner: Column, { probe }: Context): { cells: 
   };
 }
 
-function isNamedPair(outer: Column, inner: Column): boolean {
+export function isNamedPair(outer: Column, inner: Column): boolean {
   return namesWhole(numberedThing(outer.name)) && namesPart(numberedThing(inner.name));
 }
 

@@ -86,10 +86,15 @@ function judge(column: Numbers, context: Context, rivals: number): Numbering | u
   if (isNamed && namesKind(thing) && (length <= MOST_LEVELS || (isConsecutive(profile) && least <= 1))) {
     return length > 6 && followsLine(column, context, 0.9) ? undefined : length > MOST_LEVELS ? kind : "levels";
   }
+  if (length > MOST_LEVELS && isConsecutive(profile) && least === 1 && hasSizesOfGroups(column))
+    return followsLine(column, context, 0.6) ? undefined : kind;
   // A measure's name yields only to a few values that zigzag beyond all doubt, and that of a time never does.
   const isMeasure = namesMeasure(column.name) && !namesKind(thing);
   if (present < 2 * length || (isMeasure && (length < 4 || length > MOST_LEVELS || namesTime(column.name))))
     return undefined;
+  const isDense = length > MOST_LEVELS && 2 * length > profile.most - least;
+  if (isDense && liesInRuns(column) && holdsPredictor(column, context) && !followsLine(column, context, 0.6))
+    return kind;
   const isCoded = isConsecutive(profile) ? least % 100 <= 1 : liesInRuns(column);
   if (!isCoded || followsLine(column, context, 0.75)) return undefined;
   if (isMeasure) return lacksTrend(column, context, 2 * SURE, 0.5) ? "levels" : undefined;
@@ -106,6 +111,31 @@ export function holdsPredictor(unit: Column, { predictors }: Context): boolean {
   });
 }
 
+/** `roughness` is von Neumann's ratio, which is about 2 for counts in no order and less for those on a smooth curve. */
+function histogramOf(column: Numbers): { isUneven: boolean; roughness: number } {
+  const { counts, present } = profileOf(column);
+  const [even, roots] = [present / counts.length, Array.from(counts, Math.sqrt)];
+  const steps = sum(roots.slice(1).map((root, i) => (root - roots[i]) ** 2)) / (counts.length - 1);
+  return {
+    isUneven: sum(Array.from(counts, (count) => (count - even) ** 2 / even)) > 4 * counts.length,
+    roughness: steps / variance(roots),
+  };
+}
+
+/** Groups differ in size with no regard to their numbers. A measurement thins out at an end, even if it heaps on round values. */
+function hasSizesOfGroups(column: Numbers): boolean {
+  const { counts, present } = profileOf(column);
+  const { isUneven, roughness } = histogramOf(column);
+  const ends = [counts.slice(0, 3), counts.slice(-3)].map((end) => end[0] + end[1] + end[2]);
+  return isUneven && roughness > 1.2 && Math.min(...ends) > (1.5 * present) / counts.length;
+}
+
+/** Whether the response differs between the column's values more than chance would have it once in 100 tables. */
+export function hasEffects(column: Numbers, context: Context): boolean {
+  const [none, , free] = fitsAlong(column, context, context.probe.design(column), 1);
+  return context.probe.evidence(none, free) > 2.3;
+}
+
 /**
  * Labels are given out in no order, so neither the response nor the number of rows follows them. Years of schooling
  * under the name "school" do: they pile up around some values, and the response rises with them.
@@ -114,11 +144,8 @@ function isMeasured(column: Numbers, context: Context): boolean {
   if (liesInRuns(column)) return false;
   const { counts, present } = profileOf(column);
   const even = present / counts.length;
-  const roots = Array.from(counts, Math.sqrt);
-  // Von Neumann's ratio is about 2 for counts in no order.
-  const steps = sum(roots.slice(1).map((root, i) => (root - roots[i]) ** 2)) / (counts.length - 1);
-  const isUneven = sum(Array.from(counts, (count) => (count - even) ** 2 / even)) > 4 * counts.length;
-  const isHeaped = isUneven && counts.length >= 8 && steps / variance(roots) < 2 - 3 / Math.sqrt(counts.length);
+  const { isUneven, roughness } = histogramOf(column);
+  const isHeaped = isUneven && counts.length >= 8 && roughness < 2 - 3 / Math.sqrt(counts.length);
   const outer = counts[0] + counts[counts.length - 1];
   const isScale = profileOf(column).most <= MOST_YEARS && (profileOf(column).least === 0 || outer < even);
   return (

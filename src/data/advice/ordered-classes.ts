@@ -11,9 +11,6 @@ import { anyWord, namesKind, namesMeasure } from "./vocabulary.js";
 const SCALES = [
   "none|no|absent|nil|never,very low|minimal|trace,low|lo|slight|light|mild|minor|weak|little|some,medium|med|mid|middle|moderate|intermediate|average|normal,high|hi|heavy|severe|major|strong|marked|serious,very high|very severe|extreme|critical",
   "very poor|very bad|terrible,poor|bad,fair|average|ok|okay|acceptable|medium,good,very good|great,excellent|outstanding",
-  "strongly disagree,disagree,somewhat disagree|slightly disagree,neutral|undecided|neither|neither agree nor disagree,somewhat agree|slightly agree,agree,strongly agree",
-  "very dissatisfied|very unsatisfied,dissatisfied|unsatisfied,somewhat dissatisfied,neutral,somewhat satisfied,satisfied,very satisfied",
-  "very unlikely,unlikely,neutral|possible,likely,very likely",
   "never,rarely|seldom,occasionally,sometimes,often|frequently,very often|usually,always",
   "never,yearly,monthly,weekly,daily",
   "not at all,a little|slightly,somewhat|moderately,quite a bit|very|a lot,extremely|very much",
@@ -29,11 +26,36 @@ const saysDegree = anyWord(
   "highly hardly little less more much least most almost neither under over below above sehr eher tres assez muy poco",
 );
 
+/** The words that may stand before any one quality, from its opposite's extreme to its own. */
+const DEGREES = [
+  "(?:very|strongly|extremely|completely|totally) (?:un|dis|in)",
+  "(?:un|dis|in)|not at all ",
+  "(?:somewhat|slightly|fairly|rather|a little) (?:un|dis|in)|not (?:too |very |so |that )?",
+  "(?:slightly|a little) ",
+  "(?:somewhat|fairly|moderately) ",
+  "(?:pretty|quite|rather) ",
+  "",
+  "(?:very|strongly) ",
+  "(?:extremely|completely|totally) ",
+].map((pattern) => new RegExp(`^(?:${pattern})$`));
+const NEUTRAL = { words: /^(?:neutral|undecided|unsure|possible|neither(?: .*)?)$/, rank: 2.5 };
+
+/** "very unhappy", "not too happy", "somewhat happy": the degrees of whatever the shortest last word names. */
+function ranksOfDegrees(words: string[]): number[] {
+  const lasts = words.filter((word) => !NEUTRAL.words.test(word)).map((word) => word.split(" ").at(-1) ?? "");
+  const [quality = ""] = lasts.sort((a, b) => a.length - b.length);
+  return words.map((word) => {
+    if (NEUTRAL.words.test(word)) return NEUTRAL.rank;
+    return word.endsWith(quality) ? DEGREES.findIndex((degree) => degree.test(word.slice(0, -quality.length))) : -1;
+  });
+}
+
 function orderOfWords(levels: string[]): string[] | undefined {
   const words = levels.map((level) => level.toLowerCase().replace(/[\s_.-]+/g, " "));
   const ranks = [
     ...SCALES.map((scale) => words.map((word) => scale.findIndex((rung) => rung.includes(word)))),
     levels.map(rankOfRange),
+    ranksOfDegrees(words),
   ].find((each) => each.every((rank) => rank >= 0) && new Set(each).size === each.length);
   return ranks && [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]).map((at) => levels[at]);
 }

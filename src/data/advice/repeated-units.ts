@@ -3,7 +3,8 @@ import { quote } from "../../spec/errors.js";
 import { type Column, countMissing } from "../table.js";
 import type { Advice } from "./adviser.js";
 import { type Context, groupingsIn, namesOf } from "./context.js";
-import { FEWEST_UNITS, holdsPredictor, numberedAs } from "./numbering.js";
+import { isNamedPair } from "./nested-labels.js";
+import { FEWEST_UNITS, hasEffects, holdsPredictor, numberedAs } from "./numbering.js";
 import { countDistinct, isConstantWithin, isWhole } from "./profile.js";
 import { namesCluster, namesCode, namesIndividual, numberedThing } from "./vocabulary.js";
 
@@ -15,7 +16,11 @@ export function repeatedUnits(context: Context): Advice | undefined {
   if (found.length === 0) return undefined;
   const sizeOf = (column: Column): number => countDistinct(column, Number.POSITIVE_INFINITY);
   const areSame = (a: Column, b: Column): boolean => sizeOf(a) === sizeOf(b) && isConstantWithin(a, b);
-  const units = found.filter((column, at) => !found.slice(0, at).some((earlier) => areSame(earlier, column)));
+  const units = found.filter(
+    (column, at) =>
+      !found.slice(0, at).some((earlier) => areSame(earlier, column)) &&
+      !found.some((outer) => numbersRowsWithin(column, outer, context)),
+  );
   const twins = found.filter((column) => !units.includes(column));
   const account = (column: Column): string => {
     const each = (context.table.rows - countMissing(column)) / sizeOf(column);
@@ -34,6 +39,14 @@ export function repeatedUnits(context: Context): Advice | undefined {
       },
     },
   };
+}
+
+/** Pupils who are numbered from 1 in each school, and have one row each. */
+function numbersRowsWithin(inner: Column, outer: Column, context: Context): boolean {
+  if (!isWhole(inner) || !isNamedPair(outer, inner) || isNamedPair(inner, outer)) return false;
+  const [labels, within] = [inner, outer].map((column) => context.probe.on(column));
+  const cells = new Set(Array.from(labels, (label, row) => `${label} ${within[row]}`));
+  return cells.size > 0.95 * labels.length && !hasEffects(inner, context);
 }
 
 /**

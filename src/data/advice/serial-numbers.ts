@@ -5,7 +5,15 @@ import { lengthOf, numbersOf, summaryOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import { type Context, namesOf } from "./context.js";
 import { areYears, cellsOf, isSorted, isWhole, type Numbers, profileOf } from "./profile.js";
-import { endsInNumbering, headWord, namesCluster, namesCode, namesIndividual, namesMeasure } from "./vocabulary.js";
+import {
+  endsInNumbering,
+  headWord,
+  namesCluster,
+  namesCode,
+  namesIndividual,
+  namesKind,
+  namesMeasure,
+} from "./vocabulary.js";
 
 const FEWEST_ROWS = 10;
 /** Measurements that were this likely to tie, and never do, are one chance in 20,000. */
@@ -36,7 +44,8 @@ function isSerial(column: Numbers, { response }: Context): boolean {
   if (namesCode(name)) return true;
   if (distinct.length < present) return false;
   const isInOrder = isSorted(numbersOf(column));
-  if (isInOrder && (namesRecord(name) || namesIndividual(name) || namesCluster(name))) return true;
+  const isNamed = [namesRecord, namesIndividual, namesCluster, namesKind].some((names) => names(name));
+  if (isNamed && (isInOrder || (present >= 3 * FEWEST_ROWS && !namesRecord(name) && !namesMeasure(name)))) return true;
   if ((namesMeasure(name) && !endsInNumbering(name)) || areYears(profile)) return false;
   // Among n values spread over a range of r, at least n² / 2r pairs are expected to tie. A design's even steps never do.
   const hasEvenSteps = distinct.every((value, at) => value === least + at * (distinct[1] - least));

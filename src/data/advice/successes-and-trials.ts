@@ -5,7 +5,7 @@ import { quote } from "../../spec/errors.js";
 import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
-import { gainsAsOffset } from "./exposure.js";
+import { gainsAsOffset, saysExposure } from "./exposure.js";
 import { isWhole, type Numbers, profileOf } from "./profile.js";
 import { anyWord, headWord, namesAmount, namesTime, wordsOf } from "./vocabulary.js";
 
@@ -18,12 +18,12 @@ const FEWEST_PASSING = 3;
 const MOST_TRIED = 5;
 /** What is counted, and what its remainder is called. */
 const REMAINDERS: [RegExp, RegExp][] = [
-  [/^n?cases?$/, /^n?(?:controls?|non ?cases)$/],
+  [/^n?cases?$/, /^n?controls?$/],
   [/^n?(?:success(?:es)?|pass(?:ed)?)$/, /^n?fail(?:ures?|ed|s)?$/],
   [/^n?(?:dead|died|deaths|killed)$/, /^n?(?:alive|surviv(?:ed|ors))$/],
   [/^n?(?:alive|surviv(?:ed|ors))$/, /^n?(?:dead|died|deaths|killed)$/],
   [/^n?(?:yes|pos(?:itives?)?)$/, /^n?(?:no|neg(?:atives?)?)$/],
-  [/^n?(?:wins|won|hits|correct|admitted)$/, /^n?(?:losses|lost|misses|incorrect|wrong|rejected)$/],
+  [/^n?(?:wins|won|hits|correct|admitted)$/, /^n?(?:losses|lost|misses|wrong|rejected)$/],
 ];
 
 export function successesAndTrials(context: Context): Advice | undefined {
@@ -50,7 +50,7 @@ export function successesAndTrials(context: Context): Advice | undefined {
     };
   }
   const remainder = REMAINDERS.find(([counted]) => counted.test(bare(response.name)))?.[1];
-  const failures = counts.find(({ name }) => remainder?.test(bare(name)));
+  const failures = counts.find(({ name }) => remainder?.test(bare(name)) || negates(bare(name), bare(response.name)));
   if (!failures) return undefined;
   const total = `${response.name} + ${failures.name}`;
   return {
@@ -62,6 +62,12 @@ export function successesAndTrials(context: Context): Advice | undefined {
       format: { sums: { [total]: [response.name, failures.name] } },
     },
   };
+}
+
+/** "disagree" beside "agree", or "cured" beside "not cured". */
+function negates(one: string, other: string): boolean {
+  const [short, long] = [one, other].sort((a, b) => a.length - b.length);
+  return short.length > 2 && long.endsWith(short) && /^(?:non|not|un|dis|in) ?$/.test(long.slice(0, -short.length));
 }
 
 function bare(name: string): string {
@@ -92,7 +98,9 @@ function holdsTrials(trials: Numbers, successes: Numbers, context: Context): boo
   const reached = n.filter((size, row) => y[row] === size).length;
   // A bound that the counts stay far below is an exposure.
   const isNear = sum(y.filter(Number.isFinite)) > 0.03 * sum(n.filter(Number.isFinite));
-  if (passing < FEWEST_PASSING || !isNear || reached >= n.length / 2) return false;
+  if (isNear && passing >= 1 && bare(trials.name) === "size") return true;
+  if (passing < FEWEST_PASSING || !isNear || (reached === 0 && saysExposure(trials.name)) || reached >= n.length / 2)
+    return false;
   if (reached >= 3 && passing >= 5 * FEWEST_PASSING && !namesAmount(trials.name)) return true;
   // Successes are in proportion to their trials.
   const { none, free } = gainsAsOffset(trials, context);

@@ -8,7 +8,7 @@ import type { QuickFit } from "./quick-fit/quick-fit.js";
 import { someInOrder } from "./quick-fit/sample.js";
 import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
 import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
-import { times } from "./quick-fit/working-model.js";
+import { times } from "./quick-fit/vectors.js";
 
 /** A term is worth a warning if it explains these shares of the residual variation, and of what the model explains. */
 const LEAST_SHARE = { residual: 0.02, explained: 0.003 };

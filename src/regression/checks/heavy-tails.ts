@@ -2,11 +2,12 @@
 import { normalQuantile } from "../../math/cumulative.js";
 import { quantileOfSorted, range, sum } from "../../math/statistics.js";
 import { figureOf, type Picture } from "../../spec/result.js";
+import { betterFamily } from "./better-family.js";
 import { type Check, ofResiduals, percent } from "./check.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
 import { criticalDeviate } from "./quick-fit/score-tests.js";
 import type { Subject } from "./quick-fit/subject.js";
-import { times } from "./quick-fit/working-model.js";
+import { times } from "./quick-fit/vectors.js";
 
 const MOST_NAMED = 8;
 /** The rows must move the coefficients by so many standard errors, or hold this share of the residuals' squares. */
@@ -51,6 +52,7 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const takesStudent = fit.family.link === "identity" && !outcomes.variance;
   const gain = takesStudent ? fit.under({ family: "student-t" }).merit - fit.merit : undefined;
   if (gain !== undefined ? !(gain > LEAST_GAIN) : sizes[wild[0]] < bound / 0.8) return "passed";
+  const rival = takesStudent ? betterFamily(subject, fit) : undefined;
   const named = wild.slice(0, MOST_NAMED).map((row) => model.rowNumber(subject.sample.places[row]));
   const rows = `${wild.length > 1 ? "Rows" : "Row"} ${named.join(", ")}${wild.length > named.length ? ` and ${wild.length - named.length} more` : ""}`;
   return {
@@ -61,6 +63,7 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
       ? "use the student-t family, which they pull far less"
       : "check those rows, and to fit again without them",
     ...(takesStudent && { fix: { model: { family: "student-t" } }, gain }),
+    ...(rival && rival.gain > (gain ?? 0) - LEAST_GAIN && rival),
     picture: quantilePlot(
       sorted.map((residual) => residual - centre),
       scale,

@@ -3,9 +3,10 @@ import { Span } from "../../data/advice/probe.js";
 import { innerProduct, quantileOfSorted, range, sumOfSquares } from "../../math/statistics.js";
 import { quote, quoteSome } from "../../spec/errors.js";
 import { adding, type Check, type Misfit, withoutPredictor } from "./check.js";
+import { type Labels, labelsOf, sumsByGroup } from "./quick-fit/effects.js";
 import { picked } from "./quick-fit/sample.js";
-import { type Labels, labelsOf, type Predictor, type Subject } from "./quick-fit/subject.js";
-import { addTo, sumsByGroup } from "./quick-fit/working-model.js";
+import type { Predictor, Subject } from "./quick-fit/subject.js";
+import { addTo } from "./quick-fit/vectors.js";
 
 const ROWS = { fewest: 15, most: 200 };
 const MOST_COLUMNS = 3;

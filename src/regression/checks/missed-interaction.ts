@@ -6,7 +6,7 @@ import { bendsOf, matters } from "./curvature.js";
 import { binned, binsAlong, standardised } from "./pictures.js";
 import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
 import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
-import { times } from "./quick-fit/working-model.js";
+import { times } from "./quick-fit/vectors.js";
 
 /** Of one pair, and of all that are tried. */
 export const WIDEST_PAIR = 12;

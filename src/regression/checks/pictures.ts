@@ -1,8 +1,9 @@
 /** What a failed check saw, in bins, so that no row of the table is shown. */
 import { range, sum } from "../../math/statistics.js";
 import { figureOf, type Picture } from "../../spec/result.js";
+import { type Effects, sumsByGroup } from "./quick-fit/effects.js";
 import type { ScoreTests } from "./quick-fit/score-tests.js";
-import { type Effects, sumsByGroup, times } from "./quick-fit/working-model.js";
+import { times } from "./quick-fit/vectors.js";
 
 const MOST_BINS = 10;
 const FEWEST_IN_BIN = 5;

@@ -2,14 +2,15 @@
 import type { Check } from "./check.js";
 import type { Subject } from "./quick-fit/subject.js";
 
-/** In log score: for each row, and for all. */
-const LEAST_LOSS = { each: 0.02, total: 5 };
+/** In log score: for each observation, and for all. */
+const LEAST_LOSS = { each: 0.01, total: 5 };
 
-function run({ scores }: Subject): ReturnType<Check["run"]> {
+function run({ scores, model }: Subject): ReturnType<Check["run"]> {
   const { estimate = null, baseline = null } = scores?.logScore ?? {};
   if (!scores || estimate === null || baseline === null) return "untested";
   const { r2 = null, rows } = scores;
-  const isWorse = baseline - estimate > Math.max(LEAST_LOSS.each, LEAST_LOSS.total / rows);
+  const scored = (model.observations * rows) / model.design.rows;
+  const isWorse = baseline - estimate > Math.max(LEAST_LOSS.each, LEAST_LOSS.total / scored);
   // The mean of the other rows has an R² of about -2 / n.
   const isWild = r2 !== null && r2 < -0.25 - 10 / rows;
   if (!isWorse && !isWild) return "passed";

@@ -18,6 +18,7 @@ import { overdispersion } from "./overdispersion.js";
 import { poorFit } from "./poor-fit.js";
 import { CheckableModel, sampleOf } from "./quick-fit/sample.js";
 import { Subject } from "./quick-fit/subject.js";
+import { effort } from "./quick-fit/vectors.js";
 import { serialCorrelation } from "./serial-correlation.js";
 import { unevenSpread } from "./uneven-spread.js";
 import { unmodelledGroups } from "./unmodelled-groups.js";
@@ -44,12 +45,14 @@ const SCREENING = { columns: 40, rowsEach: 5, variables: 500 };
 
 export type CodedMisfit = Misfit & { code: string };
 
-function examine(subject: Subject): { checks: string[]; misfits: CodedMisfit[] } {
+/** `limit` is the effort at which no further check is begun. */
+function examine(subject: Subject, limit: number = Infinity): { checks: string[]; misfits: CodedMisfit[] } {
   const checks: string[] = [];
   const misfits: CodedMisfit[] = [];
   for (const { code, yieldsTo = [], run } of CHECKS) {
     const failed = misfits.map((misfit) => misfit.code);
-    const outcome = yieldsTo.some((each) => failed.includes(each)) ? "untested" : run(subject, failed);
+    const outcome =
+      effort.spent > limit || yieldsTo.some((each) => failed.includes(each)) ? "untested" : run(subject, failed);
     if (outcome !== "untested") checks.push(code);
     if (typeof outcome === "object") misfits.push({ code, ...outcome });
   }
@@ -100,10 +103,15 @@ function likeliestIn(model: CheckableModel, format: Format, arena: Arena): numbe
 }
 
 /** What the checks would say of a model that has not been run. The work does not grow with the rows. */
-export function foreseeMisfits(outline: RegressionOutline, table: Table, format: Format): CodedMisfit[] {
+export function foreseeMisfits(
+  outline: RegressionOutline,
+  table: Table,
+  format: Format,
+  limit?: number,
+): CodedMisfit[] {
   return withArena((arena) => {
     const rows = sampleOf(outline.rows.length).map((place) => outline.rows[place]);
     const model = new CheckableModel({ ...outline, rows }, table, arena);
-    return examine(new Subject(model, likeliestIn(model, format, arena), format, arena)).misfits;
+    return examine(new Subject(model, likeliestIn(model, format, arena), format, arena), limit).misfits;
   });
 }

@@ -1,20 +1,25 @@
 /** Residuals that follow each other in time: their autocorrelation at lag 1, less what fitting alone gives. */
 import { namesTime } from "../../data/advice/vocabulary.js";
-import { mean, range } from "../../math/statistics.js";
+import { clamp } from "../../math/special.js";
+import { mean, range, sum, sumOfSquares } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
 import { ROLE_KEYS } from "../../spec/model.js";
 import { figureOf } from "../../spec/result.js";
 import { type Check, ofResiduals, strongest } from "./check.js";
 import { standardised } from "./pictures.js";
+import type { Labels } from "./quick-fit/effects.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
-import { chanceOf, criticalDeviate } from "./quick-fit/score-tests.js";
-import type { Labels, Subject } from "./quick-fit/subject.js";
+import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
+import type { Subject } from "./quick-fit/subject.js";
 
 const MOST_CLOCKS = 3;
 const FEWEST_PAIRS = 20;
 /** Below this, the interval of a slow-moving column's slope is under a fifth too narrow. */
 const LEAST_CORRELATION = 0.2;
 const LAGS = 8;
+const SHARES = [1, 0.5, 0.25];
+/** In sds. */
+const REACH = 2.5;
 
 /** Rows in order of time, within their groups if they have any. */
 interface Series {
@@ -31,7 +36,7 @@ function isArranged(y: Float64Array): boolean {
   const least = y.reduce((a, b) => Math.min(a, b));
   const share = y.filter((value) => value === least).length / y.length;
   const switches = steps((a, b) => (a === least) !== (b === least));
-  return Math.min(rises, falls) < 0.15 * (rises + falls) || switches < 0.6 * y.length * share * (1 - share);
+  return Math.min(rises, falls) < 0.33 * (rises + falls) || switches < 0.6 * y.length * share * (1 - share);
 }
 
 /** The columns that are dates or are named as times, where no two rows of a series tie; and the file's own order. */
@@ -55,7 +60,8 @@ function seriesOf({ sample, spec, groupings, outcomes }: Subject, trustsFile: bo
       }
       return [];
     });
-  const isSeries = trustsFile && clocks.length === 0 && groupings.length === 0 && !isArranged(outcomes.y);
+  const isSeries =
+    trustsFile && spec.event === undefined && clocks.length === 0 && groupings.length === 0 && !isArranged(outcomes.y);
   return isSeries ? [{ order: rows }] : clocks;
 }
 
@@ -75,29 +81,49 @@ function autocorrelation(
   return { value: products / squares, pairs };
 }
 
+/** Two wild neighbours would make a correlation by themselves, so the residuals are cut short. */
+function residualsOf(tests: ScoreTests, scores: Float64Array): Float64Array {
+  const residuals = standardised(tests, scores);
+  for (let i = 0; i < residuals.length; i++) residuals[i] = clamp(residuals[i], -REACH, REACH);
+  const centre = mean(residuals);
+  for (let i = 0; i < residuals.length; i++) residuals[i] -= centre;
+  return residuals;
+}
+
+/** The test adds up the first few lags, since a slow drift under much noise shows a little in each. */
+function testOf(series: Series, tests: ScoreTests): { pairs: number; excess: number; deviate: number } {
+  const lagsOf = (scores: Float64Array): ReturnType<typeof autocorrelation>[] => {
+    const residuals = residualsOf(tests, scores);
+    return SHARES.map((_, i) => autocorrelation(residuals, series, i + 1));
+  };
+  const seen = lagsOf(tests.scores);
+  // Fitting only lowers it, and by little unless there are groups.
+  const replicates =
+    series.unit || seen[0].value > LEAST_CORRELATION / 2 ? tests.replicates.slice(0, 8).map(lagsOf) : [];
+  const excesses = seen.map(({ value }, i) => value - (mean(replicates.map((each) => each[i].value)) || 0) || 0);
+  // Within short series, what the first lag gains the others lose.
+  const used = series.unit ? [1] : SHARES;
+  const total = sum(used.map((share, i) => share * excesses[i] * Math.sqrt(seen[i].pairs)));
+  return { pairs: seen[0].pairs, excess: excesses[0], deviate: total / Math.sqrt(sumOfSquares(used)) };
+}
+
 function run(subject: Subject, _: QuickFit, failed: string[]): ReturnType<Check["run"]> {
   if ((subject.spec.weights ?? subject.spec.entry) !== undefined) return "untested";
   const trustsFile = !failed.some((code) =>
     ["unmodelled_groups", "varying_slopes", "curvature", "missed_interaction"].includes(code),
   );
-  const all = seriesOf(subject, trustsFile)
-    .flatMap((series) =>
-      subject.tests.map((tests) => ({ series, tests, residuals: standardised(tests, tests.scores) })),
-    )
-    .map((each) => ({ ...each, ...autocorrelation(each.residuals, each.series, 1) }))
-    .filter(({ pairs }) => pairs >= FEWEST_PAIRS);
-  if (all.length === 0) return "untested";
-  const tried = all.map(({ series, tests, residuals, value, pairs }) => {
-    // Fitting only lowers it, and by little unless there are groups.
-    const replicates = series.unit || value > LEAST_CORRELATION / 2 ? tests.replicates.slice(0, 8) : [];
-    const excess =
-      value - (mean(replicates.map((each) => autocorrelation(standardised(tests, each), series, 1).value)) || 0);
-    return { series, residuals, excess, deviate: excess * Math.sqrt(pairs) };
+  const tried = seriesOf(subject, trustsFile).flatMap((series) => {
+    const test = subject.worst((tests) => testOf(series, tests));
+    return test.pairs >= FEWEST_PAIRS ? { series, ...test } : [];
   });
+  if (tried.length === 0) return "untested";
   const bound = criticalDeviate(3 * tried.length);
-  const worst = strongest(tried.filter(({ deviate, excess }) => deviate > bound && excess > LEAST_CORRELATION));
+  // The classes of a multinomial share a drift between them.
+  const least = ({ name }: Series): number => LEAST_CORRELATION / (name === undefined ? 1 : subject.tests.length);
+  const worst = strongest(tried.filter(({ series, deviate, excess }) => deviate > bound && excess > least(series)));
   if (!worst) return "passed";
-  const { series, residuals, excess, deviate } = worst;
+  const { series, tests, excess, deviate } = worst;
+  const residuals = residualsOf(tests, tests.scores);
   const along = series.name === undefined ? "in the file's order" : `in order of ${quote(series.name)}`;
   const points = range(LAGS).flatMap((i) => {
     const { value, pairs } = autocorrelation(residuals, series, i + 1);

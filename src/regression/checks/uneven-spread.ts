@@ -1,18 +1,17 @@
 /** A spread that follows the mean or a column: Levene's test on the quantile residuals, between thirds or levels. */
 import { mean, quantileOfSorted, sum, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
-import { adding, type Check, type Misfit, ofResiduals, strongest } from "./check.js";
+import { betterFamily } from "./better-family.js";
+import { adding, type Check, ofResiduals, strongest } from "./check.js";
 import { binned } from "./pictures.js";
+import { type Effects, labelsOf, sumsByGroup } from "./quick-fit/effects.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
 import { someInOrder } from "./quick-fit/sample.js";
 import { chanceOf, criticalDeviate, deviateOf } from "./quick-fit/score-tests.js";
-import { labelsOf, type Predictor, type Subject } from "./quick-fit/subject.js";
-import { type Effects, sumsByGroup } from "./quick-fit/working-model.js";
+import type { Predictor, Subject } from "./quick-fit/subject.js";
 
 /** Of the largest sd to the smallest. A family that does away with the difference is worth having for less. */
 const LEAST_RATIO = { dispersion: 1.7, family: 1.3 };
-/** In log-likelihood: in all, and for each row. */
-const LEAST_GAIN = { total: 6, each: 0.03 };
 const FEWEST_IN_PART = 8;
 
 function thirdsOf(values: Float64Array): Effects {
@@ -34,19 +33,6 @@ function levene(sizes: Float64Array, parts: Effects): { deviate: number; ratio: 
   const statistic = sum(kept.map(({ count }, k) => count * (means[k] - centre) ** 2)) / variance(sizes);
   const ratio = Math.max(...means) / Math.min(...means);
   return { deviate: deviateOf(statistic, kept.length - 1), ratio, gain: statistic / 2 - kept.length };
-}
-
-/** The family for positive amounts that fits far better than this one, if there is one. */
-function betterFamily(subject: Subject, fit: QuickFit): Pick<Misfit, "remedy" | "fix" | "gain"> | undefined {
-  const { spec, model, observations } = subject;
-  const isPlain =
-    (spec.offset ?? spec.exposure ?? spec.knownVariance ?? spec.censoring ?? spec.event ?? spec.hurdle) === undefined;
-  if (!isPlain || !fit.family.hasNoise || spec.degreesOfFreedom || model.outcomes.y.some((y) => y <= 0))
-    return undefined;
-  const family = fit.family.link === "identity" ? "lognormal" : "gaussian";
-  const gain = fit.under({ family }).merit - fit.merit;
-  if (!(gain > Math.max(LEAST_GAIN.total, LEAST_GAIN.each * observations))) return undefined;
-  return { remedy: `use the ${family} family, which fits far better`, fix: { model: { family } }, gain };
 }
 
 function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
@@ -75,12 +61,14 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
   const ofMean = open.filter(({ isChosen }) => isChosen).slice(0, 5);
   const names = (predictor ? [predictor] : ofMean).map(({ name }) => name);
   const fix = { model: { dispersion: [...listed, ...names] } };
+  // A spread that follows the mean is most often a sign of the wrong family or terms, which this fix would only hide.
+  const isCause = !failing.includes(tried[0]);
   return {
     finding:
       `The spread of the residuals follows ${predictor ? quote(predictor.name) : "the predicted mean"}: it is ` +
       `${ratio.toFixed(1)} times as large in some rows as in others (${chanceOf(deviate)}). Intervals for predictions are ` +
       "too narrow there and too wide elsewhere, and the noisy rows count for too much.",
-    ...(family ?? { remedy: "let the spread vary", ...(names.length > 0 && { fix, gain }) }),
+    ...(family ?? { remedy: "let the spread vary", ...(names.length > 0 && { fix }), ...(isCause && { gain }) }),
     picture: {
       x: predictor?.levels ? `Levels of ${predictor.name}, in order` : (predictor?.name ?? "Linear predictor"),
       y: "Mean size of the residuals",

@@ -5,12 +5,14 @@ import { quote } from "../../spec/errors.js";
 import { MOST_SLOPES } from "../../spec/model.js";
 import { adding, type Check, ofResiduals, strongest } from "./check.js";
 import { byGroup } from "./pictures.js";
+import { type Labels, sumsByGroup } from "./quick-fit/effects.js";
 import { chanceOf, criticalDeviate } from "./quick-fit/score-tests.js";
-import { type Labels, leftOut, type Subject } from "./quick-fit/subject.js";
-import { sumsByGroup } from "./quick-fit/working-model.js";
+import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
 
 const MOST_TRIED = 20;
 const FEWEST_GROUPS = 5;
+/** A group's few rows say little of its slope, so the chosen variables take a larger share of the false alarms. */
+const LEVEL = 0.015;
 /** In sds. Rows that lie further out would decide the test alone. */
 const REACH = 1.5;
 /** The slopes must add this much to the variance of a common slope, and this share to that of a row. */
@@ -41,11 +43,13 @@ function run(subject: Subject): ReturnType<Check["run"]> {
       return effects.z ? { predictor, effects, ...subject.worst((tests) => tests.ofEffects(effects, given)) } : [];
     });
   if (tried.length === 0) return "untested";
-  const bound = criticalDeviate(tried.length * subject.tests.length);
+  const chosen = tried.filter(({ predictor }) => predictor.isChosen).length;
+  const boundOf = ({ isChosen }: Predictor): number =>
+    isChosen ? criticalDeviate(chosen, LEVEL) : criticalDeviate((tried.length - chosen) * subject.tests.length);
   const worst = strongest(
-    tried.filter(({ deviate, ratio, variance, tests }) => {
+    tried.filter(({ predictor, deviate, ratio, variance, tests }) => {
       const share = (variance * sum(tests.weights)) / subject.size / Math.max(1, tests.dispersion);
-      return deviate > bound && ratio > LEAST.ratio && share > LEAST.share;
+      return deviate > boundOf(predictor) && ratio > LEAST.ratio && share > LEAST.share;
     }),
   );
   if (!worst) return "passed";
@@ -56,7 +60,7 @@ function run(subject: Subject): ReturnType<Check["run"]> {
       `as much in variance as chance allows (${chanceOf(worst.deviate)}). Its interval is too narrow, and its probability too high.`,
     remedy: "give each group a slope of its own",
     fix: { model: { randomSlopes: { [grouping]: adding(slopes.get(grouping), column) } } },
-    gain: worst.gain,
+    ...(!grouping.includes(":") && { gain: worst.gain }),
     picture: byGroup(worst.effects, worst.tests, grouping, "Slope left over"),
   };
 }

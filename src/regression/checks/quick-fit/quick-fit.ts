@@ -12,7 +12,9 @@ import { familyOf } from "../../families/choose-family.js";
 import type { Family, RowDraws } from "../../families/family.js";
 import type { Likelihood } from "../../families/likelihood.js";
 import type { Regression, Setting } from "../../regression-outline.js";
-import { addEffects, addTo, type Effects, effort, sumsByGroup, times, WorkingModel } from "./working-model.js";
+import { addEffects, type Effects, sumsByGroup } from "./effects.js";
+import { addTo, effort, times } from "./vectors.js";
+import { WorkingModel } from "./working-model.js";
 
 /** It stops after the fewest steps if it has made so many multiplications. */
 const STEPS = { fewest: 6, most: 25, effort: 6e7 };

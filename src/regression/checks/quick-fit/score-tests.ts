@@ -1,10 +1,12 @@
 /** Rao's score tests of what a fit leaves out. They hold with random effects, and where the family's variance is wrong. */
+import { paulsonDeviate } from "../../../data/advice/probe.js";
 import { normalCumulative, normalQuantile } from "../../../math/cumulative.js";
 import { addScaled, dot } from "../../../math/kernels/vector-ops.js";
 import { Random } from "../../../math/random.js";
-import { innerProduct, range, sum, sumOfSquares } from "../../../math/statistics.js";
+import { innerProduct, mean, quantileOfSorted, range, sum, sumOfSquares } from "../../../math/statistics.js";
+import { addEffects, type Effects, sumsByGroup } from "./effects.js";
 import type { Linearised } from "./quick-fit.js";
-import { addEffects, addTo, type Effects, sumsByGroup, times } from "./working-model.js";
+import { addTo, effort, times } from "./vectors.js";
 
 /** The chance of a false alarm from one check, over all that it tries. */
 const LEVEL = 0.003;
@@ -13,14 +15,24 @@ const REPLICATES = 24;
 const IDLE_DEVIATE = 1;
 
 /** The normal deviate that the best of so many tries must pass. */
-export function criticalDeviate(tries: number): number {
-  return -normalQuantile(LEVEL / Math.max(1, tries));
+export function criticalDeviate(tries: number, level: number = LEVEL): number {
+  return -normalQuantile(level / Math.max(1, tries));
 }
 
 /** The cube root of a χ² is nearly normal (Wilson and Hilferty 1931). */
 export function deviateOf(statistic: number, freedom: number): number {
   const spread = 2 / (9 * freedom);
   return (Math.cbrt(statistic / freedom) - 1 + spread) / Math.sqrt(spread) || 0;
+}
+
+/**
+ * For a ratio with the mean and variance of a χ² over its freedom, which cannot pass `most`, as in small groups whose
+ * signs all agree. It is taken to be a multiple of a beta variable.
+ */
+function boundedDeviate(ratio: number, freedom: number, most: number): number {
+  const both = Math.max(1, (most - 1) * freedom - 2);
+  const share = Math.min(0.99, ratio / most);
+  return paulsonDeviate((share / (1 - share)) * (most - 1), Math.max(1, both / most), Math.max(1, both - both / most));
 }
 
 /** Such as "p = 0.0002". */
@@ -112,28 +124,39 @@ export class ScoreTests {
   }
 
   /**
-   * For a variance component (Lin 1997): Q = Σ (Zᵀs)², against its mean in the replicates, with Satterthwaite's degrees
-   * of freedom. `variance` is the effects', by the method of moments.
+   * For a variance component (Lin 1997): Q = Σ c (Zᵀs)², against its mean in the replicates, with Satterthwaite's degrees
+   * of freedom. The weights c keep the best-measured groups from deciding it alone. `variance` is the effects', by moments.
    */
   ofEffects(effects: Effects, given: Float64Array[] = []): Test & { ratio: number; variance: number } {
     const directions = this.directionsOf(given);
-    const sumsOf = (scores: Float64Array): Float64Array => sumsByGroup(effects, this.without(directions, scores));
-    const expected = new Float64Array(effects.groups);
-    for (const sums of this.replicates.map(sumsOf)) addTo(expected, times(sums, sums), 1 / REPLICATES);
-    const [total, squares] = [sum(expected), sumOfSquares(expected)];
-    const ratio = sumOfSquares(sumsOf(this.scores)) / total;
+    const squaresOf = (scores: Float64Array): Float64Array => {
+      const sums = sumsByGroup(effects, this.without(directions, scores));
+      return times(sums, sums, sums);
+    };
+    const [seen, expected] = [squaresOf(this.scores), new Float64Array(effects.groups)];
+    for (const scores of this.replicates) addTo(expected, squaresOf(scores), 1 / REPLICATES);
+    effort.spent += 4 * REPLICATES * this.scores.length;
+    const sds = effects.z ? times(this.sds, effects.z) : this.sds;
+    const [own, groups] = [times(sds, sds), { ...effects, z: undefined }];
+    const [sizes, fourths] = [sumsByGroup(groups, own), sumsByGroup(groups, times(own, own))];
+    const usual = quantileOfSorted(sizes.toSorted(), 0.5) + mean(sizes) / 10;
+    const c = sizes.map((size) => 1 / (size + usual));
+    const [total, weighted] = [sum(expected), times(c, expected)];
+    const ratio = innerProduct(c, seen) / sum(weighted);
     // Each row's own square is in the replicates too, so only the products of different rows vary.
-    const own = times(this.sds, effects.z ?? this.sds.map(() => 1)).map((sd) => sd * sd);
-    const ofProducts = 1 - sumOfSquares(own) / sumOfSquares(sumsByGroup({ ...effects, z: undefined }, own));
-    const freedom = Math.max(1, total ** 2 / squares - 1 - directions.length) / Math.max(0.5, ofProducts);
+    const ofProducts = 1 - innerProduct(times(c, c), fourths) / sumOfSquares(times(c, sizes));
+    const freedom =
+      Math.max(1, sum(weighted) ** 2 / sumOfSquares(weighted) - 1 - directions.length) / Math.max(0.5, ofProducts);
+    const reach = sumsByGroup(groups, sds.map(Math.abs));
+    const most = Math.max(2, innerProduct(c, times(reach, reach)) / sum(weighted));
     // Where the model already fits these effects, all that is left is rounding.
     const information = effects.z ? innerProduct(times(this.weights, effects.z), effects.z) : sum(this.weights);
     const isLeft = total > 0.02 * information * Math.min(1, this.dispersion);
     return {
-      deviate: isLeft ? deviateOf(freedom * ratio, freedom) : 0,
+      deviate: isLeft ? boundedDeviate(ratio, freedom, most) : 0,
       gain: (freedom * (ratio - 1 - Math.log(ratio))) / 2,
       ratio,
-      variance: ((ratio - 1) * total * Math.max(1, this.dispersion) ** 2) / squares,
+      variance: ((ratio - 1) * sum(weighted) * Math.max(1, this.dispersion) ** 2) / innerProduct(weighted, expected),
     };
   }
 

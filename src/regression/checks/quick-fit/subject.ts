@@ -9,10 +9,10 @@ import type { Format } from "../../../spec/spec.js";
 import { type Outcomes, outcomeAt, someOutcomes } from "../../design/outcomes.js";
 import { paddedLength } from "../../families/likelihood.js";
 import type { Regression } from "../../regression-outline.js";
+import { type Labels, labelsOf } from "./effects.js";
 import { QuickFit, type Start, type Terms } from "./quick-fit.js";
 import { type CheckableModel, picked, type Sample, type SampledColumn } from "./sample.js";
 import { ScoreTests, type Test } from "./score-tests.js";
-import type { Effects } from "./working-model.js";
 
 /** A factor with more columns is fitted as random effects, which is nearly its prior and costs far less. */
 const WIDEST_FACTOR = 12;
@@ -33,19 +33,6 @@ export interface Predictor extends SampledColumn {
 /** What the fit lacks of a predictor, and a test of its further terms must add first. */
 export function leftOut({ columns, isChosen }: Predictor): Float64Array[] {
   return isChosen ? [] : columns;
-}
-
-/** Rows that share a label, or two. */
-export interface Labels extends Effects {
-  name: string;
-}
-
-/** Numbers the values in the order in which they come. Gaps are one more value. */
-export function labelsOf(name: string, values: Float64Array | Int32Array): Labels {
-  const [numbers, groupOf] = [new Map<number, number>(), new Int32Array(values.length)];
-  for (let i = 0; i < values.length; i++)
-    groupOf[i] = numbers.get(values[i]) ?? numbers.set(values[i], numbers.size).size - 1;
-  return { name, groupOf, groups: numbers.size };
 }
 
 export class Subject {
@@ -127,9 +114,12 @@ export class Subject {
     return Math.min(this.observations, information);
   }
 
-  /** The test in whichever linear predictor fails it worst. */
-  worst<T extends Test>(test: (tests: ScoreTests) => T): T & { tests: ScoreTests } {
-    return this.tests.map((tests) => ({ ...test(tests), tests })).reduce((a, b) => (b.deviate > a.deviate ? b : a));
+  /** The test in whichever linear predictor fails it worst, with the evidence of them all if that is more. */
+  worst<T extends Pick<Test, "deviate">>(test: (tests: ScoreTests) => T): T & { tests: ScoreTests } {
+    const all = this.tests.map((tests) => ({ ...test(tests), tests }));
+    const worst = all.reduce((a, b) => (b.deviate > a.deviate ? b : a));
+    const together = sum(all.map(({ deviate }) => deviate)) / Math.sqrt(all.length);
+    return { ...worst, deviate: Math.max(worst.deviate, together) };
   }
 
   /** Randomised quantile residuals (Dunn and Smyth 1996), which are standard normal under any family that is right. */

@@ -5,54 +5,16 @@
 import type { Arena } from "../../../math/kernels/arena.js";
 import { ColumnMatrix } from "../../../math/kernels/column-matrix.js";
 import { addScaled, dot, multiply } from "../../../math/kernels/vector-ops.js";
-import { innerProduct, range } from "../../../math/statistics.js";
+import { range } from "../../../math/statistics.js";
 import { paddedLength } from "../../families/likelihood.js";
-
-const MOST_STEPS = 25;
-const TOLERANCE = 1e-7;
-
-/** One column of a grouping's Z: an intercept for each group, or a slope on `z`. A row without a group has -1. */
-export interface Effects {
-  groupOf: Int32Array;
-  groups: number;
-  z?: Float64Array;
-}
-
-/** Zᵀt */
-export function sumsByGroup({ groupOf, groups, z }: Effects, t: Float64Array): Float64Array {
-  const sums = new Float64Array(groups);
-  if (z) for (let i = 0; i < t.length; i++) sums[groupOf[i]] += t[i] * z[i];
-  else for (let i = 0; i < t.length; i++) sums[groupOf[i]] += t[i];
-  return sums;
-}
-
-/** out += Zu */
-export function addEffects(out: Float64Array, { groupOf, z }: Effects, u: Float64Array): Float64Array {
-  if (z) for (let i = 0; i < out.length; i++) out[i] += u[groupOf[i]] * z[i];
-  else for (let i = 0; i < out.length; i++) out[i] += u[groupOf[i]];
-  return out;
-}
-
-export function times(a: Float64Array, b: Float64Array, out: Float64Array = new Float64Array(a.length)): Float64Array {
-  for (let i = 0; i < out.length; i++) out[i] = a[i] * b[i];
-  return out;
-}
-
-/** out += scale x */
-export function addTo(out: Float64Array, x: Float64Array, scale: number): Float64Array {
-  for (let i = 0; i < out.length; i++) out[i] += scale * x[i];
-  return out;
-}
-
-/** Multiplications so far, by which work is bounded without a clock, so that the same job always does the same. */
-export const effort = { spent: 0 };
+import { type Effects, EffectsEquations } from "./effects.js";
+import { effort } from "./vectors.js";
 
 export class WorkingModel {
   readonly weights: Float64Array;
   variances: number[] = [];
   rank: number = 0;
-  /** Of the diagonal of ZᵀWZ + Λ. */
-  private inverses: Float64Array[] = [];
+  private readonly ofEffects: EffectsEquations;
   /** Each column of X less what Z and the earlier columns fit of it, and its information. */
   private readonly basis: ColumnMatrix;
   private readonly information: Float64Array;
@@ -68,6 +30,7 @@ export class WorkingModel {
     private readonly arena: Arena,
   ) {
     const { length } = columns;
+    this.ofEffects = new EffectsEquations(effects);
     this.basis = new ColumnMatrix(arena, paddedLength(rows), length);
     [this.information, this.coefficients] = [new Float64Array(length), arena.doubles(length)];
     this.places = arena.integers(length);
@@ -85,9 +48,7 @@ export class WorkingModel {
   solve(weights: Float64Array, variances: number[], ridge: (information: number, meanSquare: number) => number): void {
     this.weights.set(weights);
     this.variances = [...variances];
-    this.inverses = this.effects.map((each, k) =>
-      sumsByGroup(each, each.z ? times(weights, each.z) : weights).map((sum) => 1 / (sum + 1 / variances[k])),
-    );
+    this.ofEffects.weigh(weights, variances);
     this.rank = 0;
     const [x, weighted, rest] = this.scratch;
     for (const column of this.columns) {
@@ -133,40 +94,11 @@ export class WorkingModel {
 
   private fit(out: Float64Array, t: Float64Array): void {
     const { basis, coefficients, information, places, rank, rows } = this;
-    effort.spent += rows * (2 + rank / 2 + 4 * this.effects.length);
-    this.fitEffects(out.fill(0).subarray(0, rows), t.subarray(0, rows));
+    effort.spent += rows * (2 + rank / 2);
+    out.fill(0);
+    if (this.effects.length > 0) this.ofEffects.addFitted(out.subarray(0, rows), t.subarray(0, rows));
     basis.project(coefficients, places, rank, t);
     for (let k = 0; k < rank; k++) coefficients[k] /= information[k];
     basis.combine(out, out, places, coefficients, rank);
-  }
-
-  /** out += Zu alone, by conjugate gradients with the diagonal as preconditioner. One grouping takes one step. */
-  private fitEffects(out: Float64Array, t: Float64Array): void {
-    const { effects, inverses, variances, weights } = this;
-    if (effects.length === 0) return;
-    const inner = (a: Float64Array[], b: Float64Array[]): number =>
-      a.reduce((total, each, k) => total + innerProduct(each, b[k]), 0);
-    const left = effects.map((each) => sumsByGroup(each, t));
-    const scaled = (): Float64Array[] => left.map((each, k) => times(each, inverses[k]));
-    let direction = scaled();
-    if (effects.length === 1) {
-      addEffects(out, effects[0], direction[0]);
-      return;
-    }
-    let size = inner(left, direction);
-    const [along, weighted] = [new Float64Array(t.length), new Float64Array(t.length)];
-    for (let step = 0, enough = TOLERANCE * size; step < MOST_STEPS && size > enough; step++) {
-      effort.spent += 4 * t.length * effects.length;
-      along.fill(0);
-      for (const [k, each] of effects.entries()) addEffects(along, each, direction[k]);
-      times(weights, along, weighted);
-      const image = effects.map((each, k) => addTo(sumsByGroup(each, weighted), direction[k], 1 / variances[k]));
-      const length = size / inner(direction, image);
-      addTo(out, along, length);
-      for (const [k, each] of left.entries()) addTo(each, image[k], -length);
-      const [next, before, last] = [scaled(), size, direction];
-      size = inner(left, next);
-      direction = next.map((each, k) => addTo(each, last[k], size / before));
-    }
   }
 }
