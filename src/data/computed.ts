@@ -19,7 +19,7 @@ interface Computed {
 const BLOCK = 1024;
 /** Operations times rows, for one column. */
 const MOST_WORK = 2e8;
-const ACROSS_ROWS = ["sum", "mean", "sd", "lag", "[]"];
+const ACROSS_ROWS = ["sum", "mean", "sd", "lag", "[]", "[,]"];
 
 function across(call: Call): undefined {
   if (!ACROSS_ROWS.includes(call.name)) return undefined;

@@ -26,14 +26,15 @@ export function fitInWords(result: Result): string[] {
   const isMatched = model?.type === "regression" && model.family === "logistic" && model.strata !== undefined;
   const sample = `each${isMatched ? " matched set" : ""} of a sample of ${counted(rows, "row")}`;
   const which = rows < data.rowsUsed ? sample : `each ${isMatched ? "matched set" : "row"}`;
+  const against = model?.type === "custom" ? "" : `, against ${measured(baseline, se)} without variables`;
   const sentences = [
-    `With ${which} left out in turn, ${listed([...measuresOf(fit), score])}, against ${measured(baseline, se)} without variables (higher is better).`,
+    `With ${which} left out in turn, ${listed([...measuresOf(fit), score])}${against} (higher is better).`,
     estimate !== null &&
       baseline !== null &&
       estimate <= baseline &&
       "So the model predicts no better than one without variables.",
     unreliableRows > 0 &&
-      `For ${whole(unreliableRows)} of the ${counted(rows, "row")} this estimate is unreliable, and probably too kind; cross-validation is not affected.`,
+      `For ${whole(unreliableRows)} of the ${counted(rows, "row")} this estimate is unreliable, and probably too kind${against && "; cross-validation is not affected"}.`,
   ];
   return sentences.filter((sentence) => sentence !== false);
 }

@@ -19,7 +19,14 @@ const ENDS: Record<string, string[]> = {
   predictiveInterval: ["predictiveLower", "predictiveUpper"],
 };
 
-function cellsOf(prediction: RowPrediction, times: number[]): [column: string, cell: Cell][] {
+function cellsOf(prediction: object, times: number[]): [column: string, cell: Cell][] {
+  if ("outcomes" in prediction) {
+    const { outcomes, mean: _, interval: __, predictiveInterval: ___, ...rest } = prediction as Record<string, object>;
+    const each = Object.entries(outcomes).flatMap(([name, own]) =>
+      cellsOf(own, times).map(([column, cell]): [string, Cell] => [`${column}[${name}]`, cell]),
+    );
+    return [...cellsOf(rest, times), ...each];
+  }
   return Object.entries(prediction as Record<string, Part>).flatMap(([key, part]): [string, Cell][] => {
     if (key === "extrapolated") return [[key, (part as string[]).join("; ")]];
     const indexOf = (i: number): number => (key === "survival" ? times[i] : undefined) ?? i + 1;

@@ -9,6 +9,7 @@ import { modelFormula } from "./model-formula.js";
 import { page } from "./page.js";
 import { adaptationSection } from "./sections/adaptation.js";
 import { checkSection } from "./sections/check-section.js";
+import { curveSection } from "./sections/curve-section.js";
 import { fitSection, sensitivitySection } from "./sections/fit-section.js";
 import { inclusionSection } from "./sections/inclusion.js";
 import { mixtureSection } from "./sections/mixture-section.js";
@@ -81,6 +82,6 @@ function estimates({ spec, result, exhibits }: ReportInput): Content {
     case "normal-mixture":
       return mixtureSection(spec, spec.model.response, result, exhibits.mixture);
     case "custom":
-      return parameterSection(spec, result);
+      return [parameterSection(spec, result), curveSection(result), fitSection(spec, result)];
   }
 }

@@ -1,5 +1,6 @@
 /** The models that a spec may ask for. A default that depends on the data is filled in when the job is prepared. */
 import { z } from "zod";
+import type { CustomSpec } from "./custom.js";
 
 /** Scales are bounded so that their squares and reciprocals stay finite. */
 export const positive = z.number().positive().min(1e-100).max(1e100);
@@ -203,48 +204,9 @@ export const mixtureSchema = z.strictObject({
     .describe("Defaults follow the location and spread of the data."),
 });
 
-/** Each element of a vector counts. */
-export const MOST_PARAMETERS = 5000;
-const expression = z.string().min(1).max(100_000);
-const modelName = z.string().regex(/^[A-Za-z][A-Za-z0-9_]{0,63}$/);
-const namedExpressions = z
-  .record(modelName, expression)
-  .refine((all) => Object.keys(all).length <= MOST_PARAMETERS, `give at most ${MOST_PARAMETERS} names`);
-
-const parameter = z.strictObject({
-  prior: expression.optional().describe("Such as normal(0, 2), or flat. Its arguments may use other parameters."),
-  size: z.int().min(1).max(MOST_PARAMETERS).optional().describe("Makes it a vector, used as beta[1]."),
-  by: columnName
-    .optional()
-    .describe("Makes it a vector with an element for each value of a column, used as a[school]."),
-  ordered: z.boolean().optional().describe("Keeps a vector's elements rising."),
-  lower: z.number().optional(),
-  upper: z.number().optional(),
-  initial: z
-    .union([z.number(), z.array(z.number()).min(1).max(MOST_PARAMETERS)])
-    .optional()
-    .describe("One value, around which chains are scattered, or a list: by chain, or for a vector by element."),
-});
-
-export const customSchema = z.strictObject({
-  type: z.literal("custom"),
-  parameters: z
-    .record(modelName, parameter)
-    .refine((all) => Object.keys(all).length >= 1, "give at least one parameter")
-    .refine((all) => Object.keys(all).length <= MOST_PARAMETERS, `give at most ${MOST_PARAMETERS} parameters`),
-  define: namedExpressions.optional().describe("Names for parts of expressions."),
-  derived: namedExpressions.optional().describe("Quantities that are reported beside the parameters."),
-  likelihood: expression.optional().describe("Such as y ~ normal(a + b * x, s)."),
-  logLikelihood: expression
-    .optional()
-    .describe("Summed over the rows, unless it is a sum(...) already or there is no data."),
-  logDensity: expression.optional().describe("The whole log density, for parameters without priors."),
-});
-
 export type FamilyName = z.output<typeof familyName>;
 export type RegressionKeys = Partial<z.output<typeof regressionSchema>>;
 /** Any formula has been written out as keys. */
 export type RegressionSpec = z.output<typeof regressionSchema> & { response: string };
 export type MixtureSpec = z.output<typeof mixtureSchema>;
-export type CustomSpec = z.output<typeof customSchema>;
 export type ModelSpec = RegressionSpec | MixtureSpec | CustomSpec;

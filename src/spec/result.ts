@@ -39,9 +39,32 @@ const group = z.object({
 
 const bin = z.object({ count: z.number(), predicted: figure });
 
+const fittedCurve = z.object({
+  outcome: z.string(),
+  along: z.string().nullable().describe("A column, or null for the rows' order."),
+  bins: z.array(
+    z.object({
+      count: z.int(),
+      x: z.number(),
+      observed: figure,
+      fitted: figure,
+      interval,
+      residual: figure.describe("The mean of the outcome less its left-out prediction."),
+      se: figure.describe("Of that mean."),
+    }),
+  ),
+  line: z
+    .array(z.object({ x: z.number(), mean: figure, interval }))
+    .optional()
+    .describe("The expected outcome on a fine grid, if it depends on that column alone."),
+});
+
 const fit = z.object({
   logScore: z
-    .object({ ...estimate.shape, baseline: figure.describe("The same for the model without variables or units.") })
+    .object({
+      ...estimate.shape,
+      baseline: figure.describe("The same for the model without variables or units. A custom model has none."),
+    })
     .describe("The mean log density of an observation that is left out. Higher is better."),
   r2: figure.optional(),
   auc: figure.optional(),
@@ -57,6 +80,7 @@ const fit = z.object({
     .array(bin.extend({ mean: figure, sd: figure }))
     .optional()
     .describe("In bins by the predicted mean. For cox they are martingale residuals, by relative hazard."),
+  curves: z.array(fittedCurve).optional().describe("A custom model's outcomes and their fit, in bins along a column."),
 });
 
 const sensitivity = z.object({
@@ -196,12 +220,22 @@ export const resultSchema = z.object({
   wallSeconds: z.number(),
 });
 
+const ofOutcome = z.object({
+  mean: figure,
+  interval: interval.optional(),
+  predictiveInterval: interval.optional(),
+});
+
 const prediction = z.union([
   z.object({
     mean: figure,
     interval,
     predictiveInterval: interval.optional(),
     medianTime: figure.optional().describe("cox: null if fewer than half of such rows fail by the last event seen."),
+    outcomes: z
+      .record(z.string(), ofOutcome)
+      .optional()
+      .describe("Each outcome of a custom model that has several. The keys beside this are the first one's."),
   }),
   z.object({ probabilities: z.record(z.string(), z.number()), class: z.string().describe("The likeliest.") }),
   z.object({ density: z.number(), membership: z.array(z.number()).describe("In the order of components.") }),
@@ -214,6 +248,7 @@ export type Result = z.output<typeof resultSchema>;
 export type Prediction = z.output<typeof prediction>;
 export type Group = z.output<typeof group>;
 export type FitScores = z.output<typeof fit>;
+export type FittedCurve = z.output<typeof fittedCurve>;
 export type Sensitivity = z.output<typeof sensitivity>;
 export type Shape = z.output<typeof shape>;
 export type Variable = z.output<typeof variable>;

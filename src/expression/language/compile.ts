@@ -2,17 +2,28 @@
 import { quote } from "../../spec/errors.js";
 import { ALL_OPERATIONS, OPERATIONS } from "../tape/operations.js";
 import type { Axis, Step, Tape } from "../tape/tape.js";
-import { DISTRIBUTIONS, type Distribution } from "./distributions.js";
+import { DISTRIBUTIONS, type Distribution, ifValid, tailOf } from "./distributions.js";
+import { elementwise, shapeOf, stepOf, type Value } from "./lists.js";
 import { type Call, faultIn, type Name, parseExpression, type Tree, textOf } from "./syntax.js";
-import { SUFFIX, unknownDistribution, unknownFunction, unknownValue } from "./unknown-names.js";
+import { SUFFIX, unknownFunction, unknownValue } from "./unknown-names.js";
+
+/** Something that a model's values must satisfy, and what to say where `holds` is 0. */
+export interface Condition {
+  holds: Step;
+  tree: Tree;
+  message: string;
+  /** If so it asks nothing, and the message says why `holds` is NaN. */
+  isDiagnosis?: true;
+}
 
 export interface Scope {
   readonly names: string[];
-  find(name: Name): Step | undefined;
-  /** Compiles a call that reaches across rows or elements, if this is one. Only a user's scope has such calls. */
-  across?(call: Call): Step | undefined;
-  /** If given, remembers the step of each call, so that the parts of a tree can be looked at again cheaply. */
-  readonly compiled?: Map<Call, Step>;
+  find(name: Name): Value | undefined;
+  /** Compiles a call that does not work element by element, if this is one. Only a user's scope has such calls. */
+  across?(call: Call): Value | undefined;
+  /** If given, remembers the value of each call, so that the parts of a tree can be looked at again cheaply. */
+  readonly compiled?: Map<Call, Value>;
+  readonly conditions?: Condition[];
 }
 
 /** A distribution applied to its arguments. */
@@ -26,12 +37,12 @@ export const CONSTANTS: ReadonlyMap<string, number> = new Map([
   ["inf", Number.POSITIVE_INFINITY],
 ]);
 
-export function compile(tree: Tree, scope: Scope, tape: Tape): Step {
+export function compileValue(tree: Tree, scope: Scope, tape: Tape): Value {
   if (tree.type === "number") return tape.constant(tree.value);
   if (tree.type === "call") {
-    const step = scope.compiled?.get(tree) ?? scope.across?.(tree) ?? compileCall(tree, scope, tape);
-    scope.compiled?.set(tree, step);
-    return step;
+    const value = scope.compiled?.get(tree) ?? scope.across?.(tree) ?? compileCall(tree, scope, tape);
+    scope.compiled?.set(tree, value);
+    return value;
   }
   const found = scope.find(tree);
   if (found) return found;
@@ -40,37 +51,51 @@ export function compile(tree: Tree, scope: Scope, tape: Tape): Step {
   throw faultIn(tree, unknownValue(tree.name, [...scope.names, ...CONSTANTS.keys()]));
 }
 
-/** Vectors go together only if they run over the same thing. */
-function compileInputs(call: Call, scope: Scope, tape: Tape): Step[] {
-  const steps = call.inputs.map((input) => compile(input, scope, tape));
-  const first = steps.findIndex(({ axis }) => axis);
-  const odd = steps.findIndex(({ axis }) => axis && axis !== steps[first].axis);
-  if (odd < 0) return steps;
-  const [one, other] = [first, odd].map(
-    (i) => `${quote(textOf(call.inputs[i]))} has a value for ${steps[i].axis?.description}`,
-  );
-  throw faultIn(call.inputs[odd], `${one}, and ${other}. Pick from a vector with a subscript: a[group], or beta[1].`);
+export function compile(tree: Tree, scope: Scope, tape: Tape): Step {
+  const step = stepOf(compileValue(tree, scope, tape), tape);
+  if (step) return step;
+  throw faultIn(tree, `${quote(textOf(tree))} is a list, where one value is wanted. Pick an item, or take their sum.`);
 }
 
-function compileCall(call: Call, scope: Scope, tape: Tape): Step {
+/** Applies a call to its inputs' values element by element. Vectors go together only if they run over the same thing. */
+export function applyTo(call: Call, values: Value[], apply: (steps: Step[]) => Step, tape: Tape): Value {
+  const treeOf = (i: number): Tree => (call.inputs.length === values.length ? call.inputs[i] : call);
+  const refuse = (first: number, odd: number): never => {
+    const [one, other] = [first, odd].map((i) => `${quote(textOf(treeOf(i)))} ${shapeOf(values[i])}`);
+    throw faultIn(treeOf(odd), `${one}, and ${other}. Pick from a vector with a subscript: a[group], or beta[1].`);
+  };
+  return elementwise(values, apply, refuse, tape);
+}
+
+/** NAME_lpdf, NAME_lcdf or NAME_lccdf, of x and then the distribution's arguments. */
+export function applyLaw(call: Call, distribution: Distribution, values: Value[], tape: Tape): Value {
+  const apply = ([x, ...inputs]: Step[]): Step => {
+    const law = lawOf(distribution, inputs);
+    return call.name.endsWith("cdf") ? logTailOf(law, x, call.name.endsWith("ccdf"), tape) : logDensityOf(law, x, tape);
+  };
+  return applyTo(call, values, apply, tape);
+}
+
+function compileCall(call: Call, scope: Scope, tape: Tape): Value {
   const { name } = call;
-  const [suffix] = name.match(SUFFIX) ?? [];
-  const distribution = suffix && DISTRIBUTIONS.get(name.replace(SUFFIX, ""));
+  const values = (): Value[] => call.inputs.map((input) => compileValue(input, scope, tape));
+  if (name === "[,]") return values();
+  const distribution = SUFFIX.test(name) && DISTRIBUTIONS.get(name.replace(SUFFIX, ""));
   if (distribution) {
     checkArguments(call, ["x", ...distribution.parameters]);
-    const [x, ...inputs] = compileInputs(call, scope, tape);
-    const law = lawOf(distribution, inputs);
-    return suffix.startsWith("_lp") ? logDensityOf(law, x, tape) : logTailOf(law, x, suffix === "_lccdf", tape);
+    return applyLaw(call, distribution, values(), tape);
   }
   const isUsers = scope.across !== undefined;
   const operation = (isUsers ? OPERATIONS : ALL_OPERATIONS).get(name);
   if (!operation) throw faultIn(call, unknownFunction(name));
   const folds = operation.folds && call.inputs.length >= 2;
   if (isUsers && !folds) checkArguments(call, ["a", "b", "c"].slice(0, operation.partials.length));
-  const inputs = compileInputs(call, scope, tape);
-  const step = folds ? inputs.reduce((a, b) => tape.apply(name, a, b)) : tape.apply(name, ...inputs);
-  if (isUsers) tape.written.add(step);
-  return step;
+  const apply = (inputs: Step[]): Step => {
+    const step = folds ? inputs.reduce((a, b) => tape.apply(name, a, b)) : tape.apply(name, ...inputs);
+    if (isUsers) tape.written.add(step);
+    return step;
+  };
+  return applyTo(call, values(), apply, tape);
 }
 
 export function checkArguments(call: Call, expected: string[]): void {
@@ -80,20 +105,10 @@ export function checkArguments(call: Call, expected: string[]): void {
 }
 
 /** bernoulli(inv_logit(η)) is taken as bernoulli_logit(η), which is quicker and keeps its digits in the tails. */
-function lawOf(distribution: Distribution, inputs: Step[]): Law {
+export function lawOf(distribution: Distribution, inputs: Step[]): Law {
   const last = inputs[inputs.length - 1];
   const linked = last.name === distribution.linked?.inverse && DISTRIBUTIONS.get(distribution.linked.name);
   return linked ? { distribution: linked, inputs: inputs.with(-1, last.inputs[0]) } : { distribution, inputs };
-}
-
-/** Compiles the likes of `normal(0, 2)`. */
-export function compileLaw(tree: Tree, scope: Scope, tape: Tape): Law {
-  if (tree.type !== "call" || !/^\w+$/.test(tree.name))
-    throw faultIn(tree, "Give a distribution, such as normal(0, 2).");
-  const distribution = DISTRIBUTIONS.get(tree.name);
-  if (!distribution) throw faultIn(tree, unknownDistribution(tree.name));
-  checkArguments(tree, distribution.parameters);
-  return lawOf(distribution, compileInputs(tree, scope, tape));
 }
 
 const parsed = new Map<string, Tree>();
@@ -130,21 +145,15 @@ export function expandLaw(text: string, { distribution, inputs }: Law, x: Step, 
   return expand(text, { x, ...Object.fromEntries(distribution.parameters.map((name, i) => [name, inputs[i]])) }, tape);
 }
 
-function ifValid(text: string, { distribution: { valid } }: Law): string {
-  return valid ? `ifelse(${valid}, ${text}, 0 / 0)` : text;
-}
-
 /** -∞ outside the support, and NaN for arguments that are not valid. */
-function logDensityOf(law: Law, x: Step, tape: Tape): Step {
+export function logDensityOf(law: Law, x: Step, tape: Tape): Step {
   const { logDensity, lower, upper, where } = law.distribution;
   const support = [lower && `x >= ${lower}`, upper && `x <= ${upper}`, where].filter(Boolean).join(" && ");
-  return expandLaw(ifValid(support ? `ifelse(${support}, ${logDensity}, -inf)` : logDensity, law), law, x, tape);
+  const text = support ? `ifelse(${support}, ${logDensity}, -inf)` : logDensity;
+  return expandLaw(ifValid(text, law.distribution), law, x, tape);
 }
 
 /** log P(X > x) if `isUpper`, and otherwise log P(X ≤ x). */
 export function logTailOf(law: Law, x: Step, isUpper: boolean, tape: Tape): Step {
-  const { tails, lower, upper } = law.distribution;
-  const [below, above] = isUpper ? ["0", "-inf"] : ["-inf", "0"];
-  const capped = upper ? `ifelse(x >= ${upper}, ${above}, ${tails[Number(isUpper)]})` : tails[Number(isUpper)];
-  return expandLaw(ifValid(lower ? `ifelse(x < ${lower}, ${below}, ${capped})` : capped, law), law, x, tape);
+  return expandLaw(ifValid(tailOf(law.distribution, isUpper), law.distribution), law, x, tape);
 }

@@ -19,7 +19,12 @@ export interface Distribution {
   where?: string;
   /** What the parameters must satisfy, if the log density does not show it. */
   valid?: string;
-  /** Absent for a discrete distribution, which cannot be a prior. */
+  isDiscrete?: true;
+  /** Set if x is one of the classes from 1 to this. */
+  classes?: number;
+  /** E[X; X ≤ x], from which the mean after truncation follows. */
+  meanBelow?: string;
+  /** Without it, draws come from inverting the tails. */
   draw?(random: Random, ...parameters: number[]): number;
   /** A draw of log x, or of logit x if `upper` is 1, for one whose x may be nearer to an end than a double holds. */
   drawUnbounded?(random: Random, ...parameters: number[]): number;
@@ -29,13 +34,27 @@ export interface Distribution {
   linked?: { inverse: string; name: string };
 }
 
+/** One of a distribution's formulas, at another place than x. */
+export const formulaAt = (formula: string, place: string): string => `(${formula.replace(/\bx\b/g, `(${place})`)})`;
+
+export function ifValid(formula: string, { valid }: Distribution): string {
+  return valid ? `ifelse(${valid}, ${formula}, 0 / 0)` : formula;
+}
+
+/** One of the `tails`, for any x. */
+export function tailOf({ tails, lower, upper }: Distribution, isUpper: boolean): string {
+  const [below, above] = isUpper ? ["0", "-inf"] : ["-inf", "0"];
+  const capped = upper ? `ifelse(x >= ${upper}, ${above}, ${tails[Number(isUpper)]})` : tails[Number(isUpper)];
+  return lower ? `ifelse(x < ${lower}, ${below}, ${capped})` : capped;
+}
+
 function gamma(random: Random, shape: number): number {
   return shape > 0 ? random.gamma(shape) : Number.NaN;
 }
 
 const logOfGamma = (random: Random, shape: number): number => (shape > 0 ? drawLogGamma(random, shape) : Number.NaN);
 const exponential = (random: Random): number => -Math.log(random.uniform());
-const COUNT = { lower: "0", where: "x == floor(x)" };
+export const COUNT = { lower: "0", where: "x == floor(x)", isDiscrete: true } as const;
 /** A product, as a division for each row is slow. */
 const Z = "((x - mu) * (1 / sigma))";
 
@@ -69,6 +88,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: `-0.5 * ${Z}^2 - log(sigma * sqrt(2 * pi))`,
       tails: symmetric((z) => `log_Phi(${z})`),
       mean: "mu",
+      meanBelow: `mu * Phi(${Z}) - sigma * exp(normal_lpdf(${Z}, 0, 1))`,
       locationScale: "x",
       draw: (random: Random, mu: number, sigma: number): number => mu + sigma * random.normal(),
     },
@@ -85,6 +105,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "normal_lpdf(log(x), mu, sigma) - log(x)",
       tails: ["normal_lcdf(log(x), mu, sigma)", "normal_lccdf(log(x), mu, sigma)"],
       mean: "exp(mu + sigma^2 / 2)",
+      meanBelow: "exp(mu + sigma^2 / 2 + lognormal_lcdf(x, mu + sigma^2, sigma))",
       lower: "0",
       where: "x > 0",
       locationScale: "log",
@@ -140,6 +161,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "log(beta) - beta * x",
       tails: fromSurvival("0 * log(beta) - beta * x"),
       mean: "1 / beta",
+      meanBelow: "exp(gamma_lcdf(x, 2, beta)) / beta",
       lower: "0",
       draw: (random: Random, beta: number): number => exponential(random) / beta,
     },
@@ -158,6 +180,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "alpha * log(beta) - lgamma(alpha) + lmultiply(alpha - 1, x) - beta * x",
       tails: gammaTails("alpha, beta * x"),
       mean: "alpha / beta",
+      meanBelow: "exp(gamma_lcdf(x, alpha + 1, beta)) * alpha / beta",
       lower: "0",
       draw: (random: Random, alpha: number, beta: number): number => gamma(random, alpha) / beta,
       drawUnbounded: (random: Random, alpha: number, beta: number): number =>
@@ -195,6 +218,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       valid: "theta >= 0 && theta <= 1",
       upper: "1",
       linked: { inverse: "inv_logit", name: "bernoulli_logit" },
+      draw: (random: Random, theta: number): number => Number(random.uniform() < theta),
     },
     bernoulli_logit: {
       ...COUNT,
@@ -203,6 +227,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       tails: ["-log1p_exp(alpha)", "-log1p_exp(-alpha)"],
       mean: "inv_logit(alpha)",
       upper: "1",
+      draw: (random: Random, alpha: number): number => Number(random.uniform() < 1 / (1 + Math.exp(-alpha))),
     },
     binomial: {
       ...COUNT,
@@ -227,6 +252,7 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "lmultiply(x, lambda) - lambda - lgamma(x + 1)",
       tails: reversed(gammaTails("floor(x) + 1, lambda")),
       mean: "lambda",
+      meanBelow: "lambda * exp(poisson_lcdf(x - 1, lambda))",
       linked: { inverse: "exp", name: "poisson_log" },
     },
     poisson_log: {
@@ -235,6 +261,19 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "ifelse(x, x * alpha, 0) - exp(alpha) - lgamma(x + 1)",
       tails: reversed(gammaTails("floor(x) + 1, exp(alpha)")),
       mean: "exp(alpha)",
+      meanBelow: "exp(alpha + poisson_log_lcdf(x - 1, alpha))",
+    },
+    discrete_uniform: {
+      ...COUNT,
+      parameters: ["alpha", "beta"],
+      logDensity: "-log(beta - alpha + 1)",
+      tails: ["log((floor(x) - alpha + 1) / (beta - alpha + 1))", "log((beta - floor(x)) / (beta - alpha + 1))"],
+      mean: "(alpha + beta) / 2",
+      lower: "alpha",
+      upper: "beta",
+      valid: "alpha <= beta && alpha == floor(alpha) && beta == floor(beta)",
+      draw: (random: Random, alpha: number, beta: number): number =>
+        alpha + Math.floor((beta - alpha + 1) * random.uniform()),
     },
     neg_binomial_2: {
       ...COUNT,

@@ -1,5 +1,5 @@
 /** Finds a hierarchy that is written into a log density, so that it can be decentred like one that is written as priors. */
-import type { CustomSpec } from "../../spec/model.js";
+import type { CustomSpec } from "../../spec/custom.js";
 import { DISTRIBUTIONS } from "./distributions.js";
 import { type Call, namesIn, type Tree } from "./syntax.js";
 
@@ -44,7 +44,7 @@ export function implyPriors(
     const uses = inputs.flatMap(namesIn);
     const fits = uses.every(({ name, quoted }) => {
       const other = !quoted && priors.has(name) && specs[name];
-      return other && ((other.size ?? other.by) === undefined || (other.size === size && other.by === by));
+      return other && ((other.size ?? other.by) === undefined || (`${other.size}` === `${size}` && other.by === by));
     });
     const hasUnknownScale = namesIn(inputs[inputs.length - 1]).length > 0;
     if (

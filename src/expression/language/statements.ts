@@ -1,83 +1,98 @@
 /** All of a custom model's expressions, parsed, with what each of them uses. */
-import { mean } from "../../math/statistics.js";
+import type { CustomSpec } from "../../spec/custom.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import type { CustomSpec } from "../../spec/model.js";
 import { implyPriors } from "./implied-priors.js";
-import { type Call, faultIn, type Name, namesIn, parseExpression, parseStatement, type Tree } from "./syntax.js";
-
-export type ParameterSpec = CustomSpec["parameters"][string];
+import { isDiscreteLaw } from "./laws.js";
+import { delayedNamesIn, hasStart, lagOf, recursionsAmong } from "./recursions.js";
+import { isFlat, priorOf } from "./stand-ins.js";
+import { faultIn, type Name, namesIn, parseExpression, parseStatement, type Source, type Tree } from "./syntax.js";
 
 export const TARGET_FIELDS = ["likelihood", "logLikelihood", "logDensity"] as const;
 
-/** A stand-in is this many times as wide as the initial values suggest. Width costs only its logarithm in rungs. */
-const STAND_IN_BREADTH = 100;
 const DEEPEST = 510;
-const MOST_LAGGED_USES = 10_000;
 
-/** A name that is neither a parameter nor defined, and so should be a column's. */
-export interface ColumnUse {
-  name: string;
-  /** How many rows earlier it is read. */
-  lag: number;
+/** A likelihood or a log density. `y ~ normal(m, s)` is read as `normal_lpdf(y, m, s)`, and keeps its two sides. */
+export interface Target {
+  tree: Tree;
+  outcome?: Tree;
+  law?: Tree;
 }
 
-export function isFlat({ prior }: ParameterSpec): boolean {
-  return prior === undefined || /^\s*flat\s*(\(\s*\)\s*)?$/.test(prior);
+interface Traits {
+  depth: number;
+  /** What it moves with: nothing, parameters that are whole numbers, or others too. */
+  uses: "data" | "whole numbers" | "parameters";
+  /** How many rows of a series pass before it has a value. */
+  firstRow: number;
 }
 
-/** Stands in for a flat prior where draws are needed, as at the hot end of a ladder. It has no effect on the posterior. */
-function standInFor({ lower, upper, initial }: ParameterSpec): string {
-  if (lower !== undefined && upper !== undefined) return `uniform(${lower}, ${upper})`;
-  const hints = [initial ?? lower ?? upper ?? 0].flat();
-  return `cauchy(${mean(hints)}, ${STAND_IN_BREADTH * Math.max(1, ...hints.map(Math.abs))})`;
+const DATA: Traits = { depth: 0, uses: "data", firstRow: 0 };
+
+function likelihoodIn(source: Source): Target {
+  const { outcome, law } = parseStatement(source);
+  const { name, inputs } = law.type === "call" ? law : { name: "", inputs: [] };
+  const whole = { source, start: 0, end: source.text.length };
+  return { tree: { ...whole, type: "call", name: `${name}_lpdf`, inputs: [outcome, ...inputs] }, outcome, law };
 }
 
-export function lagOf(call: Call): number {
-  const [, rows] = call.inputs;
-  if (call.inputs.length === 2 && rows.type === "number" && Number.isInteger(rows.value)) return rows.value;
-  throw faultIn(call, "Write lag(column, k), where k is a whole number of rows, such as 1.");
+function targetsIn({ likelihood, logLikelihood, logDensity }: CustomSpec): Target[] {
+  if (Array.isArray(likelihood))
+    return likelihood.map((text, i) => likelihoodIn({ text, path: `model.likelihood.${i}` }));
+  if (likelihood !== undefined) return [likelihoodIn({ text: likelihood, path: "model.likelihood" })];
+  const path = logLikelihood === undefined ? "model.logDensity" : "model.logLikelihood";
+  return [{ tree: parseExpression({ text: logLikelihood ?? logDensity ?? "", path }) }];
 }
 
 export class Statements {
-  /** The likelihood or log density. `y ~ normal(m, s)` is read as `normal_lpdf(y, m, s)`, and keeps its `law`. */
-  readonly target: Tree;
-  readonly law?: Tree;
+  readonly targets: Target[];
   readonly priors: Map<string, Tree> = new Map();
   /** What `define` and `derived` name. */
   readonly named: Map<string, Tree> = new Map();
+  readonly states: Map<string, { start: Tree; rate: Tree }> = new Map();
+  readonly hidden: Map<string, { start: Tree; transition?: Tree }> = new Map();
+  /** For each definition that uses itself, those that are worked out with it. */
+  readonly recursions: Map<string, string[]>;
   /** The parameters, each after those that its prior uses. */
   readonly order: string[] = [];
-  private readonly traits: Map<string, { depth: number; usesParameters: boolean }> = new Map();
+  private readonly traits: Map<string, Traits> = new Map();
 
   constructor(readonly spec: CustomSpec) {
-    for (const [name, parameter] of Object.entries(spec.parameters)) {
-      const text = isFlat(parameter) ? standInFor(parameter) : (parameter.prior as string);
-      this.priors.set(name, parseExpression({ text, path: `model.parameters.${name}.prior` }));
+    for (const [name, parameter] of Object.entries(spec.parameters)) this.priors.set(name, priorOf(name, parameter));
+    const parser = (field: string, name: string): ((text: string, key?: string) => Tree) => {
+      const path = `model.${field}.${name}`;
+      if (this.declares(name)) throw faultAt("invalid_spec", path, `The name ${quote(name)} is given twice.`);
+      return (text: string, key?: string): Tree => parseExpression({ text, path: key ? `${path}.${key}` : path });
+    };
+    for (const field of ["define", "derived"] as const)
+      for (const [name, text] of Object.entries(spec[field] ?? {})) this.named.set(name, parser(field, name)(text));
+    for (const [name, { start, rate }] of Object.entries(spec.states ?? {})) {
+      const parse = parser("states", name);
+      this.states.set(name, { start: parse(start, "start"), rate: parse(rate, "rate") });
+      this.traits.set(name, { ...DATA, uses: "parameters" });
     }
-    for (const field of ["define", "derived"] as const) {
-      for (const [name, text] of Object.entries(spec[field] ?? {})) {
-        const path = `model.${field}.${name}`;
-        if (this.declares(name)) throw faultAt("invalid_spec", path, `The name ${quote(name)} is given twice.`);
-        this.named.set(name, parseExpression({ text, path }));
-      }
+    for (const [name, { start, transition }] of Object.entries(spec.hidden ?? {})) {
+      const parse = parser("hidden", name);
+      this.hidden.set(name, {
+        start: parse(start, "start"),
+        transition: transition ? parse(transition, "transition") : undefined,
+      });
+      this.traits.set(name, { ...DATA, uses: "whole numbers" });
     }
-    const field = TARGET_FIELDS.find((each) => spec[each] !== undefined) ?? "likelihood";
-    const source = { text: spec[field] ?? "", path: `model.${field}` };
-    if (field === "likelihood") {
-      const { outcome, law } = parseStatement(source);
-      const { name, inputs } = law.type === "call" ? law : { name: "", inputs: [] };
-      const whole = { source, start: 0, end: source.text.length };
-      this.target = { ...whole, type: "call", name: `${name}_lpdf`, inputs: [outcome, ...inputs] };
-      this.law = law;
-    } else this.target = parseExpression(source);
-    const flat = Object.keys(spec.parameters).filter((name) => isFlat(spec.parameters[name]));
-    implyPriors(this.target, spec.parameters, new Set(flat), this.priors);
+    this.targets = targetsIn(spec);
+    const flat = new Set(Object.keys(spec.parameters).filter((name) => isFlat(spec.parameters[name])));
+    for (const { tree } of this.targets) implyPriors(tree, spec.parameters, flat, this.priors);
+    this.recursions = recursionsAmong(this.named);
     this.sort();
-    this.checkedDepthOf(this.target);
+    for (const tree of [...this.targets.map((target) => target.tree), ...this.dynamics]) this.checkedDepthOf(tree);
+  }
+
+  /** The trees of the states and the hidden chains. */
+  get dynamics(): Tree[] {
+    return [...this.states.values(), ...this.hidden.values()].flatMap(Object.values).filter(Boolean);
   }
 
   declares(name: string): boolean {
-    return this.priors.has(name) || this.named.has(name);
+    return [this.priors, this.named, this.states, this.hidden].some((names) => names.has(name));
   }
 
   /** What a name was defined as, if it was. */
@@ -87,38 +102,31 @@ export class Statements {
 
   /** Whether this is the mean or sd of data alone, which is a constant of the whole table. */
   isSummary(tree: Tree): boolean {
-    return tree.type === "call" && (tree.name === "mean" || tree.name === "sd") && !this.usesParameters(tree);
+    return tree.type === "call" && (tree.name === "mean" || tree.name === "sd") && this.usesOf(tree) === "data";
   }
 
-  /** The columns that the trees read row by row. `inSummaries` adds those that they only summarise. */
-  columnsIn(trees: Tree[], inSummaries: boolean = false): ColumnUse[] {
-    const uses: ColumnUse[] = [];
-    const seen = new Set<string>();
-    const visit = (tree: Tree, lag: number): void => {
-      if (tree.type === "number" || (!inSummaries && this.isSummary(tree))) return;
-      if (tree.type === "call") {
-        const shift = tree.name === "lag" ? lagOf(tree) : 0;
-        for (const input of tree.inputs) visit(input, lag + shift);
-        return;
-      }
-      const [definition, key] = [this.definitionOf(tree), `${tree.name} ${lag}`];
-      if (tree.quoted || !this.declares(tree.name)) uses.push({ name: tree.name, lag });
-      if (!definition || seen.has(key)) return;
-      if (seen.add(key).size > MOST_LAGGED_USES)
-        throw faultIn(tree, "The definitions are used at too many different lags.");
-      visit(definition, lag);
-    };
-    for (const tree of trees) visit(tree, 0);
-    return uses;
+  usesOf(tree: Tree): Traits["uses"] {
+    const all = namesIn(tree).map((use) => this.traitsOf(use).uses);
+    return (["parameters", "whole numbers"] as const).find((uses) => all.includes(uses)) ?? "data";
   }
 
-  private usesParameters(tree: Tree): boolean {
-    return namesIn(tree).some(({ name, quoted }) => !quoted && this.traits.get(name)?.usesParameters);
+  /** How many rows of a series pass before its lags all have a row to read, or a start. */
+  firstRowOf(tree: Tree): number {
+    if (tree.type !== "call") return tree.type === "name" ? this.traitsOf(tree).firstRow : 0;
+    if (hasStart(tree)) return this.firstRowOf(tree.inputs[2]);
+    if (this.isSummary(tree)) return 0;
+    const latest = tree.inputs.reduce((row, input) => Math.max(row, this.firstRowOf(input)), 0);
+    return latest + (tree.name === "lag" ? lagOf(tree) : 0);
+  }
+
+  private traitsOf({ name, quoted }: Name): Traits {
+    if (quoted) return DATA;
+    return this.traits.get(name) ?? (this.recursions.has(name) ? { ...DATA, uses: "parameters" } : DATA);
   }
 
   private depthOf(tree: Tree): number {
-    if (tree.type === "call") return 1 + Math.max(0, ...tree.inputs.map((input) => this.depthOf(input)));
-    return tree.type === "name" && !tree.quoted ? (this.traits.get(tree.name)?.depth ?? 0) : 0;
+    if (tree.type === "call") return 1 + tree.inputs.reduce((most, input) => Math.max(most, this.depthOf(input)), 0);
+    return tree.type === "name" ? this.traitsOf(tree).depth : 0;
   }
 
   private checkedDepthOf(tree: Tree): number {
@@ -134,10 +142,13 @@ export class Statements {
     for (const first of [...this.priors.keys(), ...this.named.keys()]) {
       for (const pending = this.traits.has(first) ? [] : [first]; pending.length > 0; ) {
         const name = pending[pending.length - 1];
-        const use = namesIn(treeOf(name)).find(isDue);
+        const group = this.recursions.get(name);
+        const carried = new Set(group && delayedNamesIn(treeOf(name)).filter((each) => group.includes(each.name)));
+        const use = namesIn(treeOf(name)).find((each) => isDue(each) && !carried.has(each));
         if (use && pending.includes(use.name)) {
           const circle = [...pending.slice(pending.indexOf(use.name)), use.name];
-          throw faultIn(use, `These depend on each other in a circle: ${circle.join(", ")}.`);
+          const way = this.named.has(use.name) ? " A definition may use itself only inside lag(x, k, start)." : "";
+          throw faultIn(use, `These depend on each other in a circle: ${circle.join(", ")}.${way}`);
         }
         if (use) pending.push(use.name);
         else this.settle(pending.pop() as string, treeOf(name));
@@ -146,12 +157,10 @@ export class Statements {
   }
 
   private settle(name: string, tree: Tree): void {
-    const isParameter = this.priors.has(name);
-    const depth = this.checkedDepthOf(tree);
-    this.traits.set(name, {
-      depth: isParameter ? 0 : depth + 1,
-      usesParameters: isParameter || this.usesParameters(tree),
-    });
-    if (isParameter) this.order.push(name);
+    const depth = this.checkedDepthOf(tree) + 1;
+    if (this.priors.has(name)) {
+      this.traits.set(name, { ...DATA, uses: isDiscreteLaw(tree) ? "whole numbers" : "parameters" });
+      this.order.push(name);
+    } else this.traits.set(name, { depth, uses: this.usesOf(tree), firstRow: this.firstRowOf(tree) });
   }
 }

@@ -14,7 +14,7 @@ interface Span {
   end: number;
 }
 
-/** An operator is a call too, named by its symbol, and a subscript by "[]". A name in quotes is always a column. */
+/** An operator is a call too, named by its symbol, a subscript by "[]" and a list by "[,]". A name in quotes is always a column. */
 export type Call = Span & { type: "call"; name: string; inputs: Tree[] };
 export type Name = Span & { type: "name"; name: string; quoted: boolean };
 export type Tree = Call | Name | (Span & { type: "number"; value: number });
@@ -36,9 +36,9 @@ const MEANT: Record<string, string> = {
 const HABITS: [RegExp, string][] = [
   [/^\+=/, "Leave out target +=, and give the sum of all the terms as one expression."],
   [/^\.[*/]/, "Every operator works element by element, so leave out the dot."],
-  [/^%\*%/, "There are no matrices. Write each term, as in beta[1] * x1 + beta[2] * x2."],
+  [/^%\*%/, "Write dot(beta, [x1, x2]), or dot(A, v) for a matrix."],
   [/^(\/[/*]|.#)/, "An expression holds no comments."],
-  [/^.T\s*\[/, "For a truncated outcome, give logLikelihood, and subtract the NAME_lcdf or NAME_lccdf of its bound."],
+  [/^.T\s*\[/, "Write truncated(normal(m, s), lower, upper)."],
   [/^.;/, "Give one expression, with no semicolon. Its parts can be named in define."],
   [/^.~/, "Only likelihood takes ~. A prior is the distribution alone, and a log density is written with NAME_lpdf."],
   [/^.=/, "Arguments go by position, and have no names. For a comparison, write ==."],
@@ -63,6 +63,7 @@ declare class Scanner {
   readonly char: string;
   gobbleSpaces(): void;
   gobbleToken(): Syntax | false;
+  gobbleTokenProperty(node: Syntax): Syntax;
   gobbleExpression(): Syntax | false;
   gobbleArguments(closer: number): Syntax[];
   throwError(message: string): never;
@@ -86,6 +87,17 @@ class Parser extends (jsep as unknown as { Jsep: typeof Scanner }).Jsep {
     }
     this.depth--;
     return token;
+  }
+
+  /** Subscripts are read as a list, since jsep takes only one. */
+  override gobbleTokenProperty(node: Syntax): Syntax {
+    let object = node;
+    for (this.gobbleSpaces(); this.char === "["; this.gobbleSpaces()) {
+      this.index++;
+      const property = { type: "ArrayExpression", elements: this.gobbleArguments("]".charCodeAt(0)) };
+      object = { type: "MemberExpression", computed: true, object, property };
+    }
+    return super.gobbleTokenProperty(object);
   }
 
   /** jsep would take `f(a b)` for `f(a, b)`. */
@@ -149,9 +161,15 @@ function toTree(syntax: Syntax, source: Source, depth: number): Tree {
       if (syntax.computed && !syntax.optional) {
         // Only a whole token is given its place by the parser.
         const object = { start: span.start, end: source.text.indexOf("[", span.start), ...syntax.object };
-        return { ...span, type: "call", name: "[]", inputs: [below(object), below(syntax.property)] };
+        const property = syntax.property as Syntax;
+        const subscripts = property.type === "ArrayExpression" ? (property.elements as Syntax[]) : [property];
+        if (subscripts.length === 0) throw faultIn(span, "There is no subscript in these brackets.");
+        return { ...span, type: "call", name: "[]", inputs: [object, ...subscripts].map(below) };
       }
       throw faultIn(span, "There are no properties. Put a column's name in quotes if it holds a dot.");
+    case "ArrayExpression":
+      if (syntax.elements.length === 0) throw faultIn(span, "A list needs at least one item.");
+      return { ...span, type: "call", name: "[,]", inputs: (syntax.elements as Syntax[]).map(below) };
     case "ConditionalExpression":
       throw faultIn(below(syntax.test), "Write ifelse(test, a, b) in place of test ? a : b.");
   }

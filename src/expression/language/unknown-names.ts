@@ -39,7 +39,9 @@ const FUNCTIONS = table({
   tgamma: "exp(lgamma(x))",
   lfactorial: "lgamma(x + 1)",
   lchoose: "-log(n + 1) - lbeta(k + 1, n - k + 1)",
-  dot_product: "sum(a * b), or each term, as in beta[1] * x1 + beta[2] * x2",
+  dot_product: "dot(a, b)",
+  c: "a list, as in [a, b]",
+  softmax: "exp(v) / sum(exp(v))",
   "factor as_factor": 'a parameter with "by" set to the column, as in a[group]',
 });
 
@@ -67,19 +69,25 @@ const LAWS = table({
   neg_binomial: "neg_binomial_2(alpha / beta, alpha) for Stan's neg_binomial(alpha, beta)",
   "dnbinom negative_binomial": "neg_binomial_2(mean, size), whose variance is mean + mean^2 / size",
   neg_binomial_2_log: "neg_binomial_2(exp(eta), phi)",
+  "multi_normal_cholesky dmnorm": "multi_normal(means, sds, R), where R is a correlation matrix",
+  "lkj_corr lkj_corr_cholesky": "lkj(eta)",
+  discrete_range: "discrete_uniform(lower, upper)",
+  dcat: "categorical(p)",
+  "ddirch ddirich": "dirichlet(alpha)",
 });
 
-/** Those of Stan that have no one-line form here, and how such a model is written. */
-const RECIPES = table({
-  ordered_logistic:
-    'With "ordered" cutpoints c and y from 1 to K, give the logLikelihood ' +
-    "log(ifelse(y == K, 1, inv_logit(c[min(y, K - 1)] - eta)) - ifelse(y == 1, 0, inv_logit(c[max(y - 1, 1)] - eta))).",
-  categorical_logit: "For a vector eta, give the logLikelihood eta[y] - log(sum(exp(eta))).",
-  dirichlet: 'Give a vector g the prior gamma(alpha, 1), and derive the shares as "g / sum(g)".',
-  "multi_normal multi_normal_cholesky":
-    "Write each part given those before it. For two, a is normal(ma, sa) and b is " +
-    "normal(mb + rho * sb / sa * (a - ma), sb * sqrt(1 - rho^2)).",
+/** The distributions that take lists or another distribution, with how each is written. */
+const COMPOUND = table({
+  categorical: "categorical(p)",
+  categorical_logit: "categorical_logit(v)",
+  ordered_logistic: "ordered_logistic(eta, cuts)",
+  truncated: "truncated(normal(m, s), lower, upper)",
+  dirichlet: "dirichlet(alpha), for a vector",
+  multi_normal: "multi_normal(means, sds, R), for a vector",
+  lkj: "lkj(eta), as the prior of a correlation matrix",
+  gp: 'gp(mean, kernel, variance), as a likelihood or as the prior of a vector with a "by"',
 });
+const LAW_NAMES = [...DISTRIBUTIONS.keys(), ...COMPOUND.keys()];
 
 const folded = (name: string): string => name.slice(0, 100).toLowerCase().replaceAll("_", "");
 
@@ -112,14 +120,14 @@ export function unknownValue(name: string, known: readonly string[]): string {
 }
 
 function wayToLaw(stem: string, suffix: string): string | undefined {
-  if (RECIPES.has(stem)) return RECIPES.get(stem);
+  if (COMPOUND.has(stem)) return `It cannot stand here. Write ${COMPOUND.get(stem)}.`;
   const same = LAWS.get(stem);
   if (same) return `Write ${same}${suffix && `, as NAME${suffix}(x, ...)`}.`;
-  const slip = slipFor(stem, [...DISTRIBUTIONS.keys()], true);
+  const slip = slipFor(stem, LAW_NAMES, true);
   return slip && `Did you mean ${quote(slip + suffix)}?`;
 }
 
-const ALL_LAWS = `The distributions are ${[...DISTRIBUTIONS.keys()].join(", ")}.`;
+const ALL_LAWS = `The distributions are ${LAW_NAMES.join(", ")}.`;
 
 export function unknownDistribution(name: string): string {
   return `The distribution ${quote(name)} is unknown. ${wayToLaw(name.replace(/_lp[dm]f$/, ""), "") ?? ALL_LAWS}`;
@@ -131,7 +139,8 @@ function wayToFunction(name: string): string {
   if (name === "gamma") return "The gamma function is exp(lgamma(x)), and the log density is gamma_lpdf.";
   if (name === "beta") return "The beta function is exp(lbeta(a, b)), and the log density is beta_lpdf.";
   if (name === "logistic") return "The logistic curve is inv_logit(x), and the log density is logistic_lpdf.";
-  if (DISTRIBUTIONS.has(name)) return `For its log density, write ${name}_lpdf(x, ...).`;
+  if (name === "gp" || name === "lkj") return `Write ${COMPOUND.get(name)}.`;
+  if (LAW_NAMES.includes(name)) return `For its log density, write ${name}_lpdf(x, ...).`;
   if (LAWS.has(name)) return `Write ${LAWS.get(name)}. NAME_lpdf(x, ...) is the logarithm of its density.`;
   const [, stem, suffix] = name.match(/^(.+)(_l?u?p[dm]f|_l?c?cdf|_rng)$/) ?? [];
   if (suffix === "_rng") return "Expressions make no random draws. A model with likelihood predicts new outcomes.";
@@ -140,7 +149,7 @@ function wayToFunction(name: string): string {
     const logarithm = `${stem}_l${suffix.replace(/^_l?u?/, "")}(x, ...)`;
     return `Write ${suffix.startsWith("_l") ? logarithm : `exp(${logarithm})`}.`;
   }
-  const names = [...OPERATIONS.keys()].filter((each) => /^\w+$/.test(each)).concat("sum", "mean", "sd", "lag");
+  const names = [...OPERATIONS.keys()].filter((each) => /^\w+$/.test(each)).concat("sum", "mean", "sd", "dot", "lag");
   const slip = slipFor(name, names, false);
   if (slip) return `Did you mean ${quote(slip)}?`;
   return `The functions are ${names.join(", ")}, and each distribution's NAME_lpdf, NAME_lcdf and NAME_lccdf.`;

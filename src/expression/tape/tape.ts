@@ -19,19 +19,30 @@ export interface Part extends Indexing {
   readonly step: Step;
 }
 
+/** A function of whole vectors, such as a factorisation or a solver, which states its own derivative. */
+export interface Block {
+  /** Roughly what a run takes, and what the slowest can, if that is much more. */
+  readonly nanoseconds: number;
+  readonly mostNanoseconds?: number;
+  run(inputs: Float64Array[], output: Float64Array): void;
+  /** x̄ = (∂y/∂x)ᵀ ȳ for each input x of the block's step y. A block that no density needs has none. */
+  adjoints?(step: Step, adjoint: Step, tape: Tape): Step[];
+}
+
 export class Step {
   /** When the newest input that this step has seen was set. */
   stamp: number = 0;
   readonly isConstant: boolean;
   private held: Float64Array | undefined;
 
-  /** `name` is an operation's, or "constant", "input", "sum", "gather" or "scatter". The last two have `indexings`. */
+  /** `name` is an operation's, or "constant", "input", "sum", "block", "gather" or "scatter". The last two have `indexings`. */
   constructor(
     readonly id: number,
     readonly name: string,
     readonly axis: Axis | undefined,
     readonly inputs: Step[] = [],
     readonly indexings: Indexing[] = [],
+    readonly block: Block | undefined = undefined,
     readonly operation: Operation | undefined = ALL_OPERATIONS.get(name),
   ) {
     this.isConstant = name !== "input" && inputs.every((input) => input.isConstant);
@@ -50,9 +61,14 @@ export class Step {
 
   /** Works its values out from those of its inputs. */
   run(): void {
-    const { values, inputs, indexings, operation } = this;
+    const { values, inputs, indexings, operation, block } = this;
     const a = inputs[0].values;
-    if (operation) {
+    if (block)
+      block.run(
+        inputs.map((input) => input.values),
+        values,
+      );
+    else if (operation) {
       const [b, c] = [(inputs[1] ?? inputs[0]).values, (inputs[2] ?? inputs[0]).values];
       for (let i = 0; i < values.length; i++) values[i] = operation.value(at(a, i), at(b, i), at(c, i));
     } else if (this.name === "sum") values[0] = sum(a);
@@ -103,6 +119,8 @@ export class Tape {
   readonly written: Set<Step> = new Set();
   /** May give a more exact step in place of an operation. */
   rewrite?: (name: string, inputs: Step[]) => Step | undefined;
+  /** The longest that all its blocks can take. */
+  mostNanoseconds: number = 0;
   private readonly known: Map<string, Step> = new Map();
   private readonly numbers: Map<object, number> = new Map();
   private readonly identities: Map<Axis, Indexing> = new Map();
@@ -156,13 +174,30 @@ export class Tape {
   gather(source: Step, indexing: Indexing): Step {
     const { indices, axis } = indexing;
     if (!source.axis || indices === this.identity(source.axis).indices) return source;
-    const stored = source.operation || source.name === "gather" ? this.store(source, source.axis) : source;
+    if (source.name === "gather") {
+      const [inner] = source.indexings;
+      const through = (): Step =>
+        this.gather(source.inputs[0], { axis, indices: indices.map((i) => inner.indices[i]) });
+      return this.share(`${source.id}[#${this.numberOf(indices)}]`, through);
+    }
+    const stored = this.store(source, source.axis);
     const key = `${stored.id}[${axis ? `#${this.numberOf(indices)}` : indices[0]}]`;
     return this.share(key, () => this.create("gather", axis, [stored], [indexing]));
   }
 
   element(source: Step, index: number): Step {
     return this.gather(source, { indices: Int32Array.of(index) });
+  }
+
+  /** As many values as `axis` has places, from `first` on. */
+  slice(source: Step, first: number, axis: Axis | undefined): Step {
+    return this.gather(source, { axis, indices: new Int32Array(axis?.length ?? 1).map((_, i) => first + i) });
+  }
+
+  block(block: Block, inputs: Step[], axis: Axis | undefined): Step {
+    const stored = inputs.map((input) => this.store(input, input.axis));
+    this.mostNanoseconds += block.mostNanoseconds ?? block.nanoseconds;
+    return this.create("block", axis, stored, [], block);
   }
 
   /** result[k] = Σ step[i], over every part and every i with indices[i] = k */
@@ -182,9 +217,12 @@ export class Tape {
     return this.scatter(parts, whole ?? { description: "each result", length });
   }
 
-  /** A vector that can be read at any place, and not only as a loop passes by. */
-  private store(step: Step, axis: Axis): Step {
-    return this.share(`stored ${step.id}`, () => this.scatter([{ step, ...this.identity(axis) }], axis));
+  /** A vector that can be read at any place, and not only as a loop passes by. A single number is repeated. */
+  store(step: Step, axis: Axis | undefined): Step {
+    if (!axis || (step.axis && !step.operation && step.name !== "gather")) return step;
+    const identity = this.identity(axis);
+    const key = `stored ${step.id} #${this.numberOf(identity.indices)}`;
+    return this.share(key, () => this.scatter([{ step, ...identity }], axis));
   }
 
   private identity(axis: Axis): Indexing {
@@ -198,10 +236,16 @@ export class Tape {
     return this.numbers.get(indices) as number;
   }
 
-  private create(name: string, axis: Axis | undefined, inputs: Step[] = [], indexings: Indexing[] = []): Step {
+  private create(
+    name: string,
+    axis: Axis | undefined,
+    inputs: Step[] = [],
+    indexings: Indexing[] = [],
+    block?: Block,
+  ): Step {
     if (inputs.length > 0) this.cells += axis?.length ?? 1;
     this.checkSize?.(this.cells, this.count);
-    const step = new Step(this.count++, name, axis, inputs, indexings);
+    const step = new Step(this.count++, name, axis, inputs, indexings, block);
     if (step.isConstant && inputs.length > 0) step.run();
     return step;
   }

@@ -31,6 +31,7 @@ export const INSTRUCTIONS = {
   replaceSecond: [...simd(0x22), 1],
   addDoubles: [0xa0],
   addIntegers: [0x6a],
+  subtractIntegers: [0x6b],
   multiplyIntegers: [0x6c],
   equalIntegers: [0x46],
   lessInteger: [0x49],
@@ -54,7 +55,7 @@ const section = (id: number, bytes: ArrayLike<number>): Uint8Array =>
   Buffer.concat([Uint8Array.of(id), sized(Uint8Array.from(bytes))]);
 
 /**
- * The module imports a memory and, as "0", "1" and so on, functions of one to four doubles. Its functions are numbered
+ * The module imports a memory and, as "0", "1" and so on, functions of up to four doubles. Its functions are numbered
  * with the imports first, and it exports its last routine, which alone may take arguments, as "run".
  */
 export function moduleOf(arities: number[], routines: Routine[], isShared: boolean): Uint8Array<ArrayBuffer> {

@@ -3,10 +3,11 @@
  * from the tape's steps alone: of a user's text, only its numbers reach it, and those as data.
  */
 import { TemperaError } from "../../spec/errors.js";
-import { type Step, stepsBehind } from "../tape/tape.js";
+import { Scan } from "../tape/scan.js";
+import { type Block, Step, stepsBehind } from "../tape/tape.js";
 import { INSTRUCTIONS } from "./binary-format.js";
 import { Linker, RoutineWriter } from "./routine-writer.js";
-import { type Block, isSink, type Sink, scheduleOf } from "./schedule.js";
+import { isSink, type Pass, type Sink, scheduleOf } from "./schedule.js";
 
 const { get, set, call, integer, lane, loadPair, loadInteger, loadIntoBoth, loadDouble, storeDouble } = INSTRUCTIONS;
 const { storePair, replaceSecond, addDoubles, addIntegers, equalIntegers, lessInteger, shiftInteger } = INSTRUCTIONS;
@@ -16,14 +17,20 @@ const PLACE = 0;
 /** WebAssembly allows a function 50,000 locals. */
 const MOST_LOCALS = 49_000;
 const LARGEST_WHOLE_POWER = 16;
+/** How much longer arithmetic takes when each row must wait for the one before. */
+const WAITING = 2;
 const PAGE = 65_536;
 
 const lengthOf = ({ axis }: Step): number => axis?.length ?? 1;
+const isRun = (indices: Int32Array): boolean =>
+  indices.length > 0 && indices.every((index, i) => index === indices[0] + i);
 
 class Compiler extends Linker {
   readonly routines: RoutineWriter[] = [];
   /** What memory holds at the start, by address. */
   readonly contents: Map<number, Float64Array | Int32Array> = new Map();
+  /** Each block that is called, and then the values of its inputs and its own, once there is a memory. */
+  readonly blocks: Map<Step, { inputs: Float64Array[]; output: Float64Array } | undefined> = new Map();
   /** Memory starts with the inputs, end to end. */
   size: number = 0;
   nanoseconds: number = 0;
@@ -38,7 +45,11 @@ class Compiler extends Linker {
     this.reserve(1);
     const calls = new RoutineWriter(this, false);
     for (const step of stepsBehind(result)) if (step.name === "scatter") this.clear(step, calls);
-    for (const block of scheduleOf(result)) this.compile(block);
+    for (const each of scheduleOf(result)) {
+      if (!(each instanceof Step)) this.compile(each);
+      else if (each.block instanceof Scan) this.scan(each, each.block);
+      else this.callBlock(each, each.block as Block);
+    }
     for (let i = 0; i < this.routines.length; i++) calls.write(call(this.imports.length + i));
     this.routines.push(calls);
   }
@@ -90,7 +101,7 @@ class Compiler extends Linker {
     this.repeat(writer, lengthOf(step), () => writer.write(get(PLACE), get(zero), storePair(this.home(step))));
   }
 
-  private compile({ axis, singles, sinks }: Block): void {
+  private compile({ axis, singles, sinks }: Pass): void {
     const writer = new RoutineWriter(this, axis !== undefined);
     const locals = new Map<Step, number>();
     const localOf = (step: Step): number => locals.get(step) ?? this.load(step, writer);
@@ -103,6 +114,47 @@ class Compiler extends Linker {
       const address = integer(this.home(step) + 8 * step.indexings[part].indices[0]);
       this.addTo([address], localOf(step.inputs[part]), 0, writer);
     }
+    this.finish(writer);
+  }
+
+  /** One row at a time, with both halves of a pair the same. */
+  private scan(step: Step, { body, rows, sources, isBackward }: Scan): void {
+    const writer = new RoutineWriter(this, true);
+    const locals = new Map<Step, number>();
+    const localOf = (each: Step): number => locals.get(each) ?? this.load(each, writer);
+    const move = [get(PLACE), integer(8), isBackward ? INSTRUCTIONS.subtractIntegers : addIntegers, set(PLACE)];
+    writer.write(integer(isBackward ? 8 * rows.length : 0), set(PLACE), INSTRUCTIONS.loop, ...(isBackward ? move : []));
+    body.holes.forEach((hole, k) => {
+      locals.set(hole, writer.keep(get(PLACE), loadInteger(this.table(step, sources[k])), loadIntoBoth(0)));
+    });
+    step.inputs.forEach((input, i) => {
+      locals.set(body.inputs[i], writer.keep(input.axis ? get(PLACE) : integer(0), loadIntoBoth(this.home(input))));
+    });
+    for (const each of body.steps) locals.set(each, this.compute(each, writer, localOf));
+    body.results.forEach((result, j) => {
+      writer.write(get(PLACE), get(localOf(result)), lane(0), storeDouble(this.home(step) + 8 * j * rows.length));
+    });
+    if (isBackward) writer.write(get(PLACE), INSTRUCTIONS.repeatIf);
+    else writer.write(...move, get(PLACE), integer(8 * rows.length), lessInteger, INSTRUCTIONS.repeatIf);
+    writer.nanoseconds *= WAITING * rows.length;
+    this.finish(writer);
+  }
+
+  private callBlock(step: Step, block: Block): void {
+    const writer = new RoutineWriter(this, false);
+    for (const each of [step, ...step.inputs]) this.home(each);
+    this.blocks.set(step, undefined);
+    const run = (): number => {
+      const values = this.blocks.get(step);
+      if (values) block.run(values.inputs, values.output);
+      return 0;
+    };
+    writer.write(call(this.importOf(`block ${step.id}`, 0, run)));
+    writer.nanoseconds += block.nanoseconds;
+    this.finish(writer);
+  }
+
+  private finish(writer: RoutineWriter): void {
     if (writer.pairs > MOST_LOCALS) {
       throw new TemperaError("limit_exceeded", "The model takes too many operations for each row. Shorten it.");
     }
@@ -124,13 +176,19 @@ class Compiler extends Linker {
           locals.set(vector, this.compute(vector, writer, localOf));
         }
         const [value, sum] = [localOf(step.inputs[part]), totals.get(step)];
-        if (sum === undefined) {
-          const table = this.table(step, step.indexings[part].indices);
+        const indices = step.indexings[part]?.indices;
+        if (indices && !isRun(indices)) {
+          const table = this.table(step, indices);
           for (const half of [0, 1]) this.addTo([get(PLACE), loadInteger(table + 8 * half)], value, half, writer);
           continue;
         }
         const term = length % 2 === 0 ? value : writer.apply("and", value, this.mask(length, writer));
-        writer.write(get(writer.apply("+", sum, term)), set(sum));
+        if (sum !== undefined) writer.write(get(writer.apply("+", sum, term)), set(sum));
+        else {
+          const address = this.home(step) + 8 * indices[0];
+          const earlier = writer.keep(get(PLACE), loadPair(address));
+          writer.write(get(PLACE), get(writer.apply("+", earlier, term)), storePair(address));
+        }
       }
     });
     for (const [step, sum] of totals) {
@@ -160,6 +218,8 @@ class Compiler extends Linker {
     const [a, b] = inputs;
     if (name === "gather") {
       if (!axis) return writer.single(this.home(a) + 8 * indexings[0].indices[0]);
+      if (isRun(indexings[0].indices))
+        return writer.keep(get(PLACE), loadPair(this.home(a) + 8 * indexings[0].indices[0]));
       const table = this.table(a, indexings[0].indices);
       const [first, second] = [0, 8].map((offset) => [get(PLACE), loadInteger(table + offset)]);
       return writer.keep(...first, loadIntoBoth(0), ...second, loadDouble, replaceSecond);
@@ -193,12 +253,14 @@ export class Program {
   constructor(inputs: Step[], result: Step) {
     const compiler = new Compiler(inputs, result);
     const outputAddress = compiler.home(result);
-    const { routines, contents, size } = compiler;
+    const { routines, contents, blocks, size } = compiler;
     const memory = new WebAssembly.Memory({ initial: Math.ceil(size / PAGE) });
     for (const [address, values] of contents) {
       const View = values instanceof Int32Array ? Int32Array : Float64Array;
       new View(memory.buffer, address, values.length).set(values);
     }
+    const valuesOf = (step: Step): Float64Array => new Float64Array(memory.buffer, compiler.home(step), lengthOf(step));
+    for (const step of blocks.keys()) blocks.set(step, { inputs: step.inputs.map(valuesOf), output: valuesOf(step) });
     this.run = compiler.link(routines, memory);
     const inputLength = inputs.reduce((length, input) => length + lengthOf(input), 0);
     this.input = new Float64Array(memory.buffer, 0, inputLength);

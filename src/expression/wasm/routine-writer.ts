@@ -10,22 +10,29 @@ const { get, set, call, integer, lane, loadIntoBoth, splat, replaceSecond } = IN
 /** Rough times in nanoseconds, from which work is budgeted without a look at the clock. */
 const TIME = { instruction: 0.2, call: 25, tail: 400 };
 
+/** A function of doubles that compiled code calls. */
+interface Import {
+  name: string;
+  arity: number;
+  value?: (...inputs: number[]) => number;
+}
+
 /** What a module's routines share. */
 export abstract class Linker {
-  protected readonly imports: { name: string; arity: number }[] = [];
+  protected readonly imports: Import[] = [];
 
   /** Where a constant is kept. */
   abstract addressOf(value: number): number;
 
-  /** The number of the imported function that does an operation on single doubles. */
-  importOf(name: string, arity: number): number {
+  /** The number of the imported function that does an operation on single doubles, or that is `value`. */
+  importOf(name: string, arity: number, value: Import["value"] = ALL_OPERATIONS.get(name)?.value): number {
     const known = this.imports.findIndex((each) => each.name === name);
-    return known >= 0 ? known : this.imports.push({ name, arity }) - 1;
+    return known >= 0 ? known : this.imports.push({ name, arity, value }) - 1;
   }
 
   /** Gives the last of the routines. */
   link(routines: Routine[], memory: WebAssembly.Memory): (...integers: number[]) => number {
-    const functions = this.imports.map(({ name }) => ALL_OPERATIONS.get(name)?.value);
+    const functions = this.imports.map(({ value }) => value);
     const arities = this.imports.map(({ arity }) => arity);
     const module = new WebAssembly.Module(moduleOf(arities, routines, memory.buffer instanceof SharedArrayBuffer));
     const env = { ...functions, memory } as unknown as WebAssembly.ModuleImports;

@@ -2,6 +2,7 @@
 
 import { z } from "zod";
 import { batchListSchema, batchResultSchema, batchSchema, batchSpecSchema } from "../../spec/batch.js";
+import { customSchema } from "../../spec/custom.js";
 import { formatSchema } from "../../spec/format.js";
 import {
   datasetListSchema,
@@ -13,7 +14,7 @@ import {
   statusSchema,
   usageSchema,
 } from "../../spec/job.js";
-import { customSchema, familyName, mixtureSchema, regressionSchema } from "../../spec/model.js";
+import { familyName, mixtureSchema, regressionSchema } from "../../spec/model.js";
 import { modelListSchema, namedModelSchema, namedVersionSchema, versionRequestSchema } from "../../spec/named-model.js";
 import { effectsQuestionSchema, effectsSchema, predictionSchema, predictOptionsSchema } from "../../spec/questions.js";
 import { resultSchema, warningSchema } from "../../spec/result.js";

@@ -12,7 +12,7 @@ export class CustomDensities {
 
   constructor(
     readonly outline: CustomOutline,
-    private readonly table: Table | undefined,
+    readonly table: Table | undefined,
   ) {}
 
   get model(): CustomModel {

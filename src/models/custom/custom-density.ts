@@ -164,7 +164,7 @@ export class CustomDensity implements SearchableDensity {
       const centre = this.initialOf(parameter, chain);
       const isOwn = Array.isArray(parameter.spec.initial) && !parameter.elements;
       if (centre) return isOwn && attempt === 0 ? centre : centre.map((each) => each + spread * signed());
-      if (!parameter.isFlat) return parameter.draw(random);
+      if (!parameter.isFlat) return parameter.draw(random, true);
       return new Float64Array(parameter.length).map(() => 2 * spread * signed());
     });
   }

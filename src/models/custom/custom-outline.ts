@@ -1,28 +1,28 @@
 /** Checks a custom model against its data, refuses one that cannot be sampled, and searches for its modes. */
 import type { Table } from "../../data/table.js";
 import { Statements } from "../../expression/language/statements.js";
-import type { Tree } from "../../expression/language/syntax.js";
 import { Tape } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { clamp } from "../../math/special.js";
+import type { CustomSpec } from "../../spec/custom.js";
 import { faultAt, quoteSome } from "../../spec/errors.js";
 import { checkLimit, type Limits } from "../../spec/limits.js";
-import type { CustomSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
 import { newPoint } from "../density.js";
 import { type Outline, plainOutline } from "../outline.js";
 import { nowhereFinite } from "./blame.js";
-import { checkBounds, checkForm } from "./custom-checks.js";
+import { checkBounds, checkConditions, checkForm, checkWrittenBounds } from "./custom-checks.js";
 import { CustomDensity } from "./custom-density.js";
 import { CustomModel } from "./custom-model.js";
 import { type CustomModes, carriedOver, searchCustom, searchTransported } from "./custom-modes.js";
-import { rowsFor } from "./rows-used.js";
-import { Environment, type Facts } from "./scope.js";
+import type { Facts } from "./layout/context.js";
+import { Environment } from "./layout/environment.js";
+import { rowsOfModel } from "./layout/rows-used.js";
 
-/** The keys that may be absent are so in jobs stored by the first release, and `terrain` if the sampler needs none. */
+/** The keys that may be absent are so in jobs stored by the first release, and `terrain` if the sampler needs none or a parameter is a whole number. */
 export interface CustomOutline extends Outline {
   spec: CustomSpec;
-  /** Coordinates at which the density is finite, with no parameter decentred. There is one for each sampled number. */
+  /** Coordinates at which the density is finite, with no parameter decentred.  */
   anchor: Float64Array;
   facts?: Facts;
   /** What the search for modes found. */
@@ -34,19 +34,14 @@ export type Need = "modes" | "coordinates" | "nothing";
 
 /** The search for a finite density computes at most about this many values, so that a refusal is quick. */
 const SEARCH_BUDGET = 3e7;
+const NANOSECONDS_PER_VALUE = 30;
 const SEARCH_ATTEMPTS = [20, 100_000] as const;
 const MOST_STEPS = 400_000;
 const SMALL = { dimension: 12, nanoseconds: 2e4 };
 
 function chooseRows(statements: Statements, table: Table | undefined): { rows: Int32Array; warnings: Warning[] } {
   if (!table) return { rows: new Int32Array(0), warnings: [] };
-  const { spec, target, priors, named } = statements;
-  const derived = Object.keys(spec.derived ?? {}).map((name) => named.get(name) as Tree);
-  const groups = Object.values(spec.parameters).flatMap(({ by }) => (by ? [{ name: by, lag: 0 }] : []));
-  const { rows, warnings } = rowsFor(
-    [...statements.columnsIn([target, ...priors.values(), ...derived]), ...groups],
-    table,
-  );
+  const { rows, warnings } = rowsOfModel(statements, table);
   const hidden = table.columns.map(({ name }) => name).filter((name) => statements.declares(name));
   if (hidden.length > 0) {
     const rule = "It means the model's own, unless it is in quotes.";
@@ -95,6 +90,7 @@ export function outlineCustom(
 ): CustomOutline {
   checkForm(spec);
   const statements = new Statements(spec);
+  checkWrittenBounds(statements);
   const { rows, warnings } = chooseRows(statements, table);
   let cost = 1;
   const tape = new Tape((cells, steps) => {
@@ -106,21 +102,25 @@ export function outlineCustom(
   tape.checkSize = undefined;
   for (const parameter of model.parameters) checkBounds(parameter);
   if (table && !model.readsData) {
-    const repeats = spec.logDensity === undefined && !model.environment.onRows.compile(statements.target).axis;
+    const repeats =
+      spec.logDensity === undefined &&
+      model.likelihood.parts.length === 1 &&
+      !model.likelihood.termOf(model.likelihood.parts[0]).axis;
     const effect = repeats ? `, so the same term counts once for each of ${rows.length} rows` : "";
     warnings.push({ code: "data_unused", message: `The model uses no column of the data${effect}.` });
   }
   const names = model.reported.flatMap((each) => each.names);
-  const anchor = findAnchor(model, cost);
+  const anchor = findAnchor(model, cost + tape.mostNanoseconds / NANOSECONDS_PER_VALUE);
+  checkConditions(model.environment.conditions);
   const outline = {
     ...plainOutline(names, table?.rows ?? 0, rows, warnings),
     spec,
     anchor,
-    ...(names.length > anchor.length && { firstDerived: anchor.length }),
+    ...(names.length > model.valueCount && { firstDerived: model.valueCount }),
     facts: model.environment.facts,
   };
   const isHierarchical = model.parameters.some((parameter) => parameter.isHierarchical);
-  if (need === "nothing" || (need === "coordinates" && !isHierarchical)) return outline;
+  if (need === "nothing" || model.hasWholeNumbers || (need === "coordinates" && !isHierarchical)) return outline;
   const transported = searchTransported(model, anchor, maxSeconds);
   if (transported) return { ...outline, terrain: transported };
   const sampled = isHierarchical ? modelOf(outline, table, true) : model;

@@ -1,28 +1,46 @@
-/** One of a custom model's parameters, or a vector of them: its prior, its bounds and its coordinates. */
+/** A quantity that is sampled, or a vector of them with one law element by element: its bounds, density and coordinates. */
 
-import { compileLaw, expand, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
+import { expand, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
 import { DISTRIBUTIONS, type Distribution } from "../../expression/language/distributions.js";
-import { isFlat, type ParameterSpec } from "../../expression/language/statements.js";
+import type { Elements } from "../../expression/language/lists.js";
 import { faultIn, type Tree } from "../../expression/language/syntax.js";
 import { total } from "../../expression/tape/sums.js";
 import { at, Formula, type Step, type Tape } from "../../expression/tape/tape.js";
 import type { Random } from "../../math/random.js";
 import { logGamma, logit } from "../../math/special.js";
+import type { ParameterSpec } from "../../spec/custom.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import type { Elements, Environment } from "./scope.js";
 import { type Bounds, bounded, decentred, ordered, type Transform } from "./transforms.js";
 
 export const MOST_REDRAWS = 10_000;
 
+const MOST_ORDERINGS = 100;
+
+/** A parameter of the spec is one of these, or under a joint prior several. */
+export interface Declaration {
+  name: string;
+  prior: Tree;
+  isFlat: boolean;
+  law: Law;
+  elements: Elements | undefined;
+  /** Its bounds are numbers. */
+  spec: ParameterSpec;
+}
+
 export class Parameter {
+  readonly name: string;
   readonly spec: ParameterSpec;
   /** If so, `prior` only stands in. */
   readonly isFlat: boolean;
   /** Whether its prior has a location and an unknown scale, so that it can be decentred. */
   readonly isHierarchical: boolean;
+  /** Whether it is ordered under priors that differ, whose product on the rising region has an unknown total. */
+  readonly isUnnormalised: boolean;
   readonly prior: Tree;
   readonly elements: Elements | undefined;
   readonly length: number;
+  /** Where it starts among the coordinates. */
+  offset: number = 0;
   /** An input of the tape. */
   readonly coordinates: Step;
   readonly transform: Transform;
@@ -37,22 +55,16 @@ export class Parameter {
   private readonly tape: Tape;
   private inverse?: { given: Step; ofVariate: Formula; ofValue: Formula; ofDraw: Formula; inputs: Formula[] };
 
-  /** `offset` is where it starts among the coordinates. The parameters that its prior uses are in `environment`. */
-  constructor(
-    readonly name: string,
-    readonly offset: number,
-    environment: Environment,
-    mayDecentre: boolean,
-  ) {
-    const { statements, tape } = environment;
+  constructor({ name, prior, isFlat, law, elements, spec }: Declaration, tape: Tape, mayDecentre: boolean) {
+    this.name = name;
     this.tape = tape;
-    this.spec = statements.spec.parameters[name];
-    this.isFlat = isFlat(this.spec);
-    this.prior = statements.priors.get(name) as Tree;
-    this.elements = environment.elementsOf(name, this.spec);
-    this.length = this.elements?.length ?? 1;
-    this.coordinates = tape.input(this.elements);
-    const law = compileLaw(this.prior, environment.scopeOfPrior(this.elements), tape);
+    this.spec = spec;
+    this.isFlat = isFlat;
+    this.prior = prior;
+    this.elements = elements;
+    this.length = elements?.length ?? 1;
+    this.coordinates = tape.input(elements);
+    this.isUnnormalised = Boolean(spec.ordered) && law.inputs.some(({ axis }) => axis);
     this.cuts = this.cutsInto(law);
     this.check(law);
     this.isHierarchical = Boolean(
@@ -63,7 +75,7 @@ export class Parameter {
     const { value, variate, law: own, logJacobian, logScale = tape.constant(0) } = this.transform;
     const density = tape.apply("-", expandLaw(own.distribution.logDensity, own, variate, tape), this.logKept);
     // Each of the K! orders of the elements is as likely as any other.
-    const logOrders = tape.constant(this.spec.ordered ? logGamma(this.length + 1) : 0);
+    const logOrders = tape.constant(this.spec.ordered && !this.isUnnormalised ? logGamma(this.length + 1) : 0);
     const logPrior = tape.apply("+", total(density, this.elements, tape), logOrders);
     this.logPrior = this.isFlat ? tape.apply("-", logPrior, logScale) : logPrior;
     // Under a flat prior, nothing else would stop a value that overflows.
@@ -71,8 +83,11 @@ export class Parameter {
     this.logJacobian = this.isFlat ? tape.add([logJacobian, logScale, overflow]) : logJacobian;
   }
 
-  /** The coordinates of a draw from the prior, given the parameters that are already set on the tape. */
-  draw(random: Random): Float64Array {
+  /**
+   * The coordinates of a draw from the prior, given the parameters that are already set on the tape. A vector that
+   * `isUnnormalised` is drawn as if it were not ordered, and is NaN unless it rises or is only wanted as a start.
+   */
+  draw(random: Random, isStart: boolean = false): Float64Array {
     const { given, ofDraw, inputs } = this.inverseMaps();
     const { draw, drawUnbounded, upper: end } = this.transform.law.distribution;
     const scaled = drawUnbounded ? (end ? logit : Math.log) : Number;
@@ -81,13 +96,21 @@ export class Parameter {
     );
     const columns = inputs.map((input) => input.evaluate());
     const { values } = given;
-    for (let i = 0; i < values.length; i++) {
-      const own = columns.map((column) => at(column, i));
-      let draws = 0;
-      do values[i] = draws++ < MOST_REDRAWS ? ((drawUnbounded ?? draw)?.(random, ...own) as number) : Number.NaN;
-      while (values[i] < lower || values[i] > upper);
-    }
-    this.tape.set(given, this.spec.ordered ? values.sort() : values);
+    const fill = (): void => {
+      for (let i = 0; i < values.length; i++) {
+        const own = columns.map((column) => at(column, i));
+        let draws = 0;
+        do values[i] = draws++ < MOST_REDRAWS ? ((drawUnbounded ?? draw)?.(random, ...own) as number) : Number.NaN;
+        while (values[i] < lower || values[i] > upper);
+      }
+    };
+    fill();
+    const isSorted = this.spec.ordered && (isStart || !this.isUnnormalised);
+    // Drawing again under the same arguments would favour those that seldom give a rising vector.
+    const mayRedraw = this.isUnnormalised && !isSorted && inputs.every(({ result }) => result.isConstant);
+    const falls = (value: number, i: number): boolean => value < values[i - 1];
+    for (let tries = 1; mayRedraw && tries < MOST_ORDERINGS && values.some(falls); tries++) fill();
+    this.tape.set(given, isSorted ? values.sort() : values);
     return ofDraw.evaluate();
   }
 
@@ -100,8 +123,8 @@ export class Parameter {
   /** The ends of its range, where it has them. */
   boundsOf(law: Law): Bounds {
     const { tape, spec, coordinates } = this;
-    const end = (tighter: string, own: string | undefined, given: number | undefined): Step | undefined => {
-      const steps = [own && expandLaw(own, law, coordinates, tape), given !== undefined && tape.constant(given)];
+    const end = (tighter: string, own: string | undefined, given: ParameterSpec["lower"]): Step | undefined => {
+      const steps = [own && expandLaw(own, law, coordinates, tape), typeof given === "number" && tape.constant(given)];
       const [first, second] = steps.filter((step): step is Step => Boolean(step));
       const bound = second ? tape.apply(tighter, first, second) : first;
       return bound?.is(Infinity) || bound?.is(-Infinity) ? undefined : bound;
@@ -136,9 +159,10 @@ export class Parameter {
   /** Stan asks for a lower bound of 0 beside a gamma prior. Here that changes nothing. */
   private cutsInto(law: Law): Parameter["cuts"] {
     const { tape, spec, coordinates } = this;
-    const cut = (bound: number | undefined, own: string | undefined, sign: number): number | undefined => {
+    const cut = (bound: ParameterSpec["lower"], own: string | undefined, sign: number): number | undefined => {
+      if (typeof bound !== "number") return undefined;
       const end = own ? expandLaw(own, law, coordinates, tape) : undefined;
-      const isOutside = end?.isConstant && end.values.every((value) => sign * (value - (bound ?? value)) >= 0);
+      const isOutside = end?.isConstant && end.values.every((value) => sign * (value - bound) >= 0);
       return isOutside ? undefined : bound;
     };
     return { lower: cut(spec.lower, law.distribution.lower, 1), upper: cut(spec.upper, law.distribution.upper, -1) };
@@ -154,20 +178,21 @@ export class Parameter {
   private check(law: Law): void {
     const { distribution, inputs } = law;
     const { name, spec, prior, elements } = this;
-    if (!distribution.draw) throw faultIn(prior, "A parameter is continuous, and this distribution is discrete.");
     if (distribution === DISTRIBUTIONS.get("uniform") && inputs.some((end) => end.is(Infinity) || end.is(-Infinity))) {
       throw faultIn(prior, 'A uniform needs two finite ends. Write flat, with "lower" or "upper" for one end.');
     }
-    const axis = inputs.find((input) => input.axis)?.axis;
-    if (axis && (axis !== elements || spec.ordered)) {
-      const need = elements && !spec.ordered ? `a single value, or one for ${elements.description}` : "a single value";
+    const axis = inputs.find((input) => input.axis && input.axis !== elements)?.axis;
+    if (axis) {
+      const need = elements ? `a single value, or one for ${elements.description}` : "a single value";
       throw faultIn(prior, `This has a value for ${axis.description}, and each argument here must have ${need}.`);
     }
+    if (spec.ordered && Object.values(this.boundsOf(law)).some((bound) => bound?.axis))
+      throw faultIn(prior, "The elements of an ordered vector must all have the same bounds.");
     // Stan leaves the share that is kept out of such a density, and BUGS does not, so there is no one meaning to give it.
     if (this.isCut && !inputs.every((input) => input.isConstant) && !this.isHalved(law)) {
       const message =
         `The prior of ${quote(name)} uses other parameters, so it cannot be cut off by lower or upper, unless at its centre. ` +
-        "Write the model as a logDensity, in which a parameter has its bounds and no prior.";
+        "To renormalise it, write truncated(prior, lower, upper). As in Stan, give a flat prior and add the term to logLikelihood.";
       throw faultAt("invalid_spec", `model.parameters.${name}`, message);
     }
   }

@@ -1,6 +1,6 @@
 /** What to say of a finished custom fit beyond its figures. */
 
-import { isFlat } from "../../expression/language/statements.js";
+import { isFlat } from "../../expression/language/stand-ins.js";
 import { quoteSome } from "../../spec/errors.js";
 import type { Result, Warning } from "../../spec/result.js";
 import type { CustomDensities } from "./custom-densities.js";
@@ -10,7 +10,8 @@ const FEWEST_STARTS = 4;
 /** Chains that disagree by this much over so wide a range have drifted off. */
 const ADRIFT = { rhat: 1.1, sd: 1e10 };
 
-function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence, spec }: Result): Warning[] {
+function ofBridge(densities: CustomDensities, { diagnostics, logEvidence, spec }: Result): Warning[] {
+  const { outline } = densities;
   if (diagnostics.tempering?.reference !== "normal" || !isUnimodal(outline)) return [];
   const warnings: Warning[] = [];
   const { climbs } = outline.terrain.survey;
@@ -21,7 +22,7 @@ function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence, spec
     warnings.push({ code: "modes_not_searched", message });
   }
   const isDeclined = spec?.sampler.type === "auto" && spec.sampler.evidence === false;
-  if (!logEvidence && !isDeclined && diagnostics.converged && !Object.values(outline.spec.parameters).some(isFlat)) {
+  if (!logEvidence && !isDeclined && diagnostics.converged && densities.model.isProper) {
     const message =
       "The posterior is too far from a normal for its evidence to be measured. The tempered sampler gives one.";
     warnings.push({ code: "no_evidence", message });
@@ -32,7 +33,7 @@ function ofBridge({ outline }: CustomDensities, { diagnostics, logEvidence, spec
 function ofFlatPriors({ outline }: CustomDensities, { diagnostics, parameters }: Result): Warning[] {
   if (diagnostics.converged || !Object.values(outline.spec.parameters).some(isFlat)) return [];
   const adrift = parameters
-    .slice(0, outline.anchor.length)
+    .slice(0, outline.firstDerived)
     .filter(({ sd, rhat }) => (sd ?? 0) > ADRIFT.sd && (rhat ?? 1) > ADRIFT.rhat)
     .map(({ name }) => name);
   const message =
@@ -50,7 +51,7 @@ function ofFormat1(densities: CustomDensities): Warning[] {
 }
 
 function ofDerived({ outline }: CustomDensities, { parameters }: Result): Warning[] {
-  const derived = parameters.slice(outline.anchor.length);
+  const derived = parameters.slice(outline.firstDerived ?? parameters.length);
   const names = derived.filter(({ mean }) => mean === null).map(({ name }) => name);
   const message = `${quoteSome(names)} is not finite in some draws, and so has no mean. The draws show where.`;
   return names.length > 0 ? [{ code: "undefined_quantity", message }] : [];

@@ -1,6 +1,7 @@
 /** The schema of a spec's model. A regression leaves it with its formula written out as keys. */
 import { z } from "zod";
-import { customSchema, mixtureSchema, regressionSchema } from "../model.js";
+import { customSchema } from "../custom.js";
+import { mixtureSchema, regressionSchema } from "../model.js";
 import { lowered } from "./lower.js";
 
 const withResponse = regressionSchema.extend({ response: regressionSchema.shape.response.unwrap() });

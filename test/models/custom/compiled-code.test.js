@@ -93,14 +93,14 @@ describe.each([...OPERATIONS])("%s", (name, { partials }) => {
   });
 });
 
-test.each([...DISTRIBUTIONS])(
+test.each([...DISTRIBUTIONS].filter(([name]) => name !== "discrete_uniform"))(
   "%s has the right gradients, in its density and both tails",
-  (name, { parameters, draw }) => {
+  (name, { parameters, isDiscrete }) => {
     const given = { N: "7", ...(name === "uniform" && { alpha: "-a", beta: "1 + b" }) };
     const inputs = parameters.map((parameter, i) => given[parameter] ?? "abc"[i]);
     for (const suffix of ["lpdf", "lcdf", "lccdf"]) {
       const counts = name.startsWith("bernoulli") ? [0, Number(suffix !== "lccdf"), 0] : [0, 1, 4];
-      checkAt(`sum(${name}_${suffix}(${draw ? "v" : "x"}, ${inputs}))`, sixWithin(0.1, 0.95), { x: counts });
+      checkAt(`sum(${name}_${suffix}(${isDiscrete ? "x" : "v"}, ${inputs}))`, sixWithin(0.1, 0.95), { x: counts });
     }
   },
 );

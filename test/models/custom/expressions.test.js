@@ -27,6 +27,11 @@ describe("the grammar", () => {
     ["logsumexp(-inf, -inf)", -Infinity],
     ["sum(x^2) + cos(pi)", 12.25],
     ["sum(ifelse(x < 9, 1, 0))", 3],
+    ["dot([1, 2], [3, 4]) + [5, 6][2]", 17],
+    ["[[1, 2], [3, 4]][2, 1] + sum(2 * [[1, 2], [3, 4]])", 23],
+    ["dot([[1, 2], [3, 4]], [1, 10])[2] + dot([1, 10], [[1, 2], [3, 4]])[2]", 85],
+    ["sum(sum([x, 2 * x]) + dot([1, 2], [x, 1]))", 12],
+    ["sum([x, 10][1 + (x > 0)] + [[1, 2], [3, 4]][1 + (x > 1), 1 + (x > 0)])", 25],
   ])("%s is %d", (text, value) => expect(resultOf(text)).toBe(value));
 
   const leaf = (text, of) => ({ text, rank: 5, of });
@@ -72,7 +77,7 @@ describe("the grammar", () => {
   });
 
   test("any text is either compiled or refused with a position in it", () => {
-    const tokens = `a x 1 2e ( ) ( ) , + - ^ ** ~ ! ? : . [ ] ' " ; = < && exp( max( normal_lpdf( this null __proto__ é`;
+    const tokens = `a x 1 2e ( ) ( ) , + - ^ ** ~ ! ? : . [ ] ' " ; = < && exp( max( dot( sum( lag( [ ] v categorical_lpmf( truncated_lpdf( normal( normal_lpdf( this null __proto__ é`;
     const text = fc.array(fc.constantFrom(" ", ...tokens.split(" "))).map((parts) => parts.join(""));
     const isHandled = (text) => {
       try {
@@ -106,11 +111,18 @@ describe("the grammar", () => {
     ["a + v[4]", /: "v" has no element 4/],
     ["target += a", /Leave out target/],
     ["a .* x", /leave out the dot/],
-    ["v %*% x", /no matrices/],
+    ["v %*% x", /Write dot/],
     ["a // slope", /no comments/],
     ["a # slope", /no comments/],
     ["log(x, 10)", /given 2 arguments, but log\(a\) takes 1/],
-    ["ordered_logistic_lpmf(x, a, v)", /"ordered" cutpoints/],
+    ["multi_normal_cholesky_lpdf(v, a, b)", /multi_normal\(means, sds, R\)/],
+    ["dot(v, [a, b])", /of one length/],
+    ["[a, b] + v", /"\[a, b\]" is a list of 2, and "v" has a value for each of 3 elements/],
+    ["[a, x]", /is a list, where one value is wanted/],
+    ["v[1, 2]", /not a matrix/],
+    ["v[]", /no subscript/],
+    ["categorical_lpmf(1, a)", /must be a vector or a list/],
+    ["multi_normal_lpdf([a, b], 0, 1, v)", /square matrix/],
     ["v[x]", /In row 1: Column "x" is "0.5", which is not one of "1", "2", "3"/],
     ["v[a]", /cannot use a parameter/],
     ["v * x", /"v" has a value for each of 3 elements, and "x" has a value for each row/],
@@ -177,24 +189,25 @@ describe("distributions", () => {
     poisson_log: ["0.7", 4, -2.39180653781842],
     binomial_logit: ["10, -0.4", 3, -1.54266078121748],
     bernoulli_logit: ["0.3", 0, -0.854355244468527],
+    discrete_uniform: ["2, 6", 4, -Math.log(5)],
   };
 
-  describe.each([...DISTRIBUTIONS])("%s", (name, { draw, lower, mean }) => {
+  describe.each([...DISTRIBUTIONS])("%s", (name, { draw, isDiscrete, lower, mean }) => {
     const [given, x, logDensity] = KNOWN[name];
     const densityAt = compiled(`${name}_lpdf(a, ${given})`);
 
     test("agrees with R, is -∞ outside its support, and is NaN when its last argument is negative", () => {
       expect(densityAt(x)[0]).toBeCloseTo(logDensity, 11);
       if (lower) expect(densityAt(-1)[0]).toBe(-Infinity);
-      if (!draw) expect(densityAt(0.5)[0]).toBe(-Infinity);
+      if (isDiscrete) expect(densityAt(0.5)[0]).toBe(-Infinity);
       if (/_log(it)?$/.test(name)) return;
       expect(resultOf(`${name}_lpdf(${x}, ${given.replace(/[\d.]+$/, "-1")})`)).toBeNaN();
     });
 
     const [below, above] = ["lcdf", "lccdf"].map((tail) => compiled(`exp(${name}_${tail}(a, ${given}))`));
     test("has two tails that add up to 1, and that grow by its density", () => {
-      for (const at of draw ? [x, x / 3, -1, -3, 9] : [-1, 0, 1, 4, 10, 11]) {
-        const gap = draw ? 1e-5 : 0.5;
+      for (const at of !isDiscrete ? [x, x / 3, -1, -3, 9] : [-1, 0, 1, 4, 10, 11]) {
+        const gap = isDiscrete ? 0.5 : 1e-5;
         expect(below(at)[0] + above(at)[0]).toBeCloseTo(1, 12);
         expect((below(at + gap)[0] - below(at - gap)[0]) / (2 * gap)).toBeCloseTo(Math.exp(densityAt(at)[0]), 7);
       }
@@ -206,12 +219,12 @@ describe("distributions", () => {
       const { parameters } = DISTRIBUTIONS.get(name);
       const stated = resultOf(mean.replace(/[A-Za-z_]+/g, (word) => values[parameters.indexOf(word)] ?? word));
       // E X = ∫ (P(X > t) − P(X < −t)) dt over t > 0, here with t = exp(u).
-      const places = draw ? range(2800).map((i) => Math.exp(i / 100 - 12)) : range(200);
-      const areas = places.map((t) => (draw ? ((above(t)[0] - below(-t)[0]) * t) / 100 : above(t)[0]));
+      const places = !isDiscrete ? range(2800).map((i) => Math.exp(i / 100 - 12)) : range(200);
+      const areas = places.map((t) => (!isDiscrete ? ((above(t)[0] - below(-t)[0]) * t) / 100 : above(t)[0]));
       expect(areas.reduce((total, area) => total + area)).toBeCloseTo(stated, 3);
     });
 
-    if (!draw) return;
+    if (isDiscrete) return;
     test("draws as its density says", () => {
       const random = new Random(name);
       const parameters = given.split(",").map(Number);

@@ -101,7 +101,7 @@ test.each([
   [{ a: { by: "G ", prior: "flat" } }, { logLikelihood: "0" }, /no column "G "/],
   [{ a: { by: "g", prior: "normal(y, 1)" } }, { logLikelihood: "a[g]" }, /one value of "y" for each "g"/],
   [{ ...BY, b: { prior: "normal(a, 1)" } }, { logLikelihood: "b" }, /must have a single value/],
-  [{ a: { by: "g", size: 2, prior: "flat" } }, { logLikelihood: "0" }, /both size and by/],
+  [{ a: { by: "g", size: [2, 2], prior: "flat" } }, { logLikelihood: "0" }, /by and two sizes/],
   [{ a: { ordered: true, prior: "flat" } }, { logLikelihood: "0" }, /needs a size/],
   [{ a: { size: 3, prior: "flat", initial: [1, 2] } }, { logLikelihood: "0" }, /3 initial values/],
   [{ a: { size: 2, ordered: true, prior: "flat", initial: [2, 1] } }, { logLikelihood: "0" }, /2 rising initial/],
