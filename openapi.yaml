@@ -2652,8 +2652,7 @@ components:
                 - exchangeable
                 - dummies
             inclusion:
-              default:
-                type: beta-binomial
+              description: "Default: beta-binomial, with a = 5 if the free variables outnumber the rows, and else 1."
               oneOf:
                 - type: object
                   properties:
@@ -2812,12 +2811,20 @@ components:
                 minLength: 1
                 maxLength: 100000
               size:
-                description: Makes it a vector, used as beta[1].
-                type: integer
-                minimum: 1
-                maximum: 5000
+                description: Makes it a vector, used as beta[1], or with two sizes a matrix, used as A[1, 2].
+                anyOf:
+                  - type: integer
+                    minimum: 1
+                    maximum: 5000
+                  - minItems: 2
+                    maxItems: 2
+                    type: array
+                    items:
+                      type: integer
+                      minimum: 1
+                      maximum: 5000
               by:
-                description: Makes it a vector with an element for each value of a column, used as a[school].
+                description: "Gives it an element, or with size a row, for each value of a column: a[school]."
                 type: string
                 minLength: 1
                 maxLength: 1000
@@ -2825,9 +2832,18 @@ components:
                 description: Keeps a vector's elements rising.
                 type: boolean
               lower:
-                type: number
+                description: Under a flat prior it may use other parameters.
+                anyOf:
+                  - type: number
+                  - type: string
+                    minLength: 1
+                    maxLength: 100000
               upper:
-                type: number
+                anyOf:
+                  - type: number
+                  - type: string
+                    minLength: 1
+                    maxLength: 100000
               initial:
                 description: "One value, around which chains are scattered, or a list: by chain, or for a vector by element."
                 anyOf:
@@ -2858,11 +2874,80 @@ components:
             type: string
             minLength: 1
             maxLength: 100000
+        series:
+          description: How rows follow each other, for lags, states and hidden chains.
+          type: object
+          properties:
+            by:
+              description: Each of its values is a series of its own.
+              type: string
+              minLength: 1
+              maxLength: 1000
+            time:
+              type: string
+              minLength: 1
+              maxLength: 1000
+            from:
+              description: When states start. By default, the time of a series' first row.
+              type: number
+          additionalProperties: false
+        states:
+          description: The states of ordinary differential equations.
+          type: object
+          propertyNames:
+            type: string
+            pattern: ^[A-Za-z][A-Za-z0-9_]{0,63}$
+          additionalProperties:
+            type: object
+            properties:
+              start:
+                type: string
+                minLength: 1
+                maxLength: 100000
+              rate:
+                type: string
+                minLength: 1
+                maxLength: 100000
+                description: Its derivative by time.
+            required:
+              - start
+              - rate
+            additionalProperties: false
+        hidden:
+          description: Each row's unseen class, which is summed out.
+          type: object
+          propertyNames:
+            type: string
+            pattern: ^[A-Za-z][A-Za-z0-9_]{0,63}$
+          additionalProperties:
+            type: object
+            properties:
+              start:
+                type: string
+                minLength: 1
+                maxLength: 100000
+                description: The probabilities of 1 to K on a series' first row, such as [0.5, 0.5].
+              transition:
+                description: Row i has those of the moves out of i. Without it, rows are independent.
+                type: string
+                minLength: 1
+                maxLength: 100000
+            required:
+              - start
+            additionalProperties: false
         likelihood:
-          description: Such as y ~ normal(a + b * x, s).
-          type: string
-          minLength: 1
-          maxLength: 100000
+          description: Such as y ~ normal(a + b * x, s). Each of several is summed over the rows that have its values.
+          anyOf:
+            - type: string
+              minLength: 1
+              maxLength: 100000
+            - minItems: 1
+              maxItems: 50
+              type: array
+              items:
+                type: string
+                minLength: 1
+                maxLength: 100000
         logLikelihood:
           description: Summed over the rows, unless it is a sum(...) already or there is no data.
           type: string
@@ -3507,7 +3592,7 @@ components:
                     - number
                     - "null"
                 baseline:
-                  description: The same for the model without variables or units.
+                  description: The same for the model without variables or units. A custom model has none.
                   type:
                     - number
                     - "null"
@@ -3593,6 +3678,92 @@ components:
                   - predicted
                   - mean
                   - sd
+            curves:
+              description: A custom model's outcomes and their fit, in bins along a column.
+              type: array
+              items:
+                type: object
+                properties:
+                  outcome:
+                    type: string
+                  along:
+                    description: A column, or null for the rows' order.
+                    type:
+                      - string
+                      - "null"
+                  bins:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        count:
+                          type: integer
+                        x:
+                          type: number
+                        observed:
+                          type:
+                            - number
+                            - "null"
+                        fitted:
+                          type:
+                            - number
+                            - "null"
+                        interval:
+                          minItems: 2
+                          maxItems: 2
+                          type: array
+                          items:
+                            type:
+                              - number
+                              - "null"
+                          description: Central 95%.
+                        residual:
+                          description: The mean of the outcome less its left-out prediction.
+                          type:
+                            - number
+                            - "null"
+                        se:
+                          description: Of that mean.
+                          type:
+                            - number
+                            - "null"
+                      required:
+                        - count
+                        - x
+                        - observed
+                        - fitted
+                        - interval
+                        - residual
+                        - se
+                  line:
+                    description: The expected outcome on a fine grid, if it depends on that column alone.
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        x:
+                          type: number
+                        mean:
+                          type:
+                            - number
+                            - "null"
+                        interval:
+                          minItems: 2
+                          maxItems: 2
+                          type: array
+                          items:
+                            type:
+                              - number
+                              - "null"
+                          description: Central 95%.
+                      required:
+                        - x
+                        - mean
+                        - interval
+                required:
+                  - outcome
+                  - along
+                  - bins
           required:
             - logScore
             - rows
@@ -4265,6 +4436,38 @@ components:
                     type:
                       - number
                       - "null"
+                  outcomes:
+                    description: Each outcome of a custom model that has several. The keys beside this are the first one's.
+                    type: object
+                    propertyNames:
+                      type: string
+                    additionalProperties:
+                      type: object
+                      properties:
+                        mean:
+                          type:
+                            - number
+                            - "null"
+                        interval:
+                          minItems: 2
+                          maxItems: 2
+                          type: array
+                          items:
+                            type:
+                              - number
+                              - "null"
+                          description: Central 95%.
+                        predictiveInterval:
+                          minItems: 2
+                          maxItems: 2
+                          type: array
+                          items:
+                            type:
+                              - number
+                              - "null"
+                          description: Central 95%.
+                      required:
+                        - mean
                   copied:
                     type: object
                     propertyNames:
@@ -5112,7 +5315,7 @@ components:
                           - number
                           - "null"
                       baseline:
-                        description: The same for the model without variables or units.
+                        description: The same for the model without variables or units. A custom model has none.
                         type:
                           - number
                           - "null"
@@ -5198,6 +5401,92 @@ components:
                         - predicted
                         - mean
                         - sd
+                  curves:
+                    description: A custom model's outcomes and their fit, in bins along a column.
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        outcome:
+                          type: string
+                        along:
+                          description: A column, or null for the rows' order.
+                          type:
+                            - string
+                            - "null"
+                        bins:
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              count:
+                                type: integer
+                              x:
+                                type: number
+                              observed:
+                                type:
+                                  - number
+                                  - "null"
+                              fitted:
+                                type:
+                                  - number
+                                  - "null"
+                              interval:
+                                minItems: 2
+                                maxItems: 2
+                                type: array
+                                items:
+                                  type:
+                                    - number
+                                    - "null"
+                                description: Central 95%.
+                              residual:
+                                description: The mean of the outcome less its left-out prediction.
+                                type:
+                                  - number
+                                  - "null"
+                              se:
+                                description: Of that mean.
+                                type:
+                                  - number
+                                  - "null"
+                            required:
+                              - count
+                              - x
+                              - observed
+                              - fitted
+                              - interval
+                              - residual
+                              - se
+                        line:
+                          description: The expected outcome on a fine grid, if it depends on that column alone.
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              x:
+                                type: number
+                              mean:
+                                type:
+                                  - number
+                                  - "null"
+                              interval:
+                                minItems: 2
+                                maxItems: 2
+                                type: array
+                                items:
+                                  type:
+                                    - number
+                                    - "null"
+                                description: Central 95%.
+                            required:
+                              - x
+                              - mean
+                              - interval
+                      required:
+                        - outcome
+                        - along
+                        - bins
                 required:
                   - logScore
                   - rows

@@ -4,6 +4,7 @@ import { expand } from "../../expression/language/compile.js";
 import { gradientOf } from "../../expression/tape/reverse-mode.js";
 import { at, Formula, type Step } from "../../expression/tape/tape.js";
 import { Program } from "../../expression/wasm/program.js";
+import { spend } from "../../math/deadline.js";
 import type { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { type Block, isPossible, type Point, setDensities } from "../density.js";
@@ -185,6 +186,7 @@ export class CustomDensity implements SearchableDensity {
     const { input } = program;
     for (let j = 0; j < coordinates.length; j++) input[j] = coordinates[j];
     input[coordinates.length] = inverseTemperature;
+    spend(program.nanoseconds);
     program.run();
     return program.output;
   }

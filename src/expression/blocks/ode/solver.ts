@@ -2,6 +2,7 @@
  * Solves x′ = f(x, t) at each row's time, with steps that keep their error within bounds. A series begins with an explicit
  * method, and turns to an implicit one once it proves stiff. The gradient is that of the steps as they were taken.
  */
+import { spend } from "../../../math/deadline.js";
 import { sum } from "../../../math/statistics.js";
 import type { Body } from "../../tape/body.js";
 import { type Axis, at, type Block, type Step, type Tape } from "../../tape/tape.js";
@@ -114,6 +115,7 @@ export class Solver implements Block {
         const length = rest <= h ? rest : rest < 2 * h ? rest / 2 : h;
         left = x[count] + length > x[count] ? left - 1 : 0;
         x[count + 1] = length;
+        spend(forward.nanoseconds);
         forward.run();
         const next = forward.output;
         let [error, peak] = [0, largest];
