@@ -11,7 +11,7 @@ const LONG = [
   "test/samplers/hamiltonian.test.js",
   "test/samplers/tempering/{exact,calibration,missed-modes}.test.js",
   "test/models/terms/{terms,random-slopes,random-effects-joint}.test.js",
-  "test/models/custom/{compiled-code,exact-posteriors}.test.js",
+  "test/models/custom/compiled-code.test.js",
   "test/posterior/{fit,effects}.test.js",
   "test/models/gaps/joint.test.js",
   "test/examples/callers.test.js",

@@ -63,7 +63,7 @@ export function substitute(l: Float64Array, x: Float64Array, first: number = 0):
 }
 
 /** x becomes L⁻ᵀ x. */
-export function substituteBack(l: Float64Array, x: Float64Array): void {
+function substituteBack(l: Float64Array, x: Float64Array): void {
   for (let i = x.length - 1; i >= 0; i--) {
     const row = startOf(i);
     x[i] /= l[row + i];

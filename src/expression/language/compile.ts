@@ -105,7 +105,7 @@ export function checkArguments(call: Call, expected: string[]): void {
 }
 
 /** bernoulli(inv_logit(η)) is taken as bernoulli_logit(η), which is quicker and keeps its digits in the tails. */
-export function lawOf(distribution: Distribution, inputs: Step[]): Law {
+function lawOf(distribution: Distribution, inputs: Step[]): Law {
   const last = inputs[inputs.length - 1];
   const linked = last.name === distribution.linked?.inverse && DISTRIBUTIONS.get(distribution.linked.name);
   return linked ? { distribution: linked, inputs: inputs.with(-1, last.inputs[0]) } : { distribution, inputs };
