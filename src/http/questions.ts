@@ -4,13 +4,13 @@ import type { JobRecord } from "../jobs/store/job-record.js";
 import type { VersionRecord } from "../jobs/store/model-store.js";
 import { loadTable, type StoredTable } from "../jobs/store/tables.js";
 import { faultAt, TemperaError } from "../spec/errors.js";
+import { MEGABYTE } from "../spec/limits.js";
 import { asBuffer } from "../storage/bytes.js";
 import { withBody } from "./body.js";
 import type { Context } from "./context.js";
 import { withSource } from "./lookup.js";
 import { wantsCsv } from "./negotiation.js";
 import type { Exchange } from "./sharing/exchange.js";
-import { LARGE_BYTES } from "./sharing/pools.js";
 import { ANSWER_BYTES, readFitted, sizeOfDraws } from "./stored-draws.js";
 import type { Question } from "./thread/question.js";
 
@@ -23,6 +23,9 @@ interface Subject {
   table?: { hash: string; bytes: number };
   version?: number;
 }
+
+/** Rows up to this size are read where they are answered, so that they wait neither for uploads nor for a thread to load. */
+const READ_IN_PLACE_BYTES = 16 * MEGABYTE;
 
 export function jobAsSubject(record: JobRecord): Subject {
   const { id, revision, setbacks, slots, mainSlots, table, tableBytes, bytes } = record;
@@ -67,8 +70,7 @@ export async function answer(
       loadedModels.get(exchange, key, bytes, () => subject.load(context, exchange)),
     );
     const asking = { model, version, isCsv, limits: settings.limits };
-    // A few rows are read where they are answered, in one call, so that they never wait for submissions.
-    const read = await (body.size > LARGE_BYTES
+    const read = await (body.size > READ_IN_PLACE_BYTES
       ? pools.large.run(exchange, "readQuestion", { ...asking, kind, body })
       : pools.results.run(exchange, "answerAtOnce", { ...asking, kind, body }));
     if (read instanceof Uint8Array) return read;

@@ -56,11 +56,13 @@ export class FairSemaphore {
   }
 
   /** Rejects if the caller leaves first, or the wait is too long. */
-  async acquire({ owner, signal }: Caller, amount: number): Promise<Release> {
+  async acquire({ owner, signal }: Caller, asked: number): Promise<Release> {
     signal.throwIfAborted();
+    const amount = Math.min(Math.ceil(asked), Math.floor(LARGEST_SHARE * this.capacity));
     const account = this.accounts.get(owner) ?? { held: 0, used: this.lastServed, waiting: new Set() };
     if (account.waiting.size >= MOST_WAITING) throw this.refusal(account);
     this.accounts.set(owner, account);
+    if (account.waiting.size === 0 && account.held + amount <= this.free) return this.grant(account, amount);
     return new Promise((resolve, reject) => {
       const stopWaiting = (): void => {
         account.waiting.delete(waiter);
@@ -73,7 +75,7 @@ export class FairSemaphore {
         this.serve();
       };
       const waiter = {
-        amount: Math.min(Math.ceil(amount), Math.floor(LARGEST_SHARE * this.capacity)),
+        amount,
         admit(release: Release): void {
           stopWaiting();
           resolve(release);

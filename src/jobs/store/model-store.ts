@@ -2,6 +2,7 @@
  * Named models. A version is a model file, which never changes and never expires. The file is kept as a table is: once
  * under its hash, for as long as a version uses it, and charged to its owner.
  */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { quote, TemperaError } from "../../spec/errors.js";
 import type { PageQuery } from "../../spec/job.js";
 import type { ModelVersion } from "../../spec/named-model.js";
@@ -62,6 +63,8 @@ async function booking(
 }
 
 export class ModelStore {
+  private readonly unsent: Map<string, Promise<VersionRecord | undefined>> = new Map();
+
   constructor(private readonly database: Database) {}
 
   /** A request that repeats an idempotency key gets the version that the key made. */
@@ -100,6 +103,16 @@ export class ModelStore {
   /** The latest, unless a number is given. */
   async version(owner: string, name: string, number?: number): Promise<VersionRecord | undefined> {
     const key = keys.versions(owner, hashOf(name));
+    const asked = `${key} ${number}`;
+    const reading = this.unsent.get(asked) ?? this.readSoon(asked, key, number);
+    this.unsent.set(asked, reading);
+    return reading;
+  }
+
+  /** Requests that came in one turn of the event loop share a read. It is sent after them all, so none gets an old answer. */
+  private async readSoon(asked: string, key: string, number?: number): Promise<VersionRecord | undefined> {
+    await nextTurn();
+    this.unsent.delete(asked);
     const [text] = await this.database.redis.zrevrangebyscore(key, number ?? "+inf", number ?? "-inf", "LIMIT", 0, 1);
     return text ? parseRecord(text) : undefined;
   }

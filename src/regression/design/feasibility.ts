@@ -9,7 +9,7 @@ import { checkTermPriors } from "../priors/term-priors.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupingKeysOf } from "../terms/groups.js";
 import { checkNotCollinear } from "./collinearity.js";
-import { Layout } from "./layout.js";
+import { type Layout, layoutOf } from "./layout.js";
 
 /** A move costs the square of a model's width, and a fresh factorisation its cube. */
 const MOST_EXPECTED_COLUMNS = 2000;
@@ -41,7 +41,7 @@ function checkSize({ priorInclusion }: RegressionOutline, layout: Layout): void 
 }
 
 export function checkFeasible(outline: RegressionOutline, table: Table): void {
-  const layout = new Layout(outline);
+  const layout = layoutOf(outline);
   checkTermPriors(outline.spec, layout, coefficientPriorOf(outline.spec.prior).isIndependent);
   checkSize(outline, layout);
   checkNotCollinear(outline, table, "outline");

@@ -128,3 +128,12 @@ export class Layout {
     ];
   }
 }
+
+const layouts = new WeakMap<RegressionInputs, Layout>();
+
+/** The same one for as long as the inputs are kept. */
+export function layoutOf(inputs: RegressionInputs): Layout {
+  const layout = layouts.get(inputs) ?? new Layout(inputs);
+  layouts.set(inputs, layout);
+  return layout;
+}

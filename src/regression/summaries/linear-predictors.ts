@@ -4,7 +4,7 @@ import { withArena } from "../../math/kernels/arena.js";
 import type { ColumnMatrix } from "../../math/kernels/column-matrix.js";
 import type { Draw, Draws } from "../../posterior/draws.js";
 import { Design } from "../design/design.js";
-import { Layout } from "../design/layout.js";
+import { layoutOf } from "../design/layout.js";
 import { offsetsOn } from "../design/outcomes.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { type RandomEffects, randomEffectsOn } from "../terms/random-effects.js";
@@ -104,7 +104,7 @@ export function forEachRow(
   { mostDraws = MOST_DRAWS, needsOnlyMeans = false }: { mostDraws?: number; needsOnlyMeans?: boolean } = {},
 ): void {
   withArena((arena) => {
-    const [layout, groupings] = [new Layout(outline), randomEffectsOn(outline, table, rows)];
+    const [layout, groupings] = [layoutOf(outline), randomEffectsOn(outline, table, rows)];
     const { matrix } = new Design(layout, table, rows, arena);
     const cells = gappyCellsOn(outline, table, rows);
     const gaps = cells && { cells, sweeps: SWEEPS };

@@ -8,8 +8,9 @@ import type { Draws } from "../../posterior/draws.js";
 import { TemperaError } from "../../spec/errors.js";
 import type { PredictOptions, RowAnswer } from "../../spec/questions.js";
 import { figureOf } from "../../spec/result.js";
+import { layoutOf } from "../design/layout.js";
 import { isCount } from "../design/outcomes.js";
-import { familyOf } from "../families/choose-family.js";
+import type { Predictive } from "../families/family.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { groupsOn } from "../terms/groups.js";
 import { forEachRow, mostRowsOf } from "./linear-predictors.js";
@@ -29,16 +30,30 @@ function optional(
   return (row: number): number | undefined => (isValid(values[row]) ? values[row] : undefined);
 }
 
+/** `isLinear` says that the mean is η itself. */
+type Predictor = { isLinear: boolean; predictive: Predictive };
+
+const predictors = new WeakMap<RegressionOutline, Predictor>();
+
+/** A model in production is asked for one row at a time, so this is kept. */
+function predictorOf(outline: RegressionOutline): Predictor {
+  const known = predictors.get(outline);
+  if (known) return known;
+  const { family } = layoutOf(outline);
+  const isLinear = family.structure === "gaussian" && family.link === "identity";
+  const predictor = { isLinear, predictive: overNewGroups(family.predictive(outline), isLinear) };
+  predictors.set(outline, predictor);
+  return predictor;
+}
+
 export function predictRegression(
   outline: RegressionOutline,
   draws: Draws,
   table: Table,
   { times, intervals = true }: PredictOptions = {},
 ): RowAnswer[] {
-  const family = familyOf(outline.spec);
-  const isLinear = family.structure === "gaussian" && family.link === "identity";
+  const { isLinear, predictive } = predictorOf(outline);
   const needsOnlyMeans = isLinear && !intervals && !times;
-  const predictive = overNewGroups(family.predictive(outline), isLinear);
   const survival = times && survivalOf(outline, "times");
   const most = Math.min(mostRowsOf(outline), times ? Math.floor(MOST_SURVIVALS / times.length) : Infinity);
   if (table.rows > most) {

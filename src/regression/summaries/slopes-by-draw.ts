@@ -1,5 +1,5 @@
 /** Many draws' equations, turned so that one row's linear predictor in all of them is one product of a matrix and a vector. */
-import type { Arena } from "../../math/kernels/arena.js";
+import { Arena } from "../../math/kernels/arena.js";
 import { ColumnMatrix } from "../../math/kernels/column-matrix.js";
 import { range, sum } from "../../math/statistics.js";
 import { paddedLength } from "../families/likelihood.js";
@@ -16,6 +16,13 @@ type Filler = (place: number, offset: number) => void;
 /** A column that is in this share of the draws has a slope in each, zero or not, which vector instructions then sum. */
 const DENSE_SHARE = 0.15;
 const BLOCK = 64;
+const MOST_RESIDENT_CELLS = 2 ** 19;
+
+/** The dense slopes that were used last stay in the kernels' memory, since copying them costs more than predicting a row. */
+const resident: { arena: Arena; owner?: WeakRef<SlopesByDraw>; matrices: ColumnMatrix[] } = {
+  arena: new Arena(),
+  matrices: [],
+};
 
 export class SlopesByDraw {
   private readonly height: number;
@@ -80,15 +87,11 @@ export class SlopesByDraw {
     return this.average;
   }
 
-  /** `fill` writes into `eta`, and is quickest on rows in their order. */
+  /** `fill` writes into `eta`, and is quickest on rows in their order. It serves until `on` is next called, of any slopes. */
   on(design: ColumnMatrix, offsetPredictors: number, arena: Arena): { eta: Float64Array[]; fill: Filler } {
     const { height, columns, denseCount, rare } = this;
     const width = 2 + denseCount;
-    const matrices = this.dense.map((cells) => {
-      const copy = arena.doubles(cells.length);
-      copy.set(cells);
-      return new ColumnMatrix(arena, height, width, undefined, copy);
-    });
+    const matrices = this.matricesIn(arena);
     const [all, padded, row] = [
       arena.integers(width),
       matrices.map(() => arena.doubles(height)),
@@ -117,6 +120,23 @@ export class SlopesByDraw {
       }
     };
     return { eta: padded.map((each) => each.subarray(0, this.draws)), fill };
+  }
+
+  /** They are valid until other slopes are used. */
+  private matricesIn(passing: Arena): ColumnMatrix[] {
+    const copied = (arena: Arena): ColumnMatrix[] =>
+      this.dense.map((cells) => {
+        const copy = arena.doubles(cells.length);
+        copy.set(cells);
+        return new ColumnMatrix(arena, this.height, 2 + this.denseCount, undefined, copy);
+      });
+    if (this.dense.length * this.dense[0].length > MOST_RESIDENT_CELLS) return copied(passing);
+    if (resident.owner?.deref() !== this) {
+      resident.owner = undefined;
+      resident.arena.release();
+      Object.assign(resident, { matrices: copied(resident.arena), owner: new WeakRef(this) });
+    }
+    return resident.matrices;
   }
 }
 
