@@ -1,6 +1,7 @@
-// Gaussian responses against 500 rows of WIDTH columns, each of which correlates 0.8 with the next.
-// `responses` fits RESPONSES of them and then GROWTH times as many, and susieR fits the first SUSIE_RESPONSES.
-// `workers` fits WORKER_RESPONSES on one worker process and then on two.
+// Batches of gaussian responses through the service. Each column correlates 0.8 with the next, and each response has 3 causes.
+// `responses` fits RESPONSES of them against 500 x 2,000. susieR fits SUSIE_RESPONSES, half before and half after.
+// `growth` fits GROWTH_RESPONSES and then ten times as many, against 100 x 20 and in short runs.
+// `workers` fits WORKER_RESPONSES against 500 x 2,000, on one worker process and then on two, after a batch that warms them.
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
 import { TemperaClient } from "tempera";
@@ -9,23 +10,30 @@ import { startPart, startRedis, temporaryFolder } from "../../test/support/servi
 import { hasPackage, runR } from "../selection/peers.js";
 import { cpuSecondsOf, csvOf, markdown, peakMegabytesOf, sizeOf } from "./measures.js";
 
-const [ROWS, WIDTH, SIGNALS] = [500, sizeOf("WIDTH", 2000), 3];
+const WIDE = { rows: 500, width: 2000, run: { seed: 1 } };
+const SMALL = { rows: 100, width: 20, run: { seed: 1, chains: 2, targetEss: 100 } };
+const [SIGNALS, WARMING_RESPONSES] = [3, 16];
 
-function generated(count) {
+function generated({ rows, width }, count) {
   const random = new Random("responses");
-  const x = [Array.from({ length: ROWS }, () => random.normal())];
-  while (x.length < WIDTH) x.push(x.at(-1).map((value) => 0.8 * value + 0.6 * random.normal()));
+  const x = [Array.from({ length: rows }, () => random.normal())];
+  while (x.length < width) x.push(x.at(-1).map((value) => 0.8 * value + 0.6 * random.normal()));
   const y = Array.from({ length: count }, () => {
-    const causes = Array.from({ length: SIGNALS }, () => x[Math.floor(WIDTH * random.uniform())]);
+    const causes = Array.from({ length: SIGNALS }, () => x[Math.floor(width * random.uniform())]);
     return x[0].map((_, row) => causes.reduce((total, cause) => total + 0.3 * cause[row], random.normal()));
   });
   return { x, y };
 }
 
-/** Runs one batch on new processes. */
-async function measure(count, workerCount) {
-  const { x, y } = generated(count);
+function requestOf(shape, count) {
+  const { x, y } = generated(shape, count);
   const columns = Object.fromEntries([...x.map((each, j) => [`x${j}`, each]), ...y.map((each, j) => [`y${j}`, each])]);
+  return [Buffer.from(csvOf(columns)), { responses: y.map((_, j) => `y${j}`), run: shape.run }];
+}
+
+/** Runs one batch on new processes. Its CPU time is that of the API, the workers and Redis, from the upload to the result. */
+async function measure(shape, count, { workerCount = 1, isWarmed = false } = {}) {
+  const request = requestOf(shape, count);
   const [redis, folder] = [await startRedis(), temporaryFolder()];
   const settings = { REDIS_URL: redis.socket, BLOB_URL: `file:${folder}` };
   const parts = await Promise.all(
@@ -33,12 +41,10 @@ async function measure(count, workerCount) {
   );
   try {
     const { batches } = new TemperaClient(parts[0].url);
+    if (isWarmed) await batches.wait((await batches.submit(...requestOf(shape, WARMING_RESPONSES * workerCount))).id);
     const cpu = () => parts.reduce((total, { pid }) => total + cpuSecondsOf(pid), cpuSecondsOf(redis.pid()));
     const before = cpu();
-    const { id } = await batches.submit(Buffer.from(csvOf(columns)), {
-      responses: y.map((_, j) => `y${j}`),
-      run: { seed: 1 },
-    });
+    const { id } = await batches.submit(...request);
     const start = performance.now();
     const { fits } = await batches.wait(id);
     const [seconds, cpuSeconds] = [(performance.now() - start) / 1000, cpu() - before];
@@ -54,41 +60,33 @@ async function measure(count, workerCount) {
   }
 }
 
+const convergedIn = (fits) => fits.filter(({ converged }) => converged).length;
+
 export async function responses() {
-  const count = sizeOf("RESPONSES", 1000);
-  const susie = hasPackage("susieR")
-    ? runR("../serving/susie.R", generated(sizeOf("SUSIE_RESPONSES", count)))
-    : undefined;
+  const [count, half] = [sizeOf("RESPONSES", 1000), Math.ceil(sizeOf("SUSIE_RESPONSES", 60) / 2)];
+  const { x, y } = generated(WIDE, 2 * half);
+  const susie = (some) => (hasPackage("susieR") ? runR("../serving/susie.R", { x, y: some }) : Number.NaN);
+  const before = susie(y.slice(0, half));
+  const { fits, cpuSeconds, megabytes } = await measure(WIDE, count);
+  const [each, peers] = [cpuSeconds / count, (before + susie(y.slice(half))) / 2];
+  const head = ["Responses", "Converged", "CPU seconds each", "susieR's", "Ratio", "Worker's peak, MB"];
+  const figures = [each, peers, each / peers].map((figure) => figure.toFixed(3));
+  return markdown(head, [[count, convergedIn(fits), ...figures, Math.round(megabytes)]]);
+}
+
+export async function growth() {
   const rows = [];
-  for (const size of new Set([count, count * sizeOf("GROWTH", 10)])) {
-    const { fits, seconds, cpuSeconds, redisBytes, megabytes } = await measure(size, 1);
-    const [each, converged] = [cpuSeconds / size, fits.filter(({ converged }) => converged).length];
-    const ratio = susie ? (each / susie).toFixed(2) : "";
-    rows.push([
-      size,
-      converged,
-      seconds.toFixed(1),
-      each.toFixed(3),
-      ratio,
-      Math.round(megabytes),
-      Math.round(redisBytes / size),
-    ]);
+  for (const count of [1, 10].map((times) => times * sizeOf("GROWTH_RESPONSES", 1000))) {
+    const { fits, cpuSeconds, redisBytes, megabytes } = await measure(SMALL, count);
+    rows.push([count, convergedIn(fits), cpuSeconds.toFixed(1), Math.round(megabytes), Math.round(redisBytes / count)]);
   }
-  const head = [
-    "Responses",
-    "Converged",
-    "Seconds",
-    "CPU seconds each",
-    "Over susieR's",
-    "Worker's peak, MB",
-    "Bytes in Redis each",
-  ];
-  return `${markdown(head, rows)}\n\n${susie ? `susieR takes ${susie.toFixed(3)} CPU seconds each.` : "susieR is not installed."}`;
+  return markdown(["Responses", "Converged", "CPU seconds", "Worker's peak, MB", "Bytes in Redis each"], rows);
 }
 
 export async function workers() {
-  const count = sizeOf("WORKER_RESPONSES", 400);
-  const [one, two] = [await measure(count, 1), await measure(count, 2)];
+  const count = sizeOf("WORKER_RESPONSES", 300);
+  const one = await measure(WIDE, count, { workerCount: 1, isWarmed: true });
+  const two = await measure(WIDE, count, { workerCount: 2, isWarmed: true });
   assert.deepEqual(two.fits, one.fits);
   const row = [count, one.seconds.toFixed(1), two.seconds.toFixed(1), (one.seconds / two.seconds).toFixed(2)];
   return `${markdown(["Responses", "One worker, s", "Two, s", "Ratio"], [row])}\n\nThe results have the same bits.`;

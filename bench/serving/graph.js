@@ -11,7 +11,7 @@ import { markdown, poisson, sizeOf } from "./measures.js";
 const [NODES, ROWS] = [sizeOf("NODES", 100), sizeOf("GRAPH_ROWS", 1000)];
 const FAMILIES = ["gaussian", "binomial", "poisson"];
 
-function generated() {
+export function generated() {
   const random = new Random(`graph ${sizeOf("GRAPH_SEED", 1)}`);
   const draw = [
     (eta) => eta + random.normal(),
@@ -33,7 +33,7 @@ function generated() {
 }
 
 /** `weightOf(a, b)` is the weight of b in the model of a, which chooses b if that is above `bar`. */
-function scores(method, weightOf, bar, truth) {
+export function scores(method, weightOf, bar, truth) {
   const pairs = range(NODES).flatMap((b) =>
     range(b).map((a) => ({ isTrue: truth.has(`${a} ${b}`), both: [weightOf(a, b), weightOf(b, a)] })),
   );

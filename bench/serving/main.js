@@ -1,13 +1,14 @@
-// Predictions and batches, as Markdown. Usage: node bench/serving/main.js [predictions|families|responses|workers|graph ...]
+// Predictions and batches, as Markdown.
+// Usage: node bench/serving/main.js [predictions|families|responses|growth|workers|graph ...]
 // Each section's file names the variables of the environment that set its size.
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { slowness } from "../slowness.js";
-import { responses, workers } from "./batches.js";
+import { growth, responses, workers } from "./batches.js";
 import { families } from "./families.js";
 import { graph } from "./graph.js";
 import { predictions } from "./predictions.js";
 
-const SECTIONS = { predictions, families, responses, workers, graph };
+const SECTIONS = { predictions, families, responses, growth, workers, graph };
 const names = process.argv.slice(2);
 if (names.some((name) => !Object.hasOwn(SECTIONS, name)))
   throw new Error(`The sections are ${Object.keys(SECTIONS).join(", ")}.`);

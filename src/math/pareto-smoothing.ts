@@ -85,16 +85,24 @@ export function smoothTail(weights: Float64Array): number {
 /** Weights of which none is this many times their mean have no tail to speak of, and its fitted shape would be noise. */
 const EVEN = 3;
 
-/** Fills `weights` from `power` × `logRatios`, to add up to one. Returns whether averages under them can be trusted. */
-export function importanceWeights(weights: Float64Array, logRatios: Float64Array, power: number = 1): boolean {
+/**
+ * Fills `weights` from `power` × `logRatios`, to add up to one. Says whether averages under them can be trusted, and whether
+ * they were so even as to need no smoothing.
+ */
+export function importanceWeights(
+  weights: Float64Array,
+  logRatios: Float64Array,
+  power: number = 1,
+): { isReliable: boolean; isEven: boolean } {
   let [highest, total] = [Number.NEGATIVE_INFINITY, 0];
   for (let i = 0; i < weights.length; i++) if (power * logRatios[i] > highest) highest = power * logRatios[i];
   for (let i = 0; i < weights.length; i++) {
     weights[i] = Math.exp(power * logRatios[i] - highest);
     total += weights[i];
   }
-  const isReliable = weights.length < EVEN * total || smoothTail(weights) <= RELIABLE_SHAPE;
-  const share = 1 / sum(weights);
+  const isEven = weights.length < EVEN * total;
+  const isReliable = isEven || smoothTail(weights) <= RELIABLE_SHAPE;
+  const share = 1 / (isEven ? total : sum(weights));
   for (let i = 0; i < weights.length; i++) weights[i] *= share;
-  return isReliable;
+  return { isReliable, isEven };
 }

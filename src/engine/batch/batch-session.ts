@@ -35,12 +35,14 @@ function designOf({ spec: { format }, outline }: Problem): unknown {
 }
 
 /** Nothing, if it pauses. The draws are those of a job, since only the ends of rounds bear on them. */
-function advance(fit: Paused, session: Session, clock: () => Clock, shouldPause: () => boolean): Result | undefined {
+function advance(fit: Paused, session: Session, elapsed: () => number, shouldPause: () => boolean): Result | undefined {
   const { spec } = fit.problem;
   const { checkpoints } = fit;
+  // The CPU time is slow to read, so it is left for the caller to fill in.
+  const clock = (): Clock => ({ cpuSeconds: 0, wallSeconds: elapsed() });
   for (;;) {
     for (let task = fit.waiting.shift(); task; task = fit.waiting.shift()) {
-      const left = spec.run.maxSeconds - clock().wallSeconds;
+      const left = spec.run.maxSeconds - elapsed();
       if (left <= 0 && mainSlotsOf(spec).some((slot) => checkpoints[slot]))
         return session.merge(fit.plan, checkpoints, "timeout", clock()).result;
       const isTurnOver = pauseAfter(Math.min(TURN_SECONDS, left / (fit.waiting.length + 1)));
@@ -82,12 +84,13 @@ export class BatchSession {
     let session: Session | undefined;
     try {
       const fit = saved ? decode<Paused>(saved) : this.begin(index);
+      const elapsed = (): number => fit.clock.wallSeconds + (performance.now() - start) / 1000;
       const clock = (): Clock => ({
         cpuSeconds: fit.clock.cpuSeconds + threadCpuSeconds() - startCpu,
-        wallSeconds: fit.clock.wallSeconds + (performance.now() - start) / 1000,
+        wallSeconds: elapsed(),
       });
       session = new Session(fit.problem, this.memberAt(index).table, this.shelfFor(fit.problem));
-      const result = advance(fit, session, clock, shouldPause);
+      const result = advance(fit, session, elapsed, shouldPause);
       return result ? { result: { ...result, ...clock() } } : { paused: encode({ ...fit, clock: clock() }) };
     } catch (error) {
       if (error instanceof TemperaError && error.code === "newer_format") throw error;

@@ -165,7 +165,8 @@ export function memberFinder(members: Members, table: Table | undefined): (index
       model.categorical = model.categorical.filter(isFree);
       if (model.predictors) model.predictors = model.predictors.filter(isFree);
     }
-    const columns = column && !shared.includes(column) ? [...shared, column] : shared;
+    // What is remembered of a column lasts as long as it does, so a response is a copy that goes with its fit.
+    const columns = column && !shared.includes(column) ? [...shared, { ...column }] : shared;
     const format = common.format && { format: formatWithout(common.format, isAbsent) };
     return { spec: { ...common, model, ...format }, table: { ...whole, columns } };
   };

@@ -91,10 +91,10 @@ function similarLevels({ encoding }: RegressionOutline): Warning[] {
   return [{ code: "similar_levels", message }];
 }
 
-function unequalScales(prints: Fingerprint[], { spec }: RegressionOutline): Warning[] {
+function unequalScales(prints: Fingerprint[]): Warning[] {
   const sorted = prints.toSorted((a, b) => a.sd - b.sd);
   const ends = [sorted[0], sorted[sorted.length - 1]];
-  if (spec.standardize || !coefficientPriorOf(spec.prior).isIndependent || ends[1].sd < 1e4 * ends[0].sd) return [];
+  if (ends[1].sd < 1e4 * ends[0].sd) return [];
   const message =
     `${quoteSome(ends.map(({ name }) => name))} differ in spread by a factor of ` +
     `${(ends[1].sd / ends[0].sd).toExponential(0)}, so one prior sd means very different things for them. ` +
@@ -110,11 +110,15 @@ function wideDesign({ encoding, rows }: RegressionOutline): Warning[] {
   return [{ code: "more_columns_than_rows", message }];
 }
 
-const lastPrints = remembered<Fingerprint[]>();
+const lastWarnings = remembered<Warning[]>();
 
 export function warningsAboutDesign(outline: RegressionOutline, table: Table): Warning[] {
   // A term is learnt from one column on one set of rows.
-  const { terms } = outline.encoding;
-  const prints = lastPrints(terms[0], [terms], () => withArena((arena) => fingerprintsOf(outline, table, arena)));
-  return [...wideDesign(outline), ...twinColumns(prints), ...similarLevels(outline), ...unequalScales(prints, outline)];
+  const { encoding, spec } = outline;
+  const priorHeedsScales = !spec.standardize && coefficientPriorOf(spec.prior).isIndependent;
+  return lastWarnings(encoding.terms[0], [encoding.terms, [priorHeedsScales]], (): Warning[] => {
+    const prints = withArena((arena) => fingerprintsOf(outline, table, arena));
+    const ofScales = priorHeedsScales ? unequalScales(prints) : [];
+    return [...wideDesign(outline), ...twinColumns(prints), ...similarLevels(outline), ...ofScales];
+  });
 }

@@ -117,15 +117,16 @@ export class Layout {
   parameters(): { name: string; variable: number }[] {
     const { inputs, family } = this;
     const suffixes = family.predictors?.(inputs) ?? [""];
-    const named = (names: string[], variable: number): { name: string; variable: number }[] =>
-      names.flatMap((name) => suffixes.map((suffix) => ({ name: name + suffix, variable })));
+    const all: { name: string; variable: number }[] = [];
+    const add = (names: string[], variable: number): void => {
+      for (const name of names) for (const suffix of suffixes) all.push({ name: name + suffix, variable });
+    };
     const ofGroups = effectsLayoutsOf(inputs).flatMap((effects) => effects.parameterNames());
-    const own = [...(family.parameters?.(inputs) ?? []), ...ofGroups];
-    return [
-      ...named(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1),
-      ...this.variables.flatMap((term, variable) => named(term.parameterNames(), variable)),
-      ...own.map((name) => ({ name, variable: -1 })),
-    ];
+    add(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1);
+    for (let variable = 0; variable < this.variables.length; variable++)
+      add(this.variables[variable].parameterNames(), variable);
+    add([...(family.parameters?.(inputs) ?? []), ...ofGroups], -1);
+    return all;
   }
 }
 

@@ -142,7 +142,7 @@ export function describeSensitivity(
   const plain = totalsOf(draws, weights, quantities);
   return {
     priorSensitivity: logRatiosOf(model, draws).map((logRatios, m) => {
-      const canTell = importanceWeights(weights, logRatios) && 1 / sumOfSquares(weights) >= FEWEST_EFFECTIVE;
+      const canTell = importanceWeights(weights, logRatios).isReliable && 1 / sumOfSquares(weights) >= FEWEST_EFFECTIVE;
       const changes = canTell
         ? changesIn(model, findings, plain, totalsOf(draws, weights, quantities))
         : { largestShift: null, variables: null, parameters: null };

@@ -44,6 +44,13 @@ function logWeightedSum(values: Float64Array, weights: Float64Array): number {
   return highest + Math.log(total);
 }
 
+/** The same where each w is in proportion to 1 / exp(value), so that all the terms equal that of the largest w. */
+function logHarmonicMean(values: Float64Array, weights: Float64Array): number {
+  let lowest = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] < values[lowest]) lowest = i;
+  return values[lowest] + Math.log(values.length * weights[lowest]);
+}
+
 /**
  * log p(y | θₛ) for a row with gaps, less a constant. A draw's density at its own values x for them is too noisy to divide
  * by, so a few of those are chosen in proportion to it, which makes them draws from p(x | y), and every θₛ is tried on each.
@@ -64,10 +71,11 @@ function overGaps(logDensities: Float64Array, withGapsOf: (draw: number) => Floa
 function leaveOut(scored: Scored, weights: Float64Array, isRanked: boolean): Omit<LeftOut, "row" | "leader"> {
   const { outcome, expectations, logDensities, observations, residuals, withGapsOf } = scored;
   const marginal = withGapsOf ? overGaps(logDensities, withGapsOf) : logDensities;
-  const isReliable = importanceWeights(weights, marginal, -Math.min(1, outcome.frequency));
+  const { isReliable, isEven } = importanceWeights(weights, marginal, -Math.min(1, outcome.frequency));
   const [fitted, expected] = [expectations.map(mean), expectations.map((values) => weightedSum(values, weights))];
   const residual = residuals ? weightedSum(residuals, weights) : outcome.y - expected[0];
-  const logScore = logWeightedSum(logDensities, weights) / observations;
+  const isHarmonic = !withGapsOf && outcome.frequency >= 1 && isEven;
+  const logScore = (isHarmonic ? logHarmonicMean : logWeightedSum)(logDensities, weights) / observations;
   const byDraw = isRanked ? { weights: weights.slice(), expectations: expectations[0].slice() } : NO_DRAWS;
   return { outcome, observations, logScore, expected, residual, fitted, isReliable, byDraw };
 }
