@@ -10,6 +10,11 @@ const EXPECTED_VARIABLES = 10;
  */
 export const WIDE_A = 5;
 
+/** Whether the prior all but rules out those large models. */
+export function hasShortTail(inclusion: Priors["inclusion"]): boolean {
+  return inclusion.type === "bernoulli" || inclusion.a >= WIDE_A;
+}
+
 export function completePriors(asked: RegressionSpec["prior"], observations: number, free: number): Priors {
   const inclusion = asked.inclusion ?? { type: "beta-binomial", a: free > observations ? WIDE_A : 1 };
   const coefficient = (asked.coefficient ?? { type: "normal", sd: 1 }) as Priors["coefficient"];

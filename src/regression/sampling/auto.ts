@@ -1,9 +1,11 @@
 /** The default sampler for regression: one explorer that tunes itself in warm-up, guided to the posterior's modes. */
 import { clamp } from "../../math/special.js";
+import { sum } from "../../math/statistics.js";
 import type { Observation } from "../../models/observation.js";
 import type { Context, Report, Sampler, SamplerKind } from "../../samplers/sampler.js";
 import { closesWindow } from "../../samplers/tuning.js";
 import type { SamplerSettings } from "../../spec/sampler-spec.js";
+import { hasShortTail } from "../priors/complete-priors.js";
 import { isConjugate, type RegressionModel } from "../regression-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import { ConjugateChain } from "./conjugate-chain.js";
@@ -14,6 +16,12 @@ import { SurrogateChain } from "./surrogate-chain.js";
 
 /** With so many rows for each parameter the posterior is all but normal, and there is little to learn. */
 const ROWS_FOR_NORMALITY = 1000;
+const FEW_VARIABLES = 20;
+
+/** Whether the prior keeps a wide table's models small, which leaves warm-up no secondary mode to learn of. */
+function isSparse({ spec, priorInclusion }: RegressionOutline): boolean {
+  return hasShortTail(spec.prior.inclusion) && sum(priorInclusion) <= FEW_VARIABLES;
+}
 
 export function selectionExplorer(model: RegressionModel, context: Context): SelectionExplorer {
   return model.isConjugate
@@ -72,6 +80,7 @@ export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, Samp
     const isTall = rows.length > ROWS_FOR_NORMALITY * parameters.length && !units;
     if (isConjugate(outline)) return 128;
     if (isTall) return rows.length > 10 * ROWS_FOR_NORMALITY * parameters.length ? 64 : 128;
+    if (parameters.length > rows.length && isSparse(outline)) return 256;
     return clamp(2 * parameters.length, 256, 512);
   },
   create: (model: RegressionModel, context: Context): Sampler => runAlone(selectionExplorer(model, context)),

@@ -43,7 +43,7 @@ export const GENERAL: MoveKind<SurrogateChain> = cycle<SurrogateChain>(
   scatter,
   familyParameters,
   priorScales,
-  umbrellaSweep,
+  repeat(({ budget }) => budget.shares.sweeps, umbrellaSweep),
   flatSideFlip,
   when(isUntempered, modeJump, factorProposal),
   either(

@@ -48,7 +48,7 @@ export class SurrogateChain implements SelectionChain {
     const posterior = new NormalPosterior(context.arena, this.surrogate.quadratic, ridge.precisions);
     this.walk = new AddDeleteSwap(new IntegratedModel(model, posterior, ridge, context), context, isSwept);
     this.check = new ExactCheck(this.fit, this.surrogate, this.walk.integrated, context);
-    this.budget = new Budget(model, this.walk.state.visits);
+    this.budget = new Budget(model, this.walk.state.visits, isSwept);
     this.state = {
       fit: this.fit,
       surrogate: this.surrogate,

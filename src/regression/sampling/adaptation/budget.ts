@@ -10,6 +10,8 @@ import type { Iteration } from "../move.js";
 import type { Visits } from "./visits.js";
 
 export interface Shares {
+  /** Sweeps, where the model has them. */
+  sweeps: number;
   /** Flips from a pseudo-prior. */
   flips: number;
   /** Compensated jumps. They come in so many rounds, each followed by a Hamiltonian move, and in paths of at most this length. */
@@ -27,6 +29,11 @@ const LEAST_FLIPS_PER_VISIT = 0.02;
 /** Beside partnered flips: the most other flips, and the jumps times the columns that are in. */
 const WITH_PARTNERS = { flips: 12, jumpColumns: 90 };
 const WIDE = { longestPath: 6, jumpsPerRound: 30, mostRounds: 8 };
+/**
+ * With more columns than rows, sweeps change the model more cheaply than jumps, which keep a share for their swaps. That
+ * is not so with very few rows, on which many columns correlate by chance.
+ */
+const WITH_SWEEPS = { sweeps: 2, shareOfJumps: 0.5, fewestRows: 150 };
 /** Independence jumps make 3 iterations in 4 at the first of these acceptances, 15 in 16 at the next, and then 63 in 64. */
 const ACCEPTANCES = { nearlyNormal: 0.6, allButNormal: [0.92, 0.98] };
 /** Their running acceptance is their mean with a guess, until the latest has no more than this weight. */
@@ -61,6 +68,7 @@ export class Budget {
   constructor(
     private readonly model: RegressionModel,
     private readonly visits: Visits,
+    private readonly isSwept: boolean,
   ) {
     this.shares = this.share(true);
   }
@@ -94,13 +102,22 @@ export class Budget {
     const wanted = clamp(ofRows / ofVisit, visits, 4 * visits);
     const jumps = Math.ceil(Math.min(wanted, MOST_PATHS * pathLength.value));
     const flips = Math.ceil(Math.max(FLIPS_PER_JUMP * (visits - jumps), LEAST_FLIPS_PER_VISIT * visits));
-    const shares = { flips, jumps, rounds: 1, longestPath: pathLength.value, independent: Math.ceil(wanted) };
+    const shares = {
+      sweeps: 1,
+      flips,
+      jumps,
+      rounds: 1,
+      longestPath: pathLength.value,
+      independent: Math.ceil(wanted),
+    };
     if (hasPartners) {
       shares.flips = Math.min(flips, WITH_PARTNERS.flips);
       if (!isWarmup) shares.jumps = Math.min(jumps, Math.max(1, Math.round(WITH_PARTNERS.jumpColumns / columns)));
     } else if (!isWarmup && this.model.width > rows) {
+      if (this.isSwept && rows >= WITH_SWEEPS.fewestRows)
+        Object.assign(shares, { sweeps: WITH_SWEEPS.sweeps, jumps: Math.ceil(WITH_SWEEPS.shareOfJumps * jumps) });
       // The posterior has a long tail of large models, where the surrogate is poor and only short paths are accepted.
-      shares.rounds = Math.min(WIDE.mostRounds, Math.ceil(jumps / WIDE.jumpsPerRound));
+      shares.rounds = Math.min(WIDE.mostRounds, Math.ceil(shares.jumps / WIDE.jumpsPerRound));
       shares.longestPath = Math.min(pathLength.value, WIDE.longestPath);
       shares.independent = 0;
     }

@@ -4,49 +4,62 @@
  */
 import type { Random } from "../../../math/random.js";
 import type { RegressionModel } from "../../regression-model.js";
+import type { Selection } from "../../selection.js";
 import { loneColumnsOf } from "../moves/line-flip.js";
 
 /** From this inclusion probability on, a column is always looked at. */
 const LIKELY = 0.004;
 
 export class Offers {
-  /** By term. */
-  readonly state: { isLikely: Uint8Array };
-  private readonly terms: Int32Array;
+  readonly resizable: string[] = ["likely"];
+  readonly state: { likely: number[] } = { likely: [] };
+  /** The terms that a sweep can flip. */
+  private readonly terms: number[];
+  /** By term: 1 if it is one of those, and not a likely one. */
+  private readonly isRest: Uint8Array;
 
   constructor(
     private readonly model: RegressionModel,
-    private readonly rateOfRest: number = 1 / 16,
+    private readonly rateOfRest: number = 1 / 32,
   ) {
     const isLone = loneColumnsOf(model);
-    this.state = { isLikely: new Uint8Array(model.terms) };
     // A sweep's prior odds go by the model's size alone.
-    this.terms = Int32Array.from(model.free.filter((term) => isLone[term] && !model.ownChances.has(term)));
+    this.terms = model.free.filter((term) => isLone[term] && !model.ownChances.has(term));
+    this.isRest = new Uint8Array(model.terms);
+    this.restored();
+  }
+
+  restored(): undefined {
+    for (const term of this.terms) this.isRest[term] = 1;
+    for (const term of this.state.likely) this.isRest[term] = 0;
   }
 
   /** The chance that the term is looked at while it is out. */
   rateOf(term: number): number {
-    return this.state.isLikely[term] ? 1 : this.rateOfRest;
+    return this.isRest[term] ? this.rateOfRest : 1;
   }
 
-  /** Lists the columns of one sweep, in the design's order, and returns how many there are. */
-  draw(columns: Int32Array, isIn: Uint8Array, random: Random): number {
-    const [{ terms }, { isLikely }, { firstColumn }] = [this, this.state, this.model];
+  /**
+   * Lists the columns of one sweep, and returns how many there are. Their order must not depend on the model, so it is the
+   * likely ones and then the rest, each as in the design.
+   */
+  draw(columns: Int32Array, selection: Selection, random: Random): number {
+    const [{ terms, isRest }, { firstColumn }] = [this, this.model];
+    const held = selection.state.terms.filter((term) => isRest[term]).sort((a, b) => b - a);
     const logMiss = Math.log1p(-this.rateOfRest);
     let count = 0;
-    let skipped = Math.floor(Math.log(random.uniform()) / logMiss);
-    for (let i = 0; i < terms.length; i++) {
-      const term = terms[i];
-      if ((isLikely[term] | isIn[term]) === 0) {
-        if (skipped-- > 0) continue;
-        skipped = Math.floor(Math.log(random.uniform()) / logMiss);
-      }
-      columns[count++] = firstColumn[term];
+    for (const term of this.state.likely) columns[count++] = firstColumn[term];
+    for (let place = -1; place < terms.length; ) {
+      place += Math.ceil(Math.log(random.uniform()) / logMiss);
+      const term = place < terms.length ? terms[place] : isRest.length;
+      while (held.length > 0 && held[held.length - 1] < term) columns[count++] = firstColumn[held.pop() as number];
+      if (place < terms.length && isRest[term] && !selection.has(term)) columns[count++] = firstColumn[term];
     }
     return count;
   }
 
   retune(chanceOf: (term: number) => number): void {
-    for (const term of this.terms) this.state.isLikely[term] = Number(chanceOf(term) >= LIKELY);
+    this.state.likely = this.terms.filter((term) => chanceOf(term) >= LIKELY);
+    this.restored();
   }
 }

@@ -11,6 +11,8 @@ import { SwitchRates } from "./switch-rates.js";
 const UNIFORM_SHARE = 0.25;
 /** However wide the data, an iteration makes a proposal for every so many variables. */
 const VARIABLES_PER_STEP = 100;
+/** Screening a conjugate model needs no surrogate, so the variables beyond so many count for this share. */
+const SCREENED = { beyond: 1000, share: 0.3 };
 /** Most further terms are not eligible, and cost next to nothing to visit. */
 const FURTHER_TERMS_PER_VARIABLE = 20;
 /** A column that sweeps see to counts for this share of a variable. */
@@ -36,7 +38,7 @@ export class Visits {
   };
   /** The number of free variables, with further terms counted at what they cost. */
   private readonly breadth: number;
-  /** The same, with swept columns counted at their share. */
+  /** The same, with swept and screened columns counted at their shares. */
   private readonly neglected: number;
   private guesses: Float64Array = new Float64Array(0);
 
@@ -48,7 +50,9 @@ export class Visits {
     const [table, switches, screened] = [new Categorical(terms), new SwitchRates(terms), new Float64Array(terms)];
     this.state = { table, switches, screened, screenings: 0, steps: 0, includedShare: 0, dropShare: 0 };
     this.breadth = freeMains.length + model.further.length / FURTHER_TERMS_PER_VARIABLE;
-    this.neglected = this.breadth - sum(freeMains.map((term) => 1 - this.shareOf(term)));
+    const screenedOnly = model.isConjugate ? Math.max(0, freeMains.length - SCREENED.beyond) : 0;
+    const ofSwept = isSwept ? sum(freeMains.map((term) => 1 - this.shareOf(term))) : 0;
+    this.neglected = this.breadth - ofSwept - (1 - SCREENED.share) * screenedOnly;
   }
 
   get steps(): number {

@@ -39,6 +39,7 @@ export function inFlippingOrder(terms: number[], has: (term: number) => boolean)
 
 /** Of flipping the terms in turn, which is not done. */
 export function logPriorOddsOf({ prior, state: { isIn, terms } }: Selection, change: number[]): number {
+  if (change.length === 1) return prior.logOddsOfFlip(change[0], isIn[change[0]] === 1);
   let logOdds = 0;
   for (const term of change) {
     logOdds += prior.logOddsOfFlip(term, isIn[term] === 1);
@@ -46,6 +47,6 @@ export function logPriorOddsOf({ prior, state: { isIn, terms } }: Selection, cha
     if (isIn[term]) prior.remove(term);
     else prior.add(term);
   }
-  prior.reset(terms);
+  if (change.length > 0) prior.reset(terms);
   return logOdds;
 }

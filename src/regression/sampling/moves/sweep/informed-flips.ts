@@ -16,7 +16,7 @@ import { LineFlip } from "../line-flip.js";
 import { type TotalWeight, totalWeightOf } from "./total-weight.js";
 
 /** Products are taken so many at a time. A trial wastes the rest of its batch. */
-const BATCH = 16;
+const BATCH = 12;
 /** Below this m²λ / 2, one bound on the chance refuses nearly all entries with no exponential. */
 const SMALL_GAIN = 3;
 
@@ -51,7 +51,7 @@ export class InformedFlips extends LineFlip {
     const { model, fit } = this;
     this.precisions.prior = model.slab.occamFactor(fit.selection.state.scales, 1) ** -2;
     this.load(fit.differentiate());
-    const count = this.offers.draw(this.offered, fit.selection.state.isIn, this.random);
+    const count = this.offers.draw(this.offered, fit.selection, this.random);
     for (this.turn = 0; this.turn < count; ) this.offerBatch(Math.min(BATCH, count - this.turn));
   }
 
