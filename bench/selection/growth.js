@@ -44,12 +44,12 @@ async function speedOfBms(bytes, mprior, reference) {
   return speedOfRuns(runR("bms.R", job), inclusionsOf(reference));
 }
 
-/** `mprior` is BMS's name for the model's prior, if it has that prior. */
+/** `mprior` is BMS's name for the model's prior. */
 async function speedsUnder(bytes, model, mprior) {
   const reference = await fit(bytes, { model, run: { seed: 0, targetEss: 30_000 } });
   return {
     ours: await speedOfAuto(bytes, model, reference),
-    theirs: mprior && (await speedOfBms(bytes, mprior, reference)),
+    theirs: await speedOfBms(bytes, mprior, reference),
   };
 }
 
@@ -59,11 +59,9 @@ export async function growth(folder) {
   const bytes = readFileSync(path);
   const uniform = await speedsUnder(bytes, UNIFORM, "uniform");
   const random = await speedsUnder(bytes, RANDOM, "random");
-  const byDefault = await speedsUnder(bytes, withPrior({}));
   const shown = [
     ["g-prior, uniform on models", uniform.ours, uniform.theirs],
     ["g-prior, uniform on sizes", random.ours, random.theirs],
-    ["Each program's defaults", byDefault.ours, random.theirs],
   ].map(([priors, ours, theirs]) => [
     priors,
     ...[ours, theirs].map((speed) => (speed ? rounded(speed, 2) : "not converged")),

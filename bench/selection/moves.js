@@ -1,4 +1,5 @@
-// What each move that is there for speed gains: the speed without it, over the speed with it.
+// What each move that is there for speed gains: the speed without it, over the speed with it. ROWS is a pattern for
+// the tables.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fit } from "#src/index.js";
@@ -56,9 +57,14 @@ async function trialsIn(folder) {
       iterations: 10_000,
       moves: { "Rao-Blackwellisation": exactConditionals },
     },
+    {
+      name: "Multinomial, 60 × 40",
+      ...generated({ family: "multinomial", rows: 60, width: 40, effects: FADING.map((effect) => 3 * effect) }),
+      iterations: 2000,
+      moves: { "Flip from a pseudo-prior": pseudoPriorFlip },
+    },
   ];
   const moves = {
-    "Flip from a pseudo-prior": pseudoPriorFlip,
     "Partnered flip": partneredFlips,
     "Hamiltonian move": hamiltonian,
   };
@@ -70,7 +76,7 @@ async function trialsIn(folder) {
 /** A seed gives the same draws in every round, so the quickest round is the one that the machine disturbed least. */
 export async function moves(folder) {
   const rows = [];
-  for (const trial of await trialsIn(folder)) {
+  for (const trial of (await trialsIn(folder)).filter(({ name }) => new RegExp(process.env.ROWS ?? "").test(name))) {
     const kinds = Object.entries(trial.moves);
     const best = new Float64Array(1 + kinds.length);
     for (let round = 0; round < ROUNDS; round++) {

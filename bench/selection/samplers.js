@@ -1,4 +1,5 @@
-// Each sampler, and JAGS, on the two logistic posteriors of the 2015 paper.
+// Each sampler, and JAGS, on the two logistic posteriors of the 2015 paper. ROWS is a pattern for the rows, and LIMIT
+// the seconds that each of Tempera's samplers gets.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fit } from "#src/index.js";
@@ -9,8 +10,10 @@ import { rounded, table } from "../reproduce/markdown.js";
 import { hasPackage, runR } from "./peers.js";
 import { inclusionsOf, speedOf } from "./speed.js";
 
-const SAMPLERS = ["auto", "adaptive-ims", "gvs", "kuo-mallick", "rjmcmc"];
-const SECONDS = { tempera: 20, jags: 90 };
+const ROWS = ["auto", "adaptive-ims", "gvs", "kuo-mallick", "rjmcmc", "JAGS", "auto, default priors"].filter((name) =>
+  new RegExp(process.env.ROWS ?? "").test(name),
+);
+const SECONDS = { tempera: Number(process.env.LIMIT ?? 20), jags: 90 };
 
 function sample(data, type, seed) {
   const run = { seed, targetEss: 1e9, maxSeconds: SECONDS.tempera };
@@ -36,29 +39,26 @@ function speedOfJags({ x, y, model }, reference) {
   return speedOf(found, inclusionsOf(reference), seconds);
 }
 
-async function speedsOf(data, types) {
-  const reference = await sample(data, "auto", 0);
-  const speeds = [];
-  for (const type of types) {
-    const result = await sample(data, type, 1);
-    speeds.push(speedOf(inclusionsOf(result), inclusionsOf(reference), result.cpuSeconds));
-  }
-  return { reference, speeds };
+async function speedOfSampler(data, type, reference) {
+  const result = await sample(data, type, 1);
+  return speedOf(inclusionsOf(result), inclusionsOf(reference ?? (await sample(data, "auto", 0))), result.cpuSeconds);
 }
 
 async function speedsOn(data) {
   const show = (speed) => (speed ? rounded(speed, 2) : "not converged");
-  const { reference, speeds } = await speedsOf(data, SAMPLERS);
-  const ofJags = hasPackage("rjags") ? show(speedOfJags(data, reference)) : "skipped: no rjags";
-  const byDefault = await speedsOf({ ...data, model: { type: "regression", response: "y" } }, ["auto"]);
-  return [...speeds.map(show), ofJags, show(byDefault.speeds[0])];
+  const [reference, speeds] = [await sample(data, "auto", 0), []];
+  for (const name of ROWS) {
+    if (name === "JAGS") speeds.push(hasPackage("rjags") ? show(speedOfJags(data, reference)) : "skipped: no rjags");
+    else if (!name.endsWith("default priors")) speeds.push(show(await speedOfSampler(data, name, reference)));
+    else speeds.push(show(await speedOfSampler({ ...data, model: { type: "regression", response: "y" } }, "auto")));
+  }
+  return speeds;
 }
 
 export async function samplers(folder) {
-  const names = [...SAMPLERS.map((type) => `\`${type}\``), "JAGS", "`auto`, default priors"];
   const path = join(folder, "arrhythmia.data");
   const onSynthetic = await speedsOn(synthetic("logistic", SYNTHETIC_ROWS.logistic, "bench"));
   const onArrhythmia = existsSync(path) ? await speedsOn(await readArrhythmia(path)) : [];
-  const rows = names.map((name, i) => [name, onSynthetic[i], onArrhythmia[i] ?? "skipped: no file"]);
+  const rows = ROWS.map((name, i) => [name, onSynthetic[i], onArrhythmia[i] ?? "skipped: no file"]);
   return table(["Sampler", "Synthetic, 1,000 × 100", "Arrhythmia, 452 × 257"], rows);
 }

@@ -1,5 +1,5 @@
-// Wide and tall tables with every default, beside susieR and glmnet. SEEDS sets how many tables of a logistic shape,
-// and LIMIT the standard seconds that each may take.
+// Wide and tall logistic tables, beside cv.glmnet on each. ROWS is a pattern for the rows, SEEDS the number of wide tables in
+// one, FIRST the first table's seed, and LIMIT the standard seconds that each may take.
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,41 +12,28 @@ import { hasPackage, runR } from "./peers.js";
 
 const SEEDS = Number(process.env.SEEDS ?? 10);
 const LIMIT = Number(process.env.LIMIT ?? 30);
+const FIRST = Number(process.env.FIRST ?? 0);
+const PRIORS = { "default prior": {}, "a = 1": { prior: { inclusion: { type: "beta-binomial", a: 1 } } } };
+const WIDE = [
+  { label: "500 × 5,000, effects of ±0.6", rows: 500, width: 5000, effects: alternating(0.6), hasPeer: true },
+  { label: "500 × 10,000, fading effects", rows: 500, width: 10_000, effects: FADING },
+];
 const SHAPES = [
-  {
-    family: "logistic",
-    rows: 500,
-    width: 5000,
-    effects: alternating(0.6),
-    label: "±0.6",
-    peer: "glmnet",
-    tables: SEEDS,
-    within: 6,
-  },
-  { family: "logistic", rows: 500, width: 10_000, effects: FADING, label: "fading", tables: SEEDS, within: 30 },
-  {
-    family: "gaussian",
-    rows: 1000,
-    width: 20_000,
-    effects: alternating(0.3),
-    inBlocks: true,
-    label: "blocks",
-    tables: 3,
-    peer: "susieR",
-    within: 30,
-  },
-  { family: "logistic", rows: 500_000, width: 30, effects: FADING, label: "fading", tables: 3, within: 15 },
+  ...WIDE.flatMap((shape) =>
+    Object.entries(PRIORS).map(([name, keys]) => ({ ...shape, label: `${shape.label}, ${name}`, keys, tables: SEEDS })),
+  ),
+  { label: "500,000 × 30, fading effects", rows: 500_000, width: 30, effects: FADING, tables: Math.min(3, SEEDS) },
 ];
 
-function peerSeconds(method, { y, ...x }) {
-  if (!hasPackage(method)) return `needs ${method}`;
+function secondsOfGlmnet({ y, ...x }) {
   const folder = mkdtempSync(join(tmpdir(), "tempera-bench-"));
   try {
     writeFileSync(
       join(folder, "x"),
       Buffer.concat(Object.values(x).map((column) => Buffer.from(Float64Array.from(column).buffer))),
     );
-    return `${method} ${rounded(runR("peers.R", { method, x: join(folder, "x"), y }) / slowness(), 2)}`;
+    const before = slowness();
+    return runR("peers.R", { method: "glmnet", x: join(folder, "x"), y }) / ((before + slowness()) / 2);
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -64,22 +51,27 @@ async function measure(data) {
 }
 
 export async function shapes() {
-  const rows = [];
+  const [rows, pattern, hasGlmnet] = [[], new RegExp(process.env.ROWS ?? ""), hasPackage("glmnet")];
   const show = (seconds) => (seconds < Infinity ? rounded(seconds, 2) : "not converged");
-  for (const { label, peer, tables = 1, within, ...shape } of SHAPES) {
+  for (const { label, keys, hasPeer, tables, ...shape } of SHAPES.filter(({ label }) => pattern.test(label))) {
     const runs = [];
-    for (const seed of range(tables)) runs.push(await measure(generated({ ...shape, seed })));
-    const seconds = runs.map((run) => run.seconds);
+    for (const i of range(tables)) {
+      const { columns, model } = generated({ ...shape, family: "logistic", seed: FIRST + i });
+      const run = await measure({ columns, model: { ...model, ...keys } });
+      runs.push({ ...run, ofPeer: hasPeer && hasGlmnet ? secondsOfGlmnet(columns) : undefined });
+    }
+    const count = (holds) => `${runs.filter(holds).length} of ${tables}`;
+    const ofPeer = median(runs.map((run) => run.ofPeer));
     rows.push([
-      `${shape.family}, ${shape.rows} × ${shape.width}, ${label}`,
-      show(median(seconds)),
-      `${seconds.filter((each) => each <= within).length} of ${tables} in ${within} s`,
-      peer ? peerSeconds(peer, generated({ ...shape, seed: 0 }).columns) : "",
+      label,
+      show(median(runs.map((run) => run.seconds))),
+      count((run) => run.seconds <= LIMIT),
+      ...(ofPeer ? [show(ofPeer), count((run) => run.seconds <= run.ofPeer)] : [hasPeer ? "needs glmnet" : "", ""]),
       runs.map((run) => `${show(run.seconds)} (${(100 * run.largeShare).toFixed(1)}%)`).join(", "),
     ]);
   }
   const each = `Each table, with the share of its draws that have ${LARGE_MODEL} variables or more`;
-  return table(["Table", "Median standard seconds", "Converged", "Peer's standard seconds", each], rows);
+  return table(["Table", "Median standard seconds", `Within ${LIMIT}`, "cv.glmnet's", "Within that", each], rows);
 }
 
 export async function colon(folder) {
