@@ -1,7 +1,7 @@
 /** A worker's threads. Which serve a job depends on the size of its table, since a thread's memory never shrinks. */
 import { LRUCache } from "lru-cache";
 import type { JobRecord } from "../src/jobs/store/job-record.js";
-import { noteDropped } from "../src/jobs/threads/garbage.js";
+import { noteDropped, withSlowHeapGrowth } from "../src/jobs/threads/garbage.js";
 import { Threads } from "../src/jobs/threads/threads.js";
 import { newMemory, OUT_OF_ADDRESSES } from "../src/math/kernels/memory.js";
 import { messageOf } from "../src/spec/errors.js";
@@ -20,8 +20,8 @@ interface SharedPool {
   idling?: NodeJS.Timeout;
 }
 
-/** A thread keeps the model of only one such job, so threads of its own lose it nothing. */
-const SHARING_JOB_BYTES = 64 * MEGABYTE;
+/** Above this, a second copy of the design costs more than threads of its own do. */
+const SHARING_JOB_BYTES = 24 * MEGABYTE;
 const SHARED_IDLE_MILLISECONDS = 10_000;
 const MODULE = new URL("./sampling-thread.js", import.meta.url);
 const SMALL_NURSERY = { youngMegabytes: 12 };
@@ -48,7 +48,11 @@ export class Pools {
   }
 
   /** `work` is called a second time if it runs out of addresses in a shared pool. */
-  async serve<T>(record: Served, work: (threads: Threads<Sampling>) => Promise<T>): Promise<T> {
+  serve<T>(record: Served, work: (threads: Threads<Sampling>) => Promise<T>): Promise<T> {
+    return withSlowHeapGrowth(record.bytes, () => this.onPoolFor(record, work));
+  }
+
+  private async onPoolFor<T>(record: Served, work: (threads: Threads<Sampling>) => Promise<T>): Promise<T> {
     const shared = this.sharedPoolFor(record);
     if (!shared) return work(record.bytes > LARGE_JOB_BYTES ? this.large : this.standing);
     clearTimeout(shared.idling);

@@ -1,6 +1,6 @@
 /** A sampling thread: it runs openings, slices, merges and a batch's fits, and keeps the models of the last few jobs built. */
 
-import { decodeTable } from "../src/data/stored-table.js";
+import { decodeTable } from "../src/data/table.js";
 import {
   BatchSession,
   checkpointBytes,

@@ -1,7 +1,9 @@
 /** A table as it was read: named columns of numbers, dates or text. It is plain data, so it can be stored as it is. */
+
 import { type ErrorCode, faultAt, quote, suggest } from "../spec/errors.js";
 import type { AmendmentName } from "../spec/format.js";
 import type { Warning } from "../spec/result.js";
+import { decode } from "../storage/bytes.js";
 import { byteOf, FEWEST_PACKED_COLUMNS, isPacked, numberAt, packed, summaryOf, type Values } from "./values.js";
 
 /** A decimal mark, or the order of day and month. */
@@ -101,6 +103,11 @@ export function withPackedColumns(table: Table): Table {
     return { ...column, values: packed(column.values, block.subarray(at * rows, (at + 1) * rows)) };
   };
   return { ...table, columns: columns.map(packedColumn) };
+}
+
+/** Its arrays are views of `stored`, except those that a format before 4 did not pack. */
+export function decodeTable(stored: Uint8Array): Table {
+  return withPackedColumns(decode<Table>(stored));
 }
 
 export function isMissing(column: Column, row: number): boolean {

@@ -35,14 +35,14 @@ export async function isRepeated(
   const { fingerprint, format = 1 } = earlier.idempotency ?? {};
   if (fingerprint === asked.fingerprint) return true;
   const { spec, source } = asked;
-  if ("responses" in spec || "variants" in spec) return false;
-
-  const former = withFormerInclusion(spec as ParsedSpec);
-  const text = JSON.stringify(format === 1 ? asInFormat1(former) : former);
-  if (!source || "dataset" in source) return fingerprint === fingerprintOf(text, source?.dataset);
-  if (format === FORMAT_VERSION) return fingerprint === fingerprintOf(text, source.hash);
+  const isBatch = "responses" in spec || "variants" in spec;
+  const former = isBatch ? undefined : withFormerInclusion(spec as ParsedSpec);
+  const texts = [asked.specText, ...(former ? [JSON.stringify(format === 1 ? asInFormat1(former) : former)] : [])];
+  const matches = (origin?: string): boolean => texts.some((text) => fingerprint === fingerprintOf(text, origin));
+  if (!source || "dataset" in source) return matches(source?.dataset);
+  if (format === FORMAT_VERSION) return matches(source.hash);
   // A table's hash changes with the format, so the spec is tried with the earlier hash, and the cells are compared.
-  if (!earlier.table || fingerprint !== fingerprintOf(text, earlier.table)) return false;
+  if (!earlier.table || !matches(earlier.table)) return false;
   const stored = await loadTable(jobs.database, earlier.table);
   return !!stored && pools.forBytes(stored.length).run(caller, "holdSameCells", [stored, source.bytes]);
 }

@@ -8,8 +8,8 @@
 import { TemperaError } from "../spec/errors.js";
 import { denseOf, type Sparse, sparseOf } from "./sparse.js";
 
-/** Format 3 only adds to format 2. It has its own number so that an older release refuses what it would misread. */
-export const FORMAT_VERSION = 3;
+/** Formats 3 and 4 only add to format 2. Each has its own number so that an older release refuses what it would misread. */
+export const FORMAT_VERSION = 4;
 
 const MARK = "TMPR";
 const HEADER_START = 12;
@@ -27,26 +27,13 @@ export function asSparseArray(parts: Sparse): unknown {
   return { $: "sparse", parts };
 }
 
-/** Stands for an array of doubles, which is made only in its place in the record. */
-export class DoublesToWrite {
-  constructor(
-    readonly length: number,
-    readonly write: (out: Float64Array) => void,
-  ) {}
-}
-
 /** With `dropsZeros`, arrays that are mostly zero take less room, but cannot be read in place. */
 export function encode(value: unknown, { dropsZeros = false }: { dropsZeros?: boolean } = {}): Uint8Array {
-  const arrays: { at: number; bytes: Uint8Array | DoublesToWrite }[] = [];
+  const arrays: { at: number; bytes: Uint8Array }[] = [];
   let size = 0;
   const text = JSON.stringify(value, (_, part: unknown): unknown => {
     if (typeof part === "number" && Object.is(part, -0)) return { $: "number", text: "-0" };
     if (typeof part === "number" && !Number.isFinite(part)) return { $: "number", text: String(part) };
-    if (part instanceof DoublesToWrite) {
-      arrays.push({ at: size, bytes: part });
-      size += 8 * part.length;
-      return { $: "f64", at: size - 8 * part.length, length: part.length };
-    }
     if (!ArrayBuffer.isView(part)) return part;
     const parts = dropsZeros && part instanceof Float64Array && sparseOf(part);
     if (parts) return asSparseArray(parts);
@@ -63,11 +50,7 @@ export function encode(value: unknown, { dropsZeros = false }: { dropsZeros?: bo
   out.writeUInt32LE(FORMAT_VERSION, 4);
   out.writeUInt32LE(header.length, 8);
   out.set(header, HEADER_START);
-  for (const { at, bytes } of arrays) {
-    if (bytes instanceof DoublesToWrite)
-      bytes.write(new Float64Array(out.buffer, out.byteOffset + start + at, bytes.length));
-    else out.set(bytes, start + at);
-  }
+  for (const { at, bytes } of arrays) out.set(bytes, start + at);
   return new Uint8Array(out.buffer, out.byteOffset, out.length);
 }
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { amended } from "#src/data/amend.js";
 import { learnEncoding } from "#src/data/encoding.js";
 import { readInline } from "#src/data/read/read-table.js";
-import { decodeTable, encodeTable } from "#src/data/stored-table.js";
+import { decodeTable } from "#src/data/table.js";
 import * as values from "#src/data/values.js";
 import { prepare } from "#src/engine/prepare.js";
 import { withArena } from "#src/math/kernels/arena.js";
@@ -72,7 +72,7 @@ function wideColumns(rows, width, seed) {
   return { ...Object.fromEntries(range(width).map((at) => [`x${at}`, columnOf(at)])), y: columnOf(1) };
 }
 
-test("a wide table is packed alike from text, from lists and from storage, and is stored as doubles", async () => {
+test("a wide table is packed alike from text, from lists and from storage", async () => {
   const columns = wideColumns(30, 300, 1);
   const lines = range(30).map((row) => Object.values(columns).map((cells) => cells[row]));
   const csv = [Object.keys(columns), ...lines].map((cells) => `${cells.join(";")}\r\n`).join("");
@@ -81,8 +81,7 @@ test("a wide table is packed alike from text, from lists and from storage, and i
   expect(kinds(table)).toEqual([true, false, false, false, true, false, true, true]);
   expect([...numbersOf(table.columns[3])]).toEqual(columns.x3);
   expect(table.columns.map(({ values }) => values)).toEqual(ofLists.columns.map(({ values }) => values));
-  expect(Buffer.compare(encodeTable(table), encode(unpacked(table)))).toBe(0);
-  expect(decodeTable(encodeTable(table))).toEqual(table);
+  for (const stored of [table, unpacked(table)]) expect(decodeTable(encode(stored))).toEqual(table);
 
   const format = { missing: [-9, 1000], skipRows: [2] };
   expect(kinds(amended(table, format))).toEqual([true, false, false, true, true, false, true, true]);

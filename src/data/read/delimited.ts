@@ -59,7 +59,7 @@ function tryDelimiter(text: string, delimiter: string, limits: Limits): Trial {
   function* untilFault(): Generator<Row> {
     try {
       // A table that is too wide must still be recognised, so that it is refused for the right reason.
-      yield* splitRecords(text, delimiter, { ...limits, columns: Number.POSITIVE_INFINITY });
+      yield* splitRecords(text, delimiter, { ...limits, columns: Number.POSITIVE_INFINITY }, 1, true);
     } catch (error) {
       if (!(error instanceof TemperaError)) throw error;
       faults++;

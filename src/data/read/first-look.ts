@@ -4,6 +4,7 @@ import { readDate } from "./dates.js";
 import { readDuration } from "./durations.js";
 import { readNumber } from "./numbers.js";
 
+const SHORT_NUMBER = /^-?\d{1,20}(?:[.,]\d{1,20})?$/;
 const MOST_ROWS = 100;
 const FEWEST_ROWS = 6;
 const ENOUGH_CELLS = 20_000;
@@ -25,6 +26,7 @@ export function sampleRows(rows: Iterable<Row>): Row[] {
 export function isValue(cell: Cell): boolean {
   if (typeof cell === "number") return true;
   const text = cell.trim();
+  if (SHORT_NUMBER.test(text)) return true;
   const isRead = (value: number): boolean => !Number.isNaN(value);
   return (
     isRead(readNumber(text, ".")) ||

@@ -17,7 +17,7 @@ const MOST_HEADER_ROWS = 3;
 
 export function findFrame(grid: Grid, instructions: Instructions): Frame {
   const { training } = instructions;
-  const sample = sampleRows(grid.rows());
+  const sample = sampleRows(grid.rows(true));
   if (sample.length === 0) throw new TemperaError("invalid_data", "The data is empty. Send a table with rows.");
   const cells = sample.map((row) => row.cells);
   const { top, headerRows } = findHeader(sample, instructions);

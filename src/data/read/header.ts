@@ -15,12 +15,14 @@ export function judgeHeader(row: Cell[], body: Cell[][]): Verdict {
   );
   const holdsText = below.map((texts) => texts.filter(isValue).length < texts.length / 2);
   const columns = [...row.keys()];
-  const wordsOverValues = columns.filter((at) => isWord(row[at]) && below[at].length > 0 && !holdsText[at]).length;
-  const valuesOverValues = columns.filter((at) => isValue(row[at]) && !holdsText[at]).length;
+  const words = columns.filter((at) => isWord(row[at]));
+  const isAmongWords = new Set(words);
+  const valued = columns.filter((at) => !isAmongWords.has(at) && isValue(row[at]));
+  const wordsOverValues = words.filter((at) => below[at].length > 0 && !holdsText[at]).length;
+  const valuesOverValues = valued.filter((at) => !holdsText[at]).length;
 
   if (wordsOverValues > 0 && wordsOverValues >= valuesOverValues) return "header";
   if (valuesOverValues > 0) {
-    const valued = columns.filter((at) => isValue(row[at]));
     const labels = valued.map((at) => tidyText(row[at]));
     const hasOtherSigns = wordsOverValues > 0 || (isBlank(row[0]) && isIndex(below[0]));
     return areLabels(
@@ -31,7 +33,6 @@ export function judgeHeader(row: Cell[], body: Cell[][]): Verdict {
       ? "header"
       : "data";
   }
-  const words = columns.filter((at) => isWord(row[at]));
   const recurring = words.filter((at) => below[at].includes(tidyText(row[at]))).length;
   const hasGap = row.some((cell) => !isBlank(cell) && isMissingText(tidyText(cell)));
   return recurring > words.length / 2 || (hasGap && recurring > 0) ? "data" : "likely";

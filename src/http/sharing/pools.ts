@@ -94,7 +94,7 @@ export class Pools {
   /** With `keepsSpare`, a pool whose threads are all at long work loads one more, ready for another tenant. */
   constructor(settings: PoolSettings, keepsSpare: boolean) {
     this.small = new Pool("requests", { standing: 1, most: 5, idleSeconds: 15 }, settings, keepsSpare);
-    this.large = new Pool("large uploads", { standing: 0, most: 3 }, settings, false);
+    this.large = new Pool("large uploads", { standing: 0, most: 3, youngMegabytes: 12 }, settings, false);
     // A thread takes most of a second to load, so one more stands ready than a tenant can have.
     const results = { ...(keepsSpare ? { standing: 3, most: 4 } : { standing: 0, most: 5 }), idleSeconds: 60 };
     this.results = new Pool("predictions, reports and model files", results, settings, keepsSpare);

@@ -1,7 +1,7 @@
 /** A batch's work in an API thread: reading and checking it when it is posted, and putting its results together. */
 
 import { gunzipSync } from "node:zlib";
-import { decodeTable } from "../../data/stored-table.js";
+import { decodeTable } from "../../data/table.js";
 import {
   batchResultOf,
   longestSecondsOf,
@@ -23,7 +23,7 @@ import type { Limits } from "../../spec/limits.js";
 import { isRecord, parseJson } from "../../spec/parse.js";
 import { decode, encode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
-import { type Asked, fingerprintOf } from "./fingerprint.js";
+import { type Asked, askedOf } from "./fingerprint.js";
 import { specIn } from "./form.js";
 import { type Form, LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
 import { readSource } from "./source.js";
@@ -65,10 +65,9 @@ export async function readBatch({ body, limits }: { body: Body; limits: Limits }
   const spec = parseBatch(written, limits);
   const needsNoData = opened.data === undefined && spec.model?.type === "custom";
   const source = needsNoData ? undefined : await readSource(opened.data, spec.format ?? {}, limits);
-  const origin = source && ("dataset" in source ? source.dataset : source.hash);
   const inOrder = (_: string, part: unknown): unknown =>
     isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
-  return { spec, source, fingerprint: fingerprintOf(JSON.stringify(spec, inOrder), origin) };
+  return askedOf(spec, JSON.stringify(spec, inOrder), source);
 }
 
 export function prepareBatch({

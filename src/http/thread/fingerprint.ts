@@ -10,8 +10,14 @@ import type { Source } from "./source.js";
 export interface Asked<Spec = ParsedSpec> {
   spec: Spec;
   source?: Source;
-  /** Equal for requests that mean the same, however they were written. */
+  /** Both are equal for requests that mean the same, however they were written. */
+  specText: string;
   fingerprint: string;
+}
+
+export function askedOf<Spec>(spec: Spec, specText: string, source: Source | undefined): Asked<Spec> {
+  const origin = source && ("dataset" in source ? source.dataset : source.hash);
+  return { spec, source, specText, fingerprint: fingerprintOf(specText, origin) };
 }
 
 /** `origin` is a data set's id or a table's hash. Fingerprints are stored, so this is a stored format. */

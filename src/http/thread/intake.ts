@@ -2,10 +2,10 @@
 
 import { amended } from "../../data/amend.js";
 import { describeColumns } from "../../data/describe.js";
-import { decodeTable } from "../../data/stored-table.js";
+import { decodeTable } from "../../data/table.js";
 import { footprintOf, prepare, previewAdvice } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
-import { freeGarbage } from "../../jobs/threads/garbage.js";
+import { freeGarbage, withSlowHeapGrowth } from "../../jobs/threads/garbage.js";
 import { warmUpJob } from "../../jobs/threads/jit-warm-up.js";
 import { stopwatch } from "../../jobs/threads/stopwatch.js";
 import { faultAt, TemperaError } from "../../spec/errors.js";
@@ -23,7 +23,7 @@ import {
 } from "../../spec/spec.js";
 import { encode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
-import { type Asked, fingerprintOf } from "./fingerprint.js";
+import { type Asked, askedOf } from "./fingerprint.js";
 import { optionsIn, specIn } from "./form.js";
 import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
 import { namesDataset, readSource, readTable, stored } from "./source.js";
@@ -62,14 +62,14 @@ export async function readJob({ body, limits }: Posted): Promise<JobRequest> {
   if (text.length > LARGEST_SPEC_BYTES) throw oversized("The spec");
   const needsNoData = opened.data === undefined && spec.model.type === "custom";
   const source = needsNoData ? undefined : await readSource(opened.data, spec.format ?? {}, limits);
-  const fingerprint = fingerprintOf(text, source && ("dataset" in source ? source.dataset : source.hash));
-  return { spec, source, fingerprint, cpuSeconds: spent().cpuSeconds };
+  return { ...askedOf(spec, text, source), cpuSeconds: spent().cpuSeconds };
 }
 
-export function prepareJob({ spec, table, limits }: Order): Prepared {
+export async function prepareJob({ spec, table, limits }: Order): Promise<Prepared> {
   const spent = stopwatch();
-  freeGarbage(table?.bytes.length ?? 0);
-  const problem = prepare(spec, table && decodeTable(table.bytes), limits);
+  const size = table?.bytes.length ?? 0;
+  freeGarbage(size);
+  const problem = await withSlowHeapGrowth(size, async () => prepare(spec, table && decodeTable(table.bytes), limits));
   const footprint = footprintOf(problem);
   return { spec: problem.spec, problem: encode(problem), footprint, table, cpuSeconds: spent().cpuSeconds };
 }
@@ -108,7 +108,7 @@ export async function warmUp(_: undefined): Promise<void> {
     body: { kind: "json", parts: [{ name: "", blocks, size: blocks[0].length }], size: 0 },
     limits: STANDARD_LIMITS,
   });
-  prepareJob({ spec: request.spec, table: request.source as StoredTable, limits: STANDARD_LIMITS });
+  await prepareJob({ spec: request.spec, table: request.source as StoredTable, limits: STANDARD_LIMITS });
 }
 
 function dataIn({ body, limits }: Posted): { data: unknown; format: Format } {

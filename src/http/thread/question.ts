@@ -1,8 +1,8 @@
 /** Reads a question to a fitted model, with the rows that it is about, and answers it. */
 
 import { amended } from "../../data/amend.js";
-import { decodeTable } from "../../data/stored-table.js";
 import type { Table } from "../../data/table.js";
+import { decodeTable } from "../../data/table.js";
 import { effects, predict } from "../../engine/engine.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
 import { predictionsCsv } from "../../report/prediction-table.js";

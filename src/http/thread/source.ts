@@ -2,7 +2,6 @@
 
 import { readFile, readInline } from "../../data/read/read-table.js";
 import type { ReadOptions } from "../../data/read-options.js";
-import { encodeTable } from "../../data/stored-table.js";
 import type { Table } from "../../data/table.js";
 import { hashOf } from "../../jobs/redis/keys.js";
 import type { StoredTable } from "../../jobs/store/tables.js";
@@ -11,6 +10,7 @@ import { faultAt } from "../../spec/errors.js";
 import type { Limits } from "../../spec/limits.js";
 import { isRecord } from "../../spec/parse.js";
 import type { Format } from "../../spec/spec.js";
+import { encode } from "../../storage/bytes.js";
 
 export type Source = StoredTable | { dataset: string };
 
@@ -46,6 +46,6 @@ export function datasetIn(data: Record<string, unknown>): { dataset: string } {
 
 export function stored(table: Table): StoredTable {
   freeGarbage(8 * table.rows * table.columns.length);
-  const bytes = encodeTable(table);
+  const bytes = encode(table);
   return { hash: hashOf(bytes), bytes };
 }

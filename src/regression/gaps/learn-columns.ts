@@ -90,7 +90,7 @@ function sampleOf(
     end += widthOf(field);
     if (byName.get(field.name)?.variables.push(variable)) return;
     const [centres, scales] = [encoding.centres, encoding.scales].map((all) => all.subarray(end - widthOf(field), end));
-    const [term, cells] = [new PlainColumns(field, { centres, scales }), cellsOf(variable, chosen)];
+    const [term, cells] = [new PlainColumns(field, { first: 0, centres, scales }), cellsOf(variable, chosen)];
     const written = new Float64Array(count);
     const z = range(term.width).map((column) => {
       term.write(cells, column, written);

@@ -29,16 +29,18 @@ function inPredictor(term: MainTerm, predictor: string): MainTerm {
 export function mainTermsOf({ spec, encoding, furtherPredictors = [] }: RegressionInputs): MainTerm[] {
   const [isScaled, family] = [standardises(spec), familyOf(spec)];
   const isExchangeable = spec.prior.factor === "exchangeable" && coefficientPriorOf(spec.prior).isIndependent;
+  const { centres, scales } = encoding;
+  const [zeros, ones] = [new Float64Array(scales.length), new Float64Array(scales.length).fill(1)];
   let end = 0;
   const termOf = (field: Field, isCentred: boolean, name: string): MainTerm => {
+    const own = { first: end, centres, scales };
     end += widthOf(field);
-    const [centres, scales] = [encoding.centres, encoding.scales].map((all) => all.subarray(end - widthOf(field), end));
     // A factor's own prior is the same for each difference, so its dummies keep one unit.
     const hasOwnPrior = widthOf(field) > 1 && statedFor([name], spec.prior)?.sd !== undefined;
-    if (isExchangeable && !hasOwnPrior && widthOf(field) > 1) return new ExchangeableFactor(field, centres);
-    if (isScaled && !hasOwnPrior) return new PlainColumns(field, { centres, scales });
-    const applied = { centres: isScaled || isCentred ? centres : centres.map(() => 0), scales: scales.map(() => 1) };
-    return new PlainColumns(field, { centres, scales }, applied);
+    if (isExchangeable && !hasOwnPrior && widthOf(field) > 1)
+      return new ExchangeableFactor(field, centres.subarray(own.first, end));
+    if (isScaled && !hasOwnPrior) return new PlainColumns(field, own);
+    return new PlainColumns(field, own, { ...own, centres: isScaled || isCentred ? centres : zeros, scales: ones });
   };
   const firstFurther = encoding.terms.length - furtherPredictors.length;
   return encoding.terms.map((field, i) => {

@@ -1,5 +1,13 @@
 /** Reads a Parquet file's flat columns. */
-import { type Compressors, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
+import {
+  type Compressors,
+  type FileMetaData,
+  parquetMetadata,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+  type SchemaTree,
+} from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { quoteSome } from "../../../spec/errors.js";
 import { checkLimit, type Limits, MEGABYTE } from "../../../spec/limits.js";
@@ -17,7 +25,9 @@ export async function parquetFrame(bytes: Uint8Array, limits: Limits): Promise<F
   const file = new Uint8Array(bytes).buffer;
   const metadata = parquetMetadata(file, { geoparquet: false });
   const fields = parquetSchema(metadata).children;
-  const flat = fields.filter(({ children, element }) => !children.length && element.repetition_type !== "REPEATED");
+  const isFlat = ({ children, element }: SchemaTree): boolean =>
+    !children.length && element.repetition_type !== "REPEATED";
+  const flat = fields.filter(isFlat);
   const rows = Number(metadata.num_rows);
   checkSize(rows, flat.length, limits);
 
@@ -33,12 +43,10 @@ export async function parquetFrame(bytes: Uint8Array, limits: Limits): Promise<F
 
   const codecs = counting(limits);
   const arrow = arrowTypes(metadata);
-  const schema = metadata.schema.map((element) =>
-    isReadRaw(element) ? { ...element, converted_type: undefined, logical_type: undefined } : element,
-  );
+  const metadataOf = narrowerOf(metadata);
   const columns: TypedColumn[] = [];
   for (const { element } of flat) {
-    const values = await readColumn(file, { ...metadata, schema }, element.name, codecs);
+    const values = await readColumn(file, metadataOf(element), element.name, codecs);
     if (values.length !== rows) throw damagedFile("Parquet", `a column has ${values.length} of its ${rows} rows`);
     const { convert, corrected } = conversionOf(element, values, arrow.get(element.name));
     const cellAt = (row: number): Cell =>
@@ -47,12 +55,31 @@ export async function parquetFrame(bytes: Uint8Array, limits: Limits): Promise<F
   }
   columns.sort((a, b) => Number(b.name === "") - Number(a.name === ""));
 
-  const nested = fields.filter((field) => !flat.includes(field)).map(({ element }) => element.name);
+  const nested = fields.filter((field) => !isFlat(field)).map(({ element }) => element.name);
   const message = `Columns of lists or records were left out: ${quoteSome(nested)}. Flatten them to use them.`;
   return {
     ...typedFrame(columns, rows, limits),
     ...(nested.length > 0 && { warnings: [{ code: "nested_columns", message }] }),
   };
+}
+
+/** Gives the metadata of a file that has one column alone, since the library goes through all of it for each that is read. */
+function narrowerOf(metadata: FileMetaData): (element: SchemaElement) => FileMetaData {
+  const chunks = metadata.row_groups.map(
+    ({ columns }) => new Map(columns.map((chunk) => [JSON.stringify(chunk.meta_data?.path_in_schema), chunk])),
+  );
+  return (element: SchemaElement): FileMetaData => ({
+    ...metadata,
+    key_value_metadata: undefined,
+    schema: [
+      { ...metadata.schema[0], num_children: 1 },
+      isReadRaw(element) ? { ...element, converted_type: undefined, logical_type: undefined } : element,
+    ],
+    row_groups: metadata.row_groups.map((group, at) => {
+      const chunk = chunks[at].get(JSON.stringify([element.name]));
+      return { ...group, columns: chunk ? [chunk] : [] };
+    }),
+  });
 }
 
 async function readColumn(

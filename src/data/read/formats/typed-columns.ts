@@ -30,17 +30,21 @@ export function typedFrame(columns: TypedColumn[], length: number, limits: Limit
     return labellings[at]?.cells.get(stored) ?? (convert && typeof stored === "number" ? convert(stored) : stored);
   });
   function* rows(): Generator<Row> {
-    const counted = longTextCounter(limits);
-    for (let row = 0; row < length; row++)
-      yield { cells: readers.map((cellAt) => counted(cellAt(row))), line: row + 1 };
+    for (let row = 0; row < length; row++) yield { cells: readers.map((cellAt) => cellAt(row)), line: row + 1 };
   }
+  const counted = longTextCounter(limits);
+  const column = (at: number): Cell[] => {
+    const [cellAt, cells] = [readers[at], new Array<Cell>(length)];
+    for (let row = 0; row < length; row++) cells[row] = counted(cellAt(row));
+    return cells;
+  };
   const declared = columns.map(({ isWeight, corrected, convert }, at) => ({
     isWeight,
     valueLabels: convert ? undefined : labellings[at]?.valueLabels,
     corrected: corrected ?? labellings[at]?.corrected ?? (convert && labellings[at] && "labelled dates"),
   }));
   const names = columns.map(({ name }) => tidyText(name));
-  return { names, declared, rows, mostRows: length, warnings: doubtsOf(names, labellings) };
+  return { names, declared, rows, column, mostRows: length, warnings: doubtsOf(names, labellings) };
 }
 
 function labellingIn({ cellAt, labels }: TypedColumn, length: number): Labelling | undefined {
@@ -68,6 +72,7 @@ function doubtsOf(names: string[], labellings: (Labelling | undefined)[]): Warni
 
 /** The shortest decimal that is stored as this single-precision number: 0.1, rather than 0.10000000149. */
 export function fromSingle(value: number): number {
+  if (Math.abs(value) < 1e6 && Number.isInteger(value)) return value + 0;
   for (let digits = 6; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;
