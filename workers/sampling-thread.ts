@@ -65,16 +65,19 @@ interface OpeningReport extends OpeningOutcome, Spent {
   result?: Uint8Array;
 }
 
-const sessions = jobCache<{ bytes: number; session: Session }>(({ session }) => session.release());
-const batches = jobCache<{ bytes: number; session: BatchSession }>(({ session }) => session.release());
+const sessions = jobCache<{ bytes: number; session: Session | BatchSession }>(({ session }) => session.release());
 
 /** Undefined if the thread has neither a session for the job nor the means to open one. */
-function withSession<T>({ key, bytes, contents }: JobInputs, work: (session: Session) => T): (T & Used) | undefined {
+function withSession<Held extends Session | BatchSession, T>(
+  { key, bytes, contents }: JobInputs,
+  open: (contents: Contents) => Held,
+  work: (session: Held) => T,
+): (T & Used) | undefined {
   const entry = sessions.get(key) ?? (contents && { bytes, session: open(contents) });
   if (!entry) return undefined;
   // This makes room before the work builds the model.
   sessions.set(key, entry);
-  const { session } = entry;
+  const session = entry.session as Held;
   try {
     const outcome = work(session);
     // Idle time counts from the end of the work.
@@ -87,7 +90,7 @@ function withSession<T>({ key, bytes, contents }: JobInputs, work: (session: Ses
   }
 }
 
-function open({ spec, problem, table }: Contents): Session {
+function openJob({ spec, problem, table }: Contents): Session {
   return new Session({ ...decode<Problem>(problem), spec: JSON.parse(spec) }, table && decodeTable(table));
 }
 
@@ -119,7 +122,7 @@ function opening(order: OpeningOrder): (OpeningReport & Used) | undefined {
   const { inputs, plan, seconds, secondsLeft, pause, clock } = order;
   const spent = stopwatch();
   const now = (): MergeOrder["clock"] => later(clock, spent());
-  return withSession(inputs, (session): OpeningReport => {
+  return withSession(inputs, openJob, (session): OpeningReport => {
     const { merged, ...opened } = runOpening(session, plan, pacer(seconds, pause).shouldPause, now, secondsLeft);
     return { ...opened, progress: merged?.progress, result: merged && asJson(merged.result, now()), ...spent() };
   });
@@ -128,7 +131,7 @@ function opening(order: OpeningOrder): (OpeningReport & Used) | undefined {
 function slice({ inputs, task, saved, seconds, secondsLeft, pause }: SliceOrder): (SliceReport & Used) | undefined {
   const spent = stopwatch();
   const { shouldPause, secondsSincePause } = pacer(seconds, pause);
-  return withSession(inputs, (session): SliceReport => {
+  return withSession(inputs, openJob, (session): SliceReport => {
     const outcome = session.run(task, saved, shouldPause, secondsLeft);
     noteDropped(2 * checkpointBytes(outcome.checkpoint));
     return { ...outcome, ...spent(), packingSeconds: secondsSincePause() };
@@ -137,7 +140,7 @@ function slice({ inputs, task, saved, seconds, secondsLeft, pause }: SliceOrder)
 
 function merge({ inputs, plan, checkpoints, occasion, clock }: MergeOrder): (MergeReport & Used) | undefined {
   const spent = stopwatch();
-  return withSession(inputs, (session): MergeReport => {
+  return withSession(inputs, openJob, (session): MergeReport => {
     const { result, progress, next } = session.merge(plan, checkpoints, occasion, clock);
     noteDropped(sum(Object.values(checkpoints).map(checkpointBytes)));
     return { result: asJson(result, later(clock, spent())), progress, next, ...spent() };
@@ -150,15 +153,9 @@ function fits({
   ...order
 }: FitsOrder & { inputs: JobInputs; limits: Limits }): (FitRun & Spent & Used) | undefined {
   const spent = stopwatch();
-  const { key, bytes, contents } = inputs;
-  const opened = ({ problem, table }: Contents): BatchSession =>
+  const openBatch = ({ problem, table }: Contents): BatchSession =>
     new BatchSession(decode<Members>(problem), table && decodeTable(table), limits);
-  const entry = batches.get(key) ?? (contents && { bytes, session: opened(contents) });
-  if (!entry) return undefined;
-  batches.set(key, entry);
-  const run = runFits(entry.session, order);
-  batches.set(key, entry);
-  return { ...run, ...spent(), holdsTable: true };
+  return withSession(inputs, openBatch, (session) => ({ ...runFits(session, order), ...spent() }));
 }
 
 const functions = { opening, slice, merge, fits, warmUp };

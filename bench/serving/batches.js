@@ -1,6 +1,6 @@
 // Batches of gaussian responses through the service. Each column correlates 0.8 with the next, and each response has 3 causes.
 // `responses` fits RESPONSES of them against 500 x 2,000. susieR fits SUSIE_RESPONSES, half before and half after.
-// `growth` fits GROWTH_RESPONSES and then ten times as many, against 100 x 20 and in short runs.
+// `growth` fits each number of them in the list GROWTH_RESPONSES, against 100 x 20 and in short runs.
 // `workers` fits WORKER_RESPONSES against 500 x 2,000, on one worker process and then on two, after a batch that warms them.
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
@@ -76,7 +76,7 @@ export async function responses() {
 
 export async function growth() {
   const rows = [];
-  for (const count of [1, 10].map((times) => times * sizeOf("GROWTH_RESPONSES", 1000))) {
+  for (const count of (process.env.GROWTH_RESPONSES ?? "1000,10000").split(",").map(Number)) {
     const { fits, cpuSeconds, redisBytes, megabytes } = await measure(SMALL, count);
     rows.push([count, convergedIn(fits), cpuSeconds.toFixed(1), Math.round(megabytes), Math.round(redisBytes / count)]);
   }

@@ -2,8 +2,8 @@
 import { availableParallelism } from "node:os";
 import { TemperaClient } from "../client/client.js";
 import { fitBatch } from "../engine/batch/fit-batch.js";
-import { batchVerdict, renderBatchReport } from "../report/batch-report.js";
-import { batchCsv } from "../report/batch-table.js";
+import { batchVerdict, batchWarnings, renderBatchReport } from "../report/batch-report.js";
+import { batchCsv, edgesCsv } from "../report/batch-table.js";
 import type { BatchInput, BatchResult } from "../spec/batch.js";
 import { TemperaError } from "../spec/errors.js";
 import { isRecord } from "../spec/parse.js";
@@ -33,8 +33,11 @@ export async function batchCommand(file: string | undefined, flags: BatchFlags):
   if (!result) return EXIT.interrupted;
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : batchCsv(result));
   const { isSound, words } = batchVerdict(result);
-  if (!flags.events) console.error(words);
-  await writeOutputs(flags, { report: (): string => renderBatchReport(spec.name, result) });
+  if (!flags.events) console.error([words, batchWarnings(result) ?? []].flat().join("\n"));
+  await writeOutputs(flags, {
+    report: (): string => renderBatchReport(spec.name, result),
+    edges: (): string => edgesCsv(result),
+  });
   return isSound ? EXIT.converged : EXIT.notConverged;
 }
 
@@ -44,6 +47,8 @@ async function specFrom(flags: BatchFlags): Promise<BatchInput> {
   if (flags.variants !== undefined) spec.variants = await readJson(flags.variants, "The variants");
   if (spec.responses === undefined && spec.variants === undefined)
     throw new TemperaError("bad_request", "Say what to fit with --responses, --graph or --variants, or in a --spec.");
+  if (flags.edges !== undefined && spec.responses !== true)
+    throw new TemperaError("bad_request", "Only a graph has edges. Give --graph with --edges.");
   if (isRecord(spec.model)) spec.model.type ??= "regression";
   return spec as BatchInput;
 }

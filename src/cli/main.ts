@@ -131,6 +131,7 @@ const batching = program
   .argument("[file]", "a table, or - for standard input")
   .option("--responses <names>", "the columns to explain, none of which is a predictor", names)
   .addOption(new Option("--graph", "explain each column by all the others").conflicts("responses"))
+  .option("--edges <file>", "write a graph's edges as CSV")
   .option("--variants <list>", "a list of changes to the spec, as JSON or a file of it");
 for (const option of fitting.options)
   if (!["--save", "--draws"].includes(option.long ?? "")) batching.addOption(option);

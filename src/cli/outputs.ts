@@ -1,14 +1,16 @@
-/** The files that `tempera fit` writes on request: the report, the model and the draws. */
+/** The files that the command writes on request: the report, the model, the draws and a graph's edges. */
 import { access, constants, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { messageOf, quote, TemperaError } from "../spec/errors.js";
 
 /** By its flag, what each file is called. */
-const NOUNS = { report: "report", save: "model", draws: "draws" } as const;
+const NOUNS = { report: "report", save: "model", draws: "draws", edges: "edges" } as const;
 
 type Flag = keyof typeof NOUNS;
 export type OutputFlags = { [Name in Flag]?: string };
-export type Outputs = Record<Flag, () => Promise<string | Uint8Array> | string | Uint8Array>;
+type Maker = () => Promise<string | Uint8Array> | string | Uint8Array;
+/** Those of one fit. */
+export type Outputs = Record<Exclude<Flag, "edges">, Maker>;
 
 function wanted(flags: OutputFlags): [flag: Flag, path: string][] {
   return (Object.keys(NOUNS) as Flag[]).flatMap((flag) => (flags[flag] === undefined ? [] : [[flag, flags[flag]]]));
@@ -32,12 +34,11 @@ export async function checkOutputs(flags: OutputFlags, inputs: (string | undefin
   }
 }
 
-export async function writeOutputs<Made extends Flag>(
-  flags: Pick<OutputFlags, NoInfer<Made>>,
-  outputs: Pick<Outputs, Made>,
-): Promise<void> {
+export async function writeOutputs(flags: OutputFlags, outputs: Partial<Record<Flag, Maker>>): Promise<void> {
   for (const [flag, path] of wanted(flags)) {
-    await writeFile(path, await outputs[flag as Made]());
+    const contents = await outputs[flag]?.();
+    if (contents === undefined) continue;
+    await writeFile(path, contents);
     console.error(`Wrote the ${NOUNS[flag]} to ${path}.`);
   }
 }

@@ -42,8 +42,12 @@ export async function findRecord(
 ): Promise<JobRecord> {
   const record = ID_PATTERN.test(id) ? await jobs.record(id) : undefined;
   const kind = kindAt(request);
-  if (record?.owner !== request.owner || kind !== (record.batch ? "batch" : "job")) throw notFound(kind, id);
-  return record;
+  if (record?.owner !== request.owner) throw notFound(kind, id);
+  if (kind === (record.batch ? "batch" : "job")) return record;
+  const way = record.batch
+    ? `That is a batch, at /v1/batches/${id}. It keeps no draws: to predict from one of its fits, submit that fit's spec as a job.`
+    : `That is a job, at /v1/jobs/${id}.`;
+  throw new TemperaError("not_found", `There is no ${kind} ${quote(id)}. ${way}`);
 }
 
 export async function findDataset({ datasets }: Context, owner: string, id: string): Promise<DatasetRecord> {

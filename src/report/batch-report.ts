@@ -20,6 +20,15 @@ export function batchVerdict({ fits }: BatchResult): { isSound: boolean; words: 
   return { isSound: counts.size === 1, words: `${fits.length} ${fits.length === 1 ? "fit" : "fits"}: ${list}.` };
 }
 
+/** Such as "Warnings: count_response in 3 fits.", or nothing. */
+export function batchWarnings({ fits }: BatchResult): string | undefined {
+  const counts = new Map<string, number>();
+  for (const code of fits.flatMap(({ warnings }) => [...new Set(warnings)]))
+    counts.set(code, (counts.get(code) ?? 0) + 1);
+  const list = [...counts].map(([code, count]) => `${code} in ${count} ${count === 1 ? "fit" : "fits"}`).join(", ");
+  return list ? `Warnings: ${list}. Fit a response by itself to read them.` : undefined;
+}
+
 function findingOf({ error, variables, status }: FitSummary): string {
   if (status !== "succeeded") return error?.detail ?? "";
   const chosen = variables
@@ -33,14 +42,22 @@ function findingOf({ error, variables, status }: FitSummary): string {
 export function renderBatchReport(name: string | undefined, result: BatchResult): string {
   const { fits, edges } = result;
   const { isSound, words } = batchVerdict(result);
+  const warnings = batchWarnings(result);
   const rows = fits
     .slice(0, MOST.fits)
-    .map((fit, index) => [`${index}: ${fit.response ?? ""}`, fit.family ?? "", stateOf(fit), findingOf(fit)]);
+    .map((fit, index) => [
+      `${index}: ${fit.response ?? ""}`,
+      fit.family ?? "",
+      stateOf(fit),
+      findingOf(fit),
+      fit.warnings.join(", "),
+    ]);
   const note = fits.length > rows.length ? `The first ${rows.length} fits. The result has all of them.` : undefined;
-  const head = ["Fit", "Family", "State", "Variables with a probability of 0.5 or more"];
+  const head = ["Fit", "Family", "State", "Variables with a probability of 0.5 or more", "Warnings"];
   const kind = edges ? "A graph by neighbourhood selection" : "A batch of fits";
   return page(printable(name || kind), name && html`<p class="note">${kind}</p>`, [
     html`<p class="${isSound ? "verdict converged" : "verdict"}"><strong>${words}</strong></p>`,
+    warnings && html`<p class="note">${warnings}</p>`,
     edges && graphSection(edges),
     section("The fits", table({ head, rows, textColumns: head.length, note })),
   ]);

@@ -20,3 +20,9 @@ function linesOf(summary: FitSummary, index: number): string[] {
 export function batchCsv({ fits }: BatchResult): string {
   return `${[HEADINGS, ...fits.flatMap(linesOf)].join("\n")}\n`;
 }
+
+/** A line for each edge of a graph. */
+export function edgesCsv({ edges = [] }: BatchResult): string {
+  const lines = edges.map(({ a, b, probabilities }) => [csvText(a), csvText(b), ...probabilities].join(","));
+  return `${["a,b,bInModelOfA,aInModelOfB", ...lines].join("\n")}\n`;
+}

@@ -9,7 +9,12 @@ export const modelNameSchema = z.object({
 export const versionRequestSchema = z.strictObject({ job: z.string().describe("The id of a job that has ended.") });
 
 export const versionQuerySchema = z.strictObject({
-  version: z.coerce.number().int().min(1).optional().describe("Default: the latest."),
+  version: z.coerce
+    .number("give a number, or leave it out for the latest")
+    .int()
+    .min(1)
+    .optional()
+    .describe("Default: the latest."),
 });
 
 const versionSchema = z.object({

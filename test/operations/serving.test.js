@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { fitBatch, loadModel, TemperaClient } from "tempera";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { connect } from "#src/jobs/redis/connections.js";
@@ -69,6 +69,9 @@ test("a model's versions outlive their job, never change, and are their tenant's
   expect((await api.get("/v1/models")).body.models).toMatchObject([{ name, version: 3 }]);
   for (const bad of [CSV, saved.slice(0, -9)])
     expect((await api.post(`${path}/versions`, form({ model: file(bad) }))).body.code).toBe("invalid_data");
+  const lacking = await api.post(`${path}/predict`, { data: { rows: [{ x2: 0, x5: 0 }] } });
+  expect(lacking.body).toMatchObject({ code: "unknown_column", detail: expect.stringMatching(/"x1".*"x3".*"x4"/) });
+  expect((await api.post(`${path}/predict`, { x1: 0 })).body.errors).toMatchObject([{ path: "data" }]);
   expect((await client.usage()).storedBytes).toBeGreaterThan(saved.length);
   await client.models.delete(name);
   await expectNothingLeft();
@@ -89,6 +92,12 @@ test("a batch has the library's bits, in the service and through the command", a
   expect((await api.get(`${path}/report`)).body).toMatch(/no joint posterior.*<svg/s);
   for (const asking of [api.get(`${path}/fits/99/result`), api.get(`/v1/jobs/${batch.id}`), other.get(path)])
     expect((await asking).status).toBe(404);
+  expect((await api.get(`/v1/jobs/${batch.id}`)).body.detail).toContain(path);
+  expect((await other.get(`/v1/jobs/${batch.id}`)).body.detail).not.toContain(path);
+  expect((await api.post("/v1/jobs", form({ data: file(CSV), responses: "y" }))).body.detail).toContain("/v1/batches");
+  const short = await api.post("/v1/batches", form({ data: file(CSV), responses: "y, x1", family: "student-t" }));
+  expect(short.body.spec).toMatchObject({ responses: ["y", "x1"], model: { family: "student-t" } });
+  await api.delete(`/v1/batches/${short.body.id}`);
   expect((await api.get("/v1/jobs")).body.jobs).toEqual([]);
   expect((await api.get("/v1/batches")).body.batches).toMatchObject([{ id: batch.id }]);
 
@@ -99,10 +108,14 @@ test("a batch has the library's bits, in the service and through the command", a
     "--graph",
     "--spec",
     JSON.stringify({ run }),
+    "--edges",
+    `${folder}/edges.csv`,
     "--threads",
     "2",
   ]);
   expect(printed.stdout).toBe((await api.get(`${path}/result`, { accept: "text/csv" })).body);
+  const edges = readFileSync(`${folder}/edges.csv`, "utf8").trim().split("\n");
+  expect(edges.slice(1)).toEqual(expected.edges.map(({ a, b, probabilities }) => `${a},${b},${probabilities}`));
   await api.delete(path);
   await expectNothingLeft();
 });

@@ -58,6 +58,8 @@ function advance(fit: Paused, session: Session, elapsed: () => number, shouldPau
 }
 
 export class BatchSession {
+  /** Each fit is prepared from the table. */
+  readonly holdsTable: boolean = true;
   private readonly memberAt: (index: number) => Member;
   private last: { design: unknown; shelf: Shelf } | undefined;
 

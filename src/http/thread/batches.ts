@@ -17,15 +17,14 @@ import { freeGarbage } from "../../jobs/threads/garbage.js";
 import { renderBatchReport } from "../../report/batch-report.js";
 import { batchCsv } from "../../report/batch-table.js";
 import type { BatchSpec } from "../../spec/batch.js";
-import { faultAt } from "../../spec/errors.js";
 import type { Status } from "../../spec/job.js";
 import type { Limits } from "../../spec/limits.js";
-import { isRecord, parseJson } from "../../spec/parse.js";
+import { isRecord } from "../../spec/parse.js";
 import { decode, encode } from "../../storage/bytes.js";
 import type { Body } from "./body.js";
 import { type Asked, askedOf } from "./fingerprint.js";
-import { specIn } from "./form.js";
-import { type Form, LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
+import { batchIn } from "./form.js";
+import { LARGEST_SPEC_BYTES, open, oversized } from "./request.js";
 import { readSource } from "./source.js";
 
 export type Rendering = "json" | "csv" | "html";
@@ -38,24 +37,6 @@ interface PreparedBatch {
   longestSeconds: number;
   /** Handed back, since it was moved to this thread. */
   table?: StoredTable;
-}
-
-/** Beside a job's fields, a form may have `responses` and `variants`. Names may be between commas, or in JSON. */
-function batchIn(form: Form): unknown {
-  const members: Record<string, unknown> = {};
-  for (const key of ["responses", "variants"]) {
-    const [text, ...more] = form.get(key) ?? [];
-    if (text === undefined) continue;
-    const isJson = key === "variants" || /^\s*(\[|true\s*$)/.test(text);
-    if (isJson && more.length > 0) throw faultAt("invalid_spec", key, `The field ${key} is given more than once.`);
-    const names = [text, ...more].flatMap((list) => list.split(",")).map((name) => name.trim());
-    members[key] = isJson ? parseJson(text, `The field ${key}`) : names.filter(Boolean);
-    form.delete(key);
-  }
-  const lacksResponse = !form.has("spec") && !form.has("response");
-  const spec = specIn(lacksResponse ? new Map([...form, ["response", [""]]]) : form);
-  if (!isRecord(spec)) return spec;
-  return { ...spec, ...(lacksResponse && { model: { ...(spec.model as object), response: undefined } }), ...members };
 }
 
 export async function readBatch({ body, limits }: { body: Body; limits: Limits }): Promise<Asked<BatchSpec>> {

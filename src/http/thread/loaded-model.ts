@@ -101,5 +101,10 @@ export function readVersion({ body, limits }: { body: Body; limits: Limits }): P
   if (parts.length !== 1)
     throw new TemperaError("invalid_spec", "Give one field: a model file as model, or an id as job.");
   const bytes = joined(parts[0]);
+  if (kind === "file" && bytes.toString("latin1", 0, 1) === "{")
+    throw new TemperaError(
+      "invalid_data",
+      "This is JSON, and no model file. Send it as application/json (curl --json).",
+    );
   return parts[0].name === "job" ? { job: bytes.toString("utf8", 0, 100) } : published(bytes);
 }

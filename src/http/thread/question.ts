@@ -68,6 +68,11 @@ function fieldsOf(form: Form): Record<string, unknown> {
 async function read({ kind, body, model, limits }: Posted): Promise<Read<Table>> {
   const request = open(body, limits);
   const [{ data }, fields] = [request, "form" in request ? fieldsOf(request.form) : request.json];
+  if (kind === "predictions" && data === undefined) {
+    const message =
+      'There is no data. Upload a file as data, or give the rows as in {"data": {"rows": [{"age": 61}]}}.';
+    throw faultAt("invalid_spec", "data", message);
+  }
   const { format = {}, ...options } = parseWith(kind === "effects" ? effectsSchema : predictSchema, fields);
   const question = { kind, options } as Question;
   if (kind === "effects" && data === undefined) return { question };

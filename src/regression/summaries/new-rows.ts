@@ -1,21 +1,36 @@
 /** What a fitted regression makes of rows that it is asked about: which it cannot answer, and which lie far out. */
 import { type Field, readField, refusalOf, UNKNOWN, widthOf } from "../../data/field.js";
 import { columnFinder, type Table } from "../../data/table.js";
-import { faultAt, quote } from "../../spec/errors.js";
+import { faultAt, messageOf, quote, quoteSome } from "../../spec/errors.js";
 import { familyOf } from "../families/choose-family.js";
 import type { Predictive } from "../families/family.js";
 import type { RegressionOutline } from "../regression-outline.js";
 
 /** For a model that was stored without its columns' ranges. */
 const FARTHEST_SDS = 8;
+const MOST_NAMED = 30;
 
 /** The columns that enter a linear predictor as terms. */
 export function termsOf({ encoding, units = [] }: RegressionOutline): Field[] {
   return [...encoding.terms, ...units.flatMap(({ slopes }) => slopes?.terms ?? [])];
 }
 
+/** A caller who lacks several columns is told of them all at once. */
+function requireTerms(outline: RegressionOutline, table: Table): void {
+  const present = new Set(table.columns.map(({ name }) => name));
+  const [first, ...others] = new Set(termsOf(outline).flatMap(({ name }) => (present.has(name) ? [] : name)));
+  if (others.length === 0) return;
+  try {
+    columnFinder(table)(first, "data");
+  } catch (error) {
+    const rest = `The rows also lack ${quoteSome(others, MOST_NAMED)}. A prediction needs every candidate.`;
+    throw faultAt("unknown_column", "data", `${messageOf(error)} ${rest}`);
+  }
+}
+
 /** For each row that cannot be answered, the first reason. Unless it `drawsGaps`, a modelled gap is one too. */
 export function faultsOf(outline: RegressionOutline, table: Table, drawsGaps: boolean = true): Map<number, string> {
+  requireTerms(outline, table);
   const { spec } = outline;
   const find = columnFinder(table);
   const faults = new Map<number, string>();
