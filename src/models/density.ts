@@ -13,6 +13,8 @@ export interface Density {
   readonly dimension: number;
   /** Roughly what a value and a gradient take. Work is budgeted by it, as the clock must have no bearing on the draws. */
   readonly nanoseconds: number;
+  /** The coordinates that stand for a choice of two by their signs, and whose size is independent of all else. */
+  readonly switches?: number[];
   /** Sets both of the point's log densities. Where either is not finite, both become -∞. */
   evaluate(point: Point): void;
   /** Moves the point to where a chain should start, which has a finite density. */

@@ -88,6 +88,42 @@ export function cholesky(matrix: Step, pairs: Pairs, tape: Tape): Step {
   return tape.block(block, [tape.store(matrix, pairs)], pairs);
 }
 
+/** I + Lᵀ W L, for the diagonal W of `weights`, by which it has no derivative. */
+export function onePlusGram(l: Step, weights: Step, pairs: Pairs, tape: Tape): Step {
+  const { length: n } = pairs.of;
+  const nanoseconds = NANOSECONDS_PER_PRODUCT * pairs.length * (n / 3 + 4);
+  const back: Block = {
+    nanoseconds: 2 * nanoseconds,
+    run([factor, w, adjoint]: Float64Array[], output: Float64Array): void {
+      output.fill(0);
+      for (let k = 0, row = 0; k < n; row += ++k) {
+        for (let i = 0, other = 0; i <= k; other += ++i) {
+          const share = w[k] * factor[row + i];
+          let own = 0;
+          for (let j = 0; j <= i; j++) {
+            own += adjoint[other + j] * factor[row + j];
+            output[row + j] += share * adjoint[other + j];
+          }
+          output[row + i] += w[k] * own;
+        }
+      }
+    },
+  };
+  const block: Block = {
+    nanoseconds,
+    run([factor, w]: Float64Array[], output: Float64Array): void {
+      output.fill(0);
+      for (let k = 0, row = 0; k < n; row += ++k) {
+        for (let i = 0, other = 0; i <= k; other += ++i)
+          for (let j = 0, share = w[k] * factor[row + i]; j <= i; j++) output[other + j] += share * factor[row + j];
+        output[row + k] += 1;
+      }
+    },
+    adjoints: (_: Step, adjoint: Step): Step[] => [tape.block(back, [l, weights, adjoint], pairs), tape.constant(0)],
+  };
+  return tape.block(block, [l, weights], pairs);
+}
+
 /** L x, or Lᵀ x. */
 export function product(l: Step, x: Step, pairs: Pairs, tape: Tape, isTransposed: boolean = false): Step {
   const [from, to] = isTransposed ? [pairs.first, pairs.second] : [pairs.second, pairs.first];

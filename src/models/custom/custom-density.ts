@@ -2,7 +2,7 @@
 
 import { expand } from "../../expression/language/compile.js";
 import { gradientOf } from "../../expression/tape/reverse-mode.js";
-import { at, Formula, type Step } from "../../expression/tape/tape.js";
+import type { Step } from "../../expression/tape/tape.js";
 import { Program } from "../../expression/wasm/program.js";
 import { spend } from "../../math/deadline.js";
 import type { Random } from "../../math/random.js";
@@ -12,19 +12,19 @@ import type { SearchableDensity } from "../modes/mode-set.js";
 import { FIRST_PARAMETER, LOG_LIKELIHOOD, type Observation } from "../observation.js";
 import type { CustomModel } from "./custom-model.js";
 import type { Parameter } from "./custom-parameter.js";
+import { valuesNow, WEAKEST_DATA } from "./transforms.js";
 
 const START_ATTEMPTS = 1000;
 /** After this many failures, every other attempt at a start ignores the initial values. */
 const LOYAL_ATTEMPTS = 100;
 const WIDEST_SCATTER_DECADES = 8;
-/** Data that are worth less than this share of the prior leave an element wholly non-centred. */
-const WEAKEST_DATA = 0.05;
 
 type Purpose = "value" | "gradient" | "report";
 
 export class CustomDensity implements SearchableDensity {
   readonly dimension: number;
   readonly blocks: Block[];
+  readonly switches: number[];
   /** The inputs of every program: the coordinates, the inverse temperature, and the pseudo-data. */
   private readonly inputs: Step[];
   private readonly pseudoInputs: Step[];
@@ -43,6 +43,7 @@ export class CustomDensity implements SearchableDensity {
     this.dimension = model.dimension;
     this.inOrder = model.parameters.toSorted((a, b) => a.offset - b.offset);
     this.blocks = this.inOrder.map(({ length, spec }) => ({ length, isByGroup: spec.by !== undefined }));
+    this.switches = this.inOrder.flatMap(({ isSwitch, offset, length }) => (isSwitch ? range(length).map((i) => offset + i) : []));
     this.pseudoInputs = this.inOrder.flatMap(({ transform: { pseudoData } }) =>
       pseudoData ? [pseudoData.precision, pseudoData.centre] : [],
     );
@@ -115,34 +116,20 @@ export class CustomDensity implements SearchableDensity {
     for (let i = 1; i < output.length; i++) out.draw.put(FIRST_PARAMETER + i - 1, output[i]);
   }
 
-  /**
-   * Fits the pseudo-data to a mode, and gives the point its new coordinates. The precision of z is h = b² (1 + λ σ²) for
-   * the λ that the data really have, and y = θ + u / (λ σ) puts the mode at z = 0.
-   */
+  /** Fits the pseudo-data to a mode, and gives the point its new coordinates. */
   recentre(point: Point, curvatures: Float64Array): boolean {
-    const { tape } = this.model.environment;
+    const { environment, target, parameters } = this.model;
+    const { tape } = environment;
+    const partOf = (all: Float64Array, { offset, length }: Parameter): Float64Array => all.subarray(offset, offset + length);
+    for (const parameter of parameters) tape.set(parameter.coordinates, partOf(point.coordinates, parameter));
     let change = 0;
-    const now = (step: Step): Float64Array => new Formula(step).evaluate();
     this.fill(point, (parameter) => {
-      const { offset, length, coordinates, transform } = parameter;
-      const own = point.coordinates.subarray(offset, offset + length);
-      if (!transform.pseudoData) return own;
-      tape.set(coordinates, own);
-      const { precision, centre, scale, effect } = transform.pseudoData;
-      const [scales, effects, variates] = [scale, effect, transform.variate].map((step) => now(step).slice());
-      const [precisions, centres] = [precision.values.slice(), centre.values.slice()];
-      for (let i = 0; i < length; i++) {
-        const sigma = at(scales, i);
-        const before = 1 + precisions[i] * sigma ** 2;
-        const weight = curvatures[offset + i] * before - 1;
-        // Where σ is small beside the data's precision, the curvature says little of that precision.
-        if (!Number.isFinite(weight / sigma ** 2) || Math.max(weight, before - 1) < WEAKEST_DATA) continue;
-        precisions[i] = weight < WEAKEST_DATA ? 0 : weight / sigma ** 2;
-        centres[i] = weight < WEAKEST_DATA ? 0 : effects[i] + (sigma * variates[i]) / weight;
-        change = Math.max(change, Math.abs(Math.log((1 + precisions[i] * sigma ** 2) / before)));
-      }
-      tape.set(precision, precisions);
-      tape.set(centre, centres);
+      const { pseudoData, variate } = parameter.transform;
+      if (!pseudoData) return partOf(point.coordinates, parameter);
+      const [variates, fitted] = [valuesNow(variate), pseudoData.fitted(partOf(curvatures, parameter), target)];
+      tape.set(pseudoData.precision, fitted.precisions);
+      tape.set(pseudoData.centre, fitted.centres);
+      change = Math.max(change, fitted.change);
       return parameter.coordinatesAt(variates, "variate");
     });
     this.pseudoData = this.pseudoData.slice();

@@ -11,7 +11,7 @@ import { total } from "../../expression/tape/sums.js";
 import { type Step, stepsBehind } from "../../expression/tape/tape.js";
 import { MOST_PARAMETERS, type ParameterSpec } from "../../spec/custom.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import { Parameter } from "./custom-parameter.js";
+import { type Declaration, Parameter } from "./custom-parameter.js";
 import { isRows } from "./layout/context.js";
 import type { Environment } from "./layout/environment.js";
 import { isGaussianProcess } from "./layout/gaussian-process.js";
@@ -139,10 +139,9 @@ export class CustomModel {
       statements.priors.get(name) as Tree,
       environment.elementsOf(name),
     ];
-    const declare = (law: Law, elements: Elements | undefined, own: ParameterSpec = { by: spec.by }): Step => {
-      parameters.push(
-        new Parameter({ name, prior: tree, isFlat: isFlat(spec), law, elements, spec: own }, tape, mayDecentre),
-      );
+    const declare = (law: Law, elements: Elements | undefined, own?: ParameterSpec, transformOf?: Declaration["transformOf"]): Step => {
+      const declaration = { name, prior: tree, isFlat: isFlat(spec), law, elements, spec: own ?? { by: spec.by }, transformOf };
+      parameters.push(new Parameter(declaration, tape, mayDecentre));
       return parameters[parameters.length - 1].transform.value;
     };
     return layOutPrior({ spec, tree, axis, scope: environment.scopeOfPrior(axis), tape, declare });

@@ -17,6 +17,7 @@ import { CustomModel } from "./custom-model.js";
 import { type CustomModes, carriedOver, searchCustom, searchTransported } from "./custom-modes.js";
 import type { Facts } from "./layout/context.js";
 import { Environment } from "./layout/environment.js";
+import { isGaussianProcess } from "./layout/gaussian-process.js";
 import { rowsOfModel } from "./layout/rows-used.js";
 
 /** The keys that may be absent are so in jobs stored by the first release, and `terrain` if the sampler needs none or a parameter is a whole number. */
@@ -121,7 +122,7 @@ export function outlineCustom(
   };
   const isHierarchical = model.parameters.some((parameter) => parameter.isHierarchical);
   if (need === "nothing" || model.hasWholeNumbers || (need === "coordinates" && !isHierarchical)) return outline;
-  const transported = searchTransported(model, anchor, maxSeconds);
+  const transported = !model.parameters.some(({ prior }) => isGaussianProcess(prior)) && searchTransported(model, anchor, maxSeconds);
   if (transported) return { ...outline, terrain: transported };
   const sampled = isHierarchical ? modelOf(outline, table, true) : model;
   const terrain = searchCustom(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled), maxSeconds);

@@ -2,6 +2,7 @@
 
 import { expand, expandLaw, type Law, logTailOf } from "../../expression/language/compile.js";
 import { DISTRIBUTIONS, type Distribution } from "../../expression/language/distributions.js";
+import { isDiscreteLaw } from "../../expression/language/laws.js";
 import type { Elements } from "../../expression/language/lists.js";
 import { faultIn, type Tree } from "../../expression/language/syntax.js";
 import { total } from "../../expression/tape/sums.js";
@@ -25,6 +26,8 @@ export interface Declaration {
   elements: Elements | undefined;
   /** Its bounds are numbers. */
   spec: ParameterSpec;
+  /** Given where the law is that of a standardised variate, from which the whole value follows. */
+  transformOf?(coordinates: Step, mayDecentre: boolean): Transform;
 }
 
 export class Parameter {
@@ -55,7 +58,7 @@ export class Parameter {
   private readonly tape: Tape;
   private inverse?: { given: Step; ofVariate: Formula; ofValue: Formula; ofDraw: Formula; inputs: Formula[] };
 
-  constructor({ name, prior, isFlat, law, elements, spec }: Declaration, tape: Tape, mayDecentre: boolean) {
+  constructor({ name, prior, isFlat, law, elements, spec, transformOf }: Declaration, tape: Tape, mayDecentre: boolean) {
     this.name = name;
     this.tape = tape;
     this.spec = spec;
@@ -68,9 +71,9 @@ export class Parameter {
     this.cuts = this.cutsInto(law);
     this.check(law);
     this.isHierarchical = Boolean(
-      law.distribution.locationScale && !law.inputs.at(-1)?.isConstant && !this.spec.ordered && !this.isCut,
+      transformOf ?? (law.distribution.locationScale && !law.inputs.at(-1)?.isConstant && !spec.ordered && !this.isCut),
     );
-    this.transform = this.transformOf(law, mayDecentre);
+    this.transform = transformOf?.(this.coordinates, mayDecentre) ?? this.transformOf(law, mayDecentre);
     this.logKept = this.logKeptOf(law);
     const { value, variate, law: own, logJacobian, logScale = tape.constant(0) } = this.transform;
     const density = tape.apply("-", expandLaw(own.distribution.logDensity, own, variate, tape), this.logKept);
@@ -118,6 +121,12 @@ export class Parameter {
     const { given, ofValue, ofVariate } = this.inverseMaps();
     this.tape.set(given, values);
     return (scale === "value" ? ofValue : ofVariate).evaluate();
+  }
+
+  /** Whether it is a whole number that has two values, whichever way the other parameters lie. */
+  get isSwitch(): boolean {
+    const { lower, upper } = isDiscreteLaw(this.prior) && !this.spec.ordered ? this.boundsOf(this.transform.law) : {};
+    return Boolean(lower && upper && this.tape.apply("-", upper, lower).is(2));
   }
 
   /** The ends of its range, where it has them. */

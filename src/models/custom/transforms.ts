@@ -3,7 +3,7 @@
 import { expand, type Law } from "../../expression/language/compile.js";
 import { type End, type Ends, endsOf, setEnds } from "../../expression/tape/exact-logs.js";
 import { total } from "../../expression/tape/sums.js";
-import type { Axis, Step, Tape } from "../../expression/tape/tape.js";
+import { type Axis, at, Formula, type Step, type Tape } from "../../expression/tape/tape.js";
 import { range } from "../../math/statistics.js";
 
 export interface Transform {
@@ -21,13 +21,20 @@ export interface Transform {
 }
 
 /** Each element's share of the likelihood, taken as one normal observation. `precision` and `centre` are inputs. */
-interface PseudoData {
+export interface PseudoData {
   precision: Step;
   centre: Step;
-  /** The prior's scale σ, and the value θ that it applies to. */
-  scale: Step;
-  effect: Step;
+  /**
+   * Their best values at the mode that is set on the tape, where the coordinates have the given `curvatures`. `change` is the
+   * most that a log precision moves.
+   */
+  fitted(curvatures: Float64Array, logLikelihood: Step): { precisions: Float64Array; centres: Float64Array; change: number };
 }
+
+/** Data that are worth less than this share of the prior leave an element wholly non-centred. */
+export const WEAKEST_DATA = 0.05;
+
+export const valuesNow = (step: Step): Float64Array => new Formula(step).evaluate().slice();
 
 export interface Bounds {
   lower?: Step;
@@ -132,6 +139,22 @@ export function decentred(z: Step, { distribution, inputs }: Law, standard: Law,
   const logScale = total(expand(isLog ? "log(sigma) + effect" : "log(sigma)", { sigma, effect }, tape), z.axis, tape);
   const value = isLog ? tape.apply("exp", effect) : effect;
   if (isLog) setEnds(value, { lower: { bound: tape.constant(0), logDistance: effect } }, tape);
+  // The precision of z is h = b² (1 + λ σ²) for the λ that the data really have, and y = θ + u / (λ σ) puts the mode at z = 0.
+  const fitted: PseudoData["fitted"] = (curvatures: Float64Array): ReturnType<PseudoData["fitted"]> => {
+    const [scales, effects, variates, precisions, centres] = [sigma, effect, variate, lambda, y].map(valuesNow);
+    let change = 0;
+    for (let i = 0; i < precisions.length; i++) {
+      const scale = at(scales, i);
+      const before = 1 + precisions[i] * scale ** 2;
+      const weight = curvatures[i] * before - 1;
+      // Where σ is small beside the data's precision, the curvature says little of that precision.
+      if (!Number.isFinite(weight / scale ** 2) || Math.max(weight, before - 1) < WEAKEST_DATA) continue;
+      precisions[i] = weight < WEAKEST_DATA ? 0 : weight / scale ** 2;
+      centres[i] = weight < WEAKEST_DATA ? 0 : effects[i] + (scale * variates[i]) / weight;
+      change = Math.max(change, Math.abs(Math.log((1 + precisions[i] * scale ** 2) / before)));
+    }
+    return { precisions, centres, change };
+  };
   return {
     value,
     law: standard,
@@ -141,6 +164,6 @@ export function decentred(z: Step, { distribution, inputs }: Law, standard: Law,
     logScale,
     variateAt: (x: Step): Step => expand(`(${isLog ? "log(x)" : "x"} - mu) / sigma`, { x, mu, sigma }, tape),
     coordinatesAt: (x: Step): Step => expand("(x - shift) / b", { x, shift, b }, tape),
-    pseudoData: { precision: lambda, centre: y, scale: sigma, effect },
+    pseudoData: { precision: lambda, centre: y, fitted },
   };
 }

@@ -103,6 +103,18 @@ test("a change point, and a class that picks from a list", () => {
   expect(named(result.parameters, "at").interval.every(Number.isInteger)).toBe(true);
 });
 
+test("indicators beside a continuous parameter", () => {
+  const y = [0.3, 2.5, -1.2, 3.1, 0.8];
+  const parameters = { z: { by: "row", prior: "bernoulli(0.3)" }, m: { prior: "normal(0, 2)" } };
+  const cases = range(32).map((bits) => y.map((_, i) => (bits >> i) & 1));
+  const meanGiven = (z) => sum(y.filter((_, i) => z[i])) / (sum(z) + 0.25);
+  const logWeight = (z) =>
+    sum(y.map((each, i) => Math.log(z[i] ? 0.3 : 0.7) + normalLogDensity(each, 0, 1))) +
+    0.5 * (meanGiven(z) ** 2 * (sum(z) + 0.25) - Math.log(4 * sum(z) + 1));
+  const result = fitted({ y, row: range(5) }, { parameters, likelihood: "y ~ normal(z[row] * m, 1)" });
+  expectExact(result, ...enumerated(cases, logWeight, { m: meanGiven, "z[0]": (z) => z[0], "z[1]": (z) => z[1] }));
+});
+
 test("a Gaussian process has one posterior, whether it is a prior or is integrated out", () => {
   const x = range(12).map((i) => i / 2);
   const data = { x, point: range(12), y: x.map((each, i) => Math.sin(each) + 0.3 * Math.cos(7 * i)) };

@@ -10,13 +10,14 @@ import { tableOf } from "../../support/tables.js";
 export const flat = (names) =>
   Object.fromEntries(names.split(" ").map((name) => [name, { prior: "flat", initial: 0.5 }]));
 
-export function wholeModel(data, spec) {
+/** With the need "coordinates", a hierarchy is in those that are fitted to it. */
+export function wholeModel(data, spec, need = "nothing") {
   const table = data && tableOf(data);
   const outline = outlineCustom(
     customSchema.parse({ type: "custom", ...spec }),
     table,
     STANDARD_LIMITS,
-    "nothing",
+    need,
     600,
   );
   const { posterior: density, model } = new CustomDensities(outline, table);

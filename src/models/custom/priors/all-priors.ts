@@ -4,13 +4,14 @@ import { hasWrittenBound } from "../../../expression/language/stand-ins.js";
 import type { Call } from "../../../expression/language/syntax.js";
 import type { Step } from "../../../expression/tape/tape.js";
 import { dirichlet } from "./dirichlet.js";
-import { correlated, gaussianProcess } from "./joint-normal.js";
+import { correlated } from "./correlated.js";
+import { latentProcess } from "./latent-process.js";
 import { lkj } from "./lkj.js";
 import { argumentOf, type Stated } from "./prior.js";
 import { wholeNumber } from "./whole-number.js";
 
 const JOINT: ReadonlyMap<string, (stated: Stated<Call>) => Step> = new Map(
-  Object.entries({ dirichlet, lkj, multi_normal: correlated, gp: gaussianProcess }),
+  Object.entries({ dirichlet, lkj, multi_normal: correlated, gp: latentProcess }),
 );
 
 /** Gives its value. */

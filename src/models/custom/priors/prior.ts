@@ -13,6 +13,7 @@ import { faultIn, type Tree } from "../../../expression/language/syntax.js";
 import type { Step, Tape } from "../../../expression/tape/tape.js";
 import { range } from "../../../math/statistics.js";
 import type { ParameterSpec } from "../../../spec/custom.js";
+import type { Declaration } from "../custom-parameter.js";
 import type { UserScope } from "../layout/scope.js";
 
 export interface Stated<Written extends Tree = Tree> {
@@ -22,7 +23,7 @@ export interface Stated<Written extends Tree = Tree> {
   scope: UserScope;
   tape: Tape;
   /** Makes one such quantity, and gives its value. `spec` has its bounds, its order and its initial values. */
-  declare(law: Law, axis: Elements | undefined, spec?: ParameterSpec): Step;
+  declare(law: Law, axis: Elements | undefined, spec?: ParameterSpec, transformOf?: Declaration["transformOf"]): Step;
   /** When levels that were not fitted are drawn: the parameter's values, which hold at the others. */
   fitted?: Step;
 }

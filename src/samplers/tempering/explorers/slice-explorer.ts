@@ -18,6 +18,7 @@ import type { Explorer } from "../../explorer.js";
 import type { Context, Report } from "../../sampler.js";
 import { Tuned } from "../../tuning.js";
 import { Axes } from "./axes.js";
+import { flipSwitches } from "./flips.js";
 import { KernelDensity } from "./kernel-density.js";
 import type { ModeJump } from "./mode-jump.js";
 import { drawFromReference } from "./reference-draw.js";
@@ -53,6 +54,9 @@ export class SliceExplorer implements Explorer {
   private readonly trial: Point;
   private readonly random: Random;
   private readonly slidesPerMove: number;
+  /** The coordinates that are no switches, and room for their values. */
+  private readonly sliced: number[];
+  private readonly position: Float64Array;
 
   constructor(
     private readonly density: Density,
@@ -60,19 +64,22 @@ export class SliceExplorer implements Explorer {
     private readonly modeJump?: ModeJump,
     private readonly startsAtMode: boolean = false,
   ) {
-    const { dimension } = density;
+    const switches = new Set(density.switches);
+    this.sliced = range(density.dimension).filter((j) => !switches.has(j));
+    const dimension = this.sliced.length;
+    this.position = new Float64Array(dimension);
     const widths = (): Tuned[] => range(dimension).map(() => new Tuned(AXIS_WIDTH, ...WIDTH_RANGE));
     this.state = {
-      point: newPoint(dimension),
-      ...(dimension <= MOST_AXES && { axes: new Axes(dimension) }),
-      ...(dimension <= MOST_JUMPING_DIMENSIONS && { kernelDensity: new KernelDensity(dimension) }),
+      point: newPoint(density.dimension),
+      ...(dimension > 0 && dimension <= MOST_AXES && { axes: new Axes(dimension) }),
+      ...(dimension <= MOST_JUMPING_DIMENSIONS && switches.size === 0 && { kernelDensity: new KernelDensity(dimension) }),
       coordinateWidths: widths(),
       axisWidths: dimension <= MOST_AXES ? widths() : [],
       slides: 0,
       isRetuneDue: false,
       nonFiniteProposals: 0,
     };
-    this.trial = newPoint(dimension);
+    this.trial = newPoint(density.dimension);
     this.random = context.random;
     const affordable = Math.ceil(LONGEST_MOVE / (EVALUATIONS_PER_SLIDE * density.nanoseconds));
     this.slidesPerMove = Math.min(dimension, affordable);
@@ -90,21 +97,23 @@ export class SliceExplorer implements Explorer {
   /** The axes undo correlation within a mode. The coordinates serve where the spread between modes has misled them. */
   explore(inverseTemperature: number, learning: boolean): void {
     if (inverseTemperature === 0 && this.drawPrior()) return;
-    const { state } = this;
-    const { dimension } = this.density;
+    const { state, sliced, position } = this;
+    const dimension = sliced.length;
     if (state.isRetuneDue) this.adopt();
     if (this.modeJump?.isDue()) this.modeJump.attempt(state.point, inverseTemperature);
     if (state.kernelDensity?.isReady) this.jump(state.kernelDensity, inverseTemperature);
+    flipSwitches(this.density, state.point, inverseTemperature, this.random);
     for (let left = this.slidesPerMove; left > 0; left--) {
       const j = state.slides % dimension;
       const axis = state.slides >= dimension ? state.axes?.state.directions[j] : undefined;
       state.slides = (state.slides + 1) % (2 * dimension);
       const width = (axis ? state.axisWidths : state.coordinateWidths)[j];
-      const misses = this.slide(axis ?? j, width.value, inverseTemperature);
+      const misses = this.slide(axis ?? sliced[j], width.value, inverseTemperature);
       if (learning) width.learn(Number(misses === 0) - FIRST_TRY_RATE);
     }
     if (!learning) return;
-    state.axes?.add(state.point.coordinates);
+    for (let j = 0; j < dimension; j++) position[j] = state.point.coordinates[sliced[j]];
+    state.axes?.add(position);
     state.kernelDensity?.offer(state.point.coordinates);
   }
 
@@ -165,7 +174,7 @@ export class SliceExplorer implements Explorer {
 
   /** Along an axis or a coordinate, shrinks a random interval about the point at each miss. Returns the misses. */
   private slide(direction: Float64Array | number, width: number, inverseTemperature: number): number {
-    const { random, trial } = this;
+    const { random, trial, sliced } = this;
     const { point } = this.state;
     const level = temperedLogDensity(point, inverseTemperature) + Math.log(random.uniform());
     let from = -width * random.uniform();
@@ -174,7 +183,7 @@ export class SliceExplorer implements Explorer {
     for (let misses = 0; misses < MOST_MISSES; misses++) {
       const step = from + (to - from) * random.uniform();
       if (typeof direction === "number") trial.coordinates[direction] = point.coordinates[direction] + step;
-      else for (let j = 0; j < direction.length; j++) trial.coordinates[j] = point.coordinates[j] + step * direction[j];
+      else for (let j = 0; j < direction.length; j++) trial.coordinates[sliced[j]] = point.coordinates[sliced[j]] + step * direction[j];
       this.density.evaluate(trial);
       if (temperedLogDensity(trial, inverseTemperature) >= level) {
         copyPoint(point, trial);
