@@ -43,7 +43,9 @@ export class CustomDensity implements SearchableDensity {
     this.dimension = model.dimension;
     this.inOrder = model.parameters.toSorted((a, b) => a.offset - b.offset);
     this.blocks = this.inOrder.map(({ length, spec }) => ({ length, isByGroup: spec.by !== undefined }));
-    this.switches = this.inOrder.flatMap(({ isSwitch, offset, length }) => (isSwitch ? range(length).map((i) => offset + i) : []));
+    this.switches = this.inOrder.flatMap(({ isSwitch, offset, length }) =>
+      isSwitch ? range(length).map((i) => offset + i) : [],
+    );
     this.pseudoInputs = this.inOrder.flatMap(({ transform: { pseudoData } }) =>
       pseudoData ? [pseudoData.precision, pseudoData.centre] : [],
     );
@@ -120,7 +122,8 @@ export class CustomDensity implements SearchableDensity {
   recentre(point: Point, curvatures: Float64Array): boolean {
     const { environment, target, parameters } = this.model;
     const { tape } = environment;
-    const partOf = (all: Float64Array, { offset, length }: Parameter): Float64Array => all.subarray(offset, offset + length);
+    const partOf = (all: Float64Array, { offset, length }: Parameter): Float64Array =>
+      all.subarray(offset, offset + length);
     for (const parameter of parameters) tape.set(parameter.coordinates, partOf(point.coordinates, parameter));
     let change = 0;
     this.fill(point, (parameter) => {

@@ -139,8 +139,21 @@ export class CustomModel {
       statements.priors.get(name) as Tree,
       environment.elementsOf(name),
     ];
-    const declare = (law: Law, elements: Elements | undefined, own?: ParameterSpec, transformOf?: Declaration["transformOf"]): Step => {
-      const declaration = { name, prior: tree, isFlat: isFlat(spec), law, elements, spec: own ?? { by: spec.by }, transformOf };
+    const declare = (
+      law: Law,
+      elements: Elements | undefined,
+      own?: ParameterSpec,
+      transformOf?: Declaration["transformOf"],
+    ): Step => {
+      const declaration = {
+        name,
+        prior: tree,
+        isFlat: isFlat(spec),
+        law,
+        elements,
+        spec: own ?? { by: spec.by },
+        transformOf,
+      };
       parameters.push(new Parameter(declaration, tape, mayDecentre));
       return parameters[parameters.length - 1].transform.value;
     };

@@ -122,7 +122,8 @@ export function outlineCustom(
   };
   const isHierarchical = model.parameters.some((parameter) => parameter.isHierarchical);
   if (need === "nothing" || model.hasWholeNumbers || (need === "coordinates" && !isHierarchical)) return outline;
-  const transported = !model.parameters.some(({ prior }) => isGaussianProcess(prior)) && searchTransported(model, anchor, maxSeconds);
+  const transported =
+    !model.parameters.some(({ prior }) => isGaussianProcess(prior)) && searchTransported(model, anchor, maxSeconds);
   if (transported) return { ...outline, terrain: transported };
   const sampled = isHierarchical ? modelOf(outline, table, true) : model;
   const terrain = searchCustom(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled), maxSeconds);

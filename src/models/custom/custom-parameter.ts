@@ -58,7 +58,11 @@ export class Parameter {
   private readonly tape: Tape;
   private inverse?: { given: Step; ofVariate: Formula; ofValue: Formula; ofDraw: Formula; inputs: Formula[] };
 
-  constructor({ name, prior, isFlat, law, elements, spec, transformOf }: Declaration, tape: Tape, mayDecentre: boolean) {
+  constructor(
+    { name, prior, isFlat, law, elements, spec, transformOf }: Declaration,
+    tape: Tape,
+    mayDecentre: boolean,
+  ) {
     this.name = name;
     this.tape = tape;
     this.spec = spec;

@@ -28,7 +28,10 @@ export interface PseudoData {
    * Their best values at the mode that is set on the tape, where the coordinates have the given `curvatures`. `change` is the
    * most that a log precision moves.
    */
-  fitted(curvatures: Float64Array, logLikelihood: Step): { precisions: Float64Array; centres: Float64Array; change: number };
+  fitted(
+    curvatures: Float64Array,
+    logLikelihood: Step,
+  ): { precisions: Float64Array; centres: Float64Array; change: number };
 }
 
 /** Data that are worth less than this share of the prior leave an element wholly non-centred. */

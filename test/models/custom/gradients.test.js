@@ -92,7 +92,11 @@ const MODELS = {
 };
 
 test.each(Object.entries(MODELS))("%s", (name, spec) => {
-  const model = wholeModel(DATA, { ...spec, parameters: { ...BASE, ...spec.parameters } }, spec.parameters?.f && "coordinates");
+  const model = wholeModel(
+    DATA,
+    { ...spec, parameters: { ...BASE, ...spec.parameters } },
+    spec.parameters?.f && "coordinates",
+  );
   const coordinate = fc.integer({ min: 1, max: 9999 }).map((i) => 2 * ((i * Math.SQRT2) % 1) - 1);
   const length = model.density.dimension;
   // A solver's error moves by jumps, which a short difference would magnify.

@@ -13,13 +13,7 @@ export const flat = (names) =>
 /** With the need "coordinates", a hierarchy is in those that are fitted to it. */
 export function wholeModel(data, spec, need = "nothing") {
   const table = data && tableOf(data);
-  const outline = outlineCustom(
-    customSchema.parse({ type: "custom", ...spec }),
-    table,
-    STANDARD_LIMITS,
-    need,
-    600,
-  );
+  const outline = outlineCustom(customSchema.parse({ type: "custom", ...spec }), table, STANDARD_LIMITS, need, 600);
   const { posterior: density, model } = new CustomDensities(outline, table);
   const pointAt = (coordinates) => ({ ...newPoint(0), coordinates: Float64Array.from(coordinates) });
   const evaluated = (coordinates) => {

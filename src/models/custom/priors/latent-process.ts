@@ -37,7 +37,12 @@ function decentred(z: Step, law: Law, process: GaussianProcess, l: Step, tape: T
   const { pairs, mean: m, covariance } = process;
   const [lambda, y, nudge] = [tape.input(z.axis), tape.input(z.axis), tape.input()];
   const r = cholesky(onePlusGram(l, lambda, pairs, tape), pairs, tape);
-  const shift = solution(r, product(l, expand("lambda * (y - m)", { lambda, y, m }, tape), pairs, tape, true), pairs, tape);
+  const shift = solution(
+    r,
+    product(l, expand("lambda * (y - m)", { lambda, y, m }, tape), pairs, tape, true),
+    pairs,
+    tape,
+  );
   const plain = nonCentred(solution(r, tape.apply("+", shift, z), pairs, tape, true), law, process, l, tape);
   const f = tape.apply("+", plain.value, nudge);
   let slope: Step | undefined;
@@ -53,7 +58,9 @@ function decentred(z: Step, law: Law, process: GaussianProcess, l: Step, tape: T
     const curvatures = earlier.map((_, i) => (at(below, i) - at(above, i)) / (2 * h));
     const precisions = curvatures.map((each) => (each > 0 && each < Infinity ? each : 0));
     const centres = valuesNow(f).map((value, i) => (precisions[i] > 0 ? value + at(slopes, i) / precisions[i] : 0));
-    const changes = precisions.map((now, i) => Math.abs(Math.log((1 + now * variances[i]) / (1 + earlier[i] * variances[i]))));
+    const changes = precisions.map((now, i) =>
+      Math.abs(Math.log((1 + now * variances[i]) / (1 + earlier[i] * variances[i]))),
+    );
     return { precisions, centres, change: Math.max(...changes) };
   };
   return {
@@ -71,10 +78,19 @@ export function latentProcess({ tree, spec, axis, scope, tape, declare, fitted }
   refuseOptions(tree, spec);
   const process = new GaussianProcess(tree, scope, axis);
   const l = process.factor();
-  const law = { distribution: DISTRIBUTIONS.get("normal") as Distribution, inputs: [tape.constant(0), tape.constant(1)] };
-  if (!fitted) return declare(law, axis, undefined, (z, mayDecentre) => (mayDecentre ? decentred : nonCentred)(z, law, process, l, tape));
+  const law = {
+    distribution: DISTRIBUTIONS.get("normal") as Distribution,
+    inputs: [tape.constant(0), tape.constant(1)],
+  };
+  if (!fitted)
+    return declare(law, axis, undefined, (z, mayDecentre) =>
+      (mayDecentre ? decentred : nonCentred)(z, law, process, l, tape),
+    );
   // The fitted levels come first, so their u follow from their values alone.
-  const isNew = tape.column(range(axis.length).map((level) => Number(level >= (axis.fitted ?? 0))), axis);
+  const isNew = tape.column(
+    range(axis.length).map((level) => Number(level >= (axis.fitted ?? 0))),
+    axis,
+  );
   const drawn = nonCentred(declare(law, axis), law, process, l, tape);
   return nonCentred(tape.apply("ifelse", isNew, drawn.variate, drawn.variateAt(fitted)), law, process, l, tape).value;
 }

@@ -72,7 +72,8 @@ export class SliceExplorer implements Explorer {
     this.state = {
       point: newPoint(density.dimension),
       ...(dimension > 0 && dimension <= MOST_AXES && { axes: new Axes(dimension) }),
-      ...(dimension <= MOST_JUMPING_DIMENSIONS && switches.size === 0 && { kernelDensity: new KernelDensity(dimension) }),
+      ...(dimension <= MOST_JUMPING_DIMENSIONS &&
+        switches.size === 0 && { kernelDensity: new KernelDensity(dimension) }),
       coordinateWidths: widths(),
       axisWidths: dimension <= MOST_AXES ? widths() : [],
       slides: 0,
@@ -183,7 +184,9 @@ export class SliceExplorer implements Explorer {
     for (let misses = 0; misses < MOST_MISSES; misses++) {
       const step = from + (to - from) * random.uniform();
       if (typeof direction === "number") trial.coordinates[direction] = point.coordinates[direction] + step;
-      else for (let j = 0; j < direction.length; j++) trial.coordinates[sliced[j]] = point.coordinates[sliced[j]] + step * direction[j];
+      else
+        for (let j = 0; j < direction.length; j++)
+          trial.coordinates[sliced[j]] = point.coordinates[sliced[j]] + step * direction[j];
       this.density.evaluate(trial);
       if (temperedLogDensity(trial, inverseTemperature) >= level) {
         copyPoint(point, trial);
