@@ -8,10 +8,10 @@ const APART = ["browser", "package", "manual", "operations", "s3"];
 const LONG = [
   "test/models/families/{families,further,strata,combinations}.test.js",
   "test/samplers/regression/{wider-models,wide,traps,calibration,other-samplers,indicator}.test.js",
-  "test/samplers/hamiltonian.test.js",
+  "test/samplers/{hamiltonian,hierarchies}.test.js",
   "test/samplers/tempering/{exact,calibration,missed-modes}.test.js",
   "test/models/terms/{terms,random-slopes,random-effects-joint}.test.js",
-  "test/models/custom/compiled-code.test.js",
+  "test/models/custom/{compiled-code,exact-posteriors}.test.js",
   "test/posterior/{fit,effects}.test.js",
   "test/models/gaps/joint.test.js",
   "test/examples/callers.test.js",

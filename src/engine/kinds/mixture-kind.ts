@@ -32,7 +32,7 @@ export const mixture: ModelKind<MixtureOutline, MixtureModel> = {
       const built = build(outline, table, arena);
       const modes = searchMixture(built, run.maxSeconds);
       if (!modes) return outline;
-      return sampler.type === "auto" && hasClearModes(built, modes)
+      return sampler.type === "auto" && hasClearModes(built, modes, run.maxSeconds)
         ? { ...outline, hill: modes }
         : { ...outline, modes };
     });

@@ -83,7 +83,8 @@ export async function runRounds(
         const isTooLate =
           task.fold !== undefined ? left <= 0 : left < -LATEST_START && Object.keys(checkpoints).length > 0;
         if (isTooLate) continue;
-        const { checkpoint, finished, cpu } = await executor.run(task, checkpoints[task.slot], { length, left });
+        const time = { length: Math.min(length, left), left };
+        const { checkpoint, finished, cpu } = await executor.run(task, checkpoints[task.slot], time);
         checkpoints[task.slot] = checkpoint;
         otherThreadsCpu += cpu;
         if (finished) unfinished.delete(task);

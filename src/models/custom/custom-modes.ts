@@ -6,7 +6,7 @@ import { Formula } from "../../expression/tape/tape.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint, type Point } from "../density.js";
-import { type FoundModes, searchModes } from "../modes/mode-search.js";
+import { type FoundModes, searchModes, workAllowed } from "../modes/mode-search.js";
 import { fitTransport, type Layout, type Transport, transported } from "../transport/fit-transport.js";
 import { CustomDensity } from "./custom-density.js";
 import type { CustomModel } from "./custom-model.js";
@@ -38,10 +38,10 @@ export function carriedOver(coordinates: Float64Array, from: CustomModel, to: Cu
   return result;
 }
 
-function layoutOf({ offset, length, spec, transform, isHierarchical }: Parameter): Layout {
+function layoutOf({ offset, length, spec, transform, isHierarchical, isFlat }: Parameter): Layout {
   const { lower, upper } = endsOf(transform.value) ?? {};
   const bounds = lower ? (upper ? "both" : "lower") : upper ? "upper" : "none";
-  return { offset, length, by: spec.by, bounds, isOrdered: Boolean(spec.ordered), isHierarchical };
+  return { offset, length, by: spec.by, bounds, isOrdered: Boolean(spec.ordered), isHierarchical, isFlat };
 }
 
 /** A transport map needs normal effects. Others are better decentred one by one. */
@@ -60,10 +60,12 @@ export function searchTransported(
   if (model.jumps || !model.parameters.every(hasNormalEffects)) return undefined;
   const [base, start] = [new CustomDensity(model, anchor), newPoint(model.dimension)];
   base.placeAtInitial(start, 0);
-  const fitted = isPossible(start) && fitTransport(base, model.parameters.map(layoutOf), start, model.readsData);
+  const fitted =
+    isPossible(start) &&
+    fitTransport(base, model.parameters.map(layoutOf), start, model.readsData, workAllowed(maxSeconds));
   if (!fitted) return undefined;
   const { transport, mode } = fitted;
-  const plan = { maxSeconds, hints: [mode], mayHideModes: model.mayHideModes };
+  const plan = { maxSeconds, hints: [mode], mayHideModes: model.mayHideModes, readsData: model.readsData };
   const survey = searchModes(transported(base, transport), plan);
   return { survey, transport, pseudoData: new Float64Array(0), jumps: false };
 }
@@ -87,6 +89,7 @@ export function searchCustom(model: CustomModel, anchor: Float64Array, maxSecond
     maxSeconds,
     hints,
     mayHideModes: model.mayHideModes,
+    readsData: model.readsData,
     ...(density.pseudoData.length > 0 && { parametrisation: density }),
   });
   return { survey, pseudoData: density.pseudoData, jumps: model.jumps };

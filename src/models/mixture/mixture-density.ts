@@ -5,8 +5,6 @@ import { type Density, type Point, setDensities } from "../density.js";
 import type { Observation } from "../observation.js";
 import { type Components, type MixtureModel, newComponents, normalise } from "./mixture-model.js";
 
-const NANOSECONDS_PER_TERM = 3;
-
 export class MixtureDensity implements Density {
   readonly dimension: number;
   readonly nanoseconds: number;
@@ -14,7 +12,7 @@ export class MixtureDensity implements Density {
 
   constructor(protected readonly model: MixtureModel) {
     this.dimension = 3 * model.count - 1;
-    this.nanoseconds = model.count * (100 + NANOSECONDS_PER_TERM * model.y.length);
+    this.nanoseconds = model.nanoseconds;
     this.components = newComponents(model.count);
   }
 

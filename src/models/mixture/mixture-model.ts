@@ -1,5 +1,6 @@
 /** A normal mixture on standardised data: its prior, and its likelihood on the SIMD kernels. */
 
+import { spend } from "../../math/deadline.js";
 import type { Arena } from "../../math/kernels/arena.js";
 import { MixtureRows, TALLIES } from "../../math/kernels/mixture-rows.js";
 import type { Random } from "../../math/random.js";
@@ -23,6 +24,8 @@ export function normalise(logWeights: Float64Array): void {
   const logTotal = logSumExp(logWeights);
   for (let k = 0; k < logWeights.length; k++) logWeights[k] -= logTotal;
 }
+
+const NANOSECONDS_PER_TERM = 3;
 
 export class MixtureModel {
   readonly count: number;
@@ -51,6 +54,11 @@ export class MixtureModel {
     this.y = this.rows.y;
     this.y.set(response.map((value) => (value - centre) / scale));
     this.constant = -response.length * (0.5 * LOG_TWO_PI + Math.log(scale));
+  }
+
+  /** Roughly what a pass over the rows takes. */
+  get nanoseconds(): number {
+    return this.count * (100 + NANOSECONDS_PER_TERM * this.y.length);
   }
 
   logLikelihood(components: Components): number {
@@ -115,6 +123,7 @@ export class MixtureModel {
 
   private setTerms({ means, logVariances, logWeights }: Components): void {
     const { terms } = this.rows;
+    spend(this.nanoseconds);
     for (let k = 0; k < this.count; k++) {
       terms[3 * k] = means[k];
       terms[3 * k + 1] = -0.5 * Math.exp(-logVariances[k]);

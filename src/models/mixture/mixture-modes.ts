@@ -2,7 +2,7 @@
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint } from "../density.js";
-import { type FoundModes, searchModes } from "../modes/mode-search.js";
+import { type FoundModes, searchModes, workAllowed } from "../modes/mode-search.js";
 import type { Components, MixtureModel } from "./mixture-model.js";
 import { OrderedMixtureDensity } from "./ordered-density.js";
 
@@ -18,7 +18,9 @@ const FEWEST_STARTS = 4;
 export function searchMixture(model: MixtureModel, maxSeconds: number): FoundModes | undefined {
   if (model.y.length < FEWEST_ROWS * model.count) return undefined;
   const [density, random] = [new OrderedMixtureDensity(model, false), new Random("hints")];
-  const hints = range(density.nanoseconds < 1e7 ? HINTS : 1).map(() => newPoint(density.dimension));
+  const hints = range(
+    HINTS * density.gradientsPerStart * density.nanoseconds < workAllowed(maxSeconds) ? HINTS : 1,
+  ).map(() => newPoint(density.dimension));
   for (const hint of hints) density.disperse(hint, random);
   if (!hints.some(isPossible)) return undefined;
   return searchModes(density, { hints: hints.filter(isPossible), mayHideModes: false, maxSeconds });
@@ -29,8 +31,9 @@ export function searchMixture(model: MixtureModel, maxSeconds: number): FoundMod
  * empty or wander, which Laplace's method does not foresee. So each in turn is dropped from the largest mode, and EM
  * refits the others.
  */
-export function hasClearModes(model: MixtureModel, { doubt, climbs, modes }: FoundModes): boolean {
+export function hasClearModes(model: MixtureModel, { doubt, climbs, modes }: FoundModes, maxSeconds: number): boolean {
   if (climbs < FEWEST_STARTS || doubt === "no smooth top" || doubt === "a broad shoulder") return false;
+  if (model.count * (EM_STEPS + 1) * model.nanoseconds > workAllowed(maxSeconds)) return false;
   const density = new OrderedMixtureDensity(model, false);
   const largest = (): Components => density.unpack({ ...newPoint(0), coordinates: modes[0].mean });
   const enough = model.logLikelihood(largest()) - LEAST_LOSS;

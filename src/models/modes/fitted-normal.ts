@@ -64,12 +64,23 @@ export class FittedNormal {
     return 2 * leading * (this.dimension - leading / 2) + 10 * this.dimension;
   }
 
-  /** log ∫ exp(−‖z‖² / 2) dx = log |L| + ½ d log 2π */
-  get logVolume(): number {
+  /** log |L|. Logarithms are slow, so one is taken only when the product grows very large or small. */
+  get logDeterminant(): number {
     const { diagonal } = this.state;
-    let total = 0.5 * diagonal.length * LOG_TWO_PI;
-    for (let i = 0; i < diagonal.length; i++) total += Math.log(diagonal[i]);
-    return total;
+    let total = 0;
+    let product = 1;
+    for (let i = 0; i < diagonal.length; i++) {
+      product *= diagonal[i];
+      if (product < 1e100 && product > 1e-100) continue;
+      total += Math.log(product);
+      product = 1;
+    }
+    return total + Math.log(product);
+  }
+
+  /** log ∫ exp(−‖z‖² / 2) dx */
+  get logVolume(): number {
+    return this.logDeterminant + 0.5 * this.dimension * LOG_TWO_PI;
   }
 
   /** x = μ + L z */

@@ -27,6 +27,8 @@ interface SearchPlan {
   hints: Point[];
   /** Whether to spend time on modes with small basins. */
   mayHideModes: boolean;
+  /** A sum over rows that has such a mode nearly always has lesser ones too, in which the ordinary starts end. */
+  readsData?: boolean;
   /** The job's. */
   maxSeconds: number;
   /** A hierarchy's. The hints are in its non-centred coordinates. */
@@ -49,6 +51,7 @@ export interface FoundModes {
 
 /** Work in nanoseconds: what any search spends, what it adds for small basins or an ascent, and the most in all. */
 const BUDGET = { least: 1e7, narrowModes: 3e8, ascent: 2e8, most: 8e8 };
+const LEAST_ALLOWED = 1e8;
 const MOST_STARTS = 2000;
 /** A gradient that takes fewer nanoseconds than this leaves time for a lower bound on the evidence. */
 const QUICK = 5e5;
@@ -57,6 +60,11 @@ const LEADING = { fewest: 64, nanoseconds: 2e8 };
 /** The search ends once `wanted` independent starts have led to the largest mode, which is trusted after `fewest`. */
 const HITS = { wanted: 16, fewest: 4 };
 const FIRST_HINTS = 3;
+
+/** The most work, in nanoseconds, for any one stage before sampling. There are at most three, and none can pause. */
+export function workAllowed(maxSeconds: number): number {
+  return Math.max(LEAST_ALLOWED, (1e9 * maxSeconds) / 5);
+}
 
 /** One that converges or passes `maximum`, if there is one. The coordinates are then left as its own. */
 function betterAscent(set: ModeSet, maximum: Maximum & Laplace, starts: Point[]): Ascent | undefined {
@@ -67,7 +75,7 @@ function betterAscent(set: ModeSet, maximum: Maximum & Laplace, starts: Point[])
   parametrisation.recentre(recentred, maximum.conditionalPrecisions());
   let [best, toBeat]: [Ascent | undefined, number] = [undefined, logDensityOf(recentred) + MARKED_FALL];
   for (const start of starts) {
-    const deadline = Math.min(BUDGET.most, optimiser.nanoseconds + BUDGET.ascent);
+    const deadline = Math.min(set.budget, optimiser.nanoseconds + BUDGET.ascent);
     const ascent = ascendMarginal(start, parametrisation, set, deadline);
     if (ascent && (ascent.hasConverged || logDensityOf(ascent.point) > toBeat))
       [best, toBeat] = [ascent, logDensityOf(ascent.point)];
@@ -85,10 +93,10 @@ function findFirstMode(set: ModeSet, [given, ...rest]: Point[]): Point | undefin
   const byDensity = (a: Point, b: Point): number => logDensityOf(b) - logDensityOf(a);
   const untouched = clonePoint(given);
   const hints = [given, ...rest.sort(byDensity)];
-  const count = clamp(Math.floor(BUDGET.most / (MOST_STEPS * set.density.nanoseconds)), 1, FIRST_HINTS);
+  const count = clamp(Math.floor(set.budget / (MOST_STEPS * set.density.nanoseconds)), 1, FIRST_HINTS);
   const tried = hints.slice(0, count);
   for (const [k, hint] of tried.entries())
-    set.optimiser.maximise(hint, new FittedNormal(set.pattern), MOST_STEPS / 6, ((k + 1) * BUDGET.most) / (3 * count));
+    set.optimiser.maximise(hint, new FittedNormal(set.pattern), MOST_STEPS / 6, ((k + 1) * set.budget) / (3 * count));
   const [first] = tried.sort(byDensity);
   const maximum = set.restartAt(clonePoint(first));
   const ascent = maximum.isCentred && maximum.isPeak ? undefined : betterAscent(set, maximum, [first, untouched]);
@@ -106,8 +114,9 @@ function isSettled({ optimiser, maxima, rivals, starts }: ModeSet): boolean {
 export function searchModes(density: SearchableDensity, plan: SearchPlan): FoundModes {
   const { nanoseconds } = density;
   const { hints, parametrisation } = plan;
+  const budget = Math.min(BUDGET.most, workAllowed(plan.maxSeconds));
   const pattern = patternOf(density.blocks, Math.max(LEADING.fewest, LEADING.nanoseconds / (2 * nanoseconds)));
-  const set = new ModeSet(density, pattern, new Random("survey"), BUDGET.most, parametrisation);
+  const set = new ModeSet(density, pattern, new Random("survey"), budget, parametrisation);
   const { optimiser, random } = set;
   const withoutMaximum = ({ state }: FittedNormal): FoundModes => ({
     modes: [state],
@@ -119,9 +128,9 @@ export function searchModes(density: SearchableDensity, plan: SearchPlan): Found
 
   // A Hessian is never left half measured, so the budget may be overrun by three, each with its maximisation.
   const overrun = 3 * (gradientsForHessian(pattern) + 30) * nanoseconds;
-  if (overrun > 1e9 * Math.max(1, plan.maxSeconds / 2)) {
+  if (overrun > 2 * workAllowed(plan.maxSeconds)) {
     const normal = new FittedNormal(pattern);
-    optimiser.maximise(hints[0], normal, MOST_STEPS, BUDGET.most);
+    optimiser.maximise(hints[0], normal, MOST_STEPS, budget);
     normal.state.mean.set(hints[0].coordinates);
     return withoutMaximum(normal);
   }
@@ -141,7 +150,8 @@ export function searchModes(density: SearchableDensity, plan: SearchPlan): Found
   const [first, firstProfile] = [set.maxima[0], radialScan(set)];
   for (let start = 0; start < MOST_STARTS && set.hasTime && !isSettled(set); start++)
     set.searchFrom(set.dispersedStart(), true);
-  if (plan.mayHideModes && set.rivals.length === 1) searchNarrowModes(set, BUDGET.narrowModes);
+  const isPlain = plan.readsData && set.misses === 0 && set.maxima.length === 1;
+  if (plan.mayHideModes && set.rivals.length === 1) searchNarrowModes(set, BUDGET.narrowModes / (isPlain ? 10 : 1));
 
   const { maxima, rivals, starts, misses } = set;
   const [best] = maxima;

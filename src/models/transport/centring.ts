@@ -57,7 +57,7 @@ export class Centring implements CoordinateMap {
     private readonly vectors: NonCentred[],
     dimension: number,
   ) {
-    this.nanoseconds = 5 * dimension + 50 * vectors.length;
+    this.nanoseconds = vectors.reduce((total, { length }) => total + 50 + 5 * length, 0);
     this.last = new Float64Array(dimension);
   }
 

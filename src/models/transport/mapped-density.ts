@@ -19,9 +19,10 @@ export class MappedDensity implements SearchableDensity {
   readonly dimension: number;
   private readonly inner: Point;
 
+  /** `maps` lead from y to x, one after another. */
   constructor(
     private readonly base: SearchableDensity,
-    private readonly map: CoordinateMap,
+    private readonly maps: CoordinateMap[],
     readonly blocks: Block[] = base.blocks,
   ) {
     this.dimension = base.dimension;
@@ -29,7 +30,7 @@ export class MappedDensity implements SearchableDensity {
   }
 
   get nanoseconds(): number {
-    return this.base.nanoseconds + this.map.nanoseconds;
+    return this.maps.reduce((total, map) => total + map.nanoseconds, this.base.nanoseconds);
   }
 
   evaluate(point: Point): void {
@@ -41,7 +42,7 @@ export class MappedDensity implements SearchableDensity {
   differentiate(point: Point, inverseTemperature: number, gradient: Float64Array): void {
     const logJacobian = this.place(point);
     this.base.differentiate(this.inner, inverseTemperature, gradient);
-    this.map.pullBack(gradient);
+    for (let k = this.maps.length - 1; k >= 0; k--) this.maps[k].pullBack(gradient);
     setDensities(point, this.inner.logPrior + logJacobian, this.inner.logLikelihood);
   }
 
@@ -68,12 +69,14 @@ export class MappedDensity implements SearchableDensity {
 
   /** Turns a point of the base density into the same point of this one. */
   adopt(point: Point): void {
-    this.map.inverse(point.coordinates);
+    for (const map of this.maps.toReversed()) map.inverse(point.coordinates);
     this.evaluate(point);
   }
 
   private place({ coordinates }: Point): number {
     this.inner.coordinates.set(coordinates);
-    return this.map.forward(this.inner.coordinates);
+    let logJacobian = 0;
+    for (let k = 0; k < this.maps.length; k++) logJacobian += this.maps[k].forward(this.inner.coordinates);
+    return logJacobian;
   }
 }

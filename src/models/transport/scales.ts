@@ -18,8 +18,14 @@ export interface Scale extends Candidate {
   power: number;
 }
 
+export interface FoundScale extends Scale {
+  /** Whether the likelihood stays the same as it changes, and the coordinates whose gradient does not. */
+  isOfPrior: boolean;
+  moved: Set<number>;
+}
+
 /** Powers of a scale are kept within e^±this, which a map may do and still be a bijection. */
-const LARGEST_LOG_WEIGHT = 80;
+const CLAMP = 80;
 const TOLERANCE = 1e-6;
 
 /** log s, up to a constant. */
@@ -30,12 +36,12 @@ export function logScaleAt({ isLogit }: Candidate, z: number): number {
 /** log (s / s₀)^c, for log s₀ = `origin`. */
 export function logWeightAt(scale: Scale, z: number, origin: number): number {
   const logWeight = scale.power * (logScaleAt(scale, z) - origin);
-  return Math.max(-LARGEST_LOG_WEIGHT, Math.min(LARGEST_LOG_WEIGHT, logWeight));
+  return Math.max(-CLAMP, Math.min(CLAMP, logWeight));
 }
 
 /** The derivative of that by z. */
 export function logWeightSlope({ isLogit, power }: Scale, z: number, logWeight: number): number {
-  return Math.abs(logWeight) < LARGEST_LOG_WEIGHT ? power * (isLogit ? inverseLogit(-z) : 1) : 0;
+  return Math.abs(logWeight) < CLAMP ? power * (isLogit ? inverseLogit(-z) : 1) : 0;
 }
 
 /** The point with s multiplied by exp(`change`), and not evaluated. The coordinate is not finite past an upper bound. */
@@ -63,7 +69,7 @@ export function scaleOf(
   density: SmoothDensity,
   point: Point,
   latents: number[],
-): (Scale & { isOfPrior: boolean }) | undefined {
+): FoundScale | undefined {
   const points = range(3).map((k) => withScaleMoved(point, candidate, -k));
   const gradients = points.map((each) => {
     const gradient = new Float64Array(density.dimension);
@@ -75,7 +81,7 @@ export function scaleOf(
   const power = Math.round(2 * Math.log(innerProduct(upper, lower) / innerProduct(lower, lower))) / 2;
   const misfit = upper.map((each, i) => each - Math.exp(power) * lower[i]);
   const isPower = innerProduct(misfit, misfit) < TOLERANCE ** 2 * innerProduct(upper, upper);
-  return isPower && power !== 0
-    ? { ...candidate, power, isOfPrior: hasSameLikelihood(points[0], points[1]) }
-    : undefined;
+  if (!isPower || power === 0) return undefined;
+  const moved = new Set(others.filter((_, i) => upper[i] !== 0));
+  return { ...candidate, power, isOfPrior: hasSameLikelihood(points[0], points[1]), moved };
 }

@@ -39,7 +39,7 @@ export const NANOSECONDS_PER_MULTIPLY_ADD = 4;
  * Past this log weight, effects are lost in the rounding error of their mean, and the density is taken as zero. A map is
  * used only if the posterior has fallen off long before.
  */
-const LARGEST_LOG_WEIGHT = 40;
+export const LARGEST_LOG_WEIGHT = 40;
 
 export class TransportMap implements CoordinateMap {
   readonly nanoseconds: number;

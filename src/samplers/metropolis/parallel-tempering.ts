@@ -90,6 +90,8 @@ export class ParallelTempering implements Sampler {
     const { rungs, learner, swaps, trips } = this.state;
     const counting = iteration >= warmup;
     if (iteration === warmup) trips.restart(rungs.length);
+    // The first iteration is never cut short, since a result needs a draw, so a slow model's makes no move.
+    if (iteration === 0 && this.movesPerStretch < rungs.length * this.edges.length) return undefined;
     if (this.state.moved > 0 || random.uniform() < PARALLEL_SHARE) {
       if (!this.moveAll(counting)) return "unfinished";
       learner?.afterMoves(rungs, iteration);

@@ -33,7 +33,7 @@ export function bridgeToNormal(
 ): Sampler {
   const [[mode], pattern] = [found.modes, found.pattern];
   const shared = { normal: new FittedNormal(pattern, mode), fit: new FisherFit(pattern) };
-  const dynamics = new Dynamics(density, shared.normal, context, !found.doubt);
+  const dynamics = new Dynamics(density, shared.normal, context);
   const gapsFor = (barrier: number): number =>
     hasEvidence && barrier < HOPELESS ? Math.min(MOST_GAPS, Math.ceil(barrier / BARRIER_PER_GAP)) : 1;
   const ladder = new Ladder(context, {

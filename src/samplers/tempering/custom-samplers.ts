@@ -24,7 +24,7 @@ function bytesPerRung({ anchor: { length } }: CustomOutline): number {
 }
 
 export const temperedCustom: SamplerKind<CustomOutline, CustomDensities, SamplerSettings<"tempered">> = {
-  revision: 3,
+  revision: 4,
   // A cheap model can afford a longer search for its modes.
   warmup: ({ anchor, rows }: CustomOutline): number =>
     Math.round(clamp(2e5 / (anchor.length * (20 + rows.length)), 1000, 3000)),

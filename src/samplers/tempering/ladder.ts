@@ -89,6 +89,8 @@ export class Ladder<Rung extends Explorer> implements Sampler {
       const first = rungs.length > 2 ? iteration % 2 : 0;
       for (let gap = first; gap + 1 < rungs.length; gap += 2) this.trySwap(gap, learning);
     }
+    // The first iteration is never cut short, since a result needs a draw, so a slow model's makes no move.
+    if (iteration === 0 && this.plan.isCostly) return undefined;
     while (state.moved < rungs.length) {
       rungs[state.moved].explore(inverseTemperatures[state.moved], learning);
       if (++state.moved < rungs.length && this.plan.isCostly) return "unfinished";

@@ -63,6 +63,8 @@ class Relabelled implements Sampler {
   }
 }
 
+const isCostly = ({ y, count }: MixtureModel): boolean => y.length * count > 1e4;
+
 /** A chain's own search, and jumps between the modes that it knows. */
 function searchAndJumps(
   found: FoundModes,
@@ -83,7 +85,7 @@ function ladderOn(model: MixtureModel, context: Context): Sampler {
     createRung: (rung: number): MixtureExplorer =>
       new MixtureExplorer(model, context, jumps, startsAtMode(rung, context)),
     hasEvidence: true,
-    isCostly: model.y.length * model.count > 1e4,
+    isCostly: isCostly(model),
   });
   return jumps ? new Searching(ladder, jumps.search, context) : ladder;
 }
@@ -98,6 +100,7 @@ function bridgeTo(found: FoundModes, model: MixtureModel, context: Context): Sam
       new MixtureBridgeExplorer(new MixtureExplorer(model, context, jumps, true), density, reference, context.random),
     hottest: (): number => 0,
     mostRungs: 2,
+    isCostly: isCostly(model),
     hasEvidence: true,
     toNormal: { shared: {}, gapsFor: (): number => 1 },
   });

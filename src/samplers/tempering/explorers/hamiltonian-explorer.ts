@@ -44,7 +44,7 @@ export class HamiltonianExplorer implements Explorer {
     const { dynamics, state, trial } = this;
     const drawPrior = (): void => dynamics.density.drawPrior(trial, dynamics.random);
     if (inverseTemperature === 0 && drawFromReference(state.point, trial, drawPrior, this.priorSearch)) return;
-    if (state.isRetuneDue && state.fit.correct(state.normal)) state.move.state.stepSize.reopen();
+    if (state.isRetuneDue && state.fit.correct(state.normal)) state.move.retune();
     state.isRetuneDue = false;
     if (this.jump.isDue()) this.jump.attempt(state.point, inverseTemperature);
     dynamics.normal = state.normal;

@@ -1,5 +1,5 @@
 /**
- * A rung between the posterior π and a normal q that is fitted to it, on π^t q^(1 − t) (Surjanovic, Syed, Bouchard-Côté
+ * A rung between the posterior π and a reference q that is fitted to it, on π^t q^(1 − t) (Surjanovic, Syed, Bouchard-Côté
  * and Campbell 2022). To the ladder, q is the prior and π / q the likelihood, whose evidence is the model's own.
  *
  * Where q fits well, most swaps bring the posterior an independent draw for one evaluation. The rung then makes a
@@ -17,7 +17,7 @@ import { startNear } from "./mode-start.js";
 import { drawFromReference } from "./reference-draw.js";
 
 /** The share of iterations with a Hamiltonian move is this many times the share with no swap, or at least `least`. */
-const MOVES = { perRefusal: 2.5, least: 0.25 };
+const MOVES = { perRefusal: 3, least: 0.25 };
 
 export class NormalBridgeExplorer implements Explorer {
   /** `swaps` are those with the next hotter rung, and are counted with `iterations` since the last retuning. */
@@ -75,7 +75,7 @@ export class NormalBridgeExplorer implements Explorer {
   retune(inverseTemperature: number): void {
     const { state } = this;
     if (inverseTemperature === 1) this.fit.correct(this.dynamics.normal);
-    state.move.state.stepSize.reopen();
+    state.move.retune();
     // One more refusal is counted than was seen, so that a short window proves little.
     state.moveRate = clamp(MOVES.perRefusal * (1 - state.swaps / (state.iterations + 1)), MOVES.least, 1);
     state.swaps = 0;
@@ -102,7 +102,7 @@ export class NormalBridgeExplorer implements Explorer {
 
   private readonly drawNormal = (): void => {
     const { z, trial, dynamics } = this;
-    for (let i = 0; i < z.length; i++) z[i] = dynamics.random.normal();
+    dynamics.reference.draw(z, dynamics.random);
     dynamics.normal.place(z, trial.coordinates);
     dynamics.density.evaluate(trial);
   };
@@ -110,8 +110,8 @@ export class NormalBridgeExplorer implements Explorer {
   /** log π − log q */
   private weigh(): void {
     const { state, z } = this;
-    const { normal } = this.dynamics;
-    state.logRatio =
-      temperedLogDensity(state.point, 1) + 0.5 * normal.whiten(state.point.coordinates, z) + normal.logVolume;
+    const { normal, reference } = this.dynamics;
+    normal.whiten(state.point.coordinates, z);
+    state.logRatio = temperedLogDensity(state.point, 1) - reference.logDensity(z) + normal.logDeterminant;
   }
 }
