@@ -1,95 +1,66 @@
-// Five normal linear models of posteriordb (Magnusson and others 2025), fitted by Tempera and by rstan.
-import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { readFile } from "#src/data/read/read-table.js";
+// Custom models beside CmdStan, in effective samples of the slowest parameter per CPU second, as Markdown.
+//   node bench/custom/against-stan.js FOLDER [--seeds 1] [names of rows]
+// FOLDER holds the reference cases in cases/ and their tables in data/. Stan's compiling is left out, and cached.
+import { cpus, loadavg } from "node:os";
+import { parseArgs } from "node:util";
 import { mean, range, sum } from "#src/math/statistics.js";
-import { STANDARD_LIMITS } from "#src/spec/limits.js";
 import { rounded, table } from "../reproduce/markdown.js";
+import { runStan } from "./cmdstan.js";
+import { fitInNewProcess } from "./cold-fit.js";
+import { NAMES, problemOf } from "./problems.js";
 
-const SEEDS = [1, 2, 3];
-const LOGGED = ["diam1", "diam2", "canopy_height", "total_height", "density"];
-const terms = (names) => names.map((name) => [name, (row) => row[name]]);
-const ONE = ["1", () => 1];
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { seeds: { type: "string" } } });
+const [folder, ...chosen] = positionals;
+const seeds = range(Number(values.seeds ?? 1)).map((k) => k + 1);
 
-/** Each term is its text for Tempera and its value for Stan's design matrix. Priors are flat unless they are given. */
-const PROBLEMS = {
-  earnings: { file: "earnings", y: terms(["earn"])[0], x: [ONE, ...terms(["height"])] },
-  kidscore: {
-    file: "kidscore_interaction",
-    y: terms(["kid_score"])[0],
-    x: [ONE, ...terms(["mom_hs", "mom_iq"]), ["mom_hs * mom_iq", (row) => row.mom_hs * row.mom_iq]],
-    sigmaCauchy: 2.5,
-  },
-  nes1972: {
-    file: "nes1972",
-    y: terms(["partyid7"])[0],
-    x: [
-      ONE,
-      ...terms(["real_ideo", "race_adj", "educ1", "gender", "income"]),
-      ...[2, 3, 4].map((age) => [`(age_discrete == ${age})`, (row) => Number(row.age_discrete === age)]),
-    ],
-  },
-  mesquite: {
-    file: "mesquite",
-    y: ["log(weight)", (row) => Math.log(row.weight)],
-    x: [ONE, ...LOGGED.map((name) => [`log(${name})`, (row) => Math.log(row[name])]), ...terms(["group"])],
-  },
-  sblrc: { file: "sblrc-blr", y: terms(["y"])[0], x: terms(["x1", "x2", "x3", "x4", "x5"]), slopeSd: 10, sigmaSd: 10 },
-};
+/** `declared` names the model's parameters, so that neither side's derived quantities count. */
+function speedOf(runs, declared) {
+  const isDeclared = ({ name }) => declared.includes(name.replace(/\[.*/, ""));
+  const slowest = ({ parameters }) => Math.min(...parameters.filter(isDeclared).map(({ ess }) => ess));
+  return sum(runs.map(slowest)) / sum(runs.map(({ seconds }) => seconds));
+}
 
-function modelOf({ y, x, slopeSd, sigmaSd, sigmaCauchy }) {
-  const ofSigma = sigmaSd ? `normal(0, ${sigmaSd})` : sigmaCauchy ? `cauchy(0, ${sigmaCauchy})` : "flat";
+/** Between the means of parameters that have one name on both sides, in standard errors. */
+function largestGap(ours, theirs) {
+  const gaps = ours.parameters.flatMap(({ name, mean, mcse }) => {
+    const other = theirs.parameters.find((each) => each.name === name);
+    return other ? Math.abs(mean - other.mean) / Math.hypot(mcse, other.mcse) : [];
+  });
+  return Math.max(...gaps);
+}
+
+function compare(name) {
+  const { model, columns, program, stanData, length } = problemOf(name, folder);
+  const [theirs, first, later] = [[], [], []];
+  for (const seed of seeds) {
+    theirs.push(runStan(program, stanData, { seed, ...length }));
+    const fits = fitInNewProcess({ columns }, model, seed, true);
+    first.push(fits.first);
+    later.push(fits.warm);
+  }
+  // The linear program has other names for the same parameters, in the same order.
+  for (const { parameters } of program === "linear" ? theirs : [])
+    for (const [j, parameter] of parameters.entries()) parameter.name = first[0].parameters[j].name;
+  const [stan, cold, warm] = [theirs, first, later].map((runs) => speedOf(runs, Object.keys(model.parameters)));
   return {
-    type: "custom",
-    parameters: {
-      beta: { size: x.length, prior: slopeSd ? `normal(0, ${slopeSd})` : "flat" },
-      sigma: { prior: ofSigma, lower: 0 },
-    },
-    likelihood: `${y[0]} ~ normal(${x.map(([text], j) => `beta[${j + 1}] * ${text}`).join(" + ")}, sigma)`,
+    name,
+    stan,
+    cold,
+    warm,
+    gap: largestGap(first[0], theirs[0]),
+    divergences: sum(theirs.map((run) => run.divergences)),
   };
 }
 
-async function stanDataOf({ y, x, slopeSd = 0, sigmaSd = 0, sigmaCauchy = 0 }, bytes) {
-  const { rows: N, columns } = await readFile(bytes, {}, STANDARD_LIMITS);
-  const rows = range(N).map((i) => Object.fromEntries(columns.map(({ name, values }) => [name, values[i]])));
-  const X = rows.map((row) => x.map(([, of]) => of(row)));
-  return { N, K: x.length, X, y: rows.map(y[1]), slope_sd: slopeSd, sigma_sd: sigmaSd, sigma_cauchy: sigmaCauchy };
-}
-
-function runStan(data) {
-  const cache = join(tmpdir(), "tempera-stan");
-  mkdirSync(cache, { recursive: true });
-  writeFileSync(join(cache, "problems.json"), JSON.stringify(SEEDS.map((seed) => ({ data, seed }))));
-  const script = fileURLToPath(new URL("stan.R", import.meta.url));
-  const { status, stdout, stderr } = spawnSync("Rscript", [script, cache, join(cache, "problems.json")], {
-    encoding: "utf8",
-  });
-  if (status !== 0) throw new Error(`This needs R with rstan and jsonlite. ${stderr ?? ""}`);
-  return JSON.parse(stdout);
-}
-
-export async function againstStan(folder, coldFit) {
-  const [rows, ratios] = [[], []];
-  for (const [name, problem] of Object.entries(PROBLEMS)) {
-    const bytes = readFileSync(join(folder, `${problem.file}.csv`));
-    const theirs = runStan(await stanDataOf(problem, bytes));
-    const ours = SEEDS.map((seed) => coldFit({ csv: bytes.toString() }, { model: modelOf(problem), run: { seed } }));
-    const speeds = [
-      sum(ours.map(({ parameters }) => Math.min(...parameters.map(({ ess }) => ess)))) /
-        sum(ours.map(({ seconds }) => seconds)),
-      sum(theirs.map(({ ess }) => ess)) / sum(theirs.map(({ seconds }) => seconds)),
-    ];
-    const gaps = ours.flatMap(({ parameters }, run) =>
-      parameters.map(
-        (each, j) => Math.abs(each.mean - theirs[run].mean[j]) / Math.hypot(each.mcse, theirs[run].mcse[j]),
-      ),
-    );
-    ratios.push(speeds[0] / speeds[1]);
-    rows.push([name, ...[...speeds, ratios.at(-1), Math.max(...gaps)].map((figure) => rounded(figure))]);
-  }
-  rows.push(["Geometric mean", "", "", rounded(Math.exp(mean(ratios.map(Math.log)))), ""]);
-  return table(["Table", "Tempera, ESS per CPU s", "Stan", "Ratio", "Largest gap between means, in errors"], rows);
-}
+console.log(`${cpus()[0].model}, Node ${process.versions.node}; load ${loadavg()[0].toFixed(1)} at the start.\n`);
+const found = (chosen.length > 0 ? chosen : NAMES).map(compare);
+const rows = found.map(({ name, stan, cold, warm, gap, divergences }) => [
+  name,
+  ...[stan, cold, cold / stan, warm, warm / stan].map((figure) => rounded(figure)),
+  rounded(gap, 2),
+  divergences,
+]);
+const overall = (side) => rounded(Math.exp(mean(found.map((each) => Math.log(each[side] / each.stan)))));
+rows.push(["Geometric mean", "", "", overall("cold"), "", overall("warm"), "", ""]);
+const header = ["Model", "Stan", "Tempera, first fit", "Ratio", "Warm", "Ratio"];
+console.log(table([...header, "Largest gap between means, in errors", "Stan's divergences"], rows));

@@ -1,21 +1,10 @@
 // The speed of custom models and large mixtures, as Markdown. Each fit has a fresh process, and all its work counts.
-//   node bench/custom/speed-of-custom.js [folder that holds posteriordb's tables, for the comparison with Stan]
-import { execFileSync } from "node:child_process";
+//   node bench/custom/speed-of-custom.js [text in the names of rows]
 import { cpus, loadavg } from "node:os";
-import { fileURLToPath } from "node:url";
 import { Random } from "#src/math/random.js";
 import { range } from "#src/math/statistics.js";
 import { rounded, table } from "../reproduce/markdown.js";
-import { againstStan } from "./against-stan.js";
-
-function coldFit(data, spec) {
-  const script = fileURLToPath(new URL("cold-fit.js", import.meta.url));
-  const result = JSON.parse(
-    execFileSync(process.execPath, [script], { input: JSON.stringify({ data, spec }), maxBuffer: 2 ** 28 }),
-  );
-  if (!result.diagnostics.converged) throw new Error(result.warnings[0].message);
-  return result;
-}
+import { fitInNewProcess } from "./cold-fit.js";
 
 const random = new Random("bench");
 
@@ -61,9 +50,9 @@ const GENERATED = {
 };
 
 console.log(`${cpus()[0].model}, Node ${process.versions.node}; load ${loadavg()[0].toFixed(1)} at the start.\n`);
-if (process.argv[2]) console.log(`${await againstStan(process.argv[2], coldFit)}\n`);
-const rows = Object.entries(GENERATED).map(([name, { data, model }]) => {
-  const { seconds, diagnostics, logEvidence } = coldFit(data, { model, run: { seed: 1 } });
+const chosen = Object.entries(GENERATED).filter(([name]) => name.includes(process.argv[2] ?? ""));
+const rows = chosen.map(([name, { data, model }]) => {
+  const { seconds, diagnostics, logEvidence } = fitInNewProcess(data, model, 1).first;
   return [
     name,
     ...[seconds, diagnostics.minEss / seconds, logEvidence?.se ?? Number.NaN].map((figure) => rounded(figure)),

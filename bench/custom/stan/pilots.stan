@@ -1,0 +1,17 @@
+data {
+  int N;
+  array[N] int group_id, scenario_id;
+  vector[N] y;
+}
+parameters {
+  vector[max(group_id)] a;
+  vector[max(scenario_id)] b;
+  real mu_a, mu_b;
+  real<lower=0, upper=100> sigma_a, sigma_b, sigma_y;
+}
+model {
+  [mu_a, mu_b] ~ std_normal();
+  a ~ normal(10 * mu_a, sigma_a);
+  b ~ normal(10 * mu_b, sigma_b);
+  y ~ normal(a[group_id] + b[scenario_id], sigma_y);
+}
