@@ -69,6 +69,11 @@ describe("states", () => {
     expect(solved(states, [1, 25], "r")).toBeCloseTo(25 * Math.sin(25) + Math.cos(25) - 1, 5);
   });
 
+  test.each([0.3, 0.77, 1.7, 2, 2.9, 3.95])("a rate that jumps at %d, between rows, is followed", (end) => {
+    const states = { p: { start: "a", rate: `ifelse(t < ${end}, 5, 0) - p` } };
+    expect(solved(states, [4], "p") / ((5 - 4 * Math.exp(-end)) * Math.exp(end - 4))).toBeCloseTo(1, 5.7);
+  });
+
   test("a column holds the previous row's value in its own series, and rows without an outcome count", () => {
     const data = {
       g: [..."ababa"],

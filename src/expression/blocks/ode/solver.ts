@@ -16,15 +16,16 @@ export interface Course {
   rows: Int32Array;
 }
 
-/** Of each step. It leaves the solution good to about 10⁻⁶. */
-const TOLERANCE = 1e-7;
+/** Of each step, so as to leave the solution good to 10⁻⁶. The error is underestimated where a rate has a jump or a corner. */
+const TOLERANCE = { smooth: 1e-7, rough: 1e-9 };
+const CORNERS = ["abs", "min", "max"];
 /** A state that is smaller than this share of the largest so far is held only to that size. */
 const NEGLIGIBLE = 1e-9;
 /** A series that needs more steps than this has failed. */
 export const MOST_STEPS = { each: 10_000, perRow: 20 };
-const USUAL_STEPS = { each: 40, perRow: 3 };
-/** The explicit method is stable up to hλ = 3.3. A series is stiff once it has been near that for so many steps. */
-const STIFF = { product: 2.5, steps: 15 };
+const USUAL_STEPS = { each: 15, perRow: 1.5 };
+/** The explicit method is stable up to hλ = 6.1. A series is stiff once it has been near that for so many steps. */
+const STIFF = { product: 4, steps: 15 };
 const RESIZE = { safety: 0.9, least: 0.2, most: 5 };
 const NANOSECONDS_OF_CONTROL = 60;
 
@@ -33,6 +34,7 @@ export class Solver implements Block {
   readonly nanoseconds: number;
   readonly mostNanoseconds: number;
   private readonly count: number;
+  private readonly tolerance: number;
   private readonly explicit: Stepper;
   private implicit?: Stepper;
   /** For each step of the last run: the states and time before it, its length, and whether it was implicit. */
@@ -50,6 +52,8 @@ export class Solver implements Block {
     private readonly rows: Axis,
   ) {
     this.count = rates.results.length;
+    const isRough = rates.steps.some(({ name, operation }) => operation?.jumps || CORNERS.includes(name));
+    this.tolerance = isRough ? TOLERANCE.rough : TOLERANCE.smooth;
     this.explicit = new Stepper(dormandPrince, rates);
     this.spans = new Int32Array(2 * rows.length);
     [this.nanoseconds, this.mostNanoseconds] = [USUAL_STEPS, MOST_STEPS].map(
@@ -122,7 +126,7 @@ export class Solver implements Block {
         for (let i = 0; i < count; i++) peak = Math.max(peak, Math.abs(x[i]), Math.abs(next[i]));
         for (let i = 0; i < count; i++) {
           const size = Math.max(Math.abs(x[i]), Math.abs(next[i])) + NEGLIGIBLE * peak + 1e-290;
-          error = Math.max(error, Math.abs(next[count + i]) / (TOLERANCE * size));
+          error = Math.max(error, Math.abs(next[count + i]) / (this.tolerance * size));
         }
         if (!(peak < Infinity && error < Infinity)) error = Infinity;
         const factor = RESIZE.safety * Math.exp(-Math.log(error) / method.errorOrder);
