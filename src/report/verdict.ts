@@ -65,7 +65,11 @@ export function fitVerdictOf({ model }: ParsedSpec, result: Result): Omit<Verdic
     grounds,
   });
   if (failed.length > 0) return not("The model does not fit.", `The warnings say where: ${spelt(failed)}.`);
-  if (model.type !== "regression") return not("The model's fit was not checked.", "Only regressions are.");
+  if (model.type !== "regression")
+    return not(
+      "The model's fit was not checked.",
+      result.fit?.curves ? "Judge it by the report's curves and residuals." : "Only regressions are.",
+    );
   if (checks.length === 0 || !hasConverged(result))
     return not(
       "The model's fit is not known.",

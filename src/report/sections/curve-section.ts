@@ -26,6 +26,7 @@ function panelsOf({ outcome, along, bins, line: fine }: FittedCurve): Html[] {
       ...labelled(shorten(along ?? "Row", 40)),
       domain: [Math.min(...places), Math.max(...places)],
       ticks: 4,
+      tickFormat: String,
       inset: 8,
     },
     y: { label: null, ticks: 5, tickFormat: tick, grid: true, nice: true },
