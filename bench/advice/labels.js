@@ -32,14 +32,14 @@ export function readLabels(path) {
 export function lacking({ families, needs, wishes }, { spec: { model, format = {} }, variables, parameters }) {
   const groupings = [model.randomIntercept ?? [], Object.keys(model.randomSlopes ?? {}), model.strata ?? []].flat();
   const isGrouping = (name) => [name, name.split(":").toReversed().join(":")].some((each) => groupings.includes(each));
-  const isFactor = (name) => variables.includes(name) && !parameters.includes(name);
+  const isFactor = (name) => parameters.some((each) => each.startsWith(`${name}[`));
   const isLogged = (name) => format.logarithms?.includes(name) && variables.includes(name);
   const isBent = (name) => isLogged(name) || variables.includes(`curve(${name})`) || isFactor(name);
   const holds = {
     unit: (name) => isGrouping(name) || isFactor(name),
     slope: (name) => variables.includes(name),
     bent: isBent,
-    out: (name) => !parameters.includes(name),
+    out: (name) => !parameters.some((each) => each.split("@")[0] === name),
     size: (name) =>
       [model.exposure, model.offset, model.trials].some((each) => each?.includes(name)) || !!isLogged(name),
     log: (name) => FAMILIES.g.includes(model.family) || isBent(name),

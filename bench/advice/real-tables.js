@@ -15,17 +15,18 @@ import { specSchema } from "#src/spec/spec.js";
 import { lacking, readLabels } from "./labels.js";
 
 const MISFITS = ["separation", "hazards_not_proportional", "odds_not_proportional"];
+/** Of CPU. A run that takes longer counts as unconverged. */
 const MOST_SECONDS = 30;
 
 const options = { only: { type: "string", default: "" }, quick: { type: "boolean" }, folder: { type: "string" } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });
 
 async function fitted(bytes, asked) {
-  const result = await fit(bytes, { ...asked, run: { seed: 1, maxSeconds: MOST_SECONDS } });
-  const { spec, checks, warnings, diagnostics } = result;
+  const result = await fit(bytes, { ...asked, run: { seed: 1, maxSeconds: 1.5 * MOST_SECONDS } });
+  const { spec, checks, warnings, diagnostics, cpuSeconds } = result;
   const [variables, parameters] = [result.variables, result.parameters].map((all) => all.map(({ name }) => name));
   const warned = warnings.map(({ code }) => code).filter((code) => checks.includes(code) || MISFITS.includes(code));
-  return { spec, variables, parameters, warned, isUnconverged: !diagnostics.converged };
+  return { spec, variables, parameters, warned, isUnconverged: !diagnostics.converged || cpuSeconds > MOST_SECONDS };
 }
 
 async function foreseen(bytes, asked) {

@@ -173,7 +173,15 @@ const picture = z.object({
   x: z.string(),
   y: z.string(),
   expected: z.number().describe("The y of a model that is right."),
-  points: z.array(z.object({ x: figure, y: figure, se: figure, series: z.string().optional() })),
+  points: z.array(
+    z.object({
+      x: figure,
+      y: figure,
+      se: figure,
+      series: z.string().optional(),
+      level: z.string().optional().describe("The level of a factor that x numbers."),
+    }),
+  ),
 });
 export const warningSchema = z.object({
   code: z.string(),

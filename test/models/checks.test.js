@@ -36,6 +36,8 @@ test.each([
   const warning = failed(result).find(({ code }) => code === fault);
   expect(fitVerdictOf(result.spec, result)).toMatchObject({ passed: false, headline: "The model does not fit." });
   if (fault !== "leak") expect(checkSection(result).source).toContain("<svg");
+  if (fault === "missed_interaction")
+    expect(warning.picture.points.map(({ series }) => series.split(" ")[0]).join()).toMatch(/^(low,){5}(high,?){5}$/);
   if (fault === "heavy_tails") expect(warning.message).toMatch(/^Rows (\d*8, ){2}\d*8 /);
   const mended = await fit(data, withFix({ model, run }, warning.fix));
   expect(failed(mended).map(({ code }) => code)).not.toContain(fault);
@@ -63,8 +65,8 @@ test("a chosen column is checked wherever it stands in a wide table, on its own 
   });
   const [{ code, fix, picture }] = failed(await fit(data, { model: { type: "regression", response: "y" }, run }));
   expect([code, fix]).toEqual(["curvature", { format: { logarithms: ["x"] } }]);
-  const lowest = data.x.toSorted((a, b) => a - b).slice(0, 9);
-  expect(picture.points[0].x).toBeCloseTo(lowest.reduce((a, b) => a + b) / 9, -0.5);
+  const lowest = data.x.toSorted((a, b) => a - b).slice(0, 10);
+  expect(picture.points[0].x).toBeCloseTo(lowest.reduce((a, b) => a + b) / 10, 8);
 });
 
 test("the fit's verdict is green only for a converged run that was checked", async () => {

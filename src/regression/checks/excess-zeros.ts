@@ -63,7 +63,7 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
     gain: best.merit - fit.merit,
     picture: {
       x: "Predicted mean",
-      y: "Share of zeros, less that expected",
+      y: "Extra share of zeros",
       expected: 0,
       points: binned(
         means,

@@ -22,7 +22,7 @@ function quantilePlot(sorted: Float64Array, scale: number): Picture {
     const x = normalQuantile((share * (sorted.length - 1) + 0.5) / sorted.length);
     return { x, y: figureOf(quantileOfSorted(sorted, share) / scale - x), se: null };
   });
-  return { x: "Normal quantile", y: "Residuals' quantile, less the normal's", expected: 0, points };
+  return { x: "Normal quantile", y: "Beyond the normal, in sds", expected: 0, points };
 }
 
 function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {

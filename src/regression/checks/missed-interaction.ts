@@ -3,7 +3,7 @@ import { quote } from "../../spec/errors.js";
 import type { Picture } from "../../spec/result.js";
 import { adding, type Check, ofResiduals, percent, strongest } from "./check.js";
 import { bendsOf, matters } from "./curvature.js";
-import { binned, binsAlong, standardised } from "./pictures.js";
+import { along, binsAlong, levelsOf, standardised } from "./pictures.js";
 import { chanceOf, criticalDeviate, type ScoreTests } from "./quick-fit/score-tests.js";
 import { leftOut, type Predictor, type Subject } from "./quick-fit/subject.js";
 import { times } from "./quick-fit/vectors.js";
@@ -11,6 +11,8 @@ import { times } from "./quick-fit/vectors.js";
 /** Of one pair, and of all that are tried. */
 export const WIDEST_PAIR = 12;
 const MOST_PRODUCTS = 66;
+/** With more, the picture has the two that differ most. */
+const MOST_LINES = 4;
 
 /** The pairs of the likeliest variables come first. */
 function pairsOf({ predictors, model, observations }: Subject): Predictor[][] {
@@ -27,23 +29,28 @@ function pairsOf({ predictors, model, observations }: Subject): Predictor[][] {
     });
 }
 
-function pictureOf(pair: Predictor[], tests: ScoreTests): Picture {
-  const [along, by] = pair[0].isFactor ? pair.toReversed() : pair;
-  const [residuals, parts] = [standardised(tests, tests.scores), binsAlong(by.values, 2)];
-  const points = parts.flatMap((rows, part) => {
-    const level = by.levels?.[by.values[rows[0]]];
-    const isOne = by.values[rows[0]] === by.values[rows[rows.length - 1]];
-    const label = isOne
-      ? (level ?? by.values[rows[0]])
-      : `${part === 0 ? "lower" : "higher"} ${level ? "levels" : "values"}`;
-    return binned(along.values, residuals, rows, `${by.name}: ${label}`);
+/** A factor's levels, or the two halves of a number's rows. */
+function seriesOf(by: Predictor): { name: string; rows: number[] }[] {
+  if (by.isFactor) return levelsOf(by).map(({ level, rows }) => ({ name: `${by.name} = ${level}`, rows }));
+  return binsAlong(by.values, 2).map((rows, half) => {
+    const [first, last] = [by.values[rows[0]], by.values[rows[rows.length - 1]]];
+    return { name: first === last ? `${by.name} = ${first}` : `${half === 0 ? "low" : "high"} ${by.name}`, rows };
   });
-  return {
-    x: along.levels ? `Levels of ${along.name}, in order` : along.name,
-    y: "Mean residual",
-    expected: 0,
-    points,
-  };
+}
+
+function pictureOf(pair: Predictor[], tests: ScoreTests): Picture {
+  // The one with fewer values gives the lines.
+  const [by, x] = pair.toSorted((a, b) => new Set(a.values).size - new Set(b.values).size);
+  const residuals = standardised(tests, tests.scores);
+  const lines = seriesOf(by)
+    .map(({ name, rows }) =>
+      (rows.length > 1 ? along(x, residuals, rows) : []).map((point) => ({ ...point, series: name })),
+    )
+    .filter(({ length }) => length > 1);
+  const riseOf = (line: Picture["points"]): number => Number(line[line.length - 1].y) - Number(line[0].y);
+  const steepest = lines.toSorted((a, b) => riseOf(a) - riseOf(b));
+  const shown = lines.length > MOST_LINES ? [steepest[0], steepest[lines.length - 1]] : lines;
+  return { x: x.name, y: "Mean residual", expected: 0, points: shown.flat() };
 }
 
 function run(subject: Subject): ReturnType<Check["run"]> {

@@ -37,7 +37,7 @@ function run({ spec, outcomes, copies, observations }: Subject, fit: QuickFit): 
     remedy: `use the ${family} family`,
     fix: { model: { family } },
     gain: fit.under({ family }).merit - fit.merit,
-    picture: { x: "Linear predictor", y: "Variance, over that allowed", expected: 1, points: binned(eta, ratios) },
+    picture: { x: "Linear predictor", y: "Variance ratio", expected: 1, points: binned(eta, ratios) },
   };
 }
 

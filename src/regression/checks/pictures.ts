@@ -3,7 +3,10 @@ import { range, sum } from "../../math/statistics.js";
 import { figureOf, type Picture } from "../../spec/result.js";
 import { type Effects, sumsByGroup } from "./quick-fit/effects.js";
 import type { ScoreTests } from "./quick-fit/score-tests.js";
+import type { Predictor } from "./quick-fit/subject.js";
 import { times } from "./quick-fit/vectors.js";
+
+type Point = Picture["points"][number];
 
 const MOST_BINS = 10;
 const FEWEST_IN_BIN = 5;
@@ -15,8 +18,10 @@ export function binsAlong(x: Float64Array, most: number = MOST_BINS, rows: numbe
   const size = Math.max(FEWEST_IN_BIN, order.length / most);
   const bins: number[][] = [[]];
   for (const [i, row] of order.entries()) {
-    const isFull = i >= bins.length * size - size / 2 && bins[bins.length - 1].length >= 0.9 * size;
-    if (isFull && x[row] !== x[order[i - 1]] && order.length - i >= FEWEST_IN_BIN) bins.push([]);
+    // A long run of ties begins a bin of its own.
+    const isRun = x[row] === x[order[i + Math.floor(size)]] && bins[bins.length - 1].length >= FEWEST_IN_BIN;
+    const isFull = isRun || bins[bins.length - 1].length >= size;
+    if (isFull && bins.length < most && x[row] !== x[order[i - 1]] && order.length - i >= FEWEST_IN_BIN) bins.push([]);
     bins[bins.length - 1].push(row);
   }
   return bins;
@@ -32,13 +37,34 @@ export function standardised({ weights, dispersion }: ScoreTests, scores: Float6
   return scores.map((score, i) => score / Math.sqrt((weights[i] + floor) * dispersion));
 }
 
+function pointOf(x: number, values: Float64Array, rows: number[]): Point {
+  const centre = meanOn(values, rows);
+  const se = Math.sqrt(sum(rows.map((row) => (values[row] - centre) ** 2)) / (rows.length - 1) / rows.length);
+  return { x: figureOf(x), y: figureOf(centre), se: figureOf(se) };
+}
+
 /** The mean of `values` in bins along `x`, each with its standard error. */
-export function binned(x: Float64Array, values: Float64Array, rows?: number[], series?: string): Picture["points"] {
-  return binsAlong(x, rows ? MOST_BINS / 2 : MOST_BINS, rows).map((bin) => {
-    const centre = meanOn(values, bin);
-    const se = Math.sqrt(sum(bin.map((row) => (values[row] - centre) ** 2)) / (bin.length - 1) / bin.length);
-    return { x: figureOf(meanOn(x, bin)), y: figureOf(centre), se: figureOf(se), ...(series && { series }) };
-  });
+export function binned(x: Float64Array, values: Float64Array, rows?: number[]): Point[] {
+  return binsAlong(x, rows ? MOST_BINS / 2 : MOST_BINS, rows).map((bin) => pointOf(meanOn(x, bin), values, bin));
+}
+
+/** The rows of each value of a factor, in order. */
+export function levelsOf(
+  { values, levels }: Predictor,
+  rows: number[] = range(values.length),
+): { level: string; rows: number[] }[] {
+  return [...new Set(values)]
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b)
+    .map((value) => ({ level: levels?.[value] ?? String(value), rows: rows.filter((row) => values[row] === value) }));
+}
+
+/** As `binned` along a predictor, with a point for each level of a factor. */
+export function along(predictor: Predictor, values: Float64Array, rows?: number[]): Point[] {
+  if (!predictor.isFactor) return binned(predictor.values, values, rows);
+  return levelsOf(predictor, rows).flatMap(({ level, rows: own }, place) =>
+    own.length < FEWEST_IN_BIN ? [] : { ...pointOf(place + 1, values, own), level },
+  );
 }
 
 /** What each group's residuals ask for, in its own standard errors, for an even choice of the groups in order. */
@@ -52,5 +78,5 @@ export function byGroup(effects: Effects, tests: ScoreTests, name: string, what:
     const rank = Math.round((i * (deviates.length - 1)) / (count - 1));
     return { x: rank + 1, y: figureOf(deviates[rank]), se: 1 };
   });
-  return { x: `Groups of ${name}, in order`, y: `${what}, in standard errors`, expected: 0, points };
+  return { x: `Groups of ${name}, lowest first`, y: `${what} / its se`, expected: 0, points };
 }

@@ -3,7 +3,7 @@ import { mean, quantileOfSorted, sum, variance } from "../../math/statistics.js"
 import { quote } from "../../spec/errors.js";
 import { betterFamily } from "./better-family.js";
 import { adding, type Check, ofResiduals, strongest } from "./check.js";
-import { binned } from "./pictures.js";
+import { along, binned } from "./pictures.js";
 import { type Effects, labelsOf, sumsByGroup } from "./quick-fit/effects.js";
 import type { QuickFit } from "./quick-fit/quick-fit.js";
 import { someInOrder } from "./quick-fit/sample.js";
@@ -70,10 +70,10 @@ function run(subject: Subject, fit: QuickFit): ReturnType<Check["run"]> {
       "too narrow there and too wide elsewhere, and the noisy rows count for too much.",
     ...(family ?? { remedy: "let the spread vary", ...(names.length > 0 && { fix }), ...(isCause && { gain }) }),
     picture: {
-      x: predictor?.levels ? `Levels of ${predictor.name}, in order` : (predictor?.name ?? "Linear predictor"),
-      y: "Mean size of the residuals",
+      x: predictor?.name ?? "Linear predictor",
+      y: "Size of the residuals",
       expected: mean(sizes),
-      points: binned(predictor?.values ?? eta, sizes),
+      points: predictor ? along(predictor, sizes) : binned(eta, sizes),
     },
   };
 }

@@ -61,7 +61,7 @@ function run(subject: Subject): ReturnType<Check["run"]> {
     remedy: "give each group a slope of its own",
     fix: { model: { randomSlopes: { [grouping]: adding(slopes.get(grouping), column) } } },
     ...(!grouping.includes(":") && { gain: worst.gain }),
-    picture: byGroup(worst.effects, worst.tests, grouping, "Slope left over"),
+    picture: byGroup(worst.effects, worst.tests, grouping, "Extra slope"),
   };
 }
 
