@@ -1,5 +1,5 @@
 // One reading or one fit in a new process, as a user's first would be. It prints the CPU seconds of all its threads.
-// Usage: node cold.js read|fit|arrays FILE
+// Usage: node cold.js read|fit|arrays|again FILE, where `again` times the second of two fits of arrays.
 import { readFileSync } from "node:fs";
 import { readFile } from "#src/data/read/read-table.js";
 import { numbersOf } from "#src/data/values.js";
@@ -9,9 +9,9 @@ import { STANDARD_LIMITS } from "#src/spec/limits.js";
 const [work, path] = process.argv.slice(2);
 const spec = { model: { type: "regression", response: "y" }, run: { seed: 1 } };
 const read = () => readFile(readFileSync(path), {}, STANDARD_LIMITS);
-const listsOf = ({ columns }) => Object.fromEntries(columns.map((column) => [column.name, [...numbersOf(column)]]));
-const columns = work === "arrays" ? listsOf(await read()) : undefined;
-globalThis.gc();
+const listsOf = ({ columns }) =>
+  Object.fromEntries(columns.map((column) => [column.name, Array.from(numbersOf(column))]));
+const columns = ["arrays", "again"].includes(work) ? listsOf(await read()) : undefined;
 
 /** Parquet is read by a child process. */
 function cpuSeconds() {
@@ -20,6 +20,8 @@ function cpuSeconds() {
   return (user + system) / 1e6 + (Number(fields[13]) + Number(fields[14])) / 100;
 }
 
+if (work === "again") await fit({ columns }, { ...spec, run: { seed: 2 } });
+globalThis.gc();
 const before = cpuSeconds();
 const outcome = work === "read" ? await read() : await fit(columns ? { columns } : readFileSync(path), spec);
 process.once("beforeExit", () => {

@@ -35,7 +35,7 @@ function susieSeconds({ y, ...x }, path) {
 
 /** 1,000 × 20,000, beside susieR on a matrix that is already in memory. */
 export function genotypeFits() {
-  const head = ["Table", "Converged", "susieR, s", "From CSV", "The same, less reading", "From arrays"];
+  const head = ["Table", "Converged", "susieR, s", "From CSV", "The same, less reading", "From arrays", "A second fit"];
   return inFolder((folder) => {
     const rows = range(sizeOf("TABLES", 3)).map((table) => {
       const seed = sizeOf("FIRST_TABLE", 1) + table;
@@ -43,7 +43,11 @@ export function genotypeFits() {
       const path = writeText(join(folder, "table.csv"), columns);
       const [whole, reading] = [cold("fit", path), cold("read", path)];
       const susie = hasPackage("susieR") ? susieSeconds(columns, join(folder, "x")) : Number.NaN;
-      const times = [whole.seconds, whole.seconds - reading.seconds, cold("arrays", path).seconds];
+      const times = [
+        whole.seconds,
+        whole.seconds - reading.seconds,
+        ...["arrays", "again"].map((work) => cold(work, path).seconds),
+      ];
       const shown = times.map((seconds) => `${seconds.toFixed(2)} s (${(seconds / susie).toFixed(2)})`);
       return [seed, whole.converged, susie.toFixed(2), ...shown];
     });

@@ -25,7 +25,8 @@ export class Context {
   readonly offered: Column[];
   /** The columns that the spec neither uses nor excludes by name, which advice may give another part. */
   readonly free: Column[];
-  private screened?: Column[];
+  private readonly named: Set<string>;
+  private lists: { used?: Column[]; predictors?: Column[]; unspoken?: Column[] } = {};
   private fitted?: Probe;
 
   constructor(
@@ -47,31 +48,33 @@ export class Context {
     ]);
     const open = isRegression ? table.columns.filter(({ name }) => !taken.has(name)) : [];
     this.offered = open.filter(({ name }) => !model.predictors || asked.has(name));
+    this.named = named;
     this.free = open.filter(({ name }) => !named.has(name));
   }
 
   /** The columns whose cells the model reads. */
   get used(): Column[] {
+    if (this.lists.used) return this.lists.used;
     const { computed = {} } = this.model;
     const parts = new Set([
       ...rolesIn(this.model),
       ...Object.keys(computed).flatMap((name) => columnsReadBy(name, computed)),
     ]);
     const all = new Set([...this.table.columns.filter(({ name }) => parts.has(name)), ...this.offered]);
-    return [...all].filter(({ name }) => !Object.hasOwn(computed, name));
+    this.lists.used = [...all].filter(({ name }) => !Object.hasOwn(computed, name));
+    return this.lists.used;
   }
 
   /** The offered columns that are not left out as labels. */
   get predictors(): Column[] {
-    const free = new Set(this.free);
-    this.screened ??= this.offered.filter((column) => !free.has(column) || !this.isLabel(column));
-    return this.screened;
+    this.lists.predictors ??= this.offered.filter((column) => this.named.has(column.name) || !this.isLabel(column));
+    return this.lists.predictors;
   }
 
   /** The predictors of which the spec says nothing. */
   get unspoken(): Column[] {
-    const free = new Set(this.free);
-    return this.predictors.filter((column) => free.has(column));
+    this.lists.unspoken ??= this.predictors.filter(({ name }) => !this.named.has(name));
+    return this.lists.unspoken;
   }
 
   get probe(): Probe {

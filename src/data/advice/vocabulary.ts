@@ -1,23 +1,35 @@
 /** What a column's name suggests. A name is only ever half of the evidence. */
 
+/** One name meets many tests in a row. */
+let last: { name: string; words: readonly string[] } = { name: "", words: [] };
+
 /** "SubjectID_2" gives subject and id. Accents are dropped, and a unit in brackets is one more word. */
-export function wordsOf(name: string): string[] {
+export function wordsOf(name: string): readonly string[] {
+  if (name !== last.name) last = { name, words: split(name) };
+  return last.words;
+}
+
+function split(name: string): string[] {
   if (/^[a-zA-Z][a-z]*\d*$/.test(name)) return [name.replace(/\d+$/, "").toLowerCase()];
   const plain = name.slice(0, 200).normalize("NFD").replace(/\p{M}/gu, "");
   const parted = plain.replace(/([a-z])([A-Z])/g, "$1 $2").replace(/([A-Z]+)([A-Z][a-z]{2})/g, "$1 $2");
   return parted.toLowerCase().match(/[a-z]+|[#%]/g) ?? [];
 }
 
+function patternOf(lists: string[]): RegExp {
+  return new RegExp(`^(?:${lists.join(" ").replaceAll(" ", "|")})$`);
+}
+
 /** Makes a test of whether a name has one of the words, each of which is a pattern. */
 export function anyWord(...lists: string[]): (name: string) => boolean {
-  const pattern = new RegExp(`^(?:${lists.join(" ").replaceAll(" ", "|")})$`);
+  const pattern = patternOf(lists);
   return (name: string): boolean => wordsOf(name).some((word) => pattern.test(word));
 }
 
 /** As `anyWord`, for the word that says what the column is: its last, as in "school size" and "home school". */
 export function headWord(...lists: string[]): (name: string) => boolean {
-  const isOne = anyWord(...lists);
-  return (name: string): boolean => isOne(wordsOf(name).at(-1) ?? "");
+  const pattern = patternOf(lists);
+  return (name: string): boolean => pattern.test(wordsOf(name).at(-1) ?? "");
 }
 
 const SPANS = "years? yrs? months? weeks? wks? days? hours? hrs? minutes? mins? seconds? secs?";

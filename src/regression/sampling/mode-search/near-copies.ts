@@ -56,9 +56,13 @@ function reachFor(share: number): number {
 
 /** Of `count` pairs of a place and a distance, the places of the `most` nearest. */
 function shortlistOf(found: Int32Array, count: number, most: number): number[] {
-  const entries = range(count);
-  if (count > most) entries.sort((a, b) => found[2 * a + 1] - found[2 * b + 1]).splice(most);
-  return entries.map((i) => found[2 * i]);
+  const room = new Array(BITS / 2 + 1).fill(0);
+  for (let i = 0; i < count; i++) room[found[2 * i + 1]]++;
+  for (let distance = 0, left = most; distance < room.length; left -= room[distance++])
+    room[distance] = Math.min(room[distance], left);
+  const places: number[] = [];
+  for (let i = 0; i < count; i++) if (room[found[2 * i + 1]]-- > 0) places.push(found[2 * i]);
+  return places;
 }
 
 interface Neighbour {
