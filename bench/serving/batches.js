@@ -1,6 +1,6 @@
 // Batches of gaussian responses through the service. Each column correlates 0.8 with the next, and each response has 3 causes.
 // `responses` fits RESPONSES of them against 500 x 2,000. susieR fits SUSIE_RESPONSES, half before and half after.
-// `growth` fits each number of them in the list GROWTH_RESPONSES, against 100 x 20 and in short runs.
+// `growth` fits each number of them in the list GROWTH_RESPONSES, against 30 x 5, in runs too short to converge.
 // `workers` fits WORKER_RESPONSES against 500 x 2,000, on one worker process and then on two, after a batch that warms them.
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
@@ -11,7 +11,7 @@ import { hasPackage, runR } from "../selection/peers.js";
 import { cpuSecondsOf, csvOf, markdown, peakMegabytesOf, sizeOf } from "./measures.js";
 
 const WIDE = { rows: 500, width: 2000, run: { seed: 1 } };
-const SMALL = { rows: 100, width: 20, run: { seed: 1, chains: 2, targetEss: 100 } };
+const SMALL = { rows: 30, width: 5, run: { seed: 1, chains: 1, warmup: 16, iterations: 30 } };
 const [SIGNALS, WARMING_RESPONSES] = [3, 16];
 
 function generated({ rows, width }, count) {
@@ -60,27 +60,41 @@ async function measure(shape, count, { workerCount = 1, isWarmed = false } = {})
   }
 }
 
-const convergedIn = (fits) => fits.filter(({ converged }) => converged).length;
-
 export async function responses() {
   const [count, half] = [sizeOf("RESPONSES", 1000), Math.ceil(sizeOf("SUSIE_RESPONSES", 60) / 2)];
   const { x, y } = generated(WIDE, 2 * half);
   const susie = (some) => (hasPackage("susieR") ? runR("../serving/susie.R", { x, y: some }) : Number.NaN);
   const before = susie(y.slice(0, half));
-  const { fits, cpuSeconds, megabytes } = await measure(WIDE, count);
+  const { fits, cpuSeconds, megabytes, redisBytes } = await measure(WIDE, count);
   const [each, peers] = [cpuSeconds / count, (before + susie(y.slice(half))) / 2];
-  const head = ["Responses", "Converged", "CPU seconds each", "susieR's", "Ratio", "Worker's peak, MB"];
+  const head = [
+    "Responses",
+    "Converged",
+    "CPU seconds each",
+    "susieR's",
+    "Ratio",
+    "Worker's peak, MB",
+    "Bytes in Redis each",
+  ];
   const figures = [each, peers, each / peers].map((figure) => figure.toFixed(3));
-  return markdown(head, [[count, convergedIn(fits), ...figures, Math.round(megabytes)]]);
+  return markdown(head, [
+    [
+      count,
+      fits.filter(({ converged }) => converged).length,
+      ...figures,
+      ...[megabytes, redisBytes / count].map(Math.round),
+    ],
+  ]);
 }
 
 export async function growth() {
   const rows = [];
   for (const count of (process.env.GROWTH_RESPONSES ?? "1000,10000").split(",").map(Number)) {
     const { fits, cpuSeconds, redisBytes, megabytes } = await measure(SMALL, count);
-    rows.push([count, convergedIn(fits), cpuSeconds.toFixed(1), Math.round(megabytes), Math.round(redisBytes / count)]);
+    assert.equal(fits.filter(({ status }) => status === "succeeded").length, count);
+    rows.push([count, cpuSeconds.toFixed(1), Math.round(megabytes), Math.round(redisBytes / count)]);
   }
-  return markdown(["Responses", "Converged", "CPU seconds", "Worker's peak, MB", "Bytes in Redis each"], rows);
+  return markdown(["Responses", "CPU seconds", "Worker's peak, MB", "Bytes in Redis each"], rows);
 }
 
 export async function workers() {
