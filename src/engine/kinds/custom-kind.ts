@@ -1,6 +1,7 @@
 /** Models that users write as expressions, and the samplers that they take. */
 
 import type { Table } from "../../data/table.js";
+import type { Arena } from "../../math/kernels/arena.js";
 import { CustomDensities } from "../../models/custom/custom-densities.js";
 import { type CustomOutline, type Need, outlineCustom } from "../../models/custom/custom-outline.js";
 import { warningsAboutCustom } from "../../models/custom/custom-warnings.js";
@@ -27,7 +28,8 @@ const NEEDS: Partial<Record<SamplerName, Need>> = {
 export const custom: ModelKind<CustomOutline, CustomDensities> = {
   outline: ({ model, sampler, run }: ParsedSpec, table: Table | undefined, limits: Limits): CustomOutline =>
     outlineCustom(model as CustomSpec, table, limits, NEEDS[sampler.type] ?? "nothing", run.maxSeconds),
-  build: (outline: CustomOutline, table: Table | undefined): CustomDensities => new CustomDensities(outline, table),
+  build: (outline: CustomOutline, table: Table | undefined, arena: Arena): CustomDensities =>
+    new CustomDensities(outline, table, arena),
   samplers: {
     auto: autoCustom,
     tempered: temperedCustom,

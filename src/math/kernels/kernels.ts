@@ -28,6 +28,7 @@ type Project = (
   vector: Address,
   rows: number,
 ) => void;
+type SparseSolve = (x: Address, entries: Address, starts: Address, rows: Address, size: number) => void;
 interface Kernels {
   dot(a: Address, b: Address, length: number): number;
   weightedDot(a: Address, b: Address, weights: Address, length: number): number;
@@ -43,6 +44,24 @@ interface Kernels {
   addByGroup(out: Address, byGroup: Address, groupOf: Address, factor: Address, scale: number, rows: number): void;
   sumByGroup(byGroup: Address, x: Address, groupOf: Address, one: Address, other: Address, rows: number): void;
   cholesky(matrix: Address, size: number): 0 | 1;
+  sparseFactor(entries: Address, starts: Address, targets: Address, floors: Address, size: number): 0 | 1;
+  sparseSolveLower: SparseSolve;
+  sparseSolveUpper: SparseSolve;
+  sparsePullBack(
+    slopes: Address,
+    a: Address,
+    b: Address,
+    c: Address,
+    d: Address,
+    entries: Address,
+    starts: Address,
+    rows: Address,
+    targets: Address,
+    count: number,
+    size: number,
+  ): void;
+  addListed(out: Address, list: Address, x: Address, scale: number, count: number): void;
+  dotListed(y: Address, list: Address, x: Address, count: number): number;
   subtractOuter(
     matrix: Address,
     stride: number,

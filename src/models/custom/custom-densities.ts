@@ -1,5 +1,6 @@
 /** A stored custom model in each of the forms that samplers ask for. A form is compiled when it is first used. */
 import type { Table } from "../../data/table.js";
+import { Arena } from "../../math/kernels/arena.js";
 import type { SearchableDensity } from "../modes/mode-set.js";
 import { transported } from "../transport/fit-transport.js";
 import { CustomDensity } from "./custom-density.js";
@@ -13,6 +14,7 @@ export class CustomDensities {
   constructor(
     readonly outline: CustomOutline,
     readonly table: Table | undefined,
+    private readonly arena: Arena = new Arena(),
   ) {}
 
   get model(): CustomModel {
@@ -39,7 +41,8 @@ export class CustomDensities {
 
   private compile(usesStandIns: boolean): SearchableDensity {
     const { terrain, anchor } = this.outline;
-    if (terrain?.transport) return transported(new CustomDensity(this.model, anchor, usesStandIns), terrain.transport);
+    if (terrain?.transport)
+      return transported(new CustomDensity(this.model, anchor, usesStandIns), terrain.transport, this.arena);
     const density = new CustomDensity(this.model, terrain?.survey.modes[0].mean ?? anchor, usesStandIns);
     if (terrain) density.pseudoData = terrain.pseudoData;
     return density;

@@ -3,6 +3,7 @@
 import { DISTRIBUTIONS } from "../../expression/language/distributions.js";
 import { endsOf } from "../../expression/tape/exact-logs.js";
 import { Formula } from "../../expression/tape/tape.js";
+import { withArena } from "../../math/kernels/arena.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { isPossible, newPoint, type Point } from "../density.js";
@@ -60,14 +61,16 @@ export function searchTransported(
   if (model.jumps || !model.parameters.every(hasNormalEffects)) return undefined;
   const [base, start] = [new CustomDensity(model, anchor), newPoint(model.dimension)];
   base.placeAtInitial(start, 0);
-  const fitted =
-    isPossible(start) &&
-    fitTransport(base, model.parameters.map(layoutOf), start, model.readsData, workAllowed(maxSeconds));
-  if (!fitted) return undefined;
-  const { transport, mode } = fitted;
-  const plan = { maxSeconds, hints: [mode], mayHideModes: model.mayHideModes, readsData: model.readsData };
-  const survey = searchModes(transported(base, transport), plan);
-  return { survey, transport, pseudoData: new Float64Array(0), jumps: false };
+  if (!isPossible(start)) return undefined;
+  const { mayHideModes, readsData } = model;
+  return withArena((arena) => {
+    const fitted = fitTransport(base, model.parameters.map(layoutOf), start, readsData, workAllowed(maxSeconds), arena);
+    if (!fitted) return undefined;
+    const { transport, mode } = fitted;
+    const plan = { maxSeconds, hints: [mode], mayHideModes, readsData };
+    const survey = searchModes(transported(base, transport, arena), plan);
+    return { survey, transport, pseudoData: new Float64Array(0), jumps: false };
+  });
 }
 
 export function searchCustom(model: CustomModel, anchor: Float64Array, maxSeconds: number): CustomModes | undefined {

@@ -8,7 +8,7 @@ import type { Block } from "../density.js";
 
 /** Of L below its diagonal, with the leading triangle counted as a square. */
 const MOST_ENTRIES = 100_000;
-/** More groups than this are taken to be independent, given the leading coordinates. */
+/** The largest grouping, if it has more groups than this, is taken as independent given the leading coordinates. */
 const MOST_LEADING_GROUPS = 40;
 
 /** Entry i of z goes with coordinate `order[i]`. */
@@ -21,11 +21,15 @@ export interface Pattern {
 export function patternOf(blocks: Block[], mostLeading: number): Pattern {
   const dimension = sum(blocks.map(({ length }) => length));
   const most = Math.min(mostLeading, MOST_ENTRIES / dimension);
+  const mostGroups = blocks.reduce((most, { length, isByGroup }) => (isByGroup ? Math.max(most, length) : most), 0);
   let offset = 0;
   const placed = blocks.map((block) => ({ ...block, places: range(block.length).map(() => offset++) }));
   const [first, rest]: number[][] = [[], []];
   for (const { length, isByGroup, isStandardised, places } of placed.sort((a, b) => a.length - b.length)) {
-    const leads = first.length + length <= most && !isStandardised && !(isByGroup && length > MOST_LEADING_GROUPS);
+    const leads =
+      first.length + length <= most &&
+      !isStandardised &&
+      !(isByGroup && length > MOST_LEADING_GROUPS && length === mostGroups);
     (leads ? first : rest).push(...places);
   }
   return { order: Int32Array.from([...first, ...rest]), leading: first.length };

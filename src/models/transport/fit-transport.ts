@@ -3,6 +3,7 @@
  * at a point, and the density is maximised in the new coordinates, by turns. That leads to the mode of Laplace's marginal
  * density of the scales, and not to the neck of a funnel.
  */
+import type { Arena } from "../../math/kernels/arena.js";
 import { Random } from "../../math/random.js";
 import { range } from "../../math/statistics.js";
 import { type Block, clonePoint, copyPoint, isPossible, type Point } from "../density.js";
@@ -38,7 +39,7 @@ export interface Transport {
 const LONGEST_SCALE_VECTOR = 8;
 const MOST_CANDIDATES = 40;
 /** In nanoseconds: what the fit may take, and what the map may add to a gradient, besides a multiple of the gradient. */
-const BUDGET = { fit: 3e9, map: 1.5e5, mapPerGradient: 4 };
+const BUDGET = { fit: 3e9, map: 5e5, mapPerGradient: 4 };
 const ROUNDS = { fewest: 3, most: 10 };
 const STEPS = 60;
 const LEAST_GAIN = 0.1;
@@ -61,13 +62,14 @@ class TransportedDensity extends MappedDensity {
   constructor(
     base: SearchableDensity,
     private readonly transport: Transport,
+    arena: Arena,
   ) {
     const { nonCentred, quadratic, marginals } = transport;
     const blocks: Block[] = range(base.dimension).map(() => ({ length: 1 }));
     for (const j of quadratic.latents) blocks[j].isStandardised = true;
     super(
       base,
-      [new MarginalMap(marginals), new TransportMap(quadratic), new Centring(nonCentred, base.dimension)],
+      [new MarginalMap(marginals), new TransportMap(quadratic, arena), new Centring(nonCentred, base.dimension)],
       blocks,
     );
   }
@@ -87,8 +89,8 @@ class TransportedDensity extends MappedDensity {
   }
 }
 
-export function transported(base: SearchableDensity, transport: Transport): SearchableDensity {
-  return new TransportedDensity(base, transport);
+export function transported(base: SearchableDensity, transport: Transport, arena: Arena): SearchableDensity {
+  return new TransportedDensity(base, transport, arena);
 }
 
 /** Short bounded parameters are never latent. An unbounded number is latent unless it proves to be a scale. */
@@ -131,6 +133,7 @@ function ascend(
   start: Point,
   structure: Structure,
   budget: number,
+  arena: Arena,
 ): { quadratic: Quadratic; mode: Point } | undefined {
   const meter = new QuadraticMeter(density, structure);
   if (ROUNDS.fewest * (meter.nanoseconds + STEPS * density.nanoseconds) > budget) return undefined;
@@ -140,7 +143,7 @@ function ascend(
   for (let round = 0, spent = 0; round < ROUNDS.most && spent < budget; round++) {
     const quadratic = meter.measure(point, mostWork);
     if (!quadratic) return undefined;
-    const map = new TransportMap(quadratic);
+    const map = new TransportMap(quadratic, arena);
     const mapped = new MappedDensity(density, [map]);
     mapped.adopt(point);
     if (!map.isPositive || !isPossible(point)) return undefined;
@@ -208,6 +211,7 @@ export function fitTransport(
   start: Point,
   hasData: boolean,
   nanoseconds: number,
+  arena: Arena,
 ): { transport: Transport; mode: Point } | undefined {
   const budget = Math.min(BUDGET.fit, nanoseconds);
   const candidates = candidatesIn(layouts);
@@ -221,16 +225,16 @@ export function fitTransport(
   const nonCentred = findNonCentred(base, point, vectors, candidates);
   const density = centred(base, nonCentred);
   const structure = structureOf(density, jittered(start, density, random), layouts, hasData);
-  const fitted = structure && ascend(density, start, structure, budget);
+  const fitted = structure && ascend(density, start, structure, budget, arena);
   if (!fitted) return undefined;
   const { quadratic, mode } = fitted;
-  const mapped = new MappedDensity(density, [new TransportMap(quadratic)]);
+  const mapped = new MappedDensity(density, [new TransportMap(quadratic, arena)]);
   if (!structure.scales.every((scale) => hasShortTail(scale, mapped, mode))) return undefined;
   const profiles = structure.scales.map(({ coordinate }) => profileOf(mapped, mode, coordinate));
   if (!suits(mapped, mode, structure, profiles, random)) return undefined;
   const marginals = structure.scales.map(({ coordinate }, k) => marginalOf(coordinate, profiles[k]));
   const transport = { nonCentred, quadratic, marginals };
   new MarginalMap(marginals).inverse(mode.coordinates);
-  transported(base, transport).evaluate(mode);
+  transported(base, transport, arena).evaluate(mode);
   return isPossible(mode) ? { transport, mode } : undefined;
 }

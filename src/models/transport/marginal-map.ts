@@ -1,7 +1,7 @@
 /**
  * Gives each scale a standard normal marginal, by the map h = F⁻¹(Φ(y)) of its coordinate. The log of a scale with few
- * groups has long exponential tails, which a chain under one metric would cross slowly. The map is stored as log dh/dy,
- * which is linear between knots and constant beyond them.
+ * groups has long exponential tails, which a chain under one metric would cross slowly. The map's slope dh/dy is a
+ * quadratic B-spline with positive coefficients, and is constant beyond its knots.
  */
 import { normalCumulative } from "../../math/cumulative.js";
 import { clamp } from "../../math/special.js";
@@ -12,9 +12,9 @@ import type { CoordinateMap } from "./mapped-density.js";
 /** This is stored with a job, so its keys stay as they are. */
 export interface Marginal {
   coordinate: number;
-  /** h and log dh/dy at each knot. */
+  /** h at each knot, and the coefficient of the B-spline that is centred on the piece after it. */
   values: Float64Array;
-  logSlopes: Float64Array;
+  slopes: Float64Array;
 }
 
 /** A place on a line through the mode, and how far the log density is below the mode's there. */
@@ -24,7 +24,7 @@ export interface Sounding {
 }
 
 /** The knots are evenly spaced about y = 0. */
-const KNOTS = { count: 17, gap: 0.5 };
+const KNOTS = { count: 18, gap: 0.5 };
 const FIRST_KNOT = (-KNOTS.gap * (KNOTS.count - 1)) / 2;
 /** A profile ends where the density is negligible beside that at the last knot. */
 const DEEPEST_FALL = 14;
@@ -68,63 +68,87 @@ export function marginalOf(coordinate: number, profile: Sounding[]): Marginal {
     return at + run(rate, (mass - before) / density);
   };
   const { count, gap } = KNOTS;
-  const logSlopes = Float64Array.from(range(count), (k) => {
-    const y = FIRST_KNOT + k * gap;
-    return Math.log((quantileAt(y + gap / 4) - quantileAt(y - gap / 4)) / (gap / 2));
+  const slopes = Float64Array.from(range(count - 1), (k) => {
+    const y = FIRST_KNOT + (k + 0.5) * gap;
+    return (quantileAt(y + gap / 4) - quantileAt(y - gap / 4)) / (gap / 2);
   });
-  const values = new Float64Array(count);
-  for (let k = 1; k < count; k++)
-    values[k] = values[k - 1] + Math.exp(logSlopes[k - 1]) * rise((logSlopes[k] - logSlopes[k - 1]) / gap, gap);
-  const shift = quantileAt(0) - values[count >> 1];
-  return { coordinate, values: values.map((value) => value + shift), logSlopes };
+  const marginal = { coordinate, values: new Float64Array(count), slopes };
+  const at = newPlace();
+  for (let k = 1; k < count; k++) marginal.values[k] = onPiece(marginal, k - 1, 1, at).value;
+  const shift = quantileAt(0) - placeAt(marginal, 0, at).value;
+  return { ...marginal, values: marginal.values.map((value) => value + shift) };
 }
 
-/** d log (dh/dy) / dy after knot k, which may be −1. */
-function rateAfter(logSlopes: Float64Array, k: number): number {
-  return k < 0 || k + 1 === logSlopes.length ? 0 : (logSlopes[k + 1] - logSlopes[k]) / KNOTS.gap;
+/** h and its first two derivatives. */
+interface Place {
+  value: number;
+  slope: number;
+  bend: number;
+}
+
+function newPlace(): Place {
+  return { value: Number.NaN, slope: Number.NaN, bend: Number.NaN };
+}
+
+/** At the share t of the way from knot k to the next. */
+function onPiece({ values, slopes }: Marginal, k: number, t: number, out: Place): Place {
+  const own = slopes[k];
+  const before = slopes[Math.max(0, k - 1)] - own;
+  const after = slopes[Math.min(slopes.length - 1, k + 1)] - own;
+  const rest = 1 - t;
+  out.value = values[k] + KNOTS.gap * (own * t + (before * (1 - rest * rest * rest) + after * t * t * t) / 6);
+  out.slope = own + (before * rest * rest + after * t * t) / 2;
+  out.bend = (after * t - before * rest) / KNOTS.gap;
+  return out;
+}
+
+function placeAt(marginal: Marginal, y: number, out: Place): Place {
+  const along = (y - FIRST_KNOT) / KNOTS.gap;
+  const inside = along > 0 ? Math.min(along, KNOTS.count - 1) : 0;
+  const k = Math.min(Math.floor(inside), KNOTS.count - 2);
+  onPiece(marginal, k, inside - k, out);
+  out.value += (along - inside) * KNOTS.gap * out.slope;
+  return out;
 }
 
 export class MarginalMap implements CoordinateMap {
   readonly nanoseconds: number;
-  /** At the last point: each dh/dy, and the derivative of its log. */
-  private readonly slopes: Float64Array;
-  private readonly rates: Float64Array;
+  /** Of the last point. */
+  private readonly places: Place[];
 
   constructor(private readonly marginals: Marginal[]) {
-    this.nanoseconds = 80 * marginals.length;
-    this.slopes = new Float64Array(marginals.length);
-    this.rates = new Float64Array(marginals.length);
+    this.nanoseconds = 50 * marginals.length;
+    this.places = marginals.map(newPlace);
   }
 
   forward(coordinates: Float64Array): number {
+    const { marginals, places } = this;
     let logJacobian = 0;
-    for (let i = 0; i < this.marginals.length; i++) {
-      const { coordinate, values, logSlopes } = this.marginals[i];
-      const along = coordinates[coordinate] - FIRST_KNOT;
-      const k = along > 0 ? Math.min(KNOTS.count - 1, Math.floor(along / KNOTS.gap)) : 0;
-      const rate = along > 0 ? rateAfter(logSlopes, k) : 0;
-      const width = along - k * KNOTS.gap;
-      coordinates[coordinate] = values[k] + Math.exp(logSlopes[k]) * rise(rate, width);
-      logJacobian += logSlopes[k] + rate * width;
-      this.slopes[i] = Math.exp(logSlopes[k] + rate * width);
-      this.rates[i] = rate;
+    for (let i = 0; i < marginals.length; i++) {
+      const { coordinate } = marginals[i];
+      coordinates[coordinate] = placeAt(marginals[i], coordinates[coordinate], places[i]).value;
+      logJacobian += Math.log(places[i].slope);
     }
     return logJacobian;
   }
 
+  /** By bisection among the knots, and along the straight line beyond them. */
   inverse(coordinates: Float64Array): void {
-    for (const { coordinate, values, logSlopes } of this.marginals) {
-      const below = values.findLastIndex((value) => value <= coordinates[coordinate]);
-      const k = Math.max(0, below);
-      const width = run(rateAfter(logSlopes, below), (coordinates[coordinate] - values[k]) / Math.exp(logSlopes[k]));
-      coordinates[coordinate] = FIRST_KNOT + k * KNOTS.gap + width;
+    const at = newPlace();
+    for (const marginal of this.marginals) {
+      const h = coordinates[marginal.coordinate];
+      let y = 0;
+      for (let step = -FIRST_KNOT / 2; step > 1e-8; step /= 2) y += placeAt(marginal, y, at).value < h ? step : -step;
+      placeAt(marginal, y, at);
+      coordinates[marginal.coordinate] = y + (h - at.value) / at.slope;
     }
   }
 
   pullBack(gradient: Float64Array): void {
     for (let i = 0; i < this.marginals.length; i++) {
       const { coordinate } = this.marginals[i];
-      gradient[coordinate] = gradient[coordinate] * this.slopes[i] + this.rates[i];
+      const { slope, bend } = this.places[i];
+      gradient[coordinate] = gradient[coordinate] * slope + bend / slope;
     }
   }
 }

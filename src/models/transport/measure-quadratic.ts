@@ -1,5 +1,5 @@
 /** Measures the terms of a transport map, from the Hessian at a point and with each scale moved in turn. */
-import { filledPattern } from "../../math/sparse-cholesky.js";
+import { filledPattern } from "../../math/kernels/sparse-cholesky.js";
 import { range } from "../../math/statistics.js";
 import { clonePoint, type Point, type SmoothDensity } from "../density.js";
 import type { Span } from "./centring.js";

@@ -7,20 +7,26 @@
  * If that is exact, as in a linear mixed model, z is standard normal whatever the scales are, and they have their
  * marginal posterior. There is then no funnel, and no ridge between crossed effects. Any terms give the same posterior.
  */
-import { SparseCholesky, type SparsePattern, workOf } from "../../math/sparse-cholesky.js";
+import type { Arena } from "../../math/kernels/arena.js";
+import {
+  filled,
+  SparseCholesky,
+  type SparseMatrix,
+  type SparsePattern,
+  workOf,
+} from "../../math/kernels/sparse-cholesky.js";
+import { addScaled, dot } from "../../math/kernels/vector-ops.js";
 import type { CoordinateMap } from "./mapped-density.js";
 import { logWeightAt, logWeightSlope, type Scale } from "./scales.js";
 
-export interface QuadraticTerm {
+/** Its matrix is Pₖ. */
+export interface QuadraticTerm extends SparseMatrix {
   /** Absent for the term that is constant. */
   scale?: Scale;
   /** log sₖ₀ */
   origin: number;
   /** bₖ */
   slopes: Float64Array;
-  /** Pₖ's entries that are not zero, and their places in the pattern. */
-  entries: Float64Array;
-  places: Int32Array;
 }
 
 /** This is stored with a job, so its keys stay as they are. */
@@ -33,7 +39,7 @@ export interface Quadratic {
 }
 
 /** Of a forward and a backward pass together. */
-export const NANOSECONDS_PER_MULTIPLY_ADD = 4;
+export const NANOSECONDS_PER_MULTIPLY_ADD = 2.5;
 
 /**
  * Past this log weight, effects are lost in the rounding error of their mean, and the density is taken as zero. A map is
@@ -46,26 +52,38 @@ export class TransportMap implements CoordinateMap {
   /** Whether P was positive definite at the last point. */
   isPositive: boolean = false;
   private readonly cholesky: SparseCholesky;
-  /** Of the last point: the derivative of each wₖ by its coordinate, R⁻¹ b, and x − x₀. */
+  /** Each bₖ. */
+  private readonly slopes: Float64Array[];
+  /** Of the last point: each wₖ and its derivative by its coordinate, R⁻¹ b, and x − x₀. */
+  private readonly weights: Float64Array;
   private readonly weightSlopes: Float64Array;
   private readonly shift: Float64Array;
   private readonly offsets: Float64Array;
-  /** Gradients by z, by b, and by the entries of R or P. */
+  /** Gradients by z, by b, and by the wₖ in P. */
   private readonly byZ: Float64Array;
   private readonly byB: Float64Array;
-  private readonly byEntries: Float64Array;
+  private readonly byWeights: Float64Array;
 
-  constructor(private readonly quadratic: Quadratic) {
+  constructor(
+    private readonly quadratic: Quadratic,
+    arena: Arena,
+  ) {
     const { latents, pattern, terms } = quadratic;
-    this.cholesky = new SparseCholesky(pattern);
+    const vector = (): Float64Array => arena.doubles(latents.length);
+    this.cholesky = new SparseCholesky(arena, pattern, terms);
+    this.slopes = terms.map(({ slopes }) => filled(vector(), slopes));
+    this.weights = new Float64Array(terms.length);
     this.weightSlopes = new Float64Array(terms.length);
-    this.shift = new Float64Array(latents.length);
-    this.offsets = new Float64Array(latents.length);
-    this.byZ = new Float64Array(latents.length);
-    this.byB = new Float64Array(latents.length);
-    this.byEntries = new Float64Array(pattern.rows.length);
+    this.byWeights = new Float64Array(terms.length);
+    this.shift = vector();
+    this.offsets = vector();
+    this.byZ = vector();
+    this.byB = vector();
     this.nanoseconds =
-      NANOSECONDS_PER_MULTIPLY_ADD * workOf(pattern) + 15 * pattern.rows.length + 60 * (latents.length + terms.length);
+      NANOSECONDS_PER_MULTIPLY_ADD * workOf(pattern) +
+      8 * pattern.rows.length +
+      35 * latents.length +
+      150 * terms.length;
   }
 
   forward(coordinates: Float64Array): number {
@@ -89,49 +107,34 @@ export class TransportMap implements CoordinateMap {
 
   /** With bars for gradients: z̄ = R⁻¹ x̄, b̄ = R⁻ᵀ z̄, and R̄ = −(x − x₀) z̄ᵀ − b̄ (R⁻¹ b)ᵀ − diag(R)⁻¹. */
   pullBack(gradient: Float64Array): void {
-    const { cholesky, shift, offsets, byZ, byB, byEntries } = this;
-    const { latents, pattern, terms } = this.quadratic;
-    const { starts, rows } = pattern;
+    const { cholesky, shift, offsets, byZ, byB, byWeights, slopes, weightSlopes } = this;
+    const { latents, terms } = this.quadratic;
     for (let i = 0; i < latents.length; i++) byZ[i] = gradient[latents[i]];
     cholesky.solveLower(byZ);
-    byB.set(byZ);
+    for (let i = 0; i < latents.length; i++) gradient[latents[i]] = byB[i] = byZ[i];
     cholesky.solveUpper(byB);
-    for (let j = 0; j < latents.length; j++) {
-      const ofZ = byZ[j];
-      const ofShift = shift[j];
-      gradient[latents[j]] = ofZ;
-      for (let p = starts[j], end = starts[j + 1]; p < end; p++)
-        byEntries[p] = -offsets[rows[p]] * ofZ - byB[rows[p]] * ofShift;
-      byEntries[starts[j]] -= 1 / cholesky.entries[starts[j]];
-    }
-    cholesky.pullBack(byEntries);
+    cholesky.pullBack(byWeights, offsets, byZ, byB, shift);
     for (let k = 0; k < terms.length; k++) {
-      const { scale, slopes, entries, places } = terms[k];
-      if (!scale) continue;
-      let byWeight = 0;
-      for (let i = 0; i < slopes.length; i++) byWeight += byB[i] * slopes[i];
-      for (let e = 0; e < places.length; e++) byWeight += byEntries[places[e]] * entries[e];
-      gradient[scale.coordinate] += byWeight * this.weightSlopes[k];
+      const { scale } = terms[k];
+      if (scale) gradient[scale.coordinate] += (byWeights[k] + dot(byB, slopes[k])) * weightSlopes[k];
     }
   }
 
   /** False if a weight is too large. */
   private factorAt(coordinates: Float64Array): boolean {
-    const { cholesky, shift, weightSlopes } = this;
+    const { cholesky, shift, slopes, weights, weightSlopes } = this;
     const { terms } = this.quadratic;
-    const precision = cholesky.entries.fill(0);
     shift.fill(0);
     let isSafe = true;
     for (let k = 0; k < terms.length; k++) {
-      const { scale, origin, slopes, entries, places } = terms[k];
+      const { scale, origin } = terms[k];
       const logWeight = scale ? logWeightAt(scale, coordinates[scale.coordinate], origin) : 0;
-      const weight = Math.exp(logWeight);
       if (logWeight > LARGEST_LOG_WEIGHT) isSafe = false;
-      weightSlopes[k] = scale ? weight * logWeightSlope(scale, coordinates[scale.coordinate], logWeight) : 0;
-      for (let i = 0; i < slopes.length; i++) shift[i] += weight * slopes[i];
-      for (let e = 0; e < places.length; e++) precision[places[e]] += weight * entries[e];
+      weights[k] = Math.exp(logWeight);
+      weightSlopes[k] = scale ? weights[k] * logWeightSlope(scale, coordinates[scale.coordinate], logWeight) : 0;
+      addScaled(shift, shift, slopes[k], weights[k]);
     }
-    this.isPositive = cholesky.factor();
+    this.isPositive = cholesky.factor(weights);
     cholesky.solveLower(shift);
     return isSafe;
   }
