@@ -68,11 +68,12 @@ function without(moves, work) {
   }
 }
 
-/** The jump is made in every iteration, between made-up modes, and is the only move of the sds. */
+/** The jump is made in every iteration, between made-up modes with each flip and with none, and is the only move of the sds. */
 function faultsOfJump(problem) {
-  vi.spyOn(ModeJump.prototype, "step").mockImplementation(function () {
+  vi.spyOn(ModeJump.prototype, "step").mockImplementation(function ({ number }) {
     const theta = thetaOf(variancesIn(this.chain.fit.selection, this.grouping));
-    this.attempt([-1.5, 0].map((logSd) => ({ centre: theta.map(() => 0).with(0, logSd), sds: theta.map(() => 0.6) })));
+    const modes = [-1.5, 0].map((logSd) => ({ centre: theta.map(() => 0).with(0, logSd), sds: theta.map(() => 0.6) }));
+    this.attempt(modes, this.flippable[number % (this.flippable.length + 1)]);
   });
   return without([centredCovariance, noncentredCovariance], () => faultsOf(problem));
 }

@@ -1,11 +1,18 @@
 // Posteriors on which chains that only make small moves all agree on the wrong answer.
 import { expect, test } from "vitest";
 import { fit } from "#src/engine/fit.js";
+import { Arena } from "#src/math/kernels/arena.js";
 import { Random } from "#src/math/random.js";
 import { range, sum } from "#src/math/statistics.js";
+import { RegressionModel } from "#src/regression/regression-model.js";
+import { autoSelection } from "#src/regression/sampling/auto.js";
+import { modeAround, rivalOf } from "#src/regression/sampling/mode-search/coefficient-modes.js";
+import { fewRows } from "#src/regression/sampling/mode-search/row-subsets.js";
+import { SurrogateChain } from "#src/regression/sampling/surrogate-chain.js";
 import { awkwardTable, KINDS } from "../../support/awkward-tables.js";
 import { PLAIN_FAMILIES } from "../../support/plain-families.js";
 import { plainPosterior } from "../../support/plain-posterior.js";
+import { planChain } from "../../support/regression-chain.js";
 import { generate } from "../../support/tables.js";
 
 async function fitted(columns, model, run = {}) {
@@ -99,3 +106,24 @@ test.each(["gaussian", "logistic"])(
     expect(medianModel).toEqual(["x3", "x9", "x20", "curve(x9)", "x3:x20"]);
   },
 );
+
+test("a climb that shrinks one row's spread until its density is rounding error has found no mode", () => {
+  const { columns, model: spec } = awkwardTable("a far cluster that the mean or the spread explains", 1019);
+  const { outline, table } = planChain(autoSelection, { type: "auto" }, { spec, data: columns });
+  const context = { random: new Random(1), arena: new Arena() };
+  const model = new RegressionModel(outline, table, context.arena);
+  const chain = new SurrogateChain(model, context);
+  chain.startAt(model.free);
+  const scores = range(100).flatMap(() => rivalOf(model, chain.selection, [], { rows: fewRows }, context)?.score ?? []);
+  expect(scores.length).toBeGreaterThan(0);
+  expect(Math.max(...scores)).toBeLessThan(modeAround(model, context, model.free, chain.selection.state).score);
+  context.arena.release();
+});
+
+test("a variable that counts only within groups enters as the chain jumps to that mode", async () => {
+  const { columns, model, faultsOf } = awkwardTable("a slope that differs within and between groups", 1003);
+  const result = await fit({ columns }, { model, run: { seed: 1, iterations: 1000 } });
+  expect(faultsOf(result)).toEqual([]);
+  // It is about 40 if the jumps hold the model still.
+  expect(result.diagnostics.minEss).toBeGreaterThan(150);
+});

@@ -10,6 +10,7 @@ import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
 import { climbAtOnce } from "./climb.js";
 import { flipped } from "./mode-search.js";
+import type { Subset } from "./row-subsets.js";
 import { ModeScorer } from "./scorers.js";
 
 /** The coefficients are by column. */
@@ -21,8 +22,7 @@ export interface CoefficientMode extends Point {
 }
 
 /** A climb starts from a fit to some of the rows, or to all of them with the family's parameters held at a multiple. */
-export type Start =
-  { rows: (model: RegressionModel, columns: number[], random: Random) => number[] } | { multiple: number };
+export type Start = { rows: Subset } | { multiple: number };
 
 /** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
 const FEWEST_COLUMNS = 12;
@@ -30,6 +30,8 @@ const FEWEST_COLUMNS = 12;
 const VALLEY = 1;
 /** A climb that ends this far below the chain has found nothing, and may have run off to where nothing can be computed. */
 const HOPELESS = 60;
+/** One that gains more than this for each observation has shrunk a spread until the density is all rounding error. */
+const INCREDIBLE = 20;
 const TOLERANCE = 0.02;
 const NUDGE = 1e-4;
 
@@ -165,7 +167,7 @@ export function rivalOf(
 ): CoefficientMode | undefined {
   const terms = termsOfClimb(model, selection, context.random);
   const [columns, ridge] = [model.columnsOf(terms), slabRidge(model, selection)];
-  const isRival = (point: Point): boolean =>
+  const isRival = (point: Point, score: number = -Infinity): boolean =>
     withArena((arena) => {
       const used = range(model.width).filter(
         (j) => columns.includes(j) || [point, ...known].some((each) => each.coefficients[j]),
@@ -174,6 +176,7 @@ export function rivalOf(
       const [there, here] = [point, selection.state].map((each) => posterior.at(posterior.positionOf(each)));
       return (
         there > here - HOPELESS &&
+        Math.max(there, score) < here + INCREDIBLE * model.observations &&
         [selection.state, ...known].every((other) => posterior.hasValleyBetween(point, other))
       );
     });
@@ -188,5 +191,5 @@ export function rivalOf(
   if (!isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);
   const mode = modeAround(model, context, free, reached);
-  return isRival(mode) ? mode : undefined;
+  return isRival(mode, mode.score) ? mode : undefined;
 }

@@ -7,21 +7,24 @@ import type { Random } from "../../../math/random.js";
 import { range } from "../../../math/statistics.js";
 import type { RegressionModel } from "../../regression-model.js";
 
-const NEAREST_SHARE = 0.4;
 const SPARE_ROWS = 2;
 
-/** The rows nearest to a random one in the given columns, which seldom include a cluster of leverage points. */
-export function neighbours({ design }: RegressionModel, columns: number[], random: Random): number[] {
-  const [centre, distances] = [random.below(design.rows), new Float64Array(design.rows)];
-  withArena((arena) => {
-    const x = arena.doubles(design.columns.height);
-    for (const column of columns) {
-      design.columns.weigh(x, column, undefined);
-      for (let row = 0; row < design.rows; row++) distances[row] += (x[row] - x[centre]) ** 2;
-    }
-  });
-  const farthest = distances.toSorted()[Math.floor(NEAREST_SHARE * design.rows)];
-  return range(design.rows).filter((row) => distances[row] <= farthest);
+export type Subset = (model: RegressionModel, columns: number[], random: Random) => number[];
+
+/** This share of the rows: those nearest to a random one in the given columns, which seldom include a cluster of leverage points. */
+export function nearest(share: number): Subset {
+  return ({ design }: RegressionModel, columns: number[], random: Random): number[] => {
+    const [centre, distances] = [random.below(design.rows), new Float64Array(design.rows)];
+    withArena((arena) => {
+      const x = arena.doubles(design.columns.height);
+      for (const column of columns) {
+        design.columns.weigh(x, column, undefined);
+        for (let row = 0; row < design.rows; row++) distances[row] += (x[row] - x[centre]) ** 2;
+      }
+    });
+    const farthest = distances.toSorted()[Math.floor(share * design.rows)];
+    return range(design.rows).filter((row) => distances[row] <= farthest);
+  };
 }
 
 /** Few more than there are coefficients, so that they often all follow one line. */

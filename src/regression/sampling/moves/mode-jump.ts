@@ -26,24 +26,26 @@ import {
   rivalOf,
   type Start,
 } from "../mode-search/coefficient-modes.js";
-import { fewRows, neighbours } from "../mode-search/row-subsets.js";
+import { fewRows, nearest } from "../mode-search/row-subsets.js";
 import { setFreeTerms } from "../mode-search/starts.js";
 import type { Iteration, Move, MoveKind } from "../move.js";
 import type { SurrogateChain } from "../surrogate-chain.js";
 import { JointChange } from "./joint-change.js";
 
-const STARTS: Start[] = [
-  ...[neighbours, neighbours].map((rows) => ({ rows })),
-  { multiple: 1e-5 },
-  ...[fewRows, neighbours, fewRows, fewRows].map((rows) => ({ rows })),
-];
+const [NEAR, MOST, FEW] = [nearest(0.4), nearest(0.7), fewRows].map((rows) => ({ rows }));
+const STARTS: Start[] = [NEAR, NEAR, { multiple: 1e-5 }, FEW, MOST, FEW, NEAR, MOST, FEW];
 /**
  * The first climbs are made at once, among whatever crowd of variables the chain starts with. The others gain nothing by
  * the crowd, and wait for this share of warm-up, by when it has thinned.
  */
 const AT_ONCE = { climbs: 2, wait: 1 / 16 };
-/** Where there is one rival there are often more, so a chain that has found one goes on to so many climbs. */
-const ALL_CLIMBS = 5 * STARTS.length;
+/**
+ * How many climbs a chain makes. A mean and a spread, or a share of zeros, often explain the same rows, so a model with such a
+ * further predictor gets more if they are cheap. Where there is one rival there are often more.
+ */
+const CLIMBS = { usual: 7, further: 21, withRival: 35 };
+/** In rows × columns². */
+const CHEAP_CLIMB = 1e5;
 /** A model with no more columns than this gets the modes beside its best one too. */
 const NARROW = 8;
 /** In rows × columns². A larger model is not searched. */
@@ -89,9 +91,13 @@ export class ModeJump implements Move {
   /** The modes are in order of score. `climbs` counts those made, and `isPlaced` says that the chain has gone to its own. */
   readonly state: { modes: FittedMode[]; climbs: number; isPlaced: boolean } = { modes: [], climbs: 0, isPlaced: true };
   private readonly change: JointChange;
+  private readonly climbs: number;
 
   constructor(private readonly chain: SurrogateChain) {
+    const { linearPredictors, predictors, design, width } = chain.model;
     this.change = new JointChange(chain.model, chain.fit, chain.context.arena);
+    this.climbs =
+      linearPredictors > predictors && design.rows * width ** 2 <= CHEAP_CLIMB ? CLIMBS.further : CLIMBS.usual;
   }
 
   reshape(saved: { modes: unknown[] }): void {
@@ -102,9 +108,9 @@ export class ModeJump implements Move {
     const { state } = this;
     const { random, warmup } = this.chain.context;
     const isDue = isWarmup && (state.climbs < AT_ONCE.climbs || number > AT_ONCE.wait * warmup);
-    const climbs = state.modes.length > 0 ? ALL_CLIMBS : STARTS.length;
+    const climbs = state.modes.length > 0 ? CLIMBS.withRival : this.climbs;
     if (isDue && state.climbs < climbs) this.search(state.climbs++);
-    else if (isDue && state.climbs < ALL_CLIMBS + 1) this.surround();
+    else if (isDue && state.climbs < CLIMBS.withRival + 1) this.surround();
     if (isWarmup && !state.isPlaced) this.place();
     const { modes } = state;
     // With an attempt for each mode, about one starts from the mode that the chain is in.
@@ -161,7 +167,7 @@ export class ModeJump implements Move {
    */
   private surround(): void {
     const { model, selection, context } = this.chain;
-    this.state.climbs = ALL_CLIMBS + 1;
+    this.state.climbs = CLIMBS.withRival + 1;
     if (model.width > NARROW || model.groupings.length > 0) return;
     const free = selection.state.terms.filter((term) => model.isFree[term]);
     if (this.state.modes.length === 0) this.add(modeAround(model, context, free, selection.state));

@@ -7,6 +7,9 @@
  *
  *   α = π(θ', β', u') q(θ) φ(z_β) |F| / [π(θ, β, u) q(θ') φ(z_β') |F'|].
  *
+ * In a narrow model every other jump also flips a variable, since one that counts at a small noise may be idle at a large one.
+ * α then has the prior odds of the flip, and the constant of that coefficient's prior.
+ *
  * Under normal noise the approximation is exact, and α is the ratio of θ's marginal posterior to q.
  */
 import { withArena } from "../../../../math/kernels/arena.js";
@@ -24,6 +27,8 @@ import { ascend, type Mode, rivalModes, thetaOf, variancesAt, variancesIn } from
 const STUDENT = new MultivariateT(4, 1);
 /** An attempt costs about as much as a whole iteration. */
 const INTERVAL = 2;
+/** The approximation holds every coefficient of a model with no more columns than this. */
+const NARROW = 8;
 
 function drawTheta(modes: Mode[], random: Random): number[] {
   const { centre, sds } = modes[random.below(modes.length)];
@@ -60,11 +65,16 @@ export function moveTo({ fit }: GroupedChain, grouping: RandomEffects, columns: 
 export class ModeJump implements Move {
   /** The first `count` are in use: none, or the two that the search found and then those two fitted to the chain. */
   readonly state: { modes: Mode[]; count: number };
+  /** The terms that a jump may flip. */
+  readonly flippable: number[];
 
   constructor(
     private readonly chain: GroupedChain,
     private readonly grouping: RandomEffects,
   ) {
+    const { model } = chain;
+    const isLone = (term: number): boolean => model.widthOf(term) === 1 && model.slab.scaleOf(term) < 0;
+    this.flippable = model.width <= NARROW ? model.free.filter(isLone) : [];
     const theta = thetaOf(variancesIn(chain.fit.selection, grouping));
     this.state = { modes: range(4).map(() => ({ centre: theta.map(() => 0), sds: theta.map(() => 1) })), count: 0 };
   }
@@ -85,40 +95,63 @@ export class ModeJump implements Move {
   }
 
   step({ number, inverseTemperature }: Iteration): void {
-    const { modes, count } = this.state;
-    if (count > 0 && inverseTemperature === 1 && number % INTERVAL === 0) this.attempt(modes.slice(0, count));
+    const [{ modes, count }, { flippable }] = [this.state, this];
+    if (count === 0 || inverseTemperature < 1) return;
+    if (number % INTERVAL === 0) this.attempt(modes.slice(0, count));
+    else if (flippable.length > 0)
+      this.attempt(modes.slice(0, count), flippable[this.chain.context.random.below(flippable.length)]);
   }
 
-  attempt(modes: Mode[]): void {
+  attempt(modes: Mode[], flipped?: number): void {
     const { chain, grouping } = this;
-    const { random } = chain.context;
-    const { selection } = chain.fit;
-    withLaplace(chain, grouping, (laplace) => {
-      const point = laplace.newPoint();
+    const [{ model }, { random }, { selection }] = [chain, chain.context, chain.fit];
+    const { coefficients, effects } = selection.state;
+    let logRatio = flipped === undefined ? 0 : this.logPriorRatio(flipped);
+    if (logRatio === -Infinity) return;
+    withArena((arena) => {
+      const approximation = (): Laplace =>
+        new Laplace(model, grouping, selection, freeColumnsOf(model, selection.state.terms), 1, arena);
       /** log [π / (q |F|)]. The sum is the Jacobian of the logarithms in θ. */
-      const logWeight = (given: Variances): number =>
+      const logWeight = (laplace: Laplace, point: Point, given: Variances): number =>
         laplace.logDensity(point, given) +
         sum(thetaOf(given)) -
         logProposal(modes, thetaOf(given)) -
         laplace.logDeterminant();
 
-      const present = variancesIn(selection, grouping);
-      point.coefficients.set(laplace.columns.map((column) => selection.state.coefficients[column]));
-      point.effects.set(grouping.within(selection.state.effects));
-      laplace.fit(present);
-      let logRatio = -logWeight(present);
-      laplace.toScores(point);
-      logRatio -= sumOfSquares(point.coefficients) / 2;
+      const [here, present] = [approximation(), variancesIn(selection, grouping)];
+      const from = here.newPoint();
+      from.coefficients.set(here.columns.map((column) => coefficients[column]));
+      from.effects.set(grouping.within(effects));
+      here.fit(present);
+      logRatio -= logWeight(here, from, present);
+      here.toScores(from);
+      logRatio -= sumOfSquares(from.coefficients) / 2;
 
+      const old = flipped === undefined ? 0 : coefficients[model.firstColumn[flipped]];
+      if (flipped !== undefined) selection.flip(flipped);
+      const there = flipped === undefined ? here.forget() : approximation();
       const proposed = variancesAt(drawTheta(modes, random), present);
-      for (const i of point.coefficients.keys()) point.coefficients[i] = random.normal();
-      logRatio += sumOfSquares(point.coefficients) / 2;
-      laplace.forget().fit(proposed);
-      laplace.fromScores(point);
-      logRatio += logWeight(proposed);
-      if (Number.isFinite(logRatio) && random.accepts(logRatio))
-        moveTo(chain, grouping, laplace.columns, { ...point, ...proposed });
+      const to = { ...there.newPoint(), effects: from.effects };
+      for (const i of to.coefficients.keys()) to.coefficients[i] = random.normal();
+      logRatio += sumOfSquares(to.coefficients) / 2;
+      there.fit(proposed);
+      there.fromScores(to);
+      logRatio += logWeight(there, to, proposed);
+      if (Number.isFinite(logRatio) && random.accepts(logRatio)) {
+        moveTo(chain, grouping, there.columns, { ...to, ...proposed });
+      } else if (flipped !== undefined) {
+        selection.flip(flipped);
+        coefficients[model.firstColumn[flipped]] = old;
+      }
     });
+  }
+
+  /** What a flip adds to log α. The 2π in the coefficient's prior cancels with that in its score's density. */
+  private logPriorRatio(term: number): number {
+    const [{ slab }, { selection }] = [this.chain.model, this.chain.fit];
+    const isIn = selection.has(term);
+    const ofSlab = Math.log(slab.precisionOf(term, selection.state.scales)) / 2;
+    return selection.prior.logOddsOfFlip(term, isIn) + (isIn ? -ofSlab : ofSlab);
   }
 
   private adopt(modes: Mode[], first: number): void {
