@@ -16,6 +16,7 @@ const LONG = [
   "test/models/gaps/joint.test.js",
   "test/examples/callers.test.js",
   "test/http/webhooks.test.js",
+  "test/data/packed-columns.test.js",
 ];
 
 export default defineConfig({

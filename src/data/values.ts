@@ -20,7 +20,8 @@ export interface Holder {
 /** A table of so many columns is packed. A narrower one has no need, and is quicker to use as doubles. */
 export const FEWEST_PACKED_COLUMNS = 256;
 
-const [ZERO, GAP] = [127, NO_VALUE];
+const ZERO = 127;
+const GAP = NO_VALUE;
 const NUMBER_OF_BYTE = Float64Array.from({ length: 256 }, (_, byte) => (byte === GAP ? Number.NaN : byte - ZERO));
 
 const inKernels = new ByteColumn();

@@ -67,6 +67,9 @@ function wideColumns(rows, width, seed) {
     () => 100 * count() - 100,
     () => count() + 5000,
     () => (random.below(9) === 0 ? -9 : count()),
+    count,
+    (row) => (row === rows - 3 ? "many" : count()),
+    () => (random.below(9) === 0 ? "NA" : count()),
   ];
   const columnOf = (at) => range(rows).map(KINDS[at % 40] ?? count);
   return { ...Object.fromEntries(range(width).map((at) => [`x${at}`, columnOf(at)])), y: columnOf(1) };
@@ -77,10 +80,11 @@ test("a wide table is packed alike from text, from lists and from storage", asyn
   const lines = range(30).map((row) => Object.values(columns).map((cells) => cells[row]));
   const csv = [Object.keys(columns), ...lines].map((cells) => `${cells.join(";")}\r\n`).join("");
   const [table, ofLists] = await Promise.all([{ csv }, { columns }].map((data) => readInline(data, {}, limits)));
+  const cellsOf = ({ values, levels, codes }) => [values, levels, codes];
   const kinds = ({ columns }) => columns.slice(0, 8).map((column) => !!column.values && isPacked(column.values));
   expect(kinds(table)).toEqual([true, false, false, false, true, false, true, true]);
   expect([...numbersOf(table.columns[3])]).toEqual(columns.x3);
-  expect(table.columns.map(({ values }) => values)).toEqual(ofLists.columns.map(({ values }) => values));
+  expect(table.columns.map(cellsOf)).toEqual(ofLists.columns.map(cellsOf));
   for (const stored of [table, unpacked(table)]) expect(decodeTable(encode(stored))).toEqual(table);
 
   const format = { missing: [-9, 1000], skipRows: [2] };
@@ -92,8 +96,9 @@ test.each([
   { rows: 1003, model: { interactions: [["x7", "x2"]], curves: ["x1"] } },
   { rows: 1024, model: { standardize: false } },
 ])("a coded design of $rows rows has the columns and products of one that is written out", async ({ rows, model }) => {
-  const table = await readInline({ columns: wideColumns(rows, 1030, rows) }, {}, limits);
-  const spec = specSchema.parse({ model: { type: "regression", response: "y", missing: "impute", ...model } });
+  const columns = wideColumns(rows, 1060, rows);
+  const table = await readInline({ columns }, {}, limits);
+  const spec = specSchema.parse({ model: { type: "regression", response: "y", missing: "impute", exclude: Object.keys(columns).filter((_, at) => at % 40 === 8), ...model } });
   const { outline } = prepare(spec, table, limits);
   withArena((arena) => {
     const [coded, written] = [true, false].map(

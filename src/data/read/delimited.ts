@@ -26,7 +26,7 @@ export function delimitedGrid(whole: string, format: Format, limits: Limits): Gr
   if (format.delimiter !== undefined && /["\r\n\uFEFF]/.test(format.delimiter)) {
     throw faultAt("invalid_spec", "format.delimiter", "A quote or a line end cannot be the delimiter.");
   }
-  const mostRows = 1 + countMarks(text, /\r(?!\n)/.test(text) ? "\r\n" : "\n", limits);
+  const mostRows = 1 + countMarks(text, text.includes("\r") && /\r(?!\n)/.test(text) ? "\r\n" : "\n", limits);
   const delimiter = format.delimiter ?? declared?.[1] ?? findDelimiter(text.slice(0, SAMPLE), format, limits);
   const rows = (mayScan?: boolean): Iterable<Row> => splitRecords(text, delimiter, limits, declared ? 2 : 1, mayScan);
   return { rows, mostRows, delimiter };

@@ -24,7 +24,7 @@ export function gather(frame: Frame, marks: Marks, limits: Limits): Gathered {
   const width = frame.names.length;
   checkWidth(width, limits);
   const capacity = Math.min(frame.mostRows, rowsAllowed(width, limits));
-  const store = new NumberStore(width, capacity);
+  const store = new NumberStore(width, capacity, !frame.column);
   const columns = frame.names.map((_, at) => new Gatherer(store, at, marks[at]));
   if (frame.column) {
     if (frame.mostRows > capacity) throw pastLimit(limits, "cells", "The table");
@@ -94,6 +94,10 @@ export function gatherAsText(frame: Frame, gathered: Gathered, chosen: number[],
   if (chosen.length === 0) return;
   const { rows, store, columns } = gathered;
   for (const at of chosen) columns[at] = new Gatherer(store, at, marks[at], true);
+  if (frame.column) {
+    for (const at of chosen) columns[at].addAll(frame.column(at));
+    return;
+  }
   let row = 0;
   for (const each of frame.rows(true)) {
     if (row === rows) break;

@@ -4,9 +4,15 @@
  */
 import { EXACT_DIGITS, exactNumber, marksOf, readPlainNumber } from "./numbers.js";
 
-const [TAB, LINE_FEED, RETURN, SPACE, QUOTE, COMMA, MINUS, POINT, ZERO] = [...'\t\n\r ",-.0'].map((character) =>
-  character.charCodeAt(0),
-);
+const TAB = 9;
+const LINE_FEED = 10;
+const RETURN = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const COMMA = 44;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 const NOT_SIMPLE = -1;
 
 export function canScan(delimiter: string): boolean {
@@ -56,9 +62,19 @@ export class LineScanner {
     const { text, delimiter, numbers, marks, starts, ends } = this;
     const isSpaced = delimiter === SPACE;
     const [otherDelimiter, comma] = [isSpaced ? TAB : delimiter, delimiter === COMMA ? POINT : COMMA];
+    const last = numbers.length - 1;
     let at = from;
-    for (let place = 0; place < numbers.length; place++, at++) {
+    for (let place = 0; place <= last; place++, at++) {
       let code = text.charCodeAt(at);
+      // Most cells of a wide table are one digit.
+      while (code >= ZERO && code <= ZERO + 9 && place < last && text.charCodeAt(at + 1) === delimiter) {
+        numbers[place] = code - ZERO;
+        marks[place] = 0;
+        starts[place] = at;
+        ends[place++] = at + 1;
+        at += 2;
+        code = text.charCodeAt(at);
+      }
       if (isSpaced) {
         while (code === SPACE || code === TAB) code = text.charCodeAt(++at);
         if (code === LINE_FEED || code === RETURN) return this.endLine(at, place);

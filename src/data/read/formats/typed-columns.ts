@@ -32,10 +32,11 @@ export function typedFrame(columns: TypedColumn[], length: number, limits: Limit
   function* rows(): Generator<Row> {
     for (let row = 0; row < length; row++) yield { cells: readers.map((cellAt) => cellAt(row)), line: row + 1 };
   }
-  const counted = longTextCounter(limits);
+  const [counted, isCounted] = [longTextCounter(limits), new Uint8Array(columns.length)];
   const column = (at: number): Cell[] => {
     const [cellAt, cells] = [readers[at], new Array<Cell>(length)];
-    for (let row = 0; row < length; row++) cells[row] = counted(cellAt(row));
+    for (let row = 0; row < length; row++) cells[row] = isCounted[at] ? cellAt(row) : counted(cellAt(row));
+    isCounted[at] = 1;
     return cells;
   };
   const declared = columns.map(({ isWeight, corrected, convert }, at) => ({
