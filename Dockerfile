@@ -22,6 +22,8 @@ COPY --from=build /app/dist dist
 COPY --from=build /app/web web
 COPY LICENSE openapi.yaml ./
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=8080 DATA_DIR=/data
+# Buffers of a megabyte or more go back to the system when they are freed.
+ENV MALLOC_MMAP_THRESHOLD_=1048576
 USER node
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=20s \

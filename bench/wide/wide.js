@@ -14,6 +14,8 @@ import { cpuSecondsOf, markdown, peakMegabytesOf, sizeOf } from "../serving/meas
 import { slowness } from "../slowness.js";
 import { genotypes, measurements, writeText } from "./tables.js";
 
+/** As `npm start` and the image set it. MALLOC=default leaves it to the C library. */
+const MALLOC_MMAP_THRESHOLD_ = process.env.MALLOC === "default" ? undefined : "1048576";
 const COLD = fileURLToPath(new URL("cold.js", import.meta.url));
 const cold = (work, path) => JSON.parse(execFileSync(process.execPath, ["--expose-gc", COLD, work, path]));
 const chosen = (rows) => Object.entries(rows).filter(([label]) => new RegExp(process.env.ONLY ?? "").test(label));
@@ -102,7 +104,7 @@ export function kindsOfFile() {
 
 async function onService(folder, path) {
   const redis = await startRedis();
-  const settings = { REDIS_URL: redis.socket, BLOB_URL: `file:${join(folder, "blobs")}` };
+  const settings = { REDIS_URL: redis.socket, BLOB_URL: `file:${join(folder, "blobs")}`, MALLOC_MMAP_THRESHOLD_ };
   const parts = await Promise.all(["api", "worker"].map((role) => startPart(role, settings)));
   try {
     const each = (measure) => parts.map(({ pid }) => measure(pid));

@@ -1,7 +1,9 @@
 /** Chooses the rows that a model uses, and says what the gaps cost. */
+
 import { faultAt, quote } from "../spec/errors.js";
 import type { Warning } from "../spec/result.js";
 import { type Column, countMissing, isMissing, type Table } from "./table.js";
+import { numbersOn } from "./values.js";
 
 /** Gaps that cost this share of the rows are worth a warning. */
 const COSTLY_SHARE = 0.1;
@@ -37,11 +39,20 @@ export function rowsWithAll(columns: Column[], count: number): Int32Array {
   return allRows(count).filter((row) => !gappy.some((column) => isMissing(column, row)));
 }
 
+function gapsAmong(column: Column, rows: Int32Array, room: Float64Array): number[] {
+  if (column.type === "text") return [...rows.filter((row) => isMissing(column, row))];
+  const numbers = numbersOn(column, rows, Number.NaN, room);
+  const gaps: number[] = [];
+  for (let i = 0; i < rows.length; i++) if (Number.isNaN(numbers[i])) gaps.push(rows[i]);
+  return gaps;
+}
+
 /** The columns with a gap in the given rows, gappiest first. */
-function byGaps(columns: Column[], rows: Int32Array): { column: Column; gaps: Int32Array }[] {
+function byGaps(columns: Column[], rows: Int32Array): { column: Column; gaps: number[] }[] {
+  const room = new Float64Array(rows.length);
   return columns
     .filter((column) => countMissing(column) > 0)
-    .map((column) => ({ column, gaps: rows.filter((row) => isMissing(column, row)) }))
+    .map((column) => ({ column, gaps: gapsAmong(column, rows, room) }))
     .filter(({ gaps }) => gaps.length > 0)
     .sort((a, b) => b.gaps.length - a.gaps.length);
 }

@@ -98,7 +98,15 @@ test.each([
 ])("a coded design of $rows rows has the columns and products of one that is written out", async ({ rows, model }) => {
   const columns = wideColumns(rows, 1060, rows);
   const table = await readInline({ columns }, {}, limits);
-  const spec = specSchema.parse({ model: { type: "regression", response: "y", missing: "impute", exclude: Object.keys(columns).filter((_, at) => at % 40 === 8), ...model } });
+  const spec = specSchema.parse({
+    model: {
+      type: "regression",
+      response: "y",
+      missing: "impute",
+      exclude: Object.keys(columns).filter((_, at) => at % 40 === 8),
+      ...model,
+    },
+  });
   const { outline } = prepare(spec, table, limits);
   withArena((arena) => {
     const [coded, written] = [true, false].map(

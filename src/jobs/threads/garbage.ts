@@ -8,7 +8,7 @@ import { MEGABYTE } from "../../spec/limits.js";
 
 /** A collection takes some tens of milliseconds, which is worth it for this much. */
 const WORTH_FREEING = 16 * MEGABYTE;
-const SLOW_GROWTH_PERCENT = 25;
+const SLOW_GROWTH_PERCENT = 50;
 
 let collect: (() => void) | undefined;
 let dropped = 0;

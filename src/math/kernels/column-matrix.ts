@@ -13,6 +13,8 @@ export interface Columns {
   /** The length of a column, a multiple of 8. */
   readonly height: number;
   readonly width: number;
+  /** Most products without weights take a small share of the usual time. */
+  readonly hasQuickProducts?: boolean;
   /** xⱼᵀ v */
   dot(column: number, vector: Vector): number;
   /** xₐᵀ diag(w) x_b, the same to the last bit when a and b change places. */
@@ -61,6 +63,10 @@ export class ColumnMatrix implements Columns {
       ? new ColumnCache(this.width, () => arena.doubles(height), derived.write, derived.areCheap)
       : undefined;
     this.places = arena.integers(this.cache ? this.width : 0);
+  }
+
+  get hasQuickProducts(): boolean {
+    return this.derived?.product !== undefined;
   }
 
   /** A derived column is valid until the matrix is next used. */

@@ -6,8 +6,8 @@ import type { Curvature } from "../families/likelihood.js";
 
 /** In rows × columns². More entries than this are made one by one, so that a deadline can stop them. */
 const LONGEST_PASS = 4e9;
-/** XᵀX serves every chain and every fit of a batch, where XᵀWX is one chain's and is soon forgotten. */
-const BYTES_KEPT = { plain: 64 * 2 ** 20, weighted: 24 * 2 ** 20 };
+/** XᵀX serves every chain and every fit of a batch, where XᵀWX is one chain's and is soon forgotten. Entries from codes are quickly made again. */
+const BYTES_KEPT = { plain: 64 * 2 ** 20, weighted: 24 * 2 ** 20, coded: 12 * 2 ** 20 };
 /** A column gets a row of its own once it has been asked about so often, for each entry that the row would have. */
 const ASKS_PER_ENTRY = 0.02;
 
@@ -130,8 +130,9 @@ export class KeptRows {
   /** When there is no room, the half of the rows that were least asked about make way. */
   private open(owner: number): Float64Array {
     const { asks } = this;
-    const { width } = this.columns;
-    if (this.owners.length * 8 * width >= BYTES_KEPT[this.products.curvature ? "weighted" : "plain"]) {
+    const { width, hasQuickProducts } = this.columns;
+    const kind = this.products.curvature ? "weighted" : hasQuickProducts ? "coded" : "plain";
+    if (this.owners.length * 8 * width >= BYTES_KEPT[kind]) {
       this.owners.sort((a, b) => asks[b] - asks[a]);
       for (const old of this.owners.splice(this.owners.length >> 1)) this.release(old);
       for (let column = 0; column < width; column++) asks[column] >>= 2;
