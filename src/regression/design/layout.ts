@@ -30,6 +30,8 @@ export class Layout {
   readonly termOf: Int32Array;
   readonly isFree: Uint8Array;
   readonly free: number[];
+  /** The free terms that need no other. */
+  readonly freeMains: number[];
   readonly forced: number[];
   /** By term, for those that `prior.terms` names: the prior on each coefficient, and the chance of being in. */
   readonly ownNormals: Map<number, Normal> = new Map();
@@ -50,20 +52,21 @@ export class Layout {
 
     const widths = [...range(this.firstVariable).map(() => 1), ...this.variables.map(({ width }) => width)];
     this.firstColumn = new Int32Array(widths.length + 1);
-    for (const [term, width] of widths.entries()) {
-      this.firstColumn[term + 1] = this.firstColumn[term] + this.predictors * width;
+    for (let term = 0; term < widths.length; term++) {
+      this.firstColumn[term + 1] = this.firstColumn[term] + this.predictors * widths[term];
     }
     this.termOf = new Int32Array(this.firstColumn[widths.length]);
     for (const term of widths.keys()) this.termOf.fill(term, this.firstColumn[term], this.firstColumn[term + 1]);
     const names = this.family.furtherPredictors?.map(({ name }) => name) ?? [];
     this.linearPredictors = this.predictors + names.length;
     this.predictorOf = new Int32Array(widths.length);
-    for (const [i, { predictor }] of this.mains.entries()) {
+    for (const [i, { predictor }] of names.length > 0 ? this.mains.entries() : []) {
       if (predictor) this.predictorOf[this.firstVariable + i] = this.predictors + names.indexOf(predictor);
     }
     const always = new Set(spec.alwaysInclude);
     this.isFree = new Uint8Array(widths.length).fill(1, this.firstVariable);
-    for (const [i, variable] of this.variables.entries()) {
+    const namesAny = spec.select === false || always.size > 0 || spec.prior.terms;
+    for (const [i, variable] of namesAny ? this.variables.entries() : []) {
       const [term, names] = [this.firstVariable + i, namesOf(variable, this.variables)];
       const isNamed = names.some((name) => always.has(name));
       const hasParents = variable.parents.every((parent) => !this.isFree[this.firstVariable + parent]);
@@ -73,6 +76,7 @@ export class Layout {
       if (stated?.inclusion !== undefined) this.ownChances.set(term, stated.inclusion);
     }
     this.free = range(widths.length).filter((term) => this.isFree[term]);
+    this.freeMains = this.free.filter((term) => term < this.firstVariable + this.mains.length);
     this.forced = range(widths.length).filter((term) => !this.isFree[term]);
   }
 
@@ -82,11 +86,6 @@ export class Layout {
 
   get width(): number {
     return this.termOf.length;
-  }
-
-  /** The free terms that need no other. */
-  get freeMains(): number[] {
-    return this.free.filter((term) => term < this.firstVariable + this.mains.length);
   }
 
   /** The number of the first parameter that is not a coefficient. */

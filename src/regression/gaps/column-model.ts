@@ -217,10 +217,11 @@ export interface ColumnModels {
 }
 
 export function columnModelsOf(inputs: RegressionInputs): ColumnModels {
+  const models: ColumnModels = { columns: [], width: 1, parameters: 0 };
+  if (!inputs.modelledColumns) return models;
   const located = [0];
   for (const [i, term] of inputs.encoding.terms.entries()) located.push(located[i] + widthOf(term));
-  const models: ColumnModels = { columns: [], width: 1, parameters: 0 };
-  for (const each of inputs.modelledColumns ?? []) {
+  for (const each of inputs.modelledColumns) {
     const parents = each.parents.map((place) => models.columns[place]);
     const at = each.gaps > 0 ? models.parameters : 0;
     const column = new ColumnModel(inputs, each, parents, located[each.variables[0]], models.width, at);
