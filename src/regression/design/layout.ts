@@ -30,8 +30,6 @@ export class Layout {
   readonly termOf: Int32Array;
   readonly isFree: Uint8Array;
   readonly free: number[];
-  /** The free terms that need no other. */
-  readonly freeMains: number[];
   readonly forced: number[];
   /** By term, for those that `prior.terms` names: the prior on each coefficient, and the chance of being in. */
   readonly ownNormals: Map<number, Normal> = new Map();
@@ -76,7 +74,6 @@ export class Layout {
       if (stated?.inclusion !== undefined) this.ownChances.set(term, stated.inclusion);
     }
     this.free = range(widths.length).filter((term) => this.isFree[term]);
-    this.freeMains = this.free.filter((term) => term < this.firstVariable + this.mains.length);
     this.forced = range(widths.length).filter((term) => !this.isFree[term]);
   }
 
@@ -86,6 +83,11 @@ export class Layout {
 
   get width(): number {
     return this.termOf.length;
+  }
+
+  /** The free terms that need no other, in a new list, which a caller may shuffle. */
+  get freeMains(): number[] {
+    return this.free.slice(0, this.free.findLastIndex((term) => term < this.firstVariable + this.mains.length) + 1);
   }
 
   /** The number of the first parameter that is not a coefficient. */
