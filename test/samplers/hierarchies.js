@@ -1,7 +1,7 @@
 // Normal hierarchies with known noise, in each way that a user might write them, and their exact posteriors.
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { Random } from "#src/math/random.js";
-import { LOG_TWO_PI } from "#src/math/special.js";
+import { LOG_TWO_PI, logBeta, logGamma, normalLogDensity } from "#src/math/special.js";
 import { range, sum } from "#src/math/statistics.js";
 
 const MEAN_SD = 10;
@@ -32,8 +32,8 @@ export function exactPosterior(data, groupings) {
   });
   const evidence = sum(terms.map(({ weight }) => weight));
   const meanOf = (value) => sum(terms.map((term) => term.weight * value(term))) / evidence;
-  const means = groupings.map((_, k) => meanOf(({ sds }) => sds[k]));
-  return { logEvidence: Math.log(evidence), mu: meanOf((term) => term.mu), sds: means };
+  const ofSds = groupings.map((_, k) => [["tau", "omega"][k], meanOf(({ sds }) => sds[k])]);
+  return { logEvidence: Math.log(evidence), means: { mu: meanOf((term) => term.mu), ...Object.fromEntries(ofSds) } };
 }
 
 const random = new Random("hierarchies");
@@ -97,3 +97,41 @@ export const CROSSED_FORMS = {
     { likelihood: "y ~ normal(mu + tau * a[row] + omega * b[column], se)" },
   ),
 };
+
+/** Counts out of 20 that are no more spread than chance makes them, so that the groups' shape may be in the millions. */
+export const COUNTS = { g: range(10).map((j) => j + 1), k: [5, 7, 4, 6, 5, 3, 8, 5, 6, 4] };
+
+const shape = { prior: "lognormal(4, 3)" };
+const logChoose = (k) => logGamma(21) - logGamma(k + 1) - logGamma(21 - k);
+
+/** Each has a uniform prior on m, and the log-likelihood of a count with its group's effect integrated out. */
+export const CONJUGATE = {
+  "a beta": {
+    prior: "beta(m * shape, (1 - m) * shape)",
+    likelihood: "k ~ binomial(20, a[g])",
+    logMarginal: (k, m, s) => logChoose(k) + logBeta(m * s + k, (1 - m) * s + 20 - k) - logBeta(m * s, (1 - m) * s),
+  },
+  "a gamma": {
+    prior: "gamma(shape, shape / m)",
+    likelihood: "k ~ poisson(20 * a[g])",
+    logMarginal: (k, m, s) =>
+      logGamma(s + k) - logGamma(s) - logGamma(k + 1) - s * Math.log1p((20 * m) / s) - k * Math.log1p(s / (20 * m)),
+  },
+};
+
+export function conjugateHierarchy({ prior, likelihood, logMarginal }) {
+  const parameters = { m: { prior: "uniform(0, 1)" }, shape, a: { by: "g", prior } };
+  const terms = range(100).flatMap((i) =>
+    range(100).map((j) => {
+      const [m, l] = [(i + 0.5) / 100, -5 + 0.25 * j];
+      const logDensity = normalLogDensity(l, 4, 3) + sum(COUNTS.k.map((k) => logMarginal(k, m, Math.exp(l))));
+      return { m, l, weight: (0.25 / 100) * Math.exp(logDensity) };
+    }),
+  );
+  const evidence = sum(terms.map(({ weight }) => weight));
+  const meanOf = (name) => sum(terms.map((term) => term.weight * term[name])) / evidence;
+  return {
+    model: custom(parameters, { likelihood, derived: { l: "log(shape)" } }),
+    exact: { means: { m: meanOf("m"), l: meanOf("l") }, logEvidence: Math.log(evidence) },
+  };
+}

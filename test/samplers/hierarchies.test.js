@@ -2,14 +2,24 @@
 import { expect, test } from "vitest";
 import { mean, range } from "#src/math/statistics.js";
 import { Job, named } from "../engine/drive.js";
-import { CROSSED, CROSSED_FORMS, exactPosterior, ONE_WAY, ONE_WAY_FORMS } from "./hierarchies.js";
+import {
+  CONJUGATE,
+  COUNTS,
+  CROSSED,
+  CROSSED_FORMS,
+  conjugateHierarchy,
+  exactPosterior,
+  ONE_WAY,
+  ONE_WAY_FORMS,
+} from "./hierarchies.js";
 
 const [oneWay, crossed] = [exactPosterior(ONE_WAY, ["g"]), exactPosterior(CROSSED, ["row", "column"])];
 
 /** In reported standard errors. */
 function errorsOf({ parameters, logEvidence }, exact) {
-  const truths = [["mu", exact.mu], ...exact.sds.map((sd, k) => [["tau", "omega"][k], sd])];
-  const ofMeans = truths.map(([name, truth]) => (named(parameters, name).mean - truth) / named(parameters, name).mcse);
+  const ofMeans = Object.entries(exact.means).map(
+    ([name, truth]) => (named(parameters, name).mean - truth) / named(parameters, name).mcse,
+  );
   return logEvidence ? [...ofMeans, (logEvidence.estimate - exact.logEvidence) / logEvidence.se] : ofMeans;
 }
 
@@ -28,6 +38,11 @@ test.each(Object.keys(ONE_WAY_FORMS))("groups that hardly differ, written %s", (
 test.each(Object.keys(CROSSED_FORMS))("crossed effects, %s", (form) =>
   expectQuickAndExact(CROSSED, CROSSED_FORMS[form], crossed),
 );
+
+test.each(Object.keys(CONJUGATE))("groups that hardly differ, under %s", (name) => {
+  const { model, exact } = conjugateHierarchy(CONJUGATE[name]);
+  expectQuickAndExact(COUNTS, model, exact);
+});
 
 test("a ladder to the prior gives the same answer in the map's coordinates", () => {
   const spec = { model: CROSSED_FORMS.centred, sampler: { type: "tempered" } };

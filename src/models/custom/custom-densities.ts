@@ -19,7 +19,8 @@ export class CustomDensities {
 
   get model(): CustomModel {
     const { terrain } = this.outline;
-    this.laidOut ??= modelOf(this.outline, this.table, terrain !== undefined && !terrain.transport);
+    const decentring = terrain && !terrain.transport ? (terrain.decentring ?? "scales") : "none";
+    this.laidOut ??= modelOf(this.outline, this.table, decentring);
     return this.laidOut;
   }
 

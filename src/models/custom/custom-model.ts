@@ -11,7 +11,7 @@ import { total } from "../../expression/tape/sums.js";
 import { type Step, stepsBehind } from "../../expression/tape/tape.js";
 import { MOST_PARAMETERS, type ParameterSpec } from "../../spec/custom.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import { type Declaration, Parameter } from "./custom-parameter.js";
+import { type Decentring, type Declaration, Parameter } from "./custom-parameter.js";
 import { isRows } from "./layout/context.js";
 import type { Environment } from "./layout/environment.js";
 import { isGaussianProcess } from "./layout/gaussian-process.js";
@@ -57,12 +57,11 @@ export class CustomModel {
   repeatsSum: boolean = false;
 
   /**
-   * `mayDecentre` allows the coordinates of `decentred` in transforms.ts. A job that `isFormat1` keeps the density that its
-   * stored draws came from.
+   * A job that `isFormat1` keeps the density that its stored draws came from.
    */
   constructor(
     readonly environment: Environment,
-    mayDecentre: boolean,
+    decentring: Decentring,
     private readonly isFormat1: boolean = false,
   ) {
     const { statements, tape, values } = environment;
@@ -71,7 +70,7 @@ export class CustomModel {
       this.valueCount += environment.elementsOf(name)?.length ?? 1;
       checkCount(this.valueCount, `model.parameters.${name}`, "parameters");
     }
-    for (const name of statements.order) values.set(name, this.declare(name, mayDecentre));
+    for (const name of statements.order) values.set(name, this.declare(name, decentring));
     const places = new Map(names.map((name, place) => [name, place]));
     for (const parameter of this.parameters.toSorted(
       (a, b) => Number(places.get(a.name)) - Number(places.get(b.name)),
@@ -131,7 +130,7 @@ export class CustomModel {
   }
 
   /** Gives the parameter's value. */
-  private declare(name: string, mayDecentre: boolean): Step {
+  private declare(name: string, decentring: Decentring): Step {
     const { environment, parameters } = this;
     const { statements, tape } = environment;
     const [spec, tree, axis] = [
@@ -154,7 +153,7 @@ export class CustomModel {
         spec: own ?? { by: spec.by },
         transformOf,
       };
-      parameters.push(new Parameter(declaration, tape, mayDecentre));
+      parameters.push(new Parameter(declaration, tape, decentring));
       return parameters[parameters.length - 1].transform.value;
     };
     return layOutPrior({ spec, tree, axis, scope: environment.scopeOfPrior(axis), tape, declare });

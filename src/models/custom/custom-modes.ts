@@ -11,13 +11,15 @@ import { type FoundModes, searchModes, workAllowed } from "../modes/mode-search.
 import { fitTransport, type Layout, type Transport, transported } from "../transport/fit-transport.js";
 import { CustomDensity } from "./custom-density.js";
 import type { CustomModel } from "./custom-model.js";
-import type { Parameter } from "./custom-parameter.js";
+import type { Decentring, Parameter } from "./custom-parameter.js";
 
 /** This is stored with a job, so its keys stay as they are. */
 export interface CustomModes {
   /** Its coordinates are those of `transport` if there is one, and are otherwise decentred by `pseudoData`. */
   survey: FoundModes;
   pseudoData: Float64Array;
+  /** "scales" if it is absent. */
+  decentring?: Decentring;
   transport?: Transport;
   /** Whether the density has steps. */
   jumps: boolean;
@@ -95,5 +97,5 @@ export function searchCustom(model: CustomModel, anchor: Float64Array, maxSecond
     readsData: model.readsData,
     ...(density.pseudoData.length > 0 && { parametrisation: density }),
   });
-  return { survey, pseudoData: density.pseudoData, jumps: model.jumps };
+  return { survey, pseudoData: density.pseudoData, decentring: "all", jumps: model.jumps };
 }

@@ -15,6 +15,7 @@ import { checkBounds, checkConditions, checkForm, checkWrittenBounds } from "./c
 import { CustomDensity } from "./custom-density.js";
 import { CustomModel } from "./custom-model.js";
 import { type CustomModes, carriedOver, searchCustom, searchTransported } from "./custom-modes.js";
+import type { Decentring } from "./custom-parameter.js";
 import type { Facts } from "./layout/context.js";
 import { Environment } from "./layout/environment.js";
 import { isGaussianProcess } from "./layout/gaussian-process.js";
@@ -76,10 +77,10 @@ export function isUnimodal(
 export function modelOf(
   { spec, rows, facts }: CustomOutline,
   table: Table | undefined,
-  mayDecentre: boolean,
+  decentring: Decentring,
 ): CustomModel {
   const environment = new Environment(new Statements(spec), table, rows, new Tape(), facts);
-  return new CustomModel(environment, mayDecentre, facts === undefined);
+  return new CustomModel(environment, decentring, facts === undefined);
 }
 
 export function outlineCustom(
@@ -99,7 +100,7 @@ export function outlineCustom(
     if (steps > MOST_STEPS) throw faultAt("limit_exceeded", "model", "The model has too many operations. Use vectors.");
     cost = cells;
   });
-  const model = new CustomModel(new Environment(statements, table, rows, tape), false);
+  const model = new CustomModel(new Environment(statements, table, rows, tape), "none");
   tape.checkSize = undefined;
   for (const parameter of model.parameters) checkBounds(parameter);
   if (table && !model.readsData) {
@@ -125,7 +126,7 @@ export function outlineCustom(
   const transported =
     !model.parameters.some(({ prior }) => isGaussianProcess(prior)) && searchTransported(model, anchor, maxSeconds);
   if (transported) return { ...outline, terrain: transported };
-  const sampled = isHierarchical ? modelOf(outline, table, true) : model;
+  const sampled = isHierarchical ? modelOf(outline, table, "all") : model;
   const terrain = searchCustom(sampled, sampled === model ? anchor : carriedOver(anchor, model, sampled), maxSeconds);
   return { ...outline, ...(terrain && { terrain }) };
 }

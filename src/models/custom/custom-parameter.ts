@@ -11,11 +11,22 @@ import type { Random } from "../../math/random.js";
 import { logGamma, logit } from "../../math/special.js";
 import type { ParameterSpec } from "../../spec/custom.js";
 import { faultAt, quote } from "../../spec/errors.js";
-import { type Bounds, bounded, decentred, ordered, type Transform } from "./transforms.js";
+import {
+  type Bounds,
+  bounded,
+  decentred,
+  decentredByShape,
+  hasUnknownShape,
+  ordered,
+  type Transform,
+} from "./transforms.js";
 
 export const MOST_REDRAWS = 10_000;
 
 const MOST_ORDERINGS = 100;
+
+/** Which priors get the coordinates of `decentred` in transforms.ts: none, those with a scale, or those with a shape too. */
+export type Decentring = "none" | "scales" | "all";
 
 /** A parameter of the spec is one of these, or under a joint prior several. */
 export interface Declaration {
@@ -35,7 +46,7 @@ export class Parameter {
   readonly spec: ParameterSpec;
   /** If so, `prior` only stands in. */
   readonly isFlat: boolean;
-  /** Whether its prior has a location and an unknown scale, so that it can be decentred. */
+  /** Whether its prior has an unknown scale or shape, so that it can be decentred. */
   readonly isHierarchical: boolean;
   /** Whether it is ordered under priors that differ, whose product on the rising region has an unknown total. */
   readonly isUnnormalised: boolean;
@@ -61,7 +72,7 @@ export class Parameter {
   constructor(
     { name, prior, isFlat, law, elements, spec, transformOf }: Declaration,
     tape: Tape,
-    mayDecentre: boolean,
+    decentring: Decentring,
   ) {
     this.name = name;
     this.tape = tape;
@@ -74,9 +85,10 @@ export class Parameter {
     this.isUnnormalised = Boolean(spec.ordered) && law.inputs.some(({ axis }) => axis);
     this.cuts = this.cutsInto(law);
     this.check(law);
-    this.isHierarchical = Boolean(
-      transformOf ?? (law.distribution.locationScale && !law.inputs.at(-1)?.isConstant && !spec.ordered && !this.isCut),
-    );
+    const hasUnknownScale = law.distribution.locationScale && !law.inputs.at(-1)?.isConstant;
+    const isShaped = elements && hasUnknownShape(law, tape);
+    this.isHierarchical = Boolean(transformOf ?? ((hasUnknownScale || isShaped) && !spec.ordered && !this.isCut));
+    const mayDecentre = decentring === "all" || (decentring === "scales" && !isShaped);
     this.transform = transformOf?.(this.coordinates, mayDecentre) ?? this.transformOf(law, mayDecentre);
     this.logKept = this.logKeptOf(law);
     const { value, variate, law: own, logJacobian, logScale = tape.constant(0) } = this.transform;
@@ -215,6 +227,7 @@ export class Parameter {
     const { distribution, inputs } = law;
     if (spec.ordered && elements) return ordered(coordinates, elements, law, this.boundsOf(law), tape);
     if (!(mayDecentre && this.isHierarchical)) return bounded(coordinates, law, this.boundsOf(law), tape);
+    if (!distribution.locationScale) return decentredByShape(coordinates, law, this.boundsOf(law), tape);
     const standard = {
       distribution: distribution.locationScale === "log" ? (DISTRIBUTIONS.get("normal") as Distribution) : distribution,
       inputs: [...inputs.slice(0, -2), tape.constant(0), tape.constant(1)],

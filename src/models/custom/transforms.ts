@@ -1,6 +1,7 @@
 /** How a parameter's unbounded coordinates z give its value, as steps on a tape. */
 
 import { expand, type Law } from "../../expression/language/compile.js";
+import { DISTRIBUTIONS, type Distribution } from "../../expression/language/distributions.js";
 import { type End, type Ends, endsOf, setEnds } from "../../expression/tape/exact-logs.js";
 import { total } from "../../expression/tape/sums.js";
 import { type Axis, at, Formula, type Step, type Tape } from "../../expression/tape/tape.js";
@@ -168,5 +169,39 @@ export function decentred(z: Step, { distribution, inputs }: Law, standard: Law,
     variateAt: (x: Step): Step => expand(`(${isLog ? "log(x)" : "x"} - mu) / sigma`, { x, mu, sigma }, tape),
     coordinatesAt: (x: Step): Step => expand("(x - shift) / b", { x, shift, b }, tape),
     pseudoData: { precision: lambda, centre: y, fitted },
+  };
+}
+
+/** For a gamma's log and a beta's logit: the shape, and the sd of the normal that has the same curvature at the mode. */
+const SHAPED = new Map([
+  [DISTRIBUTIONS.get("gamma"), { shape: "alpha", sd: "1 / sqrt(alpha)" }],
+  [DISTRIBUTIONS.get("beta"), { shape: "alpha + beta", sd: "sqrt(1 / alpha + 1 / beta)" }],
+]);
+/** Beyond this the log density would be rounding error, and the values are their mean to five digits. */
+const LARGEST_SHAPE = 1e10;
+
+/** Whether it is a prior that narrows about its mean as a parameter grows. */
+export function hasUnknownShape({ distribution, inputs: [alpha, beta] }: Law, tape: Tape): boolean {
+  const shaped = SHAPED.get(distribution);
+  return shaped !== undefined && !expand(shaped.shape, { alpha, beta }, tape).isConstant;
+}
+
+/** Decentres such a parameter's unbounded coordinate, as if its prior were the nearest normal. */
+export function decentredByShape(z: Step, { distribution, inputs }: Law, bounds: Bounds, tape: Tape): Transform {
+  const { shape, sd } = SHAPED.get(distribution) as { shape: string; sd: string };
+  const given = { alpha: inputs[0], beta: inputs[1] };
+  const share = expand(`min(1, ${LARGEST_SHAPE} / (${shape}))`, given, tape);
+  const [alpha, beta] = inputs.map((input) => tape.apply("*", input, share));
+  const nearest = {
+    distribution: DISTRIBUTIONS.get("normal") as Distribution,
+    inputs: [expand("log(alpha) - log(beta)", given, tape), expand(sd, { alpha, beta }, tape)],
+  };
+  const inner = decentred(z, nearest, nearest, tape);
+  const outer = bounded(inner.value, { distribution, inputs: [alpha, beta] }, bounds, tape);
+  return {
+    ...outer,
+    logJacobian: tape.add([outer.logJacobian, inner.logJacobian, inner.logScale as Step]),
+    coordinatesAt: (x: Step): Step => inner.coordinatesAt(inner.variateAt(outer.coordinatesAt(x))),
+    pseudoData: inner.pseudoData,
   };
 }
