@@ -2,7 +2,7 @@
 // --small only shows that they run. --pima names MASS's Pima.tr as CSV; without it a table of that size is generated.
 // The figures need two idle cores, curl, and Linux's /proc.
 import { execFile } from "node:child_process";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -11,7 +11,7 @@ import { fit } from "#src/index.js";
 import { MEGABYTE } from "#src/spec/limits.js";
 import { clientOf, file, form } from "../test/http/client.js";
 import { endlessJob, jobLasting, MODEL, sampleCsv, sampleJob } from "../test/http/samples.js";
-import { redisIn, startPart, startService, temporaryFolder, until } from "../test/support/service.js";
+import { redisIn, startService, until } from "../test/support/service.js";
 import { rounded } from "./reproduce/markdown.js";
 
 const CLOCK_TICKS = 100;
@@ -162,29 +162,6 @@ function longJob({ small }) {
   });
 }
 
-/** The peak memory of a lone worker with two threads. */
-async function wideJob({ small }) {
-  const [rows, columns] = [400, small ? 5000 : 50_000];
-  const csv = sampleCsv({ rows, columns: columns - 1, digits: 2 });
-  const settings = { DATA_DIR: temporaryFolder(), WORKER_THREADS: "2" };
-  const [front, worker] = await Promise.all([startPart("api", settings), startPart("worker", settings)]);
-  try {
-    const idle = megabytesOf(worker, "VmRSS");
-    const spec = JSON.stringify({ model: MODEL, run: { seed: 1, maxSeconds: small ? 5 : 30 } });
-    const { result } = await clientOf(front.url).run(form({ data: file(csv), spec }));
-    const [peak, design] = [megabytesOf(worker, "VmHWM"), (8 * rows * columns) / MEGABYTE];
-    const found = `${result.diagnostics.converged ? "converged" : "stopped"} at ${rounded(result.wallSeconds, 2)} s`;
-    return [
-      `Peak memory of a worker with two threads, ${rows} × ${rounded(columns)}`,
-      `${peak} MB`,
-      `the design takes ${rounded(design)} MB and the idle worker ${idle} MB; the API's peak is ${megabytesOf(front, "VmHWM")} MB; ${found} on ${result.medianModel.join(", ")}`,
-    ];
-  } finally {
-    await Promise.all([front.stop(), worker.stop()]);
-    rmSync(settings.DATA_DIR, { recursive: true, maxRetries: 5 });
-  }
-}
-
 /** How soon one thread that is busy with a long job turns to something else. Each is the worst of five tries. */
 function reactions({ small }) {
   return withService(1, async (api, service) => {
@@ -235,7 +212,7 @@ async function fairShare({ small }) {
   }
 }
 
-const FIGURES = { fairShare, smallJob, twoThreads, longJob, wideJob, statusLatency, memoryOverJobs, reactions };
+const FIGURES = { fairShare, smallJob, twoThreads, longJob, statusLatency, memoryOverJobs, reactions };
 const options = { small: { type: "boolean" }, pima: { type: "string" } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });
 if (positionals.some((name) => !(name in FIGURES)))

@@ -1,5 +1,5 @@
 // Large tables as users bring them. Every time is that of a new process, with all its threads.
-// TABLES sets how many tables of genotypes are fitted, and ONLY keeps the rows whose label it matches.
+// TABLES sets how many tables of genotypes are fitted, FIRST_TABLE the seed of the first, and ONLY keeps the rows whose label it matches.
 import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -16,6 +16,7 @@ import { genotypes, measurements, writeText } from "./tables.js";
 
 /** As `npm start` and the image set it. MALLOC=default leaves it to the C library. */
 const MALLOC_MMAP_THRESHOLD_ = process.env.MALLOC === "default" ? undefined : "1048576";
+const WORKER_THREADS = process.env.WORKER_THREADS ?? "2";
 const COLD = fileURLToPath(new URL("cold.js", import.meta.url));
 const cold = (work, path) => JSON.parse(execFileSync(process.execPath, ["--expose-gc", COLD, work, path]));
 const chosen = (rows) => Object.entries(rows).filter(([label]) => new RegExp(process.env.ONLY ?? "").test(label));
@@ -104,12 +105,17 @@ export function kindsOfFile() {
 
 async function onService(folder, path) {
   const redis = await startRedis();
-  const settings = { REDIS_URL: redis.socket, BLOB_URL: `file:${join(folder, "blobs")}`, MALLOC_MMAP_THRESHOLD_ };
+  const settings = {
+    REDIS_URL: redis.socket,
+    BLOB_URL: `file:${join(folder, "blobs")}`,
+    MALLOC_MMAP_THRESHOLD_,
+    WORKER_THREADS,
+  };
   const parts = await Promise.all(["api", "worker"].map((role) => startPart(role, settings)));
   try {
     const each = (measure) => parts.map(({ pid }) => measure(pid));
     const [client, idle, before] = [new TemperaClient(parts[0].url), each(peakMegabytesOf), each(cpuSecondsOf)];
-    const spec = { model: { type: "regression", response: "y" }, run: { seed: 1 } };
+    const spec = { model: { type: "regression", response: "y" }, run: { seed: 1, maxSeconds: 60 } };
     const { diagnostics } = await client.wait((await client.submit(readFileSync(path), spec)).id);
     const peaks = each(peakMegabytesOf).map((peak, at) => `${Math.round(peak)} (${Math.round(idle[at])})`);
     return [diagnostics.converged, ...peaks, ...each(cpuSecondsOf).map((cpu, at) => (cpu - before[at]).toFixed(1))];

@@ -92,6 +92,17 @@ test("a wide table is packed alike from text, from lists and from storage", asyn
   expect(amended(table, format)).toEqual(amended(unpacked(table), format));
 });
 
+test("a table with gaps in over a thousand columns is pointed to imputation", async () => {
+  const columnOf = (at) => range(20).map((row) => (row === at % 20 ? null : (row * at) % 3));
+  const columns = {
+    y: range(20).map(Math.sin),
+    ...Object.fromEntries(range(1100).map((at) => [`x${at}`, columnOf(at)])),
+  };
+  const table = await readInline({ columns }, {}, limits);
+  const spec = specSchema.parse({ model: { type: "regression", response: "y" } });
+  expect(() => prepare(spec, table, limits)).toThrow(/20 of 20 rows were dropped.*"impute"/);
+});
+
 test.each([
   { rows: 1003, model: { interactions: [["x7", "x2"]], curves: ["x1"] } },
   { rows: 1024, model: { standardize: false } },

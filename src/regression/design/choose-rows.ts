@@ -5,7 +5,7 @@ import { sum } from "../../math/statistics.js";
 import { faultAt, quote, quoteSome } from "../../spec/errors.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import type { Warning } from "../../spec/result.js";
-import { checkGaps, modellingFix } from "../gaps/refusals.js";
+import { areTooManyToModel, checkGaps, modellingFix } from "../gaps/refusals.js";
 import { checkNumbers, frequenciesOn, isCount, weightKeyOf, weightScaleOn } from "./outcomes.js";
 import { roleColumns } from "./predictors.js";
 
@@ -86,14 +86,16 @@ export function chooseRows(spec: RegressionSpec, table: Table, predictors: Colum
     predictors
       .filter((column) => countMissing(column) > 0 && rows.some((row) => isMissing(column, row)))
       .map(({ name }) => name);
-  const fix = keepsGaps ? undefined : modellingFix(spec, gappyOn(rowsWithAll(roles, table.rows)));
+  const costly = keepsGaps ? [] : gappyOn(rowsWithAll(roles, table.rows));
+  const fix = modellingFix(spec, costly);
+  const way = fix
+    ? 'set missing to "model", which draws each gap in the chain'
+    : areTooManyToModel(costly)
+      ? 'set missing to "impute", which fills each gap with the mean of its column'
+      : "exclude a column with many gaps, unless the other effects need adjusting for it";
   const fewest = (spec.weights ?? spec.trials) === undefined ? FEWEST_OBSERVATIONS : 2;
   const complete = completeRows(needed, table.rows, fewest, (column) =>
-    roles.includes(column)
-      ? `A row without ${quote(column.name)} cannot be used.`
-      : fix
-        ? 'To keep rows, set missing to "model", which draws each gap in the chain.'
-        : "To keep rows, exclude a column with many gaps, unless the other effects need adjusting for it.",
+    roles.includes(column) ? `A row without ${quote(column.name)} cannot be used.` : `To keep rows, ${way}.`,
   );
   const { rows, weightScale } = rowsThatCount(spec, table, complete.rows);
   const gappy = keepsGaps ? gappyOn(rows) : [];

@@ -45,6 +45,12 @@ export function checkGaps(spec: RegressionSpec, gappy: string[]): void {
   if (obstacle) throw faultAt("invalid_spec", `model.${obstacle.key}`, obstacle.message);
 }
 
+/** Each gappy column is compared with every other column, which takes minutes for thousands of them. */
+export function areTooManyToModel(gappy: string[]): boolean {
+  return gappy.length > 1000;
+}
+
 export function modellingFix(spec: RegressionSpec, gappy: string[]): Fix | undefined {
-  return gappy.length > 0 && !obstacleTo(spec, gappy) ? { model: { missing: "model" } } : undefined;
+  const isFeasible = gappy.length > 0 && !areTooManyToModel(gappy) && !obstacleTo(spec, gappy);
+  return isFeasible ? { model: { missing: "model" } } : undefined;
 }
