@@ -4369,6 +4369,9 @@ components:
                             - "null"
                         series:
                           type: string
+                        level:
+                          description: The level of a factor that x numbers.
+                          type: string
                       required:
                         - x
                         - y
@@ -4466,6 +4469,14 @@ components:
                               - number
                               - "null"
                           description: Central 95%.
+                        probabilities:
+                          type: object
+                          propertyNames:
+                            type: string
+                          additionalProperties:
+                            type: number
+                        class:
+                          type: string
                       required:
                         - mean
                   copied:
@@ -4801,6 +4812,9 @@ components:
                             - number
                             - "null"
                         series:
+                          type: string
+                        level:
+                          description: The level of a factor that x numbers.
                           type: string
                       required:
                         - x
@@ -5576,6 +5590,9 @@ components:
                             - number
                             - "null"
                         series:
+                          type: string
+                        level:
+                          description: The level of a factor that x numbers.
                           type: string
                       required:
                         - x

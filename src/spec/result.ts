@@ -232,6 +232,8 @@ const ofOutcome = z.object({
   mean: figure,
   interval: interval.optional(),
   predictiveInterval: interval.optional(),
+  probabilities: z.record(z.string(), z.number()).optional(),
+  class: z.string().optional(),
 });
 
 const prediction = z.union([

@@ -7,6 +7,7 @@ import { clamp } from "../../math/special.js";
 import { centralInterval, range, TAILS } from "../../math/statistics.js";
 import type { CustomOutline } from "../../models/custom/custom-outline.js";
 import { type Forecast, forecastsOf } from "../../models/custom/layout/forecasts.js";
+import { targetsOfRows } from "../../models/custom/layout/rows-used.js";
 import { newLevelsIn } from "../../models/custom/new-levels.js";
 import { ByDraw, OnDraws } from "../../models/custom/on-draws.js";
 import type { Draws } from "../../posterior/draws.js";
@@ -30,7 +31,9 @@ function layOut(
   const laid = new OnDraws(new Statements(spec), facts, { table, rows: allRows(table.rows), areNew: true, newLevels });
   const { environment, likelihood, pick } = laid;
   const { statements, onRows, rowAxis } = environment;
-  const forecasts = statements.targets.flatMap((target) => forecastsOf(target, likelihood, onRows, rowAxis, pick));
+  const forecasts = targetsOfRows(statements).flatMap((target) =>
+    forecastsOf(target, likelihood, onRows, rowAxis, pick),
+  );
   if (forecasts.length > 0) return [laid, forecasts];
   throw new TemperaError("invalid_spec", "This model's likelihood runs over a vector, so it predicts no rows.");
 }
@@ -97,6 +100,14 @@ export function predictCustom(
     if (forecasts.length === 1)
       return forecasts[0].probabilities.length > 0 ? classesOf(forecasts[0], byDraw, row) : summarisers[0](row);
     const each = summarisers.map((summarise) => summarise(row));
-    return { ...each[0], outcomes: Object.fromEntries(forecasts.map(({ outcome }, k) => [textOf(outcome), each[k]])) };
+    return {
+      ...each[0],
+      outcomes: Object.fromEntries(
+        forecasts.map((forecast, k) => [
+          textOf(forecast.outcome),
+          { ...each[k], ...(forecast.probabilities.length > 0 && classesOf(forecast, byDraw, row)) },
+        ]),
+      ),
+    };
   });
 }

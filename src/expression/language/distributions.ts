@@ -22,8 +22,6 @@ export interface Distribution {
   isDiscrete?: true;
   /** Set if x is one of the classes from 1 to this. */
   classes?: number;
-  /** E[X; X ≤ x], from which the mean after truncation follows. */
-  meanBelow?: string;
   /** Without it, draws come from inverting the tails. */
   draw?(random: Random, ...parameters: number[]): number;
   /** A draw of log x, or of logit x if `upper` is 1, for one whose x may be nearer to an end than a double holds. */
@@ -88,14 +86,13 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: `-0.5 * ${Z}^2 - log(sigma * sqrt(2 * pi))`,
       tails: symmetric((z) => `log_Phi(${z})`),
       mean: "mu",
-      meanBelow: `mu * Phi(${Z}) - sigma * exp(normal_lpdf(${Z}, 0, 1))`,
       locationScale: "x",
       draw: (random: Random, mu: number, sigma: number): number => mu + sigma * random.normal(),
     },
     halfnormal: {
       parameters: ["sigma"],
       logDensity: "log(2) + normal_lpdf(x, 0, sigma)",
-      tails: fromSurvival("log(2) + normal_lccdf(x, 0, sigma)"),
+      tails: fromSurvival("min(0, log(2) + normal_lccdf(x, 0, sigma))"),
       mean: "sigma * sqrt(2 / pi)",
       lower: "0",
       draw: (random: Random, sigma: number): number => Math.abs(sigma * random.normal()),
@@ -105,7 +102,6 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "normal_lpdf(log(x), mu, sigma) - log(x)",
       tails: ["normal_lcdf(log(x), mu, sigma)", "normal_lccdf(log(x), mu, sigma)"],
       mean: "exp(mu + sigma^2 / 2)",
-      meanBelow: "exp(mu + sigma^2 / 2 + lognormal_lcdf(x, mu + sigma^2, sigma))",
       lower: "0",
       where: "x > 0",
       locationScale: "log",
@@ -161,7 +157,6 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "log(beta) - beta * x",
       tails: fromSurvival("0 * log(beta) - beta * x"),
       mean: "1 / beta",
-      meanBelow: "exp(gamma_lcdf(x, 2, beta)) / beta",
       lower: "0",
       draw: (random: Random, beta: number): number => exponential(random) / beta,
     },
@@ -180,7 +175,6 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "alpha * log(beta) - lgamma(alpha) + lmultiply(alpha - 1, x) - beta * x",
       tails: gammaTails("alpha, beta * x"),
       mean: "alpha / beta",
-      meanBelow: "exp(gamma_lcdf(x, alpha + 1, beta)) * alpha / beta",
       lower: "0",
       draw: (random: Random, alpha: number, beta: number): number => gamma(random, alpha) / beta,
       drawUnbounded: (random: Random, alpha: number, beta: number): number =>
@@ -252,7 +246,6 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "lmultiply(x, lambda) - lambda - lgamma(x + 1)",
       tails: reversed(gammaTails("floor(x) + 1, lambda")),
       mean: "lambda",
-      meanBelow: "lambda * exp(poisson_lcdf(x - 1, lambda))",
       linked: { inverse: "exp", name: "poisson_log" },
     },
     poisson_log: {
@@ -261,7 +254,6 @@ export const DISTRIBUTIONS: ReadonlyMap<string, Distribution> = new Map(
       logDensity: "ifelse(x, x * alpha, 0) - exp(alpha) - lgamma(x + 1)",
       tails: reversed(gammaTails("floor(x) + 1, exp(alpha)")),
       mean: "exp(alpha)",
-      meanBelow: "exp(alpha + poisson_log_lcdf(x - 1, alpha))",
     },
     discrete_uniform: {
       ...COUNT,

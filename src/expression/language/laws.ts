@@ -81,5 +81,11 @@ export function applyBuiltLaw(call: Call, scope: Scope, tape: Tape): Value | und
   if (call.name === "multi_normal_lpdf") return multiNormalDensity(x, law, scope, tape);
   if (!BUILDERS.has(law.name)) return undefined;
   const built = compileLaw(law, scope, tape);
-  return applyLaw({ ...call, inputs: [] }, built.distribution, [compileValue(x, scope, tape), ...built.inputs], tape);
+  const [outcome, { classes = 0 }] = [compileValue(x, scope, tape), built.distribution];
+  const given =
+    classes > 0 && !call.name.endsWith("cdf") ? leavesOf(outcome).filter(({ isConstant }) => isConstant) : [];
+  const stray = given.flatMap(({ values }) => values.find((y) => y < 1 || y > classes || y % 1 > 0) ?? []);
+  if (stray.length > 0)
+    throw faultIn(x, `Classes are the numbers from 1 to ${classes} here, and ${quote(textOf(x))} has ${stray[0]}.`);
+  return applyLaw({ ...call, inputs: [] }, built.distribution, [outcome, ...built.inputs], tape);
 }

@@ -68,7 +68,7 @@ function causeIn({ parameters, environment, likelihood }: CustomModel): [Tree, s
   );
   if (failed) return [failed.tree, failed.message[0].toLowerCase() + failed.message.slice(1)];
   const way = "Check the expression and the data, or give initial values at which it is finite.";
-  for (const part of likelihood.parts.filter(({ law }) => !isGaussianProcess(law))) {
+  for (const part of [...likelihood.parts, ...likelihood.ofParameters].filter(({ law }) => !isGaussianProcess(law))) {
     const scope = part.scopes.find((each) => !isDefined(likelihood.termOf(part, each)));
     if (scope) return [part.tree, `${trace(scope, part.tree)}. ${way}`];
   }

@@ -83,10 +83,9 @@ export class CustomModel {
     this.logPrior = tape.add([...priorsOf(false), ...this.parameters.map(({ logJacobian }) => logJacobian)]);
     this.logStandIn = tape.add(priorsOf(true));
     this.likelihood = new Likelihood(environment);
-    const { chain, filtered, parts } = this.likelihood;
-    this.target = filtered
-      ? total(filtered.logDensity, chain?.axis, tape)
-      : tape.add(parts.map((part) => this.totalOf(part)));
+    const { chain, filtered, parts, ofParameters } = this.likelihood;
+    const ofRows = filtered ? [total(filtered.logDensity, chain?.axis, tape)] : parts.map((part) => this.totalOf(part));
+    this.target = tape.add([...ofRows, ...ofParameters.map((part) => this.totalOf(part))]);
     this.reported = [...names.map((name) => reported(name, values.get(name) as Step)), ...this.derive()];
   }
 

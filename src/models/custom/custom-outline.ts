@@ -113,6 +113,7 @@ export function outlineCustom(
   }
   const names = model.reported.flatMap((each) => each.names);
   const anchor = findAnchor(model, cost + tape.mostNanoseconds / NANOSECONDS_PER_VALUE);
+  for (const measure of model.environment.measurements) measure();
   checkConditions(model.environment.conditions);
   const outline = {
     ...plainOutline(names, table?.rows ?? 0, rows, warnings),

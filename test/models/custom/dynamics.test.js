@@ -74,6 +74,20 @@ describe("states", () => {
     expect(solved(states, [4], "p") / ((5 - 4 * Math.exp(-end)) * Math.exp(end - 4))).toBeCloseTo(1, 5.7);
   });
 
+  test.each([
+    ["(t > b) - 0.3 * p", (rest) => (1 - Math.exp(-0.3 * rest)) / 0.3],
+    ["max(0, t - b)", (rest) => rest ** 2 / 2],
+  ])("a state at 0 is switched on between rows by the rate %s", (rate, exact) => {
+    const spec = { series: { time: "t", from: 0 }, states: { p: { start: "0", rate } }, logLikelihood: "p * (t == 8)" };
+    const found = logLikelihoodOf(spec, { t: [1, 2, 8] });
+    for (const b of range(60).map((i) => i / 15.1)) expect(found(0, b) / exact(8 - b), `at ${b}`).toBeCloseTo(1, 5.7);
+  });
+
+  test("a lone state is followed far down, and one that ends in rounding error still ends", () => {
+    expect(solved({ p: { start: "a", rate: "-p" } }, [1, 10, 60], "log(p)")).toBeCloseTo(-60, 5);
+    expect(solved({ p: { start: "a", rate: "1 - exp(p)" } }, [200], "p")).toBeCloseTo(0, 12);
+  });
+
   test("a column holds the previous row's value in its own series, and rows without an outcome count", () => {
     const data = {
       g: [..."ababa"],
@@ -137,6 +151,22 @@ describe("hidden chains", () => {
     expect(found).toBeCloseTo(sum(SERIES.map(ofSeries)), 11);
   });
 
+  test("a class that no move leads to can come back from any depth", () => {
+    const hidden = { r: { start: "[0.5, 0.5]", transition: "[[1, 0], [0, 1]]" } };
+    const found = logLikelihoodOf({ hidden, logLikelihood: "a * (r == y)" }, { y: [2, 1, 1] })(-2000, 0);
+    expect(found).toBeCloseTo(Math.log(0.5) - 2000, 8);
+    const late = logLikelihoodOf({ hidden, logLikelihood: "a * (r == y)" }, { y: [2, 1, 1] })(2000, 0);
+    expect(late).toBeCloseTo(Math.log(0.5) + 4000, 8);
+  });
+
+  test("start is read on first rows alone, and transition on the others", () => {
+    const data = { t: [1, 2, 4], first: [0.25, Number.NaN, Number.NaN], y: [1, 1, 1] };
+    const define = { stay: "[a, b, b][t - 1] / (t - lag(t, 1))" };
+    const hidden = { r: { start: "[first, 1 - first]", transition: "[[stay, 1 - stay], [0, 1]]" } };
+    const found = logLikelihoodOf({ define, hidden, likelihood: ["y ~ bernoulli(r == 1)", "a ~ uniform(0, 2)"] }, data);
+    expect(found(0.9, 0.6)).toBeCloseTo(Math.log((0.25 * 0.9 * 0.3) / 2), 12);
+  });
+
   test("densities that would underflow do not", () => {
     const hidden = { r: { start: "[0.5, 0.5]", transition: "[[0.5, 0.5], [0.5, 0.5]]" } };
     const found = logLikelihoodOf({ hidden, logLikelihood: "a * r + 0 * y" })(-5000, 0);
@@ -198,6 +228,11 @@ test.each([
   chances.forEach((chance, k) => {
     expect(Math.exp(logLikelihoodOf({ likelihood: `y ~ ${law}` }, { y: [k + 1] })(0.7, 0))).toBeCloseTo(chance, 12);
   });
+});
+
+test("a half-normal may be truncated at its own end", () => {
+  const found = logLikelihoodOf({ likelihood: "y ~ truncated(halfnormal(a), from, 50)" }, { y: [1, 1], from: [0, 0] });
+  expect(found(1, 0)).toBeCloseTo(2 * (Math.LN2 + normalLogDensity(1, 0, 1)), 10);
 });
 
 test("a normal that is truncated far out in a tail keeps its digits", () => {

@@ -75,6 +75,29 @@ describe("predictions", () => {
     expect(on({ z: [1, 2] })[1].predictiveInterval[1]).toBeCloseTo(100.67, 1);
   });
 
+  test("of a hidden chain start on the row that the fit did", () => {
+    const hidden = { r: { start: "[1, 0]", transition: "[[0.5, 0.5], [0, 1]]" } };
+    const { on } = fitted(
+      { y: [0, 0] },
+      { parameters: ONE, hidden, likelihood: "y ~ normal(10 * a * (r - 1) + 0 * lag(y, 1), 1)" },
+    );
+    expect(on({ y: [0, 0.1, Number.NaN] }).map((each) => Math.round(each.mean))).toEqual([Number.NaN, 0, 5]);
+  });
+
+  test.each([
+    ["normal(0, a), 10, inf", 10.09809],
+    ["normal(0, a), -11, -10", -10.09807],
+    ["exponential(a), 50, inf", 51],
+  ])("of truncated(%s) keep their digits far out", (law, wanted) => {
+    const { on } = fitted(
+      { y: [wanted] },
+      { parameters: ONE, likelihood: [`y ~ truncated(${law})`, "0 * y + 2 ~ categorical([0.1, 0.9])"] },
+    );
+    const [{ mean: found, outcomes }] = on({ z: [0] });
+    expect(found).toBeCloseTo(wanted, 4);
+    expect(Object.values(outcomes)[1]).toMatchObject({ class: "2" });
+  });
+
   const KERNEL = "a * 0.5^abs(x - other(x))";
   test("of a Gaussian process are given the rows that have an outcome", () => {
     const { on } = fitted({ x, y }, { parameters: ONE, likelihood: `y ~ gp(0, ${KERNEL}, 1)` });

@@ -59,6 +59,13 @@ const MODELS = {
     hidden: { r: { start: "[1, 0]", transition: "[[stay, 1 - stay], [0.3, 0.7]]" }, z: { start: "p" } },
     logLikelihood: "normal_lpdf(y, a * r, s * z)",
   },
+  "a chain with moves that cannot happen": {
+    define: { stay: "inv_logit(a + b * lag(x, 1))" },
+    hidden: {
+      r: { start: "[1, 0, 0]", transition: "[[stay, 1 - stay, 0], [0, inv_logit(b), inv_logit(-b)], [0, 0, 1]]" },
+    },
+    likelihood: "y ~ normal(a * r, s)",
+  },
   "a mixture": {
     hidden: { z: { start: "[inv_logit(a * x), inv_logit(-a * x)]" } },
     likelihood: "y ~ normal([0, b][z], s)",

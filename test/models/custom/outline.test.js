@@ -25,6 +25,7 @@ test.each([
   [{ likelihood: ["y ~ normal(a, s)", "y ~ nromal(a, s)"] }, "model.likelihood.1", /Did you mean "normal"/],
   [{ likelihood: "sick + 1 ~ categorical([s, s])" }, "model.likelihood", /do not add up to 1/],
   [{ likelihood: "y ~ gp(a, exp(other(y) - y), 9000)" }, "model.likelihood", /change places/],
+  [{ likelihood: "sick ~ categorical_logit([a, 0])" }, "model.likelihood", /from 1 to 2 here, and "sick" has 0/],
   [{ likelihood: "y ~ gp(a, -s, 0)" }, "model.likelihood", /not positive definite/],
   [{ likelihood: "[y, y] ~ multi_normal(a, s, [[2, 0], [0, 1]])" }, "model.likelihood", /1 on its diagonal/],
   [{ define: { m: "lag(m, 1)" }, likelihood: "y ~ normal(m, s)" }, "model.define.m", /lag\(x, k, start\)/],

@@ -19,8 +19,13 @@ export interface Course {
 /** Of each step, so as to leave the solution good to 10⁻⁶. The error is underestimated where a rate has a jump or a corner. */
 const TOLERANCE = { smooth: 1e-7, rough: 1e-9 };
 const CORNERS = ["abs", "min", "max"];
-/** A state that is smaller than this share of the largest so far is held only to that size. */
-const NEGLIGIBLE = 1e-9;
+/**
+ * A state that is smaller than this share of the largest is held only to that size. Rounding error can keep a state that has
+ * all but died out from settling, so after `steps` the largest is taken over the series so far.
+ */
+const NEGLIGIBLE = { share: 1e-9, steps: 1000 };
+/** An error may be what a state moves in this share of the time. Else one that is 0 could never be switched on. */
+const TIME_RESOLUTION = 1e-13;
 /** A series that needs more steps than this has failed. */
 export const MOST_STEPS = { each: 10_000, perRow: 20 };
 const USUAL_STEPS = { each: 15, perRow: 1.5 };
@@ -31,8 +36,10 @@ const NANOSECONDS_OF_CONTROL = 60;
 
 /** Its inputs are each state's start, and then those of the rates. Its output is each state on every row, end to end. */
 export class Solver implements Block {
-  readonly nanoseconds: number;
+  /** A guess, until it is set from a run. */
+  nanoseconds: number;
   readonly mostNanoseconds: number;
+  lastNanoseconds: number = 0;
   private readonly count: number;
   private readonly tolerance: number;
   private readonly explicit: Stepper;
@@ -75,6 +82,7 @@ export class Solver implements Block {
 
   run(inputs: Float64Array[], output: Float64Array): void {
     this.used = 0;
+    this.lastNanoseconds = 0;
     output.fill(0);
     this.hasFailed = false;
     for (const course of this.courses) this.solve(course, inputs, output);
@@ -108,6 +116,7 @@ export class Solver implements Block {
     const { count, times, spans } = this;
     let { forward, method } = this.explicit;
     let [h, largest, stiffSteps, left] = [Infinity, 0, 0, MOST_STEPS.each + MOST_STEPS.perRow * rows.length];
+    const patience = left - NEGLIGIBLE.steps - 2 * rows.length;
     let x = forward.input;
     for (let i = 0; i < count; i++) x[i] = at(inputs[i], rows[0]);
     x[count] = from;
@@ -120,13 +129,19 @@ export class Solver implements Block {
         left = x[count] + length > x[count] ? left - 1 : 0;
         x[count + 1] = length;
         spend(forward.nanoseconds);
+        this.lastNanoseconds += forward.nanoseconds + NANOSECONDS_OF_CONTROL;
         forward.run();
         const next = forward.output;
-        let [error, peak] = [0, largest];
+        let [error, peak] = [0, 0];
         for (let i = 0; i < count; i++) peak = Math.max(peak, Math.abs(x[i]), Math.abs(next[i]));
+        const floor = NEGLIGIBLE.share * (left < patience ? Math.max(peak, largest) : peak) + 1e-290;
+        const blur = (TIME_RESOLUTION * (Math.abs(x[count]) + 1e-9 * rest)) / length;
         for (let i = 0; i < count; i++) {
-          const size = Math.max(Math.abs(x[i]), Math.abs(next[i])) + NEGLIGIBLE * peak + 1e-290;
-          error = Math.max(error, Math.abs(next[count + i]) / (this.tolerance * size));
+          const size = Math.max(Math.abs(x[i]), Math.abs(next[i])) + floor;
+          error = Math.max(
+            error,
+            Math.abs(next[count + i]) / (this.tolerance * size + blur * Math.abs(next[i] - x[i])),
+          );
         }
         if (!(peak < Infinity && error < Infinity)) error = Infinity;
         const factor = RESIZE.safety * Math.exp(-Math.log(error) / method.errorOrder);
@@ -134,7 +149,7 @@ export class Solver implements Block {
         h = factor >= 1 && length < h && h < Infinity ? Math.max(h, resized) : resized;
         if (error > 1) continue;
         this.record(x, method !== dormandPrince);
-        largest = peak;
+        largest = Math.max(largest, peak);
         for (let i = 0; i < count; i++) x[i] = next[i];
         x[count] = length === rest ? times[row] : x[count] + length;
         stiffSteps = next[2 * count] > STIFF.product ** 2 ? stiffSteps + 1 : Math.max(0, stiffSteps - 0.25);

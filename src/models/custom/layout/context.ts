@@ -28,6 +28,8 @@ export class Context {
   /** Each recursion and state on `seriesAxis`, or undefined while it is being laid out. */
   readonly alongSeries: Map<string, Step | undefined> = new Map();
   readonly conditions: Condition[] = [];
+  /** Each remembers a fact that shows only once the density has been worked out at a possible point. */
+  readonly measurements: (() => void)[] = [];
   readonly rowAxis: RowAxis;
   /** Set for new data, whose faults spoil only their own rows. */
   rowFaults?: Map<number, string>;

@@ -1,38 +1,18 @@
-/**
- * Sums out each row's hidden class by the forward algorithm (Rabiner 1989). With fₖ the row's density in class k,
- *
- *     pₖ = Σⱼ αⱼ Pⱼₖ,   c = Σₖ pₖ fₖ,   αₖ = pₖ fₖ / c,
- *
- * where the αⱼ are the previous row's, and c is the row's density given those before it. Several chains make one over
- * all their combinations.
- */
+/** Each row's hidden class. Several hidden names make one chain over all their combinations. */
+import { type Chain, type Filtered, forward } from "../../../expression/blocks/forward-algorithm.js";
 import { probabilitiesIn } from "../../../expression/language/categorical.js";
 import { expand } from "../../../expression/language/compile.js";
 import { itemsOf } from "../../../expression/language/lists.js";
 import { faultIn, type Name, type Tree } from "../../../expression/language/syntax.js";
-import { Body } from "../../../expression/tape/body.js";
-import { Scan } from "../../../expression/tape/scan.js";
 import type { Step } from "../../../expression/tape/tape.js";
-import { range } from "../../../math/statistics.js";
 import { faultAt } from "../../../spec/errors.js";
 import { type RowAxis, rowAxisOf } from "./context.js";
 import type { Environment } from "./environment.js";
 import type { Binding, UserScope } from "./scope.js";
 import { NO_ROW } from "./series.js";
-import { frameOf, View } from "./view.js";
+import { View } from "./view.js";
 
 const MOST_CLASSES = 25;
-
-interface Chain {
-  start: Step[];
-  moves: Step[][];
-}
-
-export interface Filtered {
-  /** log c and each pₖ, on the chain's axis. */
-  logDensity: Step;
-  probabilities: Step[];
-}
 
 export class HiddenChain {
   /** A chain also moves on the rows between those in use. */
@@ -41,15 +21,21 @@ export class HiddenChain {
   readonly bindings: Binding[];
   private readonly chain: Chain;
   private readonly isIndependent: boolean;
+  /** For each place, that from which the chain moves to it. */
+  private readonly from: Int32Array;
 
-  constructor(private readonly environment: Environment) {
-    const { statements, tape, rows, onRows } = environment;
+  /** `observed` are the rows that have each likelihood's values. */
+  constructor(
+    private readonly environment: Environment,
+    observed: RowAxis[],
+  ) {
+    const { statements, tape, rows } = environment;
     const [names, stated] = [[...statements.hidden.keys()], [...statements.hidden.values()]];
     this.isIndependent = stated.every(({ transition }) => !transition);
     const spanned = this.isIndependent ? [] : environment.series.spanning(rows, true).flatMap((run) => [...run]);
     this.axis = this.isIndependent ? environment.rowAxis : rowAxisOf(Int32Array.from(spanned).sort());
-    const scope = onRows.anew(new View(environment, { ...frameOf(this.axis), isCarried: !this.isIndependent }));
-    const chains = stated.map(({ start, transition }) => this.chainOf(start, transition, scope));
+    this.from = this.isIndependent ? rows.map(() => NO_ROW) : this.precedingPlaces(observed);
+    const chains = stated.map(({ start, transition }) => this.chainOf(start, transition));
     const count = chains.reduce((all, { start }) => all * start.length, 1);
     if (count > MOST_CLASSES) {
       throw faultAt(
@@ -77,51 +63,43 @@ export class HiddenChain {
     );
   }
 
-  /** `logDensities` are the log fₖ on the chain's axis. They are scaled by the largest, so that they do not underflow. */
+  /** `logDensities` are those of each row in each class, on the chain's axis. */
   filter(logDensities: Step[]): Filtered {
-    const { environment, axis, chain } = this;
+    const { environment, axis, chain, from } = this;
     const { tape } = environment;
-    if (this.isIndependent) {
-      const terms = chain.start.map((p, k) => expand("log(p) + f", { p, f: logDensities[k] }, tape));
-      return { logDensity: terms.reduce((a, b) => tape.apply("logsumexp", a, b)), probabilities: chain.start };
-    }
-    const places = new Map(Array.from(axis.rows, (row, place) => [row, place]));
-    const from = axis.rows.map((row) => places.get(environment.series.earlier(row, 1)) ?? NO_ROW);
-    const follows = tape.column(
-      from.map((place) => Number(place >= 0)),
-      axis,
-    );
-    const predicted = (earlier: Step[]): Step[] =>
-      chain.start.map((first, k) => {
-        const moved = tape.add(earlier.map((alpha, j) => tape.apply("*", alpha, chain.moves[j][k])));
-        return tape.apply("ifelse", follows, moved, first);
-      });
-    const largest = logDensities.reduce((a, b) => tape.apply("max", a, b));
-    const holes = chain.start.map(() => tape.input(axis));
-    const joint = predicted(holes).map((p, k) =>
-      expand("p * exp(f - largest)", { p, f: logDensities[k], largest }, tape),
-    );
-    const c = tape.add(joint);
-    const body = new Body([...joint.map((each) => expand("each * (1 / c)", { each, c }, tape)), c], holes);
-    const { results, carried } = new Scan(
-      body,
-      axis,
-      range(holes.length).map((result) => ({ result, from })),
-    ).layOn(tape);
-    return {
-      logDensity: expand("log(c) + largest", { c: results[holes.length], largest }, tape),
-      probabilities: predicted(carried),
-    };
+    if (!this.isIndependent) return forward(chain, logDensities, from, axis, tape);
+    const terms = chain.start.map((p, k) => expand("log(p) + f", { p, f: logDensities[k] }, tape));
+    return { logDensity: terms.reduce((a, b) => tape.apply("logsumexp", a, b)), probabilities: chain.start };
   }
 
-  private chainOf(first: Tree, transition: Tree | undefined, scope: UserScope): Chain {
+  /** A chain starts on its series' first outcome or, with none, on the first row that could have one. */
+  private precedingPlaces(observed: RowAxis[]): Int32Array {
+    const { series, statements } = this.environment;
+    const { rows } = this.axis;
+    const earliest = Math.min(...statements.targets.map(({ tree }) => statements.firstRowOf(tree)));
+    const spans = series.spanning(Int32Array.from(observed.flatMap((axis) => [...axis.rows])), true);
+    const firsts = spans.map((span, i) => span[0] ?? series.runs[i][earliest]);
+    const later = new Set(firsts.flatMap((row) => (row === undefined ? [] : [...series.onFrom(row).subarray(1)])));
+    const places = new Map(Array.from(rows, (row, place) => [row, place]));
+    return rows.map((row) => (later.has(row) ? (places.get(series.earlier(row, 1)) ?? NO_ROW) : NO_ROW));
+  }
+
+  /** On the rows whose preceding place passes the test. */
+  private scopeWhere(isRead: (from: number) => boolean): UserScope {
+    const { environment, axis, from } = this;
+    const rows = axis.rows.map((row, place) => (isRead(from[place]) ? row : NO_ROW));
+    return environment.onRows.anew(new View(environment, { axis, rows, isCarried: !this.isIndependent }));
+  }
+
+  private chainOf(first: Tree, transition: Tree | undefined): Chain {
     const { tape } = this.environment;
+    const [atStart, scope] = [this.scopeWhere((from) => !transition || from < 0), this.scopeWhere((from) => from >= 0)];
     const checked = (steps: Step[], tree: Tree): Step[] => {
       if (steps.some(({ axis }) => axis && axis !== this.axis))
         throw faultIn(tree, "Pick each probability with a subscript.");
       return steps.map((p) => expand("ifelse(p >= 0, p, 0 / 0)", { p }, tape));
     };
-    const start = checked(probabilitiesIn(scope.compileValue(first), first, scope, tape), first);
+    const start = checked(probabilitiesIn(atStart.compileValue(first), first, scope, tape), first);
     if (!transition) return { start, moves: start.map(() => start) };
     const rows = itemsOf(scope.compileValue(transition), tape) ?? [];
     const moves = rows.map((row) =>

@@ -1,4 +1,6 @@
 /** A model's likelihoods, each on the rows that have its values. */
+
+import type { Filtered } from "../../../expression/blocks/forward-algorithm.js";
 import { logDensityOf } from "../../../expression/language/compile.js";
 import { compileLaw } from "../../../expression/language/laws.js";
 import { stepOf } from "../../../expression/language/lists.js";
@@ -9,9 +11,9 @@ import { range } from "../../../math/statistics.js";
 import { type RowAxis, rowAxisOf } from "./context.js";
 import type { Environment } from "./environment.js";
 import { GaussianProcess, isGaussianProcess } from "./gaussian-process.js";
-import { type Filtered, HiddenChain } from "./hidden-chain.js";
+import { HiddenChain } from "./hidden-chain.js";
 import { addUp } from "./reductions.js";
-import { needsOf, rowsWith } from "./rows-used.js";
+import { needsOf, rowsWith, targetsOfRows } from "./rows-used.js";
 import type { UserScope } from "./scope.js";
 import { frameOf, View } from "./view.js";
 
@@ -33,17 +35,30 @@ export function placesAmong(some: RowAxis, all: RowAxis): Indexing {
 export class Likelihood {
   /** In rows to predict, they are those whose outcomes are there. */
   readonly parts: Part[];
+  readonly ofParameters: Part[];
   readonly chain: HiddenChain | undefined;
   private madeFilter?: Filtered;
 
   constructor(readonly environment: Environment) {
     const { statements, onRows, rowAxis } = environment;
-    this.chain = statements.hidden.size > 0 ? new HiddenChain(environment) : undefined;
-    this.parts = statements.targets.flatMap((target) => {
+    const ofRows = targetsOfRows(statements);
+    const placed = ofRows.flatMap((target) => {
       const axis = this.axisOf(target);
-      const scope = axis === rowAxis ? onRows : axis && onRows.anew(new View(environment, frameOf(axis)));
-      return axis && scope ? { ...target, axis, scopes: this.byClass(scope) } : [];
+      return axis ? { ...target, axis } : [];
     });
+    this.chain =
+      statements.hidden.size > 0
+        ? new HiddenChain(
+            environment,
+            placed.map(({ axis }) => axis),
+          )
+        : undefined;
+    this.parts = placed.map((part) => ({
+      ...part,
+      scopes: this.byClass(part.axis === rowAxis ? onRows : onRows.anew(new View(environment, frameOf(part.axis)))),
+    }));
+    const others = statements.targets.filter((target) => !ofRows.includes(target));
+    this.ofParameters = others.map((target) => ({ ...target, axis: rowAxis, scopes: [onRows] }));
   }
 
   byClass(scope: UserScope): UserScope[] {
@@ -72,7 +87,7 @@ export class Likelihood {
     const inClass = (k: number): Step[] =>
       parts.map((part) => {
         const term = isGaussianProcess(part.law) ? undefined : this.termOf(part, part.scopes[k]);
-        if (term && (term.axis === part.axis || (!term.axis && !part.law))) return term;
+        if (term && (term.axis ?? part.axis) === part.axis) return term;
         throw faultIn(part.tree, "With a hidden chain, a likelihood must have one term for each row.");
       });
     this.madeFilter ??= chain?.filter(range(chain.bindings.length).map((k) => this.together(inClass(k), chain.axis)));
@@ -93,9 +108,7 @@ export class Likelihood {
         tape,
       );
     });
-    // A likelihood of parameters alone is as a prior.
-    const ofRows = terms.map((term, i) => (term.axis === this.parts[i].axis ? term : tape.constant(0)));
-    return ofRows.some(({ axis }) => axis) ? this.together(ofRows, rowAxis) : undefined;
+    return terms.every((term, i) => term.axis === this.parts[i].axis) ? this.together(terms, rowAxis) : undefined;
   }
 
   /** The parts' terms, added up on each of the given rows. */

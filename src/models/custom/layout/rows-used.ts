@@ -1,6 +1,7 @@
 /** Finds the columns that expressions read, and the rows on which they can be worked out. */
 import { completeRows } from "../../../data/rows.js";
 import { type Column, isMissing, type Table } from "../../../data/table.js";
+import { CONSTANTS } from "../../../expression/language/compile.js";
 import { hasStart, lagOf } from "../../../expression/language/recursions.js";
 import type { Statements, Target } from "../../../expression/language/statements.js";
 import { faultIn, type Tree } from "../../../expression/language/syntax.js";
@@ -28,6 +29,7 @@ const now = (name: string | undefined): ColumnUse[] => (name === undefined ? [] 
 /** What the trees read row by row. `everywhere` adds what they only summarise, and what recursions and states read. */
 export function columnsIn(statements: Statements, trees: Tree[], everywhere: boolean = false): ColumnUse[] {
   const [uses, seen] = [[] as ColumnUse[], new Set<string>()];
+  // Inside lag(x, k, start), x is read k rows further back, and only from the row on which it has a value there.
   const visit = (tree: Tree, lag: number, firstRow: number): void => {
     if (tree.type === "number" || (!everywhere && statements.isSummary(tree))) return;
     if (tree.type === "call") {
@@ -48,7 +50,7 @@ export function columnsIn(statements: Statements, trees: Tree[], everywhere: boo
     visit(definition, lag, firstRow);
   };
   for (const tree of [...trees, ...(everywhere ? statements.dynamics : [])]) visit(tree, 0, 0);
-  return uses;
+  return everywhere && statements.states.size > 0 ? [...uses, ...now(statements.spec.series?.time)] : uses;
 }
 
 /** Those of `rows` that have all that is used. Names that are no columns are left to the compiler. */
@@ -78,10 +80,20 @@ export function rowsFor(statements: Statements, given: ColumnUse[], table: Table
   throw faultAt("invalid_data", "data", `No complete row has values ${lag} rows before it.`);
 }
 
+/** Beside likelihoods of the rows, one of parameters alone counts once, as a prior does. */
+export function targetsOfRows(statements: Statements): Target[] {
+  const { targets } = statements;
+  const ofRows = targets.filter(({ tree }) =>
+    columnsIn(statements, [tree]).some(({ name = "" }) => !CONSTANTS.has(name)),
+  );
+  return ofRows.length > 0 ? ofRows : targets;
+}
+
 /** What a row must have for one of the model's likelihoods. A lone one also answers for priors and derived quantities. */
 export function needsOf(statements: Statements, { tree }: Target): ColumnUse[] {
   const { spec, targets, priors, named } = statements;
-  const own = columnsIn(statements, [tree]);
+  const weights = [...statements.hidden.values()].flatMap(({ start, transition }) => (transition ? [] : start));
+  const own = columnsIn(statements, [tree, ...weights]);
   const isAlone = targets.length === 1;
   const grouped = Object.entries(spec.parameters).filter(
     ([, { by }]) => isAlone || own.some(({ name }) => name === by),
@@ -93,7 +105,7 @@ export function needsOf(statements: Statements, { tree }: Target): ColumnUse[] {
 
 /** The rows that any of the likelihoods uses. With several, a gap in one of them is no loss, and gets no warning. */
 export function rowsOfModel(statements: Statements, table: Table): Chosen {
-  const each = statements.targets.map((target) => rowsFor(statements, needsOf(statements, target), table));
+  const each = targetsOfRows(statements).map((target) => rowsFor(statements, needsOf(statements, target), table));
   if (each.length === 1) return each[0];
   const rows = Int32Array.from(new Set(each.flatMap((chosen) => [...chosen.rows]))).sort();
   const message = `${table.rows - rows.length} of ${table.rows} rows have the values of none of the likelihoods.`;

@@ -9,6 +9,8 @@ import type { UserScope } from "./scope.js";
 import { NO_ROW } from "./series.js";
 import { View } from "./view.js";
 
+const EFFORT = "effort of the solver";
+
 /** A series in rows to predict starts when it did in the fit. */
 function coursesOf(context: Context, clock: Name, times: Float64Array): Course[] {
   const { series, statements } = context;
@@ -59,7 +61,15 @@ export function layOutStates(use: Name, outer: UserScope): void {
   if (!body.isPlaceByPlace)
     throw faultIn(states[0].rate, "A rate cannot use the sum or mean of a state over the rows.");
 
-  const solved = new Solver(body, coursesOf(context, clock, times), times, axis).layOn(starts, tape);
+  const solver = new Solver(body, coursesOf(context, clock, times), times, axis);
+  // A stiff or fast system takes far more steps than were guessed, and searches budget their work by that.
+  const guess = solver.nanoseconds;
+  const measure = (): void => {
+    solver.nanoseconds = guess * context.remember(EFFORT, () => Math.max(1, solver.lastNanoseconds / guess));
+  };
+  if (context.recalls(EFFORT)) measure();
+  else context.measurements.push(measure);
+  const solved = solver.layOn(starts, tape);
   for (const [i, name] of names.entries()) alongSeries.set(name, solved[i]);
   const message =
     `The states could not be solved: they grow without bound, a start or a rate is undefined, or they need over ` +

@@ -111,7 +111,7 @@ export class View {
       if (column.levels.length === 2) return column.levels;
       const message =
         `Column ${quote(column.name)} is text (${quoteSome(column.levels, 5)}). An expression takes numbers, or text ` +
-        `with two values as 0 and 1. For one effect for each value, give a parameter "by": ${quote(column.name)}.`;
+        `with two values as 0 and 1, so number an outcome's classes from 1. For one effect for each value, give a parameter "by": ${quote(column.name)}.`;
       throw faultAt("invalid_data", "data", message);
     });
     return { name: column.name, ...(levels.length > 0 && { levels }) };
