@@ -129,7 +129,7 @@ describe("a single mode", () => {
 
   test("a funnel at a correlation of ±1 between group effects is not taken for another mode", () => {
     const target = correlatedLines();
-    const result = jobOn(target, { chains: 2, warmup: 400, iterations: 600 }).finish();
+    const result = jobOn(target, { chains: 2, warmup: 400, iterations: 2000 }).finish();
     expect(result.diagnostics.tempering.reference).toBe("normal");
     expectExact(result, target);
   });

@@ -1,6 +1,7 @@
 // Holds hierarchies and crossed effects, however they are written, to quadrature.
 import { expect, test } from "vitest";
-import { mean, range } from "#src/math/statistics.js";
+import { logGamma, normalLogDensity } from "#src/math/special.js";
+import { mean, range, sum, weightedMean } from "#src/math/statistics.js";
 import { Job, named } from "../engine/drive.js";
 import {
   CONJUGATE,
@@ -63,4 +64,21 @@ test("over 30 seeds, the errors of crossed effects are as large as reported", ()
     expect(mean(errors.map((error) => error[part] ** 2))).toBeGreaterThan(0.36);
     expect(mean(errors.map((error) => error[part] ** 2))).toBeLessThan(2.07);
   }
+});
+
+test("a group with no events, whose effect is unbounded below, keeps to quadrature", () => {
+  const data = { g: [1, 2, 3], k: [20, 12, 0] };
+  const parameters = { tau: { prior: "uniform(0, 50)" }, a: { by: "g", prior: "normal(0, tau)" } };
+  const model = { type: "custom", parameters, likelihood: "k ~ poisson(10 * exp(a[g]))" };
+  const effects = range(6000).map((i) => 0.05 * i - 294);
+  const logPoisson = (k, a) => k * (a + Math.log(10)) - 10 * Math.exp(a) - logGamma(k + 1);
+  const marginal = (k, tau) => 0.05 * sum(effects.map((a) => Math.exp(logPoisson(k, a) + normalLogDensity(a, 0, tau))));
+  const sds = range(500).map((i) => 0.1 * (i + 0.5));
+  const weights = sds.map((tau) => data.k.reduce((product, k) => product * marginal(k, tau), 0.1 / 50));
+  const exact = { means: { tau: weightedMean(sds, weights) }, logEvidence: Math.log(sum(weights)) };
+  const job = new Job(data, { model, run: { seed: 1, iterations: 3000 } });
+  expect(job.problem.outline.terrain.transport.quadratic.terms.filter(({ fades }) => fades)).toHaveLength(1);
+  const result = job.finish();
+  expect(result.diagnostics.minEss).toBeGreaterThan(1500);
+  for (const error of errorsOf(result, exact)) expect(Math.abs(error)).toBeLessThan(4);
 });

@@ -37,6 +37,7 @@ export interface Transport {
 
 /** A bounded vector of at most this length may hold scales. */
 const LONGEST_SCALE_VECTOR = 8;
+const FEW_GROUPS = 15;
 const MOST_CANDIDATES = 40;
 /** In nanoseconds: what the fit may take, and what the map may add to a gradient, besides a multiple of the gradient. */
 const BUDGET = { fit: 3e9, map: 5e5, mapPerGradient: 4 };
@@ -123,8 +124,15 @@ function structureOf(
     !isHierarchical || found.some(({ isOfPrior, moved }) => (isOfPrior || isFlat) && moved.has(offset));
   const scales = found.map(({ coordinate, isLogit, power }) => ({ coordinate, isLogit, power }));
   const latents = free.filter((j) => !scales.some(({ coordinate }) => coordinate === j));
+  const fewEffects = found.flatMap(({ isOfPrior, moved }, k) =>
+    isOfPrior && moved.size <= FEW_GROUPS
+      ? latents.filter((j) => moved.has(j)).map((coordinate) => ({ coordinate, scale: scales[k] }))
+      : [],
+  );
   const grouped = layouts.filter(({ by, length }) => longest && by === longest.by && length === longest.length);
-  return isHierarchy && layouts.every(isCovered) && latents.length > 0 ? { latents, scales, grouped } : undefined;
+  return isHierarchy && layouts.every(isCovered) && latents.length > 0
+    ? { latents, scales, grouped, fewEffects }
+    : undefined;
 }
 
 /** The map, and the maximum in its coordinates. */
@@ -197,10 +205,14 @@ function suits(
     const point = jittered(mode, density, random);
     for (const [k, { coordinate }] of scales.entries()) point.coordinates[coordinate] = ends[k][end];
     for (const j of latents) point.coordinates[j] = random.normal();
-    density.differentiate(point, 1, gradient);
-    let misfit = 0;
-    for (const j of latents) misfit += (gradient[j] + point.coordinates[j]) ** 2;
-    return isPossible(point) && misfit < MOST_MISFIT * latents.length;
+    // Of z and −z, one may run into the wall that a group with no events has on one side.
+    return range(2).some(() => {
+      for (const j of latents) point.coordinates[j] *= -1;
+      density.differentiate(point, 1, gradient);
+      let misfit = 0;
+      for (const j of latents) misfit += (gradient[j] + point.coordinates[j]) ** 2;
+      return isPossible(point) && misfit < MOST_MISFIT * latents.length;
+    });
   });
 }
 

@@ -12,6 +12,8 @@ export interface Structure {
   scales: Scale[];
   /** Latent vectors by one column. Different groups are taken not to interact, so one probe serves a whole vector. */
   grouped: Span[];
+  /** The effects of the groupings that have so few groups that their scale may be very large. */
+  fewEffects: { coordinate: number; scale: Scale }[];
 }
 
 /** A gradient and minus a Hessian, whose entry (i, j) for i ≥ j has the key i × dimension + j. */
@@ -20,12 +22,17 @@ interface Expansion {
   entries: Map<number, number>;
 }
 
+type Term = Expansion & Pick<QuadraticTerm, "scale" | "fades">;
+
 /** A difference is this many conditional sds, or at first this share of a coordinate's size. */
 const DIFFERENCE = { usual: 1e-3, first: 1e-6 };
 /** A term is measured where it outweighs the others, and their rounding errors, by e^this. */
 const LOG_EMPHASIS = 10;
 /** As shares of the diagonal: the entries that are taken for rounding error, and what is added to make up for them. */
 const [NOISE, RIDGE] = [1e-9, 1e-8];
+
+/** A move that takes a logit or a log rate well past the data. */
+const FAR = 30;
 
 export class QuadraticMeter {
   private readonly singles: number[];
@@ -57,17 +64,50 @@ export class QuadraticMeter {
     }
     const whole = this.expand(point);
     const constant = { slopes: whole.slopes.slice(), entries: new Map(whole.entries) };
-    const scaled = scales.map((scale) => this.termOf(scale, point, whole));
+    const scaled: Term[] = scales.map((scale) => ({ ...this.termOf(scale, point, whole), scale }));
     for (const term of scaled) addTo(constant, -1, term);
+    for (const { coordinate, scale } of this.structure.fewEffects) {
+      if (!this.isOneSided(point, coordinate)) continue;
+      this.dropNoise(constant, whole);
+      const share = this.shareOf(constant, coordinate);
+      addTo(constant, -1, share);
+      scaled.push({ ...share, scale, fades: true });
+    }
     this.dropNoise(constant, whole);
     for (const j of latents) {
       const key = j * (density.dimension + 1);
       constant.entries.set(key, (constant.entries.get(key) ?? 0) + RIDGE * this.diagonalOf(whole, j));
     }
-    const expansions = [constant, ...scaled];
+    const expansions: Term[] = [constant, ...scaled];
     if (!expansions.every(({ entries }) => [...entries.values()].every(Number.isFinite))) return undefined;
     this.suitDifferencesTo(whole);
     return this.arranged(expansions, point, mostWork);
+  }
+
+  /** Whether the likelihood bounds an effect on one side only, as it does in a group with no events. */
+  private isOneSided(point: Point, j: number): boolean {
+    const [here, ...far] = [0, -FAR, FAR].map((move) => {
+      const moved = clonePoint(point);
+      moved.coordinates[j] += move;
+      this.density.evaluate(moved);
+      return moved.logLikelihood;
+    });
+    return Math.max(...far) > here && Math.min(...far) < here;
+  }
+
+  /** The part of rank one that holds all that an expansion says of coordinate j: h hᵀ / hⱼ, for h its column. */
+  private shareOf(expansion: Expansion, j: number): Expansion {
+    const { dimension } = this.density;
+    const share: Expansion = { slopes: new Float64Array(dimension), entries: new Map() };
+    const pivot = this.diagonalOf(expansion, j);
+    const column = this.structure.latents
+      .map((i) => [i, expansion.entries.get(Math.max(i, j) * dimension + Math.min(i, j)) ?? 0])
+      .filter(([, entry]) => entry !== 0 && pivot > 0);
+    for (const [i, entry] of column) {
+      share.slopes[i] = (entry * expansion.slopes[j]) / pivot;
+      for (const [k, other] of column) if (k <= i) share.entries.set(i * dimension + k, (entry * other) / pivot);
+    }
+    return share;
   }
 
   private diagonalOf({ entries }: Expansion, j: number): number {
@@ -137,7 +177,7 @@ export class QuadraticMeter {
   }
 
   /** The coordinates with the fewest neighbours are eliminated first, which keeps the factor sparse. */
-  private arranged(expansions: Expansion[], { coordinates }: Point, mostWork: number): Quadratic | undefined {
+  private arranged(expansions: Term[], { coordinates }: Point, mostWork: number): Quadratic | undefined {
     const { dimension } = this.density;
     const keys = new Set(expansions.flatMap(({ entries }) => [...entries.keys()]));
     const [degrees, ranks] = [new Int32Array(dimension), new Int32Array(dimension)];
@@ -164,10 +204,10 @@ export class QuadraticMeter {
         placeOf.set(Math.max(i, j) * dimension + Math.min(i, j), p);
       }
     });
-    const terms = expansions.map(({ slopes, entries }, k): QuadraticTerm => {
-      const scale = this.structure.scales[k - 1];
+    const terms = expansions.map(({ slopes, entries, scale, fades }): QuadraticTerm => {
       return {
         ...(scale && { scale }),
+        ...(fades && { fades }),
         origin: scale ? logScaleAt(scale, coordinates[scale.coordinate]) : 0,
         slopes: Float64Array.from(order, (j) => slopes[j]),
         entries: Float64Array.from(entries.values()),

@@ -23,6 +23,11 @@ import { logWeightAt, logWeightSlope, type Scale } from "./scales.js";
 export interface QuadraticTerm extends SparseMatrix {
   /** Absent for the term that is constant. */
   scale?: Scale;
+  /**
+   * Set for what the data say of a group with no events, which counts for less the further the scale lets its effect
+   * stray. The weight is then 2w / (1 + w).
+   */
+  fades?: true;
   /** log sₖ₀ */
   origin: number;
   /** bₖ */
@@ -127,11 +132,15 @@ export class TransportMap implements CoordinateMap {
     shift.fill(0);
     let isSafe = true;
     for (let k = 0; k < terms.length; k++) {
-      const { scale, origin } = terms[k];
+      const { scale, origin, fades } = terms[k];
       const logWeight = scale ? logWeightAt(scale, coordinates[scale.coordinate], origin) : 0;
       if (logWeight > LARGEST_LOG_WEIGHT) isSafe = false;
       weights[k] = Math.exp(logWeight);
       weightSlopes[k] = scale ? weights[k] * logWeightSlope(scale, coordinates[scale.coordinate], logWeight) : 0;
+      if (fades) {
+        weightSlopes[k] *= 2 / (1 + weights[k]) ** 2;
+        weights[k] *= 2 / (1 + weights[k]);
+      }
       addScaled(shift, shift, slopes[k], weights[k]);
     }
     this.isPositive = cholesky.factor(weights);
