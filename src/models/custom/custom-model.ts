@@ -1,5 +1,6 @@
 /** A custom model, laid out on a tape against its data. */
 
+import { Solver } from "../../expression/blocks/ode/solver.js";
 import type { Law } from "../../expression/language/compile.js";
 import { isDiscreteLaw } from "../../expression/language/laws.js";
 import type { Elements } from "../../expression/language/lists.js";
@@ -100,7 +101,8 @@ export class CustomModel {
 
   /** Whether the density has steps, as one with a change point does. */
   get jumps(): boolean {
-    return this.hasWholeNumbers || this.writtenSteps.some(({ operation }) => operation?.jumps);
+    const switches = stepsBehind(this.target).some(({ block }) => block instanceof Solver && block.hasMovingJump);
+    return switches || this.hasWholeNumbers || this.writtenSteps.some(({ operation }) => operation?.jumps);
   }
 
   /** Whether it does more with its parameters than regressions and hierarchies do, whose modes all have broad basins. */

@@ -83,6 +83,11 @@ describe("states", () => {
     for (const b of range(60).map((i) => i / 15.1)) expect(found(0, b) / exact(8 - b), `at ${b}`).toBeCloseTo(1, 5.7);
   });
 
+  test("a small state beside a vast one keeps its own precision", () => {
+    const states = { p: { start: "1e11", rate: "-0.01 * p" }, q: { start: "1e-9 * a", rate: "2 * q" } };
+    expect(solved(states, [10], "log(q)")).toBeCloseTo(Math.log(1e-9) + 20, 5.7);
+  });
+
   test("a lone state is followed far down, and one that ends in rounding error still ends", () => {
     expect(solved({ p: { start: "a", rate: "-p" } }, [1, 10, 60], "log(p)")).toBeCloseTo(-60, 5);
     expect(solved({ p: { start: "a", rate: "1 - exp(p)" } }, [200], "p")).toBeCloseTo(0, 12);

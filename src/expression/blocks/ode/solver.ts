@@ -5,7 +5,7 @@
 import { spend } from "../../../math/deadline.js";
 import { sum } from "../../../math/statistics.js";
 import type { Body } from "../../tape/body.js";
-import { type Axis, at, type Block, type Step, type Tape } from "../../tape/tape.js";
+import { type Axis, at, type Block, type Step, stepsBehind, type Tape } from "../../tape/tape.js";
 import { dormandPrince } from "./dormand-prince.js";
 import { Stepper } from "./method.js";
 import { rosenbrock } from "./rosenbrock.js";
@@ -20,8 +20,8 @@ export interface Course {
 const TOLERANCE = { smooth: 1e-7, rough: 1e-9 };
 const CORNERS = ["abs", "min", "max"];
 /**
- * A state that is smaller than this share of the largest is held only to that size. Rounding error can keep a state that has
- * all but died out from settling, so after `steps` the largest is taken over the series so far.
+ * A state that is smaller than this share of both its start and the largest state is held only to that size. Rounding
+ * error can keep one that has all but died out from settling, so after `steps` the share is of the largest value so far.
  */
 const NEGLIGIBLE = { share: 1e-9, steps: 1000 };
 /** An error may be what a state moves in this share of the time. Else one that is 0 could never be switched on. */
@@ -68,6 +68,14 @@ export class Solver implements Block {
         (this.explicit.forward.nanoseconds + NANOSECONDS_OF_CONTROL) *
         sum(courses.map((course) => each + perRow * course.rows.length)),
     );
+  }
+
+  /** Whether a parameter or a state moves the time at which a rate jumps. The gradient misses that. */
+  get hasMovingJump(): boolean {
+    const { steps, holes } = this.rates;
+    const moves = (step: Step): boolean =>
+      stepsBehind(step).some((each) => each.name === "input" && each !== holes.at(-1));
+    return steps.some((step) => step.operation?.jumps && moves(step));
   }
 
   /** Each state on the rows. */
@@ -120,6 +128,7 @@ export class Solver implements Block {
     let x = forward.input;
     for (let i = 0; i < count; i++) x[i] = at(inputs[i], rows[0]);
     x[count] = from;
+    const starts = x.slice(0, count).map((start) => Math.abs(start) || Infinity);
     for (const row of rows) {
       this.load(x, inputs, row);
       spans[2 * row] = this.used;
@@ -134,10 +143,11 @@ export class Solver implements Block {
         const next = forward.output;
         let [error, peak] = [0, 0];
         for (let i = 0; i < count; i++) peak = Math.max(peak, Math.abs(x[i]), Math.abs(next[i]));
-        const floor = NEGLIGIBLE.share * (left < patience ? Math.max(peak, largest) : peak) + 1e-290;
+        const isPatient = left >= patience;
         const blur = (TIME_RESOLUTION * (Math.abs(x[count]) + 1e-9 * rest)) / length;
         for (let i = 0; i < count; i++) {
-          const size = Math.max(Math.abs(x[i]), Math.abs(next[i])) + floor;
+          const scale = isPatient ? Math.min(peak, starts[i]) : Math.max(peak, largest);
+          const size = Math.max(Math.abs(x[i]), Math.abs(next[i])) + NEGLIGIBLE.share * scale + 1e-290;
           error = Math.max(
             error,
             Math.abs(next[count + i]) / (this.tolerance * size + blur * Math.abs(next[i] - x[i])),
