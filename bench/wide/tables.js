@@ -6,7 +6,7 @@ import { range } from "#src/math/statistics.js";
 const [BLOCK, EFFECTS] = [10, 5];
 
 function withResponse(x, effect, draw) {
-  const causes = range(EFFECTS).map((k) => x[Math.floor(((k + 0.5) * x.length) / EFFECTS) + 3]);
+  const causes = range(EFFECTS).map((k) => x[(Math.floor(((k + 0.5) * x.length) / EFFECTS) + 3) % x.length]);
   const y = Float64Array.from(x[0], (_, row) => draw(causes.reduce((eta, cause) => eta + effect * cause[row], 0)));
   return { y, ...Object.fromEntries(x.map((column, at) => [`rs${at + 1}`, column])) };
 }
