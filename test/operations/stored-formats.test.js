@@ -31,7 +31,7 @@ test("the idempotency keys of format 1 find their jobs", async ({ scene }) => {
   await checkKeys(api, snapshot.keyed);
 });
 
-describe.each([2, 3])("format %d", (format) => {
+describe.each([2, 3, 4])("format %d", (format) => {
   const snapshot = readSnapshot(`format-${format}/stored.json.gz`);
   const { dataset, finished, rows, keyed, halfRun } = snapshot;
   const folder = temporaryFolder();
