@@ -54,12 +54,19 @@ const ALL = Object.keys(KINDS);
 const COUNTS = ["poisson", "negative-binomial"];
 const WITH_NOISE = ["gaussian", "lognormal", "student-t", "gamma", "beta", "weibull"];
 const NOISE = repeat(25, (i) => `noise${i}`);
+const onlyNoise = {
+  kinds: ALL,
+  rows: 60,
+  eta: ({ signal }) => -signal,
+  row: (_, r) => Object.fromEntries(NOISE.map((name) => [name, r.normal()])),
+};
 const grouped = { exclude: [], randomIntercept: "site" };
 
 /** What each adds to η or does to a row, the keys that it is fitted with, and the kinds that can have it. */
 export const FAULTS = {
   none: { kinds: ALL },
   "none, with groups": { kinds: ALL, eta: ({ u }) => 0.8 * u, model: grouped },
+  "none, with only noise": onlyNoise,
   curvature: { kinds: ALL, eta: ({ a }) => 0.8 * (Math.min(a * a, 5) - 1) },
   missed_interaction: { kinds: ALL, eta: ({ a, b }) => 0.8 * a * b },
   unmodelled_groups: { kinds: ALL, eta: ({ u }) => 0.9 * u },
@@ -76,13 +83,7 @@ export const FAULTS = {
     kinds: ALL,
     row: ({ y, a }, _, __, kind) => ({ copy: /logistic|probit|ordinal|multi/.test(kind) ? `is ${y}` : y - a }),
   },
-  poor_fit: {
-    kinds: ALL,
-    rows: 60,
-    eta: ({ signal }) => -signal,
-    row: (_, r) => Object.fromEntries(NOISE.map((name) => [name, r.normal()])),
-    model: { alwaysInclude: NOISE },
-  },
+  poor_fit: { ...onlyNoise, model: { alwaysInclude: NOISE } },
 };
 
 export function misfitTable(kind, fault, seed, rows = FAULTS[fault].rows ?? 300) {

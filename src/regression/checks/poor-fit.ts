@@ -3,7 +3,7 @@ import type { Check } from "./check.js";
 import type { Subject } from "./quick-fit/subject.js";
 
 /** In log score: for each observation, and for all. */
-const LEAST_LOSS = { each: 0.01, total: 5 };
+const LEAST_LOSS = { each: 0.01, total: 3 };
 
 function run({ scores, model }: Subject): ReturnType<Check["run"]> {
   const { estimate = null, baseline = null } = scores?.logScore ?? {};
