@@ -1,9 +1,10 @@
 # Writes the named tables (package.table) as CSV files into a folder: Rscript dump.R FOLDER NAME...
 arguments <- commandArgs(TRUE)
 for (name in arguments[-1]) {
-  package <- sub("\\..*", "", name)
-  item <- sub("^[^.]*\\.", "", name)
-  if (!nzchar(system.file(package = package))) next
+  # A package's name may hold a period too.
+  package <- Find(function(each) startsWith(name, paste0(each, ".")), .packages(all.available = TRUE))
+  if (is.null(package)) next
+  item <- substring(name, nchar(package) + 2)
   listed <- data(package = package)$results[, "Item"]
   entry <- listed[sub(" .*", "", listed) == item]
   found <- new.env()
