@@ -59,6 +59,7 @@ export async function shapes() {
       const { columns, model } = generated({ ...shape, family: "logistic", seed: FIRST + i });
       const run = await measure({ columns, model: { ...model, ...keys } });
       runs.push({ ...run, ofPeer: hasPeer && hasGlmnet ? secondsOfGlmnet(columns) : undefined });
+      console.error(`${label}, table ${FIRST + i}: ${JSON.stringify(runs[i])}`);
     }
     const count = (holds) => `${runs.filter(holds).length} of ${tables}`;
     const ofPeer = median(runs.map((run) => run.ofPeer));
