@@ -20,10 +20,10 @@ async function sessionOn(shape, keys = {}) {
 }
 
 /** The chain is never asked to pause, and its task has no end, so only the limit can stop it. */
-function runOutOfTime(session) {
+function runOutOfTime(session, seconds) {
   let now = 0;
   vi.spyOn(performance, "now").mockImplementation(() => (now += 1000));
-  const { checkpoint, finished } = session.run(taskOf(1e9), undefined, never, 2);
+  const { checkpoint, finished } = session.run(taskOf(1e9), undefined, never, seconds);
   vi.restoreAllMocks();
   expect(finished).toBe(false);
   return checkpoint;
@@ -32,9 +32,9 @@ function runOutOfTime(session) {
 afterEach(() => vi.restoreAllMocks());
 
 test("the limit stops the search for modes, and what was half done is not used again", async () => {
-  const shape = { family: "gaussian", rows: 270, width: 250 };
+  const shape = { family: "gaussian", rows: 330, width: 300 };
   const [session, fresh] = [await sessionOn(shape), await sessionOn(shape)];
-  expect(readCheckpoint(runOutOfTime(session)).state.steps).toBe(1);
+  expect(readCheckpoint(runOutOfTime(session, 0)).state.steps).toBe(1);
   const [again, afresh] = [session, fresh].map((each) => each.run(taskOf(2), undefined, never).checkpoint);
   expect(Buffer.from(again).equals(afresh)).toBe(true);
   for (const each of [session, fresh]) each.release();
@@ -42,7 +42,7 @@ test("the limit stops the search for modes, and what was half done is not used a
 
 test("a chain that was stopped inside a step keeps its draws, and warms up again before it adds to them", async () => {
   const session = await sessionOn({ family: "logistic", rows: 2000, width: 10 });
-  const saved = runOutOfTime(session);
+  const saved = runOutOfTime(session, 2);
   const { steps, tally } = readCheckpoint(saved).state;
   expect(steps).toBeGreaterThan(WARMUP);
   expect(tally.batches.count).toBe(steps - WARMUP);
