@@ -10,32 +10,43 @@ type Rule<Chain, Answer> = (chain: Chain, at: Iteration) => Answer;
 
 class Composite implements Move {
   readonly state: { moves: Move[] };
+  /** The moves within it, at any depth, that are no composites; and those of them that every iteration must call. */
+  private readonly leaves: Move[];
+  private readonly watchers: Move[];
+  private readonly observers: Move[];
 
   constructor(
     moves: Move[],
     readonly step: (at: Iteration) => void,
   ) {
     this.state = { moves };
+    this.leaves = moves.flatMap((move) => (move instanceof Composite ? move.leaves : move));
+    this.watchers = this.leaves.filter((move) => move.watch);
+    this.observers = this.leaves.filter((move) => move.observe);
+  }
+
+  get isEmpty(): boolean {
+    return this.leaves.length === 0;
   }
 
   watch(at: Iteration): void {
-    for (const move of this.state.moves) move.watch?.(at);
+    for (const move of this.watchers) move.watch?.(at);
   }
 
   adapt(at: Iteration): void {
-    for (const move of this.state.moves) move.adapt?.(at);
+    for (const move of this.leaves) move.adapt?.(at);
   }
 
   restart(): void {
-    for (const move of this.state.moves) move.restart?.();
+    for (const move of this.leaves) move.restart?.();
   }
 
   observe(out: Observation): void {
-    for (const move of this.state.moves) move.observe?.(out);
+    for (const move of this.observers) move.observe?.(out);
   }
 
   report(out: Report): void {
-    for (const move of this.state.moves) move.report?.(out);
+    for (const move of this.leaves) move.report?.(out);
   }
 }
 
@@ -44,8 +55,9 @@ export function cycle<Chain>(...kinds: MoveKind<Chain>[]): MoveKind<Chain> {
   return {
     create(chain: Chain): Move {
       const moves = kinds.filter((kind) => kind.suits?.(chain) ?? true).map((kind) => kind.create(chain));
+      const steppers = moves.filter((move) => move.step && !(move instanceof Composite && move.isEmpty));
       return new Composite(moves, (at: Iteration): void => {
-        for (const move of moves) move.step?.(at);
+        for (const move of steppers) move.step?.(at);
       });
     },
   };
