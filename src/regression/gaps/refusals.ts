@@ -4,6 +4,9 @@ import type { Fix } from "../../spec/fix.js";
 import type { RegressionSpec } from "../../spec/model.js";
 import { coefficientPriorOf } from "../priors/coefficient-priors.js";
 
+/** Each gappy column is compared with every other column, which takes minutes for thousands of them. */
+const GAPPY_COLUMNS = { offered: 1000, allowed: 5000 };
+
 interface Obstacle {
   key: string;
   message: string;
@@ -41,13 +44,16 @@ function obstacleTo(spec: RegressionSpec, gappy: string[]): Obstacle | undefined
 }
 
 export function checkGaps(spec: RegressionSpec, gappy: string[]): void {
+  if (gappy.length > GAPPY_COLUMNS.allowed) {
+    const message = `At most ${GAPPY_COLUMNS.allowed} columns' gaps can be modelled, and ${gappy.length} have some. Set missing to "impute".`;
+    throw faultAt("limit_exceeded", "model.missing", message);
+  }
   const obstacle = obstacleTo(spec, gappy);
   if (obstacle) throw faultAt("invalid_spec", `model.${obstacle.key}`, obstacle.message);
 }
 
-/** Each gappy column is compared with every other column, which takes minutes for thousands of them. */
 export function areTooManyToModel(gappy: string[]): boolean {
-  return gappy.length > 1000;
+  return gappy.length > GAPPY_COLUMNS.offered;
 }
 
 export function modellingFix(spec: RegressionSpec, gappy: string[]): Fix | undefined {
