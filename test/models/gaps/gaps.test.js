@@ -2,6 +2,7 @@
 import { fit, fitModel, loadModel } from "tempera";
 import { beforeAll, describe, expect, test } from "vitest";
 import { mean, range, variance } from "#src/math/statistics.js";
+import { checkGaps } from "#src/regression/gaps/refusals.js";
 import { outlineRegression } from "#src/regression/outline-regression.js";
 import { withFix } from "#src/spec/fix.js";
 import { STANDARD_LIMITS } from "#src/spec/limits.js";
@@ -139,4 +140,10 @@ test.each([
   };
   const spec = withFix({ model: { ...MODEL, predictors: ["treated", "severity"] } }, keys);
   await expect(fit({ columns: data }, spec)).rejects.toThrow(message);
+});
+
+test("the gaps of thousands of columns are refused at once", () => {
+  const gappy = Array.from({ length: 5001 }, (_, j) => `x${j}`);
+  expect(() => checkGaps({ prior: {} }, gappy)).toThrow(/At most 5000 columns/);
+  expect(() => checkGaps({ prior: {} }, gappy.slice(1))).not.toThrow();
 });
