@@ -14,7 +14,7 @@ const seeds = range(Number(values.seeds)).map((i) => Number(values.first) + i);
 async function failedOn({ data, model }, seed) {
   const run = { seed, chains: 1, warmup: 40, iterations: 60 };
   const { checks, warnings } = await fit({ columns: data }, { model, run });
-  return warnings.map(({ code }) => code).filter((code) => checks.includes(code));
+  return warnings.map(({ code }) => code).filter((code) => checks.includes(code) || code.startsWith("possible_"));
 }
 
 for (const fault of Object.keys(FAULTS).filter((name) => new RegExp(values.fault).test(name))) {

@@ -15,6 +15,7 @@ import { specSchema } from "#src/spec/spec.js";
 import { lacking, readLabels } from "./labels.js";
 
 const MISFITS = ["separation", "hazards_not_proportional", "odds_not_proportional"];
+const isDoubt = (code) => code.startsWith("possible_");
 /** Of CPU. A run that takes longer counts as unconverged. */
 const MOST_SECONDS = 30;
 
@@ -25,7 +26,9 @@ async function fitted(bytes, asked) {
   const result = await fit(bytes, { ...asked, run: { seed: 1, maxSeconds: 1.5 * MOST_SECONDS } });
   const { spec, checks, warnings, diagnostics, cpuSeconds } = result;
   const [variables, parameters] = [result.variables, result.parameters].map((all) => all.map(({ name }) => name));
-  const warned = warnings.map(({ code }) => code).filter((code) => checks.includes(code) || MISFITS.includes(code));
+  const warned = warnings
+    .map(({ code }) => code)
+    .filter((code) => checks.includes(code) || MISFITS.includes(code) || isDoubt(code));
   return { spec, variables, parameters, warned, isUnconverged: !diagnostics.converged || cpuSeconds > MOST_SECONDS };
 }
 

@@ -11,7 +11,7 @@ import type { Context } from "./context.js";
 import { cellsOf, countDistinct, isNumbers, isWhole, type Numbers, profileOf } from "./profile.js";
 import { anyWord, headWord, TIMES, wordsOf } from "./vocabulary.js";
 
-const namesDuration = anyWord(
+export const namesDuration = anyWord(
   TIMES,
   "t t?stop exit surv survival follow\\w* fu tenure lifespan life longevity cycles wait waiting stay los mileage os pfs dfs rfs tte",
 );
@@ -27,6 +27,11 @@ const namesStatus = headWord("status \\w{2}stat fstat outcome cause");
 const namesOtherStatus = anyWord(
   "marital smoking smoker employment job social economic hiv er pr her menopausal insurance",
 );
+
+/** Whether a column's name says that it tells how a time ended. */
+export function namesEnding(name: string): boolean {
+  return namesEvent(name) || namesCensoring(name) || (namesStatus(name) && !namesOtherStatus(name));
+}
 
 interface Reading {
   column: Column;

@@ -1,6 +1,6 @@
 /** Judges, for the advice on levels and on units, whether a column's recurring whole numbers are only labels. */
 
-import { range, sum, variance } from "../../math/statistics.js";
+import { mean, range, sum, variance } from "../../math/statistics.js";
 import type { Column } from "../table.js";
 import { lengthOf, numbersOf, summaryOf } from "../values.js";
 import type { Context } from "./context.js";
@@ -37,6 +37,8 @@ const MOST_WEIGHED = 50;
 
 /** A heap of larger numbers may be labels that were given out by size. */
 const MOST_YEARS = 30;
+
+const SMOOTH = 0.6;
 
 export type Numbering = "units" | "levels";
 
@@ -98,8 +100,22 @@ function judge(column: Numbers, context: Context, rivals: number): Numbering | u
   const isCoded = isConsecutive(profile) ? least % 100 <= 1 : liesInRuns(column);
   if (!isCoded || followsLine(column, context, 0.75)) return undefined;
   if (isMeasure) return lacksTrend(column, context, 2 * SURE, 0.5) ? "levels" : undefined;
+  if (!liesInRuns(column) && changesSmoothly(context.probe.on(column), context.probe.ranks)) return undefined;
   const isListed = length > MOST_LEVELS && isConsecutive(profile) && liesInRuns(column);
   return lacksTrend(column, context, isListed ? 2 : Math.sqrt(SURE ** 2 + 2 * Math.log(rivals))) ? kind : undefined;
+}
+
+/**
+ * Whether the means of `values` change little from each number to the next, as along an age and not between labels. Their
+ * von Neumann ratio is about 2 if they are in no order.
+ */
+export function changesSmoothly(numbers: Float64Array, values: Float64Array): boolean {
+  const groups = new Map<number, number[]>();
+  for (const [row, number] of numbers.entries())
+    if (!Number.isNaN(number) && !groups.get(number)?.push(values[row])) groups.set(number, [values[row]]);
+  if (groups.size <= MOST_LEVELS) return false;
+  const means = [...groups].sort((a, b) => a[0] - b[0]).map(([, each]) => mean(each));
+  return mean(means.slice(1).map((each, i) => (each - means[i]) ** 2)) < SMOOTH * variance(means);
 }
 
 /** Whether some predictor belongs to the column's units, never varying within one. */

@@ -16,6 +16,7 @@ const SCALES = [
   "not at all,a little|slightly,somewhat|moderately,quite a bit|very|a lot,extremely|very much",
   "much worse,worse|worsened|decreased|negative|too little,same|unchanged|no change|stable|neutral|about right,better|improved|increased|positive|too much,much better",
   "tiny|xs,small|short|s,medium|m,large|big|long|tall|l,very large|huge|xl",
+  "definitely not|certainly not,probably not,possibly|maybe|unsure,probably|probably yes,definitely|definitely yes|certainly",
   "i,ii,iii,iv,v,vi",
   "first|1st,second|2nd,third|3rd,fourth|4th,fifth|5th",
   "bronze,silver,gold,platinum",
@@ -25,6 +26,13 @@ const saysDegree = anyWord(
   "very too so fairly pretty quite rather somewhat slightly mostly strongly extremely completely totally moderately",
   "highly hardly little less more much least most almost neither under over below above sehr eher tres assez muy poco",
 );
+
+const saysRung = anyWord(...SCALES.flat(2).filter((word) => word.length > 2 && !word.includes(" ")));
+
+/** Whether a class's words tell of more or less of something. */
+export function speaksOfDegree(level: string): boolean {
+  return saysDegree(level) || saysRung(level);
+}
 
 /** The words that may stand before any one quality, from its opposite's extreme to its own. */
 const DEGREES = [

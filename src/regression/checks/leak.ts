@@ -17,6 +17,7 @@ const MOST_ENTERED = 8;
 /** The share of the variance that is left. Below `exact` it is rounding, and not a law of nature measured well. */
 const LEFT = { close: 1e-3, exact: 1e-6 };
 const FEWEST_IN_CLASS = 10;
+const MOST_RANGES = 10;
 
 interface Form {
   name: string;
@@ -95,7 +96,10 @@ function ofNumbers({ outcomes, predictors, sample, spec }: Subject): Leak | unde
 }
 
 /** Whether each level has one class, or the classes' ranges of a number do not overlap. */
-function tellsClass({ values, isFactor }: Predictor, { groupOf, groups }: Labels): boolean {
+function tellsClass(
+  { values, isFactor }: Pick<Predictor, "values" | "isFactor">,
+  { groupOf, groups }: Labels,
+): boolean {
   if (isFactor) {
     const seen = new Map<number, number>();
     const isKept = (own: number, row: number): boolean =>
@@ -119,10 +123,37 @@ function ofClasses({ outcomes: { y }, predictors }: Subject): Leak | undefined {
   return column && { names: [column.name], how: "the class of every row", isExact: false };
 }
 
+/**
+ * A column whose classes are ranges of the response that all but touch, as "low weight" is of a weight. A large effect
+ * leaves a gap. In a file that is sorted by the classes, they may be the periods of a trend.
+ */
+function ofRanges({ outcomes: { y }, predictors }: Subject): Leak | undefined {
+  const response = { values: y, isFactor: false };
+  for (const { name, values } of predictors) {
+    if (!values.every(Number.isInteger)) continue;
+    const classes = labelsOf(name, values);
+    if (classes.groups < 2 || classes.groups > MOST_RANGES || !tellsClass(response, classes)) continue;
+    const commonest = Math.max(...sumsByGroup(classes, new Float64Array(y.length).fill(1)));
+    const order = range(y.length).sort((a, b) => y[a] - y[b]);
+    const steps = order
+      .slice(1)
+      .map((row, i) => ({ size: y[row] - y[order[i]], isCut: values[row] !== values[order[i]] }));
+    const widest = Math.max(...steps.map(({ size, isCut }) => (isCut ? size : 0)));
+    if (y.length - commonest < FEWEST_IN_CLASS || widest > 0.1 * typicalSize(y)) continue;
+    const runs = values.filter((value, row) => value !== values[row - 1]).length;
+    return {
+      names: [name],
+      how: "the range in which the response lies, in every row",
+      isExact: runs > 2 * classes.groups,
+    };
+  }
+  return undefined;
+}
+
 function run(subject: Subject): ReturnType<Check["run"]> {
   const { spec, model, outcomes, predictors } = subject;
   if (outcomes.y.length < ROWS.fewest) return "untested";
-  const found = model.outline.response.levels ? ofClasses(subject) : ofNumbers(subject);
+  const found = model.outline.response.levels ? ofClasses(subject) : (ofNumbers(subject) ?? ofRanges(subject));
   if (!found) return "passed";
   const name = found.names.find((each) => predictors.some((predictor) => predictor.name === each)) ?? "";
   const others = found.names.filter((each) => each !== name);

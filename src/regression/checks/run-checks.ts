@@ -8,6 +8,13 @@ import { anyHasGaps } from "../gaps/column-model.js";
 import type { RegressionOutline } from "../regression-outline.js";
 import type { Check, Misfit } from "./check.js";
 import { curvature } from "./curvature.js";
+import type { Doubt } from "./doubts/doubt.js";
+import { possibleCensoring } from "./doubts/possible-censoring.js";
+import { possibleExposure } from "./doubts/possible-exposure.js";
+import { possibleFailures } from "./doubts/possible-failures.js";
+import { possibleLimit } from "./doubts/possible-limit.js";
+import { possibleOrder } from "./doubts/possible-order.js";
+import { possibleVariances } from "./doubts/possible-variances.js";
 import { excessZeros } from "./excess-zeros.js";
 import { chosenIn, remarksOnFit } from "./fit-warnings.js";
 import { heavyTails } from "./heavy-tails.js";
@@ -40,12 +47,30 @@ const CHECKS: Check[] = [
   poorFit,
 ];
 
+/** They are other readings of one response, so only the first that is raised is given. */
+const DOUBTS: Doubt[] = [
+  possibleCensoring,
+  possibleFailures,
+  possibleExposure,
+  possibleVariances,
+  possibleLimit,
+  possibleOrder,
+];
+
 /** Before a run: the design columns that a quick fit takes, the rows for each, and the variables that are screened. */
 const SCREENING = { columns: 40, rowsEach: 5, variables: 500 };
 
 export type CodedMisfit = Misfit & { code: string };
 
-/** `limit` is the effort at which no further check is begun. */
+function doubtOf(subject: Subject): CodedMisfit[] {
+  for (const { code, raise } of DOUBTS) {
+    const doubt = raise(subject);
+    if (doubt) return [{ code, ...doubt }];
+  }
+  return [];
+}
+
+/** `limit` is the effort at which no further check is begun. It is set in search of a fix to follow, which no doubt has. */
 function examine(subject: Subject, limit: number = Infinity): { checks: string[]; misfits: CodedMisfit[] } {
   const checks: string[] = [];
   const misfits: CodedMisfit[] = [];
@@ -56,7 +81,7 @@ function examine(subject: Subject, limit: number = Infinity): { checks: string[]
     if (outcome !== "untested") checks.push(code);
     if (typeof outcome === "object") misfits.push({ code, ...outcome });
   }
-  return { checks, misfits };
+  return { checks, misfits: limit < Infinity ? misfits : [...misfits, ...doubtOf(subject)] };
 }
 
 function warningOf({ code, finding, remedy, fix, picture }: CodedMisfit): Warning {

@@ -1,4 +1,5 @@
 /** Residuals that agree within the values of a column, or of two together: the score test for a random intercept. */
+import { changesSmoothly } from "../../data/advice/numbering.js";
 import { namesCluster, namesIndividual, namesMeasure, numberedThing } from "../../data/advice/vocabulary.js";
 import { mean, sum, variance } from "../../math/statistics.js";
 import { quote } from "../../spec/errors.js";
@@ -84,12 +85,13 @@ function trendOf(numbers: Float64Array): Float64Array[] {
 }
 
 /** Labels have few numbers left out, or are listed one after another. Other numbers may be a measurement that groups share. */
-function isMeasurement({ model }: Subject, { name, numbers, groups }: Candidate): boolean {
+function isMeasurement({ model, outcomes }: Subject, { name, numbers, groups }: Candidate): boolean {
   if (!numbers || !model.outline.variables.includes(name)) return false;
   const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
   const isDense = least >= 0 && least % 100 <= most / 4 && 2 * groups > most - least;
   const runs = numbers.filter((value, row) => value !== numbers[row - 1]).length;
-  return !isDense && !(groups >= FEWEST_LISTED && runs < 1.1 * groups);
+  const isListed = groups >= FEWEST_LISTED && runs < 1.1 * groups;
+  return !isListed && (!isDense || changesSmoothly(numbers, outcomes.y));
 }
 
 /** Whether the rows are grouped by design. Advice follows only such groupings, and leaves the others to the warning. */
