@@ -16,8 +16,7 @@ function powerOf(column: Numbers, response: Numbers): number | undefined {
   const own = wordsOf(response.name);
   const name = wordsOf(column.name)
     .filter((word) => !own.includes(word))
-    .join("")
-    .replace(own.join("").length > 2 ? own.join("") : "", "");
+    .join("");
   const power = VARIANCE.test(name) ? 1 : ERROR.test(name) ? 2 : undefined;
   if (!power || numbersOf(column).every(Number.isInteger)) return undefined;
   const { least, distinct } = profileOf(column);

@@ -37,7 +37,7 @@ const MOST_WEIGHED = 50;
 
 /** A heap of larger numbers may be labels that were given out by size. */
 const MOST_YEARS = 30;
-
+/** A von Neumann ratio below this is that of a curve. */
 const SMOOTH = 0.6;
 
 export type Numbering = "units" | "levels";

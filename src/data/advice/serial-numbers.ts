@@ -23,11 +23,6 @@ const namesRecord = headWord(
   "case record rec entry ticket invoice order receipt account barcode tag seq sequence obs number",
 );
 
-/** As "esid" does, and "lipid" and "opioid" do not. */
-function endsInId(name: string): boolean {
-  return /id$/i.test(name) && !/(?:ac|lip|[ou]|sol|hum|pa|val|aph|br|gr|ch)id$/i.test(name);
-}
-
 export function serialNumbers(context: Context): Advice | undefined {
   const columns = context.unspoken.filter(isWhole).filter((column) => isSerial(column, context));
   if (columns.length === 0 || columns.length === context.predictors.length) return undefined;
@@ -48,7 +43,6 @@ function isSerial(column: Numbers, { response }: Context): boolean {
   if (present < FEWEST_ROWS || distinct.length < present / 1.2 || least < 0 || amendments) return false;
   if (namesCode(name)) return true;
   if (distinct.length < present) return false;
-  if (endsInId(name)) return true;
   const isInOrder = isSorted(numbersOf(column));
   const isNamed = [namesRecord, namesIndividual, namesCluster, namesKind].some((names) => names(name));
   if (isNamed && (isInOrder || (present >= 3 * FEWEST_ROWS && !namesRecord(name) && !namesMeasure(name)))) return true;

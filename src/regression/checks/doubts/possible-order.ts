@@ -58,11 +58,14 @@ function listedIn(y: Float64Array, classes: number): number[] | undefined {
 }
 
 function raise(subject: Subject): ReturnType<Doubt["raise"]> {
-  const { spec, model, outcomes } = subject;
+  const { spec, model, outcomes, predictors } = subject;
   const { levels = [] } = model.outline.response;
   if (spec.family !== "multinomial" || levels.length < 3 || levels.length > CLASSES.most) return undefined;
   const isWorded = 2 * levels.map(String).filter(speaksOfDegree).length >= levels.length;
-  if (!isWorded && (levels.length < CLASSES.fewestByValues || namesKind(spec.response))) return undefined;
+  // The effects of a single column always lie along one line.
+  const effects = predictors.filter(({ isChosen }) => isChosen).flatMap(({ columns }) => columns).length;
+  const couldTell = levels.length >= CLASSES.fewestByValues && effects > 1 && !namesKind(spec.response);
+  if (!isWorded && !couldTell) return undefined;
   const { places, holdsAll } = lineOf(subject, levels.length);
   if (!isWorded && !holdsAll) return undefined;
   const order = listedIn(outcomes.y, levels.length) ?? range(levels.length).sort((a, b) => places[a] - places[b]);
