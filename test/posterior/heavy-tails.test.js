@@ -32,6 +32,11 @@ test.each([
 
 test("a result names a ratio whose denominator can be near zero, and nothing else", () => {
   const model = { type: "custom", parameters: { a: {} }, logDensity: "-a * a / 2", derived: { ratio: "1 / a" } };
-  const { warnings } = new Job(undefined, { model, run: { seed: 1, iterations: 1000 } }).finish();
-  expect(warnings.find(({ code }) => code === "heavy_tail").message).toMatch(/^The draws of "ratio" have/);
+  const messages = range(10).flatMap((seed) => {
+    const { warnings } = new Job(undefined, { model, run: { seed, iterations: 1000 } }).finish();
+    return warnings.filter(({ code }) => code === "heavy_tail").map(({ message }) => message);
+  });
+  // A Cauchy tail shows in about nineteen runs of twenty.
+  expect(messages.length).toBeGreaterThanOrEqual(8);
+  for (const message of messages) expect(message).toMatch(/^The draws of "ratio" have/);
 });
