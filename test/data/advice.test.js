@@ -245,3 +245,13 @@ describe("no advice", () => {
     expect(advised).toBeLessThanOrEqual(2);
   });
 });
+
+test("a scale of small negative numbers holds no codes", async () => {
+  const controls = (row) => ({ controls: [0, 0, 0, -1, -1, -1, -2, -3][row % 8] - Number(row === 7) });
+  expect(await fixesFor(rowsOf(controls))).toEqual({});
+});
+
+test("subjects that are numbered in the order of their answers are still units", async () => {
+  const rows = rowsOf((row, x) => ({ subject: 1 + (row % 100), y: round((row % 100) / 10 + x) }));
+  expect(await fixesFor(rows)).toEqual({ repeated_units: { model: { randomIntercept: "subject" } } });
+});

@@ -156,3 +156,16 @@ describe("advice that is followed", () => {
     expect((await followed(studies)).model).toMatchObject({ knownVariance: "se^2", exclude: ["se"] });
   });
 });
+
+test("a beta-binomial row is scored as one observation, so that idle variables are no poor fit", async () => {
+  const share = (r) => 1 / (1 + r.gamma(4) / r.gamma(2));
+  const data = tableOf(34, (r) => ({ a: r.normal(), b: r.normal(), n: 50, y: successes(r, 50, share(r)) }));
+  const model = { type: "regression", response: "y", family: "beta-binomial", trials: "n", alwaysInclude: ["a", "b"] };
+  const result = await fit(data, { model, run: { seed: 1 } });
+  const { estimate, baseline, se } = result.fit.logScore;
+  expect(baseline - estimate).toBeGreaterThan(0.01);
+  // The log of a bell-shaped density has an sd of about 0.7 over its draws.
+  expect(se * Math.sqrt(34)).toBeGreaterThan(0.4);
+  expect(result.checks).toContain("poor_fit");
+  expect(failed(result)).toEqual([]);
+});

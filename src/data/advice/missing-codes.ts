@@ -58,6 +58,8 @@ function codesIn(column: Numbers): number[] {
     if (code === 0) return real.length >= 20 && gap > 5 * step;
     if (code < 0 && least >= 0)
       return code <= -9 ? count > 1 || gap > span || code <= -77 : count > 1 && gap > 3 * step;
+    // Among negative values, a small negative number is one more of them.
+    if (code < 0 && code > -9) return false;
     if (count === 1) return Math.abs(code) >= 99 && gap > 3 * span;
     return (
       gap > span || (Math.abs(code) >= 99 && count > 2 && real.length >= 20 && gap > Math.max(span / 3, 10 * step))

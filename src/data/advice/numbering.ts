@@ -162,6 +162,8 @@ function isMeasured(column: Numbers, context: Context): boolean {
   const even = present / counts.length;
   const { isUneven, roughness } = histogramOf(column);
   const isHeaped = isUneven && counts.length >= 8 && roughness < 2 - 3 / Math.sqrt(counts.length);
+  // Individuals may be numbered in the order of their answers. So many values, equally often, are no measurement.
+  if (counts.length > MOST_WEIGHED && counts.every((count) => count === counts[0])) return false;
   const outer = counts[0] + counts[counts.length - 1];
   const isScale = profileOf(column).most <= MOST_YEARS && (profileOf(column).least === 0 || outer < even);
   return (

@@ -1,4 +1,5 @@
 /** A model that predicts left-out rows worse than the one without variables does, by more than idle variables cost. */
+import { separateObservations } from "../summaries/fit/leave-one-out.js";
 import type { Check } from "./check.js";
 import type { Subject } from "./quick-fit/subject.js";
 
@@ -9,7 +10,7 @@ function run({ scores, model }: Subject): ReturnType<Check["run"]> {
   const { estimate = null, baseline = null } = scores?.logScore ?? {};
   if (!scores || estimate === null || baseline === null) return "untested";
   const { r2 = null, rows } = scores;
-  const scored = (model.observations * rows) / model.design.rows;
+  const scored = (separateObservations(model) * rows) / model.design.rows;
   const isWorse = baseline - estimate > Math.max(LEAST_LOSS.each, LEAST_LOSS.total / scored);
   // The mean of the other rows has an R² of about -2 / n.
   const isWild = r2 !== null && r2 < -0.25 - 10 / rows;

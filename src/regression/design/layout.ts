@@ -126,7 +126,7 @@ export class Layout {
     add(this.firstVariable + this.parameterShift > 0 ? ["(Intercept)"] : [], -1);
     for (let variable = 0; variable < this.variables.length; variable++)
       add(this.variables[variable].parameterNames(), variable);
-    add([...(family.parameters?.(inputs) ?? []), ...ofGroups], -1);
+    for (const name of [...(family.parameters?.(inputs) ?? []), ...ofGroups]) all.push({ name, variable: -1 });
     return all;
   }
 }

@@ -125,6 +125,8 @@ test("a multinomial's groups have an effect on each class, and a new group favou
   const columns = { g, x: g.map(() => random.normal()), y };
   const model = await fitModel({ columns }, regression({ randomIntercept: "g", unitEffects: true }, { run }));
   expect(model.result.units.map(({ name }) => name)).toEqual(["g@b", "g@c"]);
+  const names = model.result.parameters.map(({ name }) => name);
+  expect(names).toEqual(["(Intercept)@b", "(Intercept)@c", "x@b", "x@c", "sd(g)"]);
   const predictions = await model.predict({ columns: { g: [0, 1, 2, 99], x: [0, 0, 0, 0] } });
   const chances = predictions.map(({ probabilities }) => Object.values(probabilities));
   for (const k of range(3)) {

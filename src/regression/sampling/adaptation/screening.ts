@@ -12,6 +12,7 @@ function chanceOfFactor(model: IntegratedModel, term: number): number {
 export function screenFrom(model: IntegratedModel): (term: number) => number {
   const { regression, posterior, weights, canLeave } = model;
   const { size, columns } = posterior.state;
+  model.recount();
   // By column: the odds that it leaves or is replaced. Those that could take its place are about as many as are in.
   const exitOdds = new Float64Array(regression.width);
   model.weighExits(undefined, canLeave);

@@ -91,6 +91,12 @@ export class IntegratedModel {
     return logBayesFactor;
   }
 
+  /** The prior is not saved with the posterior. Without `moveTo`, this brings it back into step. */
+  recount(): void {
+    const { size, columns } = this.posterior.state;
+    this.prior.reset([...new Set(Array.from(columns.subarray(0, size), (column) => this.regression.termOf[column]))]);
+  }
+
   /** Enters the terms in an empty posterior. Returns their log Bayes factor, which is -∞ if they are collinear. */
   rebuild(terms: number[]): number {
     return terms.reduce((total, term) => total + this.enterColumns(term, undefined), 0);

@@ -9,7 +9,7 @@ import type { RegressionModel } from "../../regression-model.js";
 import { scoredSets } from "../scored-rows.js";
 import { averageOf, calibrationOf, countOf, residualsOf } from "./bins.js";
 import { emptyModelDraws } from "./empty-model.js";
-import { type LeftOut, leaveOneOut } from "./leave-one-out.js";
+import { type LeftOut, leaveOneOut, separateObservations } from "./leave-one-out.js";
 import { AUC, concordanceBy, leavePairOut } from "./pairs.js";
 
 /** Every job pays for this, so the draws that are used are as many as make about so many densities, within bounds. */
@@ -84,7 +84,7 @@ function measuresOf(
 
 export function describeFit(model: RegressionModel, { withLatents: stored }: Draws): Pick<Result, "fit"> {
   if (stored.count < TOO_FEW_DRAWS) return {};
-  const { outline, design, family, observations } = model;
+  const { outline, design, family } = model;
   const predictive = family.predictive(outline);
   const rows = rowsToScore(model, predictive);
   const draws = stored.thinnedTo(clamp(DENSITIES / rows.length, DRAWS.fewest, DRAWS.most));
@@ -92,7 +92,7 @@ export function describeFit(model: RegressionModel, { withLatents: stored }: Dra
   const [estimate, baseline] = [all, leaveOneOut(model, emptyModelDraws(model), rows)].map((each) =>
     averageOf(each, ({ logScore }) => logScore),
   );
-  const se = standardError(all, estimate, observations, rows.length / design.rows);
+  const se = standardError(all, estimate, separateObservations(model), rows.length / design.rows);
   const { levels = ["failure", "success"] } = outline.response;
   return {
     fit: {

@@ -6,9 +6,9 @@ import { withArena } from "../../../math/kernels/arena.js";
 import { ColumnMatrix } from "../../../math/kernels/column-matrix.js";
 import { importanceWeights } from "../../../math/pareto-smoothing.js";
 import { logSumExp } from "../../../math/special.js";
-import { mean, weightedSum } from "../../../math/statistics.js";
+import { mean, range, sum, weightedSum } from "../../../math/statistics.js";
 import type { Draw } from "../../../posterior/draws.js";
-import { someOutcomes } from "../../design/outcomes.js";
+import { outcomeAt, someOutcomes } from "../../design/outcomes.js";
 import type { Outcome } from "../../families/family.js";
 import { paddedLength } from "../../families/likelihood.js";
 import type { RegressionModel } from "../../regression-model.js";
@@ -78,6 +78,14 @@ function leaveOut(scored: Scored, weights: Float64Array, isRanked: boolean): Omi
   const logScore = (isHarmonic ? logHarmonicMean : logWeightedSum)(logDensities, weights) / observations;
   const byDraw = isRanked ? { weights: weights.slice(), expectations: expectations[0].slice() } : NO_DRAWS;
   return { outcome, observations, logScore, expected, residual, fitted, isReliable, byDraw };
+}
+
+/** How many observations could be left out. A beta-binomial row's trials depend on each other, and are one. */
+export function separateObservations({ outline, outcomes, family, observations }: RegressionModel): number {
+  const split = outcomes.trials && family.predictive(outline).split;
+  if (!split) return observations;
+  const countIn = (row: number): number => sum(split(outcomeAt(outcomes, row)).map(({ frequency }) => frequency));
+  return sum(range(outcomes.y.length).map(countIn));
 }
 
 /** `rows` are places among the model's own, with a matched set's side by side. */
