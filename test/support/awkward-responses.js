@@ -12,6 +12,7 @@ const WITH_FLAT_SIDES = [...BINARY, ...COUNTS, "beta-binomial", "ordinal", "mult
 const WITH_SPREAD = ["gaussian", "student-t", "lognormal", "weibull", "gamma", "beta", "negative-binomial"];
 /** A reference that is worth fewer independent draws than this checks nothing. */
 const LEAST_WORTH = 300;
+const EFFORT_IN_DISPUTE = 30;
 /** A kind that is there for its rival modes is drawn up to so many times, until it has them. */
 const FOR_RIVALS = 8;
 
@@ -382,13 +383,13 @@ export function awkwardTable(kind, seed) {
   const next = () => tableOf(kind, tools, families[seed % families.length]);
   let { columns, model } = next();
   for (let left = draws - 1; left > 0 && !hasRivalModes(columns, model); left--) ({ columns, model } = next());
-  const { inclusions, parameters, worth } = plainPosterior(columns, model);
+  const reference = plainPosterior(columns, model);
   const named = (list, name) => list.find((each) => each.name === name);
   const faultOf = (what, { mean, se }, found, mcse, slack) =>
     Math.abs(found - mean) <= 4.5 * Math.hypot(mcse, se) + slack
       ? []
       : `${what} is ${found?.toPrecision(3)} ± ${mcse?.toPrecision(1)}, not ${mean.toPrecision(3)} ± ${se.toPrecision(1)}`;
-  const faultsOf = (result) => [
+  const faultsBy = ({ inclusions, parameters }, result) => [
     ...inclusions.flatMap((exact) => {
       const { probability, mcse } = named(result.variables, exact.name).inclusion;
       return faultOf(`P(${exact.name})`, exact, probability, mcse, 0.005);
@@ -398,6 +399,9 @@ export function awkwardTable(kind, seed) {
       return faultOf(exact.name, exact, mean, mcse, 0.02 * exact.sd + 0.005 * exact.ifIncluded);
     }),
   ];
-  const checked = worth >= LEAST_WORTH ? inclusions.length + parameters.length : 0;
+  // Importance sampling now and then errs by far more than it knows, so a dispute goes to a much more precise integral.
+  const faultsOf = (result) =>
+    faultsBy(reference, result).length > 0 ? faultsBy(plainPosterior(columns, model, EFFORT_IN_DISPUTE), result) : [];
+  const checked = reference.worth >= LEAST_WORTH ? reference.inclusions.length + reference.parameters.length : 0;
   return { columns, model, checked, faultsOf: checked ? faultsOf : () => [] };
 }

@@ -41,7 +41,7 @@ function shareModes(models) {
 }
 
 /** Gives more draws to the model that adds most to the error, until all of them are worth enough. */
-function integrate(models) {
+function integrate(models, effort) {
   const logUnits = models.map(({ sampler, logPrior }) => sampler.logUnit + logPrior);
   const units = logUnits.map((log) => Math.exp(log - Math.max(...logUnits)));
   for (const [m, { sampler }] of models.entries()) {
@@ -55,7 +55,7 @@ function integrate(models) {
     const total = sumOf(weights.map(sumOf));
     const squares = weights.map((own) => sumOf(own.map((weight) => (weight / total) ** 2)));
     const worth = 1 / sumOf(squares);
-    if (!(worth < WANTED_WORTH && spent < DRAWS.most))
+    if (!(worth < effort * WANTED_WORTH && spent < effort * DRAWS.most))
       return { weights: weights.map((own) => own.map((weight) => weight / total)), worth };
     const { sampler } = models[squares.indexOf(Math.max(...squares))];
     if (sampler.draws.length % (4 * DRAWS.more) > 3 * DRAWS.more) sampler.adapt();
@@ -73,7 +73,7 @@ export function hasRivalModes(columns, spec) {
  * The `inclusions` and `parameters` by name, each with its `mean`, its `sd`, the `se` of that mean and its root mean square
  * `ifIncluded`; and how many independent draws they are `worth`.
  */
-export function plainPosterior(columns, spec) {
+export function plainPosterior(columns, spec, effort = 1) {
   const { table, variables } = readTable(columns, spec);
   const free = variables.filter(({ isFree }) => isFree);
   const models = Array.from({ length: 2 ** free.length }, (_, bits) => {
@@ -82,7 +82,7 @@ export function plainPosterior(columns, spec) {
     return { model, sampler: new ImportanceSampler(model), logPrior: logPriorOf(held, free, spec.prior?.inclusion) };
   });
   shareModes(models);
-  const { weights, worth } = integrate(models);
+  const { weights, worth } = integrate(models, effort);
 
   const [inclusions, parameters] = [new Map(free.map(({ name }) => [name, [0, 0, 0, 0, 0]])), new Map()];
   const adder = (sums, weight) => (name, value) => {
