@@ -2,6 +2,7 @@
 import { readFile as readBytes } from "node:fs/promises";
 import { readFile } from "#src/data/read/read-table.js";
 import { countMissing } from "#src/data/table.js";
+import { numbersOf } from "#src/data/values.js";
 import { Random } from "#src/math/random.js";
 import { inverseLogit } from "#src/math/special.js";
 import { mean, range, variance } from "#src/math/statistics.js";
@@ -68,15 +69,17 @@ function standardised(values) {
 /** Reads the UCI file, whose last column is the class with 1 for normal, or a copy in which that is already 0 or 1. */
 export async function readArrhythmia(path) {
   const { rows, columns } = await readFile(await readBytes(path), {}, STANDARD_LIMITS);
-  const complete = columns.filter((column) => column.type === "number" && countMissing(column) === 0);
-  const x = complete.slice(0, -1).flatMap(({ values }) => (variance(values) > 0 ? [standardised(values)] : []));
+  const complete = columns
+    .filter((column) => column.type === "number" && countMissing(column) === 0)
+    .map((column) => numbersOf(column));
+  const x = complete.slice(0, -1).flatMap((values) => (variance(values) > 0 ? [standardised(values)] : []));
   if (rows !== ARRHYTHMIA.rows || x.length !== ARRHYTHMIA.variables) {
     const found = `${rows} rows and ${x.length} complete predictors that vary`;
     throw new Error(
       `${path} has ${found}, and the arrhythmia data have ${ARRHYTHMIA.rows} and ${ARRHYTHMIA.variables}.`,
     );
   }
-  const classes = complete.at(-1).values;
+  const classes = complete.at(-1);
   const normal = Math.min(...classes);
   return { x, y: classes.map((value) => Number(value !== normal)), model: modelOf("logistic") };
 }

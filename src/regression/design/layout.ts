@@ -110,8 +110,10 @@ export class Layout {
 
   /** In ascending order. */
   columnsOf(terms: readonly number[]): number[] {
-    const columns = terms.flatMap((term) => range(this.widthOf(term)).map((i) => this.firstColumn[term] + i));
-    return columns.sort((a, b) => a - b);
+    const columns: number[] = [];
+    for (const term of terms.length > 1 ? terms.toSorted((a, b) => a - b) : terms)
+      for (let column = this.firstColumn[term]; column < this.firstColumn[term + 1]; column++) columns.push(column);
+    return columns;
   }
 
   /** The coefficients, the family's own parameters, and the random effects' sds and correlations, each with its variable or -1. */

@@ -15,7 +15,6 @@ import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { withArena } from "../../../math/kernels/arena.js";
 import { MultivariateT } from "../../../math/multivariate-t.js";
 import type { Random } from "../../../math/random.js";
-import { range, sum, sumOfSquares } from "../../../math/statistics.js";
 import type { Point } from "../../mode.js";
 import { drawOwnScale } from "../../priors/slab.js";
 import {
@@ -67,10 +66,17 @@ class FittedMode {
     score: 0,
   };
 
+  private standard?: MultivariateT;
+
+  private get t(): MultivariateT {
+    this.standard ??= new MultivariateT(FREEDOM, this.state.centre.length);
+    return this.standard;
+  }
+
   /** Solves Lᵀ (x - centre) = z, for z a standard multivariate t. */
   draw(random: Random): number[] {
     const { centre, root } = this.state;
-    const gaps = new MultivariateT(FREEDOM, centre.length).draw(random);
+    const gaps = this.t.draw(random);
     for (let i = gaps.length - 1; i >= 0; i--) {
       for (let j = i + 1; j < gaps.length; j++) gaps[i] -= root[j * gaps.length + i] * gaps[j];
       gaps[i] /= root[i * (gaps.length + 1)];
@@ -81,9 +87,14 @@ class FittedMode {
   logDensity(position: number[]): number {
     const { centre, root } = this.state;
     const size = centre.length;
-    const z = range(size).map((i) => sum(position.map((x, j) => root[j * size + i] * (x - centre[j]))));
-    const logDeterminant = sum(range(size).map((i) => Math.log(root[i * (size + 1)])));
-    return logDeterminant + new MultivariateT(FREEDOM, size).logDensity(sumOfSquares(z));
+    let [logDeterminant, squares] = [0, 0];
+    for (let i = 0; i < size; i++) {
+      let z = 0;
+      for (let j = i; j < size; j++) z += root[j * size + i] * (position[j] - centre[j]);
+      logDeterminant += Math.log(root[i * (size + 1)]);
+      squares += z * z;
+    }
+    return logDeterminant + this.t.logDensity(squares);
   }
 }
 
@@ -200,14 +211,17 @@ export class ModeJump implements Move {
     const { change, chain } = this;
     const { model, selection, context } = chain;
     const { coefficients, parameters, scales } = selection.state;
-    const leavers = from.state.terms.filter((term) => !to.state.terms.includes(term));
+    if (!from.state.terms.every((term) => selection.has(term))) return;
     const entrants = to.state.terms.filter((term) => !from.state.terms.includes(term));
-    if (!from.state.terms.every((term) => selection.has(term)) || entrants.some((term) => selection.has(term))) return;
+    if (entrants.some((term) => selection.has(term))) return;
+    const leavers = from.state.terms.filter((term) => !to.state.terms.includes(term));
 
     const [columns, position, old] = [this.columnsOf(to.state.terms), to.draw(context.random), parameters.slice()];
-    const before = [...this.columnsOf(from.state.terms).map((column) => coefficients[column]), ...old.map(Math.log)];
+    const before = this.columnsOf(from.state.terms).map((column) => coefficients[column]);
+    for (const each of old) before.push(Math.log(each));
     const ofOwn = (): number =>
-      (model.likelihood.own?.logPrior(parameters, coefficients[0]) ?? 0) + sum(parameters.map(Math.log));
+      (model.likelihood.own?.logPrior(parameters, coefficients[0]) ?? 0) +
+      parameters.reduce((total, each) => total + Math.log(each), 0);
     const ofBefore = ofOwn() - from.logDensity(before);
     for (const term of entrants) drawOwnScale(model.slab, term, scales, context.random);
     change.begin([...leavers, ...entrants]);
