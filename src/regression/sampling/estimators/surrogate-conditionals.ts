@@ -14,8 +14,10 @@ const LONG_PATH = 10;
 const MOST_TERMS = 160;
 /** In P(1 - P). Below the first a term is precise enough when counted, and below the second only if its c̃ is steady. */
 const VARIANCE = { least: 0.01, steady: 0.08 };
-/** Holding c̃ between looks, and counting c - c̃ m times, each add about this share of P(1 - P) to an iteration's variance. */
-const NOISE_SHARE = 0.12;
+/** The shares of P(1 - P) that counting c - c̃ m times, and holding c̃ between looks, may add to an iteration's variance. */
+const NOISE_SHARE = { ofCounting: 0.07, ofHolding: 0.04 };
+/** If the mean square of c - c̃ is above this share of P(1 - P), the indicator itself is about as precise. */
+const MOST_ERROR = 0.35;
 const LONGEST_HOLD = 8;
 const INTERVAL = { shortest: 2, longest: 128 };
 /** What is assumed of the surrogate's error in the log odds and of c̃'s share of P(1 - P), and for how many observations. */
@@ -51,20 +53,20 @@ class SurrogateConditionals implements Move {
     const candidates = inverseTemperature === 1 && budget.state.pathLength.value >= LONG_PATH ? model.free : [];
     const chanceOf = (term: number): number => walk.state.visits.chanceOf(term);
     const varianceOf = (term: number): number => chanceOf(term) * (1 - chanceOf(term));
-    const intervalOf = (term: number): number => {
+    const errorShareOf = (term: number): number => {
       const assumed = ASSUMED.weight * (ASSUMED.error * varianceOf(term)) ** 2;
-      return (NOISE_SHARE * varianceOf(term) * (state.counts[term] + ASSUMED.weight)) / (state.squares[term] + assumed);
+      return (state.squares[term] + assumed) / (state.counts[term] + ASSUMED.weight) / varianceOf(term);
     };
+    const intervalOf = (term: number): number => NOISE_SHARE.ofCounting / errorShareOf(term);
     state.terms = candidates
-      .filter(
-        (term) => varianceOf(term) > (walk.isSteady(term) ? VARIANCE.least : VARIANCE.steady) && intervalOf(term) > 1,
-      )
+      .filter((term) => varianceOf(term) > (walk.isSteady(term) ? VARIANCE.least : VARIANCE.steady))
+      .filter((term) => errorShareOf(term) < MOST_ERROR)
       .sort((a, b) => varianceOf(b) - varianceOf(a))
       .slice(0, MOST_TERMS);
     const holdOf = (term: number): number => {
       const assumed = ASSUMED.weight * ASSUMED.share * varianceOf(term);
       const variance = (state.changes[term] / 2 + assumed) / (state.looks[term] + ASSUMED.weight);
-      return Math.floor(clamp((NOISE_SHARE * varianceOf(term)) / variance, 1, LONGEST_HOLD));
+      return Math.floor(clamp((NOISE_SHARE.ofHolding * varianceOf(term)) / variance, 1, LONGEST_HOLD));
     };
     state.roughIntervals = state.terms.map(holdOf);
     state.exactIntervals = state.terms.map((term, place) => {
