@@ -45,7 +45,9 @@ test("the manual lists every warning that the source can give", () => {
   const sources = readdirSync(`${ROOT}src`, { recursive: true }).filter((path) => path.endsWith(".ts"));
   const codesIn = (path) => [...pageText(`src/${path}`).matchAll(/\bcode: "([a-z_]+)"/g)].map(([, code]) => code);
   const warnings = new Set(sources.flatMap(codesIn).filter((code) => !(code in STATUS_OF)));
-  const advice = ["Cells", "Roles", "The family", "Checks of a fit"].flatMap((heading) => rowsOf("advice", heading));
+  const advice = ["Cells", "Roles", "The family", "Checks of a fit", "Doubts"].flatMap((heading) =>
+    rowsOf("advice", heading),
+  );
   expect(namesIn([...rowsOf("results", "Warnings"), ...advice])).toEqual([...warnings].sort());
 });
 
