@@ -97,7 +97,7 @@ describe.each(["gaussian", "logistic", "negative-binomial", "ordinal"])("%s agre
 test.each(familyName.options)("%s has a fit in bins of several rows, which beats the baseline", (family) => {
   const { data, model } = extrasFor(family, 120);
   const result = fitted({ ...generate({ family, rows: 120 }), ...data }, model, {
-    run: { chains: 1, iterations: 400 },
+    run: { chains: 1, iterations: 1600 },
   });
   const { logScore, calibration, residuals } = resultSchema.parse(result).fit;
   expect(logScore.estimate).toBeGreaterThan(logScore.baseline + 0.03);
@@ -170,9 +170,14 @@ describe("ranking leaves out both rows of a pair", () => {
     ["tie", {}, 1e-9],
     ["nearly tie, beside noise", noise, 0.035],
   ])("where predictions %s", (_, others, slack) => {
-    const { auc } = fitted({ treated, ...others, y: cured }, {}).fit;
+    const long = { run: { iterations: 2000 } };
+    const { auc } = fitted({ treated, ...others, y: cured }, {}, long).fit;
     expect(Math.abs(auc - shareOf((i, j) => cured[i] > cured[j]))).toBeLessThan(slack);
-    const { concordance } = fitted({ treated, ...others, y: times, died: times.map(() => 1) }, { event: "died" }).fit;
+    const { concordance } = fitted(
+      { treated, ...others, y: times, died: times.map(() => 1) },
+      { event: "died" },
+      long,
+    ).fit;
     expect(Math.abs(concordance - shareOf((i, j) => times[i] < times[j]))).toBeLessThan(slack);
   });
 
