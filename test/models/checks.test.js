@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { fit as fitInline } from "#src/index.js";
-import { Random } from "#src/math/random.js";
 import { checkSection } from "#src/report/sections/check-section.js";
 import { fitVerdictOf } from "#src/report/verdict.js";
 import { withFix } from "#src/spec/fix.js";
 import { misfitTable } from "../support/misfits.js";
+import { successes, tableMaker } from "../support/seeded-rows.js";
 
 const fit = (columns, spec) => fitInline({ columns }, spec);
 const run = { seed: 1, chains: 1, warmup: 40, iterations: 80 };
@@ -12,13 +12,7 @@ const failed = ({ checks, warnings }) => warnings.filter(({ code }) => checks.in
 const followed = async (data, model = {}) =>
   (await fit(data, { model: { type: "regression", response: "y", ...model }, advice: "follow", run })).spec;
 
-function tableOf(rows, make) {
-  const random = new Random("advice", rows);
-  const records = Array.from({ length: rows }, (_, i) => make(random, i));
-  return Object.fromEntries(Object.keys(records[0]).map((name) => [name, records.map((row) => row[name])]));
-}
-const successes = (random, trials, chance) =>
-  Array.from({ length: trials }).filter(() => random.uniform() < chance).length;
+const tableOf = tableMaker("advice");
 
 test.each([
   ["curvature", "logistic"],

@@ -1,20 +1,15 @@
 import { expect, test } from "vitest";
 import { fit } from "#src/index.js";
-import { Random } from "#src/math/random.js";
 import { fitVerdictOf } from "#src/report/verdict.js";
 import { withFix } from "#src/spec/fix.js";
+import { successes, tableMaker } from "../support/seeded-rows.js";
 
 const run = { seed: 1, chains: 1, warmup: 60, iterations: 120 };
 const doubtsIn = ({ warnings }) => warnings.filter(({ code }) => code.startsWith("possible_"));
 const specOf = (model) => ({ model: { type: "regression", response: "y", ...model }, run });
 
-function tableOf(rows, make) {
-  const random = new Random("doubts", rows);
-  const records = Array.from({ length: rows }, (_, i) => make(random, i));
-  return { columns: Object.fromEntries(Object.keys(records[0]).map((key) => [key, records.map((row) => row[key])])) };
-}
-const successes = (random, trials, chance) =>
-  Array.from({ length: trials }).filter(() => random.uniform() < chance).length;
+const columnsOf = tableMaker("doubts");
+const tableOf = (rows, make) => ({ columns: columnsOf(rows, make) });
 const classOf = (score) => ["oak", "elm", "yew", "ash"][[-1, 0, 1].filter((cut) => score > cut).length];
 
 /** Each makes a row that calls for the doubt if `is`, and otherwise one that is much like it and sound. */

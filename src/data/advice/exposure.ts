@@ -6,7 +6,7 @@ import type { Fix } from "../../spec/fix.js";
 import { numberAt, numbersOf } from "../values.js";
 import type { Advice } from "./adviser.js";
 import type { Context } from "./context.js";
-import { type PoissonFit, poissonFit } from "./poisson-fit.js";
+import { type OffsetGains, offsetGains } from "./poisson-fit.js";
 import { isNumbers, type Numbers, profileOf } from "./profile.js";
 import { anyWord, wordsOf } from "./vocabulary.js";
 
@@ -25,21 +25,13 @@ export function exposureFix(column: Numbers, context: Context): Fix & { model: F
   return { model: { family: model.family, offset: column.name }, ...context.listing("logarithms", [column]) };
 }
 
-/**
- * Quasi-likelihood gains of the column's logarithm as an offset: over the model without it, over the column as a slope,
- * and over a free slope on the logarithm, which is never above 0.
- */
-export function gainsAsOffset(column: Numbers, { probe }: Context): { none: number; slope: number; free: number } {
+/** On the rows where the column is above zero. */
+export function gainsAsOffset(column: Numbers, { probe }: Context): OffsetGains {
   const [others, logs] = [probe.design(column), probe.logarithm(column)];
   const amounts = probe.on(column);
   const rows = range(logs.length).filter((row) => amounts[row] > 0);
   const kept = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
-  const fitOn = (columns: Float64Array[], offset?: Float64Array): PoissonFit =>
-    poissonFit(kept(probe.y), [...others, ...columns].map(kept), offset && kept(offset));
-  const [offset, free] = [fitOn([], logs), fitOn([logs])];
-  const over = ({ logLikelihood }: PoissonFit): number =>
-    (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
-  return { none: over(fitOn([])), slope: over(fitOn([probe.filled(column)])), free: over(free) };
+  return offsetGains(kept(probe.y), others.map(kept), kept(probe.filled(column)), kept(logs));
 }
 
 /** Counts are in proportion to their exposure, so a free slope on its logarithm adds next to nothing to a slope of 1. */

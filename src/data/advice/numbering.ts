@@ -37,6 +37,8 @@ const MOST_WEIGHED = 50;
 
 /** A heap of larger numbers may be labels that were given out by size. */
 const MOST_YEARS = 30;
+/** A design has no more settings of one measurement than this. */
+const MOST_SETTINGS = 50;
 /** A von Neumann ratio below this is that of a curve. */
 const SMOOTH = 0.6;
 
@@ -105,17 +107,19 @@ function judge(column: Numbers, context: Context, rivals: number): Numbering | u
   return lacksTrend(column, context, isListed ? 2 : Math.sqrt(SURE ** 2 + 2 * Math.log(rivals))) ? kind : undefined;
 }
 
-/**
- * Whether the means of `values` change little from each number to the next, as along an age and not between labels. Their
- * von Neumann ratio is about 2 if they are in no order.
- */
+/** About 2 for values in no order, and less for those on a smooth curve. */
+function vonNeumannRatio(values: number[]): number {
+  return mean(values.slice(1).map((value, i) => (value - values[i]) ** 2)) / variance(values);
+}
+
+/** Whether the means of `values` change little from each number to the next, as along an age and not between labels. */
 export function changesSmoothly(numbers: Float64Array, values: Float64Array): boolean {
   const groups = new Map<number, number[]>();
   for (const [row, number] of numbers.entries())
     if (!Number.isNaN(number) && !groups.get(number)?.push(values[row])) groups.set(number, [values[row]]);
   if (groups.size <= MOST_LEVELS) return false;
   const means = [...groups].sort((a, b) => a[0] - b[0]).map(([, each]) => mean(each));
-  return mean(means.slice(1).map((each, i) => (each - means[i]) ** 2)) < SMOOTH * variance(means);
+  return vonNeumannRatio(means) < SMOOTH;
 }
 
 /** Whether some predictor belongs to the column's units, never varying within one. */
@@ -127,14 +131,12 @@ export function holdsPredictor(unit: Column, { predictors }: Context): boolean {
   });
 }
 
-/** `roughness` is von Neumann's ratio, which is about 2 for counts in no order and less for those on a smooth curve. */
 function histogramOf(column: Numbers): { isUneven: boolean; roughness: number } {
   const { counts, present } = profileOf(column);
-  const [even, roots] = [present / counts.length, Array.from(counts, Math.sqrt)];
-  const steps = sum(roots.slice(1).map((root, i) => (root - roots[i]) ** 2)) / (counts.length - 1);
+  const even = present / counts.length;
   return {
     isUneven: sum(Array.from(counts, (count) => (count - even) ** 2 / even)) > 4 * counts.length,
-    roughness: steps / variance(roots),
+    roughness: vonNeumannRatio(Array.from(counts, Math.sqrt)),
   };
 }
 
@@ -163,7 +165,7 @@ function isMeasured(column: Numbers, context: Context): boolean {
   const { isUneven, roughness } = histogramOf(column);
   const isHeaped = isUneven && counts.length >= 8 && roughness < 2 - 3 / Math.sqrt(counts.length);
   // Individuals may be numbered in the order of their answers. So many values, equally often, are no measurement.
-  if (counts.length > MOST_WEIGHED && counts.every((count) => count === counts[0])) return false;
+  if (counts.length > MOST_SETTINGS && counts.every((count) => count === counts[0])) return false;
   const outer = counts[0] + counts[counts.length - 1];
   const isScale = profileOf(column).most <= MOST_YEARS && (profileOf(column).least === 0 || outer < even);
   return (

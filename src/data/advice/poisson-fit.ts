@@ -5,7 +5,7 @@ import { Span } from "./probe.js";
 
 const STEPS = 8;
 
-export interface PoissonFit {
+interface PoissonFit {
   /** Pearson's Σ (y − μ)² / μ over its degrees of freedom. */
   dispersion: number;
   freedom: number;
@@ -29,4 +29,24 @@ export function poissonFit(y: Float64Array, design: Float64Array[], offset?: Flo
     freedom,
     logLikelihood: sum(y.map((value, i) => value * Math.log(mu[i]) - mu[i])),
   };
+}
+
+/** What an offset gains in quasi-likelihood: over no column, over the column as a slope, and over a free slope on its logarithm. */
+export interface OffsetGains {
+  none: number;
+  slope: number;
+  /** It is never above 0. */
+  free: number;
+}
+
+export function offsetGains(
+  y: Float64Array,
+  others: Float64Array[],
+  column: Float64Array,
+  logs: Float64Array,
+): OffsetGains {
+  const [offset, free] = [poissonFit(y, others, logs), poissonFit(y, [...others, logs])];
+  const over = ({ logLikelihood }: PoissonFit): number =>
+    (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
+  return { none: over(poissonFit(y, others)), slope: over(poissonFit(y, [...others, column])), free: over(free) };
 }

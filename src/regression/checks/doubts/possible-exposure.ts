@@ -1,5 +1,5 @@
 /** Counts that may be in proportion to a column: a slope of 1 on its logarithm fits about as well as any. */
-import { type PoissonFit, poissonFit } from "../../../data/advice/poisson-fit.js";
+import { offsetGains } from "../../../data/advice/poisson-fit.js";
 import { anyWord, namesMeasure } from "../../../data/advice/vocabulary.js";
 import { mean, range, sum } from "../../../math/statistics.js";
 import { quote } from "../../../spec/errors.js";
@@ -60,16 +60,12 @@ function isInProportion(subject: Subject, { predictor, amounts, isBound }: Candi
   const size = Math.min(length, MOST.rows);
   const rows = Int32Array.from(range(size), (i) => Math.floor((i * length) / size));
   const [y, x, others] = [picked(subject.outcomes.y, rows), picked(amounts, rows), othersOf(subject, predictor, rows)];
-  const logs = x.map(Math.log);
-  const [offset, free] = [poissonFit(y, others, logs), poissonFit(y, [...others, logs])];
-  const over = ({ logLikelihood }: PoissonFit): number =>
-    (offset.logLikelihood - logLikelihood) / Math.max(1, free.dispersion);
-  const none = over(poissonFit(y, others));
-  if (!(over(free) > Math.min(GAIN.free, -0.1 * none))) return false;
+  const { none, slope, free } = offsetGains(y, others, x, x.map(Math.log));
+  if (!(free > Math.min(GAIN.free, -0.1 * none))) return false;
   // Where the values only allow it, a name may suggest it, or a size like that of a population.
   const isVast = isBound && mean(x) > 1000 * Math.max(1, mean(y));
   if (isVast || (hintsExposure(predictor.name) && (isBound || none > 0))) return true;
-  return none > GAIN.none && over(poissonFit(y, [...others, x])) > GAIN.slope;
+  return none > GAIN.none && slope > GAIN.slope;
 }
 
 function raise(subject: Subject): ReturnType<Doubt["raise"]> {
