@@ -53,5 +53,10 @@ export function demandsOfSamplers(reports: Report[], iterations: number): Demand
       `the chains were stuck for ${percent.toPrecision(2)}% of the run, and at most ${STALLED_PERCENT}% is allowed, ` +
       "so part of the posterior is too narrow for their steps (the auto sampler may help)",
   };
-  return [...reports.flatMap(ofLadder), diverged, stalled].filter(({ shortfall }) => shortfall > 0);
+  const fewestDraws = Math.max(0, ...reports.map((report) => report.fewestDraws ?? 0));
+  const lightMode = {
+    shortfall: fewestDraws / Math.max(1, draws),
+    cause: `a mode of little weight lies far enough away to move the means, and ${draws} of the ${fewestDraws} draws that would weigh it are made`,
+  };
+  return [...reports.flatMap(ofLadder), diverged, stalled, lightMode].filter(({ shortfall }) => shortfall > 0);
 }

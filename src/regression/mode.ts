@@ -39,7 +39,8 @@ export interface ModeOptions {
 }
 
 const MOST_STEPS = 50;
-const MOST_HALVINGS = 40;
+/** As multiples of Newton's step. */
+const [SHORTEST, LONGEST] = [2 ** -39, 2 ** 8];
 const NUDGE = 0.01;
 
 /** One Newton step in the logarithm of each of the family's own parameters, by finite differences. Returns the gain. */
@@ -88,14 +89,19 @@ export function findMode(
   const gapOf = (value: number, i: number): number => value - (means?.[listed[i]] ?? 0);
   const penalty = (values: Float64Array): number =>
     values.reduce((sum, b, i) => sum + (ridge(listed[i]) * gapOf(b, i) * gapOf(b, i)) / 2, 0);
+  const gainAt = (length: number): number => {
+    addScaled(trial, coefficients, step, length);
+    return fit.tryCoefficients(columns, trial, count) - penalty(trial) + penalty(coefficients);
+  };
+  const take = (): void => {
+    fit.acceptTrial();
+    coefficients.set(trial);
+  };
 
   fit.tryCoefficients(columns, coefficients, count);
   fit.acceptTrial();
   if (start) trial.set(start);
-  if (start && fit.tryCoefficients(columns, trial, count) > penalty(trial) - penalty(coefficients)) {
-    fit.acceptTrial();
-    coefficients.set(trial);
-  }
+  if (start && fit.tryCoefficients(columns, trial, count) > penalty(trial) - penalty(coefficients)) take();
   for (let steps = 0, gain = Number.POSITIVE_INFINITY; steps < MOST_STEPS && gain > tolerance; steps++) {
     const derivatives = fit.differentiate();
     weights.set(derivatives.weights);
@@ -105,14 +111,15 @@ export function findMode(
     design.columns.project(step, columns, count, derivatives.residuals);
     for (let i = 0; i < count; i++) step[i] -= ridge(listed[i]) * gapOf(coefficients[i], i);
     precision.solve(step);
-    gain = -1;
-    for (let halvings = 0; halvings < MOST_HALVINGS && !(gain > -1e-9); halvings++) {
-      addScaled(trial, coefficients, step, 2 ** -halvings);
-      gain = fit.tryCoefficients(columns, trial, count) - penalty(trial) + penalty(coefficients);
-    }
-    if (gain > 0) {
-      fit.acceptTrial();
-      coefficients.set(trial);
+    let length = 1;
+    for (gain = gainAt(length); length > SHORTEST && !(gain > -1e-9); gain = gainAt(length)) length /= 2;
+    if (gain > 0) take();
+    // Where the likelihood is not concave, the weights count outliers as data, and a whole step can be far too short.
+    for (; gain > 0 && length >= 1 && length <= LONGEST && !likelihood.isConcave; length *= 2) {
+      const more = gainAt(length);
+      if (!(more > 0)) break;
+      gain += more;
+      take();
     }
     if (fitsParameters) gain = Math.max(0, gain) + improveParameters(model, fit, hasIntercept ? coefficients[0] : 0);
   }
@@ -126,6 +133,8 @@ export function slabRidge({ slab, termOf }: RegressionModel, { state }: Selectio
 
 /** Near enough for a chain's start, or for a model's score. */
 export const ROUGHLY = 0.5;
+/** Near enough not to stop on a shoulder, where a likelihood that is not concave rises slowly before it rises fast. */
+export const CLOSELY = 0.02;
 
 /** Moves a fit to the posterior mode of its terms, from the coefficients of a model like it if there are any. */
 export function moveToMode(model: RegressionModel, fit: Fit, near?: Float64Array): void {

@@ -35,6 +35,8 @@ export interface Report {
   };
   /** From this chain alone. */
   logEvidence?: { estimate: number; se: number };
+  /** Over all chains. A shorter run could miss a mode that this chain knows to be light and far away. */
+  fewestDraws?: number;
   /** Variables that part the chain's mode from one that rivals it, and that it never flipped in warm-up. */
   contested?: number[];
   /** Set if the chain has found a mode that rivals the one that it samples, and that only tempering can weigh. */

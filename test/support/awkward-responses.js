@@ -321,6 +321,38 @@ export const KINDS = {
       return { rows: t.bulk(t.whole(12, 300), { ofX }), prior: { terms } };
     },
   ],
+  "far priors on two columns that are alike": [
+    FAMILIES.filter((family) => family !== "multinomial"),
+    (t) => {
+      const ofX = t.between(0.3, 2);
+      const far = () => ({ mean: ofX * t.oneOf(1, -1, 2, 3) * t.between(0.7, 1.4), sd: ofX * t.between(0.03, 0.5) });
+      const likeness = t.between(0.3, 3);
+      const rows = t.bulk(t.whole(12, 200), { ofX }).map((row) => ({ ...row, z: likeness * row.x + row.z / 2 }));
+      return { rows, prior: { terms: { x: far(), z: t.oneOf(far(), { inclusion: t.between(0.01, 0.9) }) } } };
+    },
+  ],
+  "a far prior of its own, among groups": [
+    ["gaussian", "gaussian", "poisson", "logistic"],
+    (t) => {
+      const [ofX, spread, count] = [t.between(0.3, 2), t.between(0.05, 1), t.whole(2, 20)];
+      const rows = groups(t, 3, (level) => {
+        const effect = t.random.normal() / 2;
+        return [level - spread, level + spread].flatMap((x) => t.cell({ x }, effect + ofX * x, count).slice(0, 2));
+      });
+      const x = { mean: ofX * t.oneOf(-1, 2, 3), sd: ofX * t.between(0.03, 0.5) };
+      return { rows, predictors: ["x"], randomIntercept: "g", prior: { terms: { x } } };
+    },
+  ],
+  "a close fit to a few rows, which the prior doubts": [
+    FAMILIES,
+    (t) => ({
+      rows: t.bulk(t.whole(8, 40), { ofX: t.between(0.5, 5) }),
+      prior: {
+        coefficient: { type: "normal", sd: t.oneOf(t.between(0.03, 0.4), t.between(2, 30)) },
+        inclusion: { type: "bernoulli", probability: t.between(1e-6, 0.5) },
+      },
+    }),
+  ],
   "gaps that depend on the response": [
     FAMILIES.filter((family) => family !== "cox"),
     (t) => {

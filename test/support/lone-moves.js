@@ -8,6 +8,7 @@ import { cycle, repeat } from "#src/regression/sampling/compose.js";
 import { ConjugateChain } from "#src/regression/sampling/conjugate-chain.js";
 import { surrogateConditionals } from "#src/regression/sampling/estimators/surrogate-conditionals.js";
 import { SelectionExplorer } from "#src/regression/sampling/explorer.js";
+import { FittedMode } from "#src/regression/sampling/mode-search/fitted-mode.js";
 import { compensatedJump } from "#src/regression/sampling/moves/compensated-jump.js";
 import { FactorProposal } from "#src/regression/sampling/moves/factor-proposal.js";
 import { FlatSideFlip } from "#src/regression/sampling/moves/flat-side-flip.js";
@@ -112,8 +113,9 @@ const modeJumps = {
     const sets = [[], ...model.free.map((term) => [term]), model.free.slice(0, 2)];
     const point = { coefficients: new Float64Array(model.width), parameters: selection.state.parameters };
     const step = () => {
-      if (move.state.modes.length === 0)
-        move.state.modes = sets.map((terms) => move.fitted({ ...point, terms, score: 0 }));
+      const { state } = move.state.known;
+      if (state.modes.length === 0)
+        state.modes = sets.map((terms, i) => FittedMode.of({ ...point, terms, score: -i }, model, selection));
       for (let tries = 0; tries < 8; tries++) move.step({ isWarmup: false });
     };
     return { state: { move }, step };

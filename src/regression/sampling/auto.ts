@@ -74,7 +74,7 @@ export function runAlone(explorer: SelectionExplorer): Sampler {
 }
 
 export const autoSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"auto">> = {
-  revision: 5,
+  revision: 6,
   warmup(outline: RegressionOutline): number {
     const { rows, parameters, units } = outline;
     const isTall = rows.length > ROWS_FOR_NORMALITY * parameters.length && !units;

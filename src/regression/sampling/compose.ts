@@ -41,6 +41,10 @@ class Composite implements Move {
     for (const move of this.leaves) move.restart?.();
   }
 
+  link(models: number[][]): void {
+    for (const move of this.leaves) move.link?.(models);
+  }
+
   observe(out: Observation): void {
     for (const move of this.observers) move.observe?.(out);
   }

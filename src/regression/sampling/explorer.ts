@@ -66,6 +66,10 @@ export class SelectionExplorer<Chain extends SelectionChain = SelectionChain> im
     this.state.moves.adapt?.(at);
   }
 
+  link(models: number[][]): void {
+    this.state.moves.link?.(models);
+  }
+
   exchange(other: this): void {
     this.chain.exchange(other.chain);
   }

@@ -17,7 +17,7 @@ const MOST_RUNGS = 32;
 const SHORTEST_WARMUP = 512;
 
 export const temperedSelection: SamplerKind<RegressionOutline, RegressionModel, SamplerSettings<"tempered">> = {
-  revision: 5,
+  revision: 6,
   warmup: (outline: RegressionOutline): number =>
     Math.max(SHORTEST_WARMUP, autoSelection.warmup(outline, { type: "auto" })),
   create(model: RegressionModel, context: Context): Sampler {

@@ -13,6 +13,10 @@ const LEAST_GAIN = 0.2;
 /** A sweep adds at most this many terms, or doubles the model, before the quadratic is fitted again. */
 const FEWEST_ENTRANTS = 12;
 
+export function flipped(terms: readonly number[], change: readonly number[]): number[] {
+  return [...terms.filter((term) => !change.includes(term)), ...change.filter((term) => !terms.includes(term))];
+}
+
 function workOfProbe({ integrated, model }: Scorer): number {
   const { size } = integrated.posterior.state;
   return 2 * size * size + 1000 + (model.isConjugate ? 0 : (size + 2) * model.design.rows);
@@ -49,7 +53,8 @@ export function heldBy({ integrated, model }: Scorer): number[] {
 function improve(scorer: Scorer, barred: readonly number[]): boolean {
   const { integrated, model } = scorer;
   const before = heldBy(scorer).length;
-  while (sweep(scorer, heldBy(scorer)) > 0);
+  const leavers = (): number[] => heldBy(scorer).filter((term) => !barred.includes(term));
+  while (sweep(scorer, leavers()) > 0);
   const after = heldBy(scorer).length;
   if (after < before / 2) return true;
   const entrants = model.free.filter((term) => !integrated.has(term) && !barred.includes(term));
@@ -59,7 +64,7 @@ function improve(scorer: Scorer, barred: readonly number[]): boolean {
   return sweep(scorer, hopeful, Math.max(FEWEST_ENTRANTS, after)) > 0 || after < before;
 }
 
-/** The `barred` terms may not enter. It pauses after each fit. */
+/** The `barred` terms may neither enter nor leave. It pauses after each fit. */
 export function* climb(scorer: Scorer, start: number[], barred: readonly number[] = []): Generator<undefined, Peak> {
   let best: Peak = { terms: start, score: Number.NEGATIVE_INFINITY };
   for (let round = 0, terms = start, isWary = true; round < MOST_ROUNDS; round++, terms = heldBy(scorer)) {

@@ -4,12 +4,11 @@ import { type Arena, withArena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { CLOSELY, findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
 import { climbAtOnce } from "./climb.js";
-import { flipped } from "./mode-search.js";
 import type { Subset } from "./row-subsets.js";
 import { ModeScorer } from "./scorers.js";
 
@@ -32,7 +31,6 @@ const VALLEY = 1;
 const HOPELESS = 60;
 /** One that gains more than this for each observation has shrunk a spread until the density is all rounding error. */
 const INCREDIBLE = 20;
-const TOLERANCE = 0.02;
 const NUDGE = 1e-4;
 
 /** The log posterior of a chain's model in (β, log θ), where θ are the family's parameters, at its present scales. */
@@ -128,11 +126,11 @@ export function modeAround(model: RegressionModel, context: Context, terms: numb
   });
 }
 
-/** The same mode in each model that has one variable more or less. */
-export function modesBeside(model: RegressionModel, context: Context, terms: number[], from: Point): CoefficientMode[] {
+/** In each of the models, which are lists of free terms, the mode that is reached from a point. */
+export function modesOf(model: RegressionModel, context: Context, models: number[][], from: Point): CoefficientMode[] {
   return withArena((arena) => {
     const scorer = new ModeScorer(model, { ...context, arena }, from);
-    return model.freeMains.map((term) => scored(scorer, flipped(terms, [term])));
+    return models.map((terms) => scored(scorer, terms));
   });
 }
 
@@ -186,7 +184,7 @@ export function rivalOf(
       return pointOf(model, columns, coefficients, fit.selection.state.parameters);
     };
     const from = climb({ ...optionsOf(start, model, columns, context.random, arena), tolerance: ROUGHLY });
-    return climb({ from, tolerance: TOLERANCE });
+    return climb({ from, tolerance: CLOSELY });
   });
   if (!isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);

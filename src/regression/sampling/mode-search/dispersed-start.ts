@@ -2,7 +2,7 @@
  * Starts a sampler's chains apart, so that their agreement means something (Gelman and Rubin 1992). They start at the best
  * mode that the search found, at its close rivals, or among a crowd of other variables, with scattered scales and
  * coefficients. Part of the way through warm-up, each set of terms that parts two modes becomes a block that the chain will
- * try to flip at once, unless it flips them freely by itself.
+ * try to flip at once, and its moves are told of those modes, unless it flips the terms freely by itself.
  */
 import { withArena } from "../../../math/kernels/arena.js";
 import type { Observation } from "../../../models/observation.js";
@@ -10,7 +10,8 @@ import type { Context, Report, Sampler } from "../../../samplers/sampler.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { SelectionExplorer } from "../explorer.js";
 import { TermSets } from "../quadratic/term-sets.js";
-import { climbOnOwn, flipped, type Modes, searchPast } from "./mode-search.js";
+import { flipped } from "./climb.js";
+import { climbOnOwn, type Modes, searchPast } from "./mode-search.js";
 import { scorerOf } from "./scorers.js";
 import { scatterScales, startingTerms } from "./starts.js";
 
@@ -126,6 +127,7 @@ export class DispersedStart implements Sampler {
     const stuck = toBest.filter((term) => flips[term] === 0);
     const hard = changes.all.filter((change) => change.some((term) => flips[term] <= FEW_FLIPS));
     cold.chain.walk.state.blocks.all = stuck.length > 1 ? [toBest, ...hard] : hard;
+    if (hard.length > 0) cold.link([best, ...hard.map((change) => flipped(best, change))]);
     if (stuck.length === 0 || model.groupings.length > 0) return;
     const gain = withArena((arena) => {
       const scorer = scorerOf(model, { ...context, arena });

@@ -1,15 +1,16 @@
 /**
  * Looks for the posterior's modes before any chain explores it. Chains that only make small moves can all settle in one
  * mode and agree on a wrong answer, so this climbs from the empty model, from crowded ones, from the best so far with sets
- * that a screen suggests, and from the best with some of its terms barred. It depends on the model and the
- * run's seed alone.
+ * that a screen suggests, and from the best with some of its terms barred. Last, it refits the best model's neighbours.
+ * It depends on the model and the run's seed alone.
  */
 
 import { type Arena, withArena } from "../../../math/kernels/arena.js";
 import { Random } from "../../../math/random.js";
 import type { Context } from "../../../samplers/sampler.js";
 import type { RegressionModel } from "../../regression-model.js";
-import { climb, climbAtOnce, heldBy, type Peak, sweep } from "./climb.js";
+import { climb, climbAtOnce, flipped, heldBy, type Peak, sweep } from "./climb.js";
+import { distantNeighbours } from "./distant-neighbours.js";
 import { type Scorer, scorerOf } from "./scorers.js";
 import { Screens, type Suggestion } from "./screens.js";
 import { crowdedTerms } from "./starts.js";
@@ -25,8 +26,15 @@ export interface Modes {
   close: number;
 }
 
+interface Rival {
+  change: number[];
+  score: number;
+}
+
 /** In log posterior: a rival this far below the best has no weight to speak of, and one within `CLOSE` has much. */
 const NEGLIGIBLE = 12;
+/** A distant neighbour's score is surer than a rival's, being of a model much like the best, so it is dropped sooner. */
+const NEGLIGIBLE_NEIGHBOUR = 8;
 const CLOSE = 4;
 const MOST_CHANGES = 8;
 const MOST_SCREENINGS = 6;
@@ -36,10 +44,6 @@ const FURTHER = { climbs: 48, work: 4e7, workPerCell: 12 };
 const OWN_CLIMB = { others: 12, work: 5e5 };
 /** A suggestion this strong gets a fit of its own, whatever the best model's quadratic makes of it. */
 const COMPELLING = 60;
-
-export function flipped(terms: readonly number[], change: readonly number[]): number[] {
-  return [...terms.filter((term) => !change.includes(term)), ...change.filter((term) => !terms.includes(term))];
-}
 
 /** Whether the chains' own steps, which add, drop or swap one column, cannot make this change to the model. */
 function isLarge(model: RegressionModel, terms: number[], change: number[]): boolean {
@@ -103,7 +107,24 @@ class ModeSearch {
       if (barred?.length > 0) yield* this.climbWithout(barred, turn === 0 || turn % 2 === 1 ? crowd : this.best.terms);
       if (isCrowdRandom) yield* this.climbFrom(crowdedTerms(model, random));
     }
-    return yield* this.conclude();
+    return yield* this.conclude(model.groupings.length > 0 ? [] : yield* this.lookAround());
+  }
+
+  /** A neighbour that proves better than the best model has distant neighbours of its own. */
+  private *lookAround(): Generator<undefined, Peak[]> {
+    const distant: Peak[] = [];
+    const { scorer } = this;
+    for (let round = 0, around: Peak | undefined; round < MOST_SCREENINGS && around !== this.best; round++) {
+      around = this.best;
+      scorer.score(around.terms);
+      scorer.stayHere();
+      around.score = scorer.score(around.terms);
+      this.coefficients = scorer.selection.state.coefficients.slice();
+      const found = yield* distantNeighbours(scorer, around);
+      for (const peak of found) if (peak.score > this.best.score) this.best = peak;
+      distant.push(around, ...found);
+    }
+    return distant.filter(({ score }) => score > this.best.score - NEGLIGIBLE_NEIGHBOUR);
   }
 
   private *climbFrom(start: number[]): Generator<undefined, Peak> {
@@ -155,16 +176,20 @@ class ModeSearch {
     }
   }
 
-  private *conclude(): Generator<undefined, Modes> {
+  private *conclude(distant: Peak[]): Generator<undefined, Modes> {
     const { best, scorer } = this;
-    const rivals = this.peaks.map(({ terms, score }) => ({ change: flipped(best.terms, terms), score }));
+    const rivalAt = ({ terms, score }: Peak): Rival => ({ change: flipped(best.terms, terms), score });
+    const rivals = this.peaks.map(rivalAt);
     for (const change of this.suggested) {
       rivals.push({ change, score: scorer.score(flipped(best.terms, change)) });
       yield;
     }
-    const worthy = rivals.filter(
-      ({ change, score }) => score > best.score - NEGLIGIBLE && isLarge(this.model, best.terms, change),
-    );
+    const worthy = [
+      ...rivals.filter(
+        ({ change, score }) => score > best.score - NEGLIGIBLE && isLarge(this.model, best.terms, change),
+      ),
+      ...distant.map(rivalAt).filter(({ change }) => change.length > 0),
+    ];
     const distinct = new Map(worthy.map((rival) => [rival.change.sort((a, b) => a - b).join(), rival]));
     const kept = [...distinct.values()].sort((a, b) => b.score - a.score).slice(0, MOST_CHANGES);
     const close = kept.filter(({ score }) => score > best.score - CLOSE).length;

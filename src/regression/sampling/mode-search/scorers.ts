@@ -2,7 +2,7 @@
 import { withArena } from "../../../math/kernels/arena.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { CLOSELY, findMode, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
@@ -56,6 +56,9 @@ export abstract class Scorer {
   allowForMisfit(): boolean {
     return false;
   }
+
+  /** From now on, fits keep to the mode of the coefficients that the last one reached. */
+  stayHere(): void {}
 
   /** Moves the selection to its mode and `integrated` to the selection. Returns the log marginal likelihood. */
   protected abstract logEvidence(): number;
@@ -129,17 +132,22 @@ export class ModeScorer extends Scorer {
   private readonly surrogate: Surrogate;
   private dispersion: number = 1;
 
-  /** Given a point, every fit starts from it, and so stays in its mode of the coefficients. */
+  /** Given a point, every fit starts from it, and so stays in its mode of the coefficients, which it finds closely. */
   constructor(
     model: RegressionModel,
     context: Context,
-    private readonly from?: Point,
+    private from?: Point,
   ) {
     super(model, context);
     this.surrogate = new Surrogate(model, this.fit, context.arena);
     const ridge = new Ridge(model);
     const posterior = new NormalPosterior(context.arena, this.surrogate.quadratic, ridge.precisions);
     this.integrated = new IntegratedModel(model, posterior, ridge, context);
+  }
+
+  override stayHere(): void {
+    const { coefficients, parameters } = this.selection.state;
+    this.from = { coefficients: coefficients.slice(), parameters: parameters.slice() };
   }
 
   /** As in quasi-likelihood, the rows are discounted by Pearson's dispersion. */
@@ -161,7 +169,7 @@ export class ModeScorer extends Scorer {
       start: Float64Array.from(columns, (column) => means[positions[column]] ?? 0),
       from: this.from,
       means: model.slab.means,
-      tolerance: ROUGHLY,
+      tolerance: this.from ? CLOSELY : ROUGHLY,
     };
     const remainder = withArena((arena) => {
       const { fit, coefficients: mode } = findMode(model, arena, columns, slabRidge(model, selection), options);

@@ -18,6 +18,8 @@ import { JointChange } from "./joint-change.js";
 
 /** A side is flat if the log-likelihood has fallen by less than this at one prior sd. */
 const FLAT = 4;
+/** Other moves reach a flat side if the surrogate is never out by this much, at so many prior sds, before it has fallen that far. */
+const MISJUDGED = { gain: 1, sds: [0.5, 1, 2] };
 /** A term is tried in this many iterations in one, times the odds that its flat side gives it, and at most in all. */
 const TRIES_PER_ODDS = 10;
 const RAREST_TRY = 0.005;
@@ -70,7 +72,8 @@ export class FlatSideFlip implements Move {
         const gains = [sd, -sd].map((value) => this.propose(term, [each.column], [value], false).gain());
         const gain = inverseTemperature * Math.max(...gains.filter(Number.isFinite));
         const rate = Math.min(1, (TRIES_PER_ODDS * odds * Math.exp(gain)) / 2);
-        if (gain > -FLAT && rate > RAREST_TRY) this.include(term, this.sameLevel(each), rate);
+        if (gain > -FLAT && rate > RAREST_TRY && this.isMisjudged(term, each.column, sd))
+          this.include(term, this.sameLevel(each), rate);
       }
     }
   }
@@ -80,6 +83,18 @@ export class FlatSideFlip implements Move {
     if (!terms.includes(term)) terms.push(term);
     rates[terms.indexOf(term)] = Math.max(rates[terms.indexOf(term)] ?? 0, rate);
     flat.push(...columns.filter((column) => !flat.includes(column)));
+  }
+
+  private isMisjudged(term: number, column: number, sd: number): boolean {
+    const { fit, surrogate } = this.chain;
+    return [...MISJUDGED.sds, ...MISJUDGED.sds.map((sds) => -sds)].some((sds) => {
+      const gains = [
+        this.propose(term, [column], [sds * sd], false).gain(),
+        surrogate.gain(fit.state.eta, fit.trialEta),
+      ];
+      const [exact, guessed] = gains.map((gain) => Math.max(-FLAT, fit.inverseTemperature * gain));
+      return Math.abs(exact - guessed) > MISJUDGED.gain;
+    });
   }
 
   private attempt(term: number, columns: number[], flips: boolean): void {

@@ -7,7 +7,7 @@
  *
  *   α = π(θ', β', u') q(θ) φ(z_β) |F| / [π(θ, β, u) q(θ') φ(z_β') |F'|].
  *
- * In a narrow model every other jump also flips a variable, since one that counts at a small noise may be idle at a large one.
+ * In a narrow model every other jump also flips a variable, since one that counts at a small noise or τ may be idle at a large one.
  * α then has the prior odds of the flip, and the constant of that coefficient's prior.
  *
  * Under normal noise the approximation is exact, and α is the ratio of θ's marginal posterior to q.
@@ -16,19 +16,18 @@ import { withArena } from "../../../../math/kernels/arena.js";
 import { MultivariateT } from "../../../../math/multivariate-t.js";
 import type { Random } from "../../../../math/random.js";
 import { logSumExp } from "../../../../math/special.js";
-import { range, sum, sumOfSquares } from "../../../../math/statistics.js";
+import { sum, sumOfSquares } from "../../../../math/statistics.js";
+import type { Report } from "../../../../samplers/sampler.js";
 import type { RandomEffects } from "../../../terms/random-effects.js";
 import { cycle } from "../../compose.js";
 import type { Iteration, Move, MoveKind } from "../../move.js";
 import type { GroupedChain } from "./grouped-fit.js";
 import { freeColumnsOf, Laplace, type Point, type Variances } from "./laplace.js";
-import { ascend, type Mode, rivalModes, thetaOf, variancesAt, variancesIn } from "./rival-modes.js";
+import { ascend, flippableIn, type Mode, rivalModes, thetaOf, variancesAt, variancesIn } from "./rival-modes.js";
 
 const STUDENT = new MultivariateT(4, 1);
 /** An attempt costs about as much as a whole iteration. */
 const INTERVAL = 2;
-/** The approximation holds every coefficient of a model with no more columns than this. */
-const NARROW = 8;
 
 function drawTheta(modes: Mode[], random: Random): number[] {
   const { centre, sds } = modes[random.below(modes.length)];
@@ -63,43 +62,58 @@ export function moveTo({ fit }: GroupedChain, grouping: RandomEffects, columns: 
 }
 
 export class ModeJump implements Move {
-  /** The first `count` are in use: none, or the two that the search found and then those two fitted to the chain. */
-  readonly state: { modes: Mode[]; count: number };
-  /** The terms that a jump may flip. */
-  readonly flippable: number[];
+  readonly resizable: string[] = ["flipped"];
+  /**
+   * The modes that the search found, unless it found only one, and those of the whole model as they are in this chain's. The
+   * jumps flip these terms, and the run needs so many draws.
+   */
+  readonly state: { found: Mode[]; fitted: Mode[]; flipped: number[]; draws: number } = {
+    found: [],
+    fitted: [],
+    flipped: [],
+    draws: 0,
+  };
 
   constructor(
     private readonly chain: GroupedChain,
     private readonly grouping: RandomEffects,
-  ) {
-    const { model } = chain;
-    const isLone = (term: number): boolean => model.widthOf(term) === 1 && model.slab.scaleOf(term) < 0;
-    this.flippable = model.width <= NARROW ? model.free.filter(isLone) : [];
-    const theta = thetaOf(variancesIn(chain.fit.selection, grouping));
-    this.state = { modes: range(4).map(() => ({ centre: theta.map(() => 0), sds: theta.map(() => 1) })), count: 0 };
+  ) {}
+
+  reshape(saved: { found: unknown[]; fitted: unknown[] }): void {
+    const theta = thetaOf(variancesIn(this.chain.fit.selection, this.grouping));
+    const blank = (): Mode => ({ centre: [...theta], sds: [...theta] });
+    Object.assign(this.state, { found: saved.found.map(blank), fitted: saved.fitted.map(blank) });
   }
 
   restart(): void {
     const { model, fit } = this.chain;
-    this.adopt(rivalModes(model, this.grouping, fit.selection), 0);
+    const { modes, without } = rivalModes(model, this.grouping, fit.selection);
+    const all = [...modes, ...without].map(({ centre, sds }) => ({ centre, sds }));
+    const flipped = modes.length > 1 ? flippableIn(model) : [...new Set(without.flatMap(({ terms }) => terms))];
+    // A jump must pick the right term and the right mode, which makes the draws from a light one come in runs.
+    const draws = INTERVAL * flipped.length * Math.max(0, ...without.map((mode) => mode.draws));
+    Object.assign(this.state, { found: all.length > 1 ? all : [], fitted: [], flipped, draws });
   }
 
   /** The chain's terms, slopes' sds and other groupings move the modes from where the search had them. */
   adapt({ isWarmup, inverseTemperature }: Iteration): void {
-    if (!isWarmup || inverseTemperature < 1 || this.state.count === 0) return;
+    if (!isWarmup || inverseTemperature < 1 || this.state.found.length === 0) return;
     const others = variancesIn(this.chain.fit.selection, this.grouping);
     withLaplace(this.chain, this.grouping, (laplace) => {
-      const fitted = this.state.modes.slice(0, 2).map(({ centre }) => ascend(laplace, others, centre));
-      this.adopt(fitted, 2);
+      this.state.fitted = this.state.found.slice(0, 2).map(({ centre }) => ascend(laplace, others, centre));
     });
   }
 
   step({ number, inverseTemperature }: Iteration): void {
-    const [{ modes, count }, { flippable }] = [this.state, this];
-    if (count === 0 || inverseTemperature < 1) return;
-    if (number % INTERVAL === 0) this.attempt(modes.slice(0, count));
-    else if (flippable.length > 0)
-      this.attempt(modes.slice(0, count), flippable[this.chain.context.random.below(flippable.length)]);
+    const { found, fitted, flipped } = this.state;
+    if (found.length === 0 || inverseTemperature < 1) return;
+    const modes = [...found, ...fitted];
+    if (number % INTERVAL === 0) this.attempt(modes);
+    else if (flipped.length > 0) this.attempt(modes, flipped[this.chain.context.random.below(flipped.length)]);
+  }
+
+  report(out: Report): void {
+    if (this.state.draws > (out.fewestDraws ?? 0)) out.fewestDraws = this.state.draws;
   }
 
   attempt(modes: Mode[], flipped?: number): void {
@@ -152,12 +166,6 @@ export class ModeJump implements Move {
     const isIn = selection.has(term);
     const ofSlab = Math.log(slab.precisionOf(term, selection.state.scales)) / 2;
     return selection.prior.logOddsOfFlip(term, isIn) + (isIn ? -ofSlab : ofSlab);
-  }
-
-  private adopt(modes: Mode[], first: number): void {
-    // The search's own modes are shared, and restoring a state writes into it.
-    this.state.modes.splice(first, modes.length, ...structuredClone(modes));
-    this.state.count = modes.length > 1 ? first + modes.length : 0;
   }
 }
 

@@ -2,13 +2,18 @@
  * Finds the modes of θ, the logarithms of the intercepts' sd τ and of the family's own parameters, with the coefficients
  * and effects integrated out. There are two where a slope within groups differs from the slope between them: at a large τ
  * the coefficients are the fit within groups, and at a small τ they are the pooled fit. So one ascent starts at each end.
+ *
+ * A variable that explains the groups' differences makes another: τ is small with it and large without, and neither can
+ * change alone. So a narrow model is also fitted without each of its variables, and without them all.
  */
 import { withArena } from "../../../../math/kernels/arena.js";
-import { clamp } from "../../../../math/special.js";
+import { clamp, inverseLogit } from "../../../../math/special.js";
 import { range, sum } from "../../../../math/statistics.js";
+import { slabRidge } from "../../../mode.js";
 import type { RegressionModel } from "../../../regression-model.js";
 import { Selection } from "../../../selection.js";
 import type { RandomEffects } from "../../../terms/random-effects.js";
+import { drawsToWeigh } from "../../mode-search/light-modes.js";
 import { freeColumnsOf, Laplace, type Variances } from "./laplace.js";
 
 export interface Mode {
@@ -16,6 +21,23 @@ export interface Mode {
   sds: number[];
 }
 
+/** A mode of the model without some terms. */
+export interface ModeWithout extends Mode {
+  terms: number[];
+  /** How many draws a run needs so as not to miss the lighter of this and the whole model's mode. */
+  draws: number;
+}
+
+export interface Rivals {
+  /** One mode, or two with the pooled one first. */
+  modes: Mode[];
+  without: ModeWithout[];
+}
+
+/** A jump may flip a variable in a model with no more columns than this, all of which the approximation holds. */
+const NARROW = 8;
+/** In log posterior: a model that is this far below the whole one has no weight to speak of. */
+const NEGLIGIBLE = 9;
 /** The τ at which the ascents start, pooled and within groups. */
 const ENDS = [0.02, 4];
 /** The sd of a random slope, until the chain has its own. */
@@ -41,6 +63,12 @@ export function variancesAt(theta: number[], others: Variances): Variances {
 
 export function variancesIn({ state }: Selection, grouping: RandomEffects): Variances {
   return { covariance: grouping.covarianceIn(state.covariances), parameters: state.parameters };
+}
+
+/** The terms that a jump may flip. */
+export function flippableIn(model: RegressionModel): number[] {
+  const isLone = (term: number): boolean => model.widthOf(term) === 1 && model.slab.scaleOf(term) < 0;
+  return model.width <= NARROW ? model.free.filter(isLone) : [];
 }
 
 /** Newton's method along each axis in turn, by finite differences. τ is held until the others suit it. */
@@ -73,32 +101,68 @@ export function ascend(laplace: Laplace, others: Variances, start: number[]): Mo
   return { centre, sds };
 }
 
-function search(model: RegressionModel, grouping: RandomEffects, columns: number[]): Mode[] {
-  const selection = new Selection(model);
-  selection.state.covariances.fill(FIRST_SLOPE_SD, grouping.firstParameter, grouping.firstParameter + grouping.width);
-  const others = variancesIn(selection, grouping);
-  const [pooled, within] = withArena((arena) => {
-    const laplace = new Laplace(model, grouping, selection, columns, 1, arena);
-    return ENDS.map((sd) => ascend(laplace, others, thetaOf(others).with(0, Math.log(sd))));
-  });
-  const isNear = (at: number, axis: number): boolean =>
-    Math.abs(at - within.centre[axis]) < SAME_MODE * Math.min(pooled.sds[axis], within.sds[axis]);
-  return pooled.centre.every(isNear) ? [within] : [pooled, within];
+function isSame(a: Mode, b: Mode): boolean {
+  return a.centre.every((at, axis) => Math.abs(at - b.centre[axis]) < SAME_MODE * Math.min(a.sds[axis], b.sds[axis]));
 }
 
-const found = new WeakMap<RandomEffects, Map<string, Mode[]>>();
+/** In the sds of the first, with θ's members on their own scale and not the logarithm's. */
+function distanceOf({ centre, sds }: Mode, to: Mode): number {
+  return Math.hypot(...centre.map((at, axis) => Math.expm1(to.centre[axis] - at) / sds[axis]));
+}
+
+function search(model: RegressionModel, grouping: RandomEffects, terms: number[]): Rivals {
+  const selection = new Selection(model);
+  selection.state.covariances.fill(FIRST_SLOPE_SD, grouping.firstParameter, grouping.firstParameter + grouping.width);
+  const [others, ridge] = [variancesIn(selection, grouping), slabRidge(model, selection)];
+  const peaksOf = (held: number[], starts: number[][]): (Mode & { score: number })[] =>
+    withArena((arena) => {
+      const laplace = new Laplace(model, grouping, selection, freeColumnsOf(model, held), 1, arena);
+      const prior = model.newModelPrior();
+      prior.reset(held);
+      const ofModel = prior.logProbability + sum(laplace.columns.map((column) => Math.log(ridge(column)) / 2));
+      return starts.map((start) => {
+        const { centre, sds } = ascend(laplace, others, start);
+        const height = laplace.fit(variancesAt(centre, others)) + sum(centre);
+        laplace.forget();
+        return { centre, sds, score: ofModel + height + sum(sds.map(Math.log)) };
+      });
+    });
+  const [pooled, within] = peaksOf(
+    terms,
+    ENDS.map((sd) => thetaOf(others).with(0, Math.log(sd))),
+  );
+  const [modes, whole] = [
+    isSame(pooled, within) ? [within] : [pooled, within],
+    pooled.score > within.score ? pooled : within,
+  ];
+  const lone = flippableIn(model).filter((term) => terms.includes(term) && model.parentsOf(term).length === 0);
+  const without = [...lone.map((term) => [term]), ...(lone.length > 1 ? [lone] : [])].flatMap((left) => {
+    const [peak] = peaksOf(
+      terms.filter((term) => !left.includes(term)),
+      [within.centre],
+    );
+    const logOdds = peak.score - whole.score;
+    if (!(logOdds > -NEGLIGIBLE) || isSame(peak, whole)) return [];
+    const distance = logOdds < 0 ? distanceOf(whole, peak) : distanceOf(peak, whole);
+    const draws = drawsToWeigh(inverseLogit(-Math.abs(logOdds)), distance);
+    return [{ centre: peak.centre, sds: peak.sds, terms: left, draws }];
+  });
+  return { modes: modes.map(({ centre, sds }) => ({ centre, sds })), without };
+}
+
+const found = new WeakMap<RandomEffects, Map<string, Rivals>>();
 
 /**
- * One mode, or two with the pooled one first. They are those of the model with the selection's terms and, in a narrow
- * table, all the other variables, since a rival may need one that is out. The chains that share a model share the search.
+ * Those of the model with the selection's terms and, in a narrow table, all the other variables, since a rival may need one
+ * that is out. The chains that share a model share the search.
  */
-export function rivalModes(model: RegressionModel, grouping: RandomEffects, selection: Selection): Mode[] {
+export function rivalModes(model: RegressionModel, grouping: RandomEffects, selection: Selection): Rivals {
   const all = [...model.forced, ...model.freeMains];
   const isNarrow = 2 * model.columnsOf(all).length < model.observations;
   const fitsAll = isNarrow && freeColumnsOf(model, all).length === model.columnsOf(all).length;
-  const columns = freeColumnsOf(model, fitsAll ? all : selection.state.terms);
-  const known = found.get(grouping) ?? new Map<string, Mode[]>();
-  const modes = known.get(columns.join()) ?? search(model, grouping, columns);
-  found.set(grouping, known.set(columns.join(), modes));
-  return modes;
+  const terms = fitsAll ? all : [...selection.state.terms];
+  const [key, known] = [freeColumnsOf(model, terms).join(), found.get(grouping) ?? new Map<string, Rivals>()];
+  const rivals = known.get(key) ?? search(model, grouping, terms);
+  found.set(grouping, known.set(key, rivals));
+  return rivals;
 }

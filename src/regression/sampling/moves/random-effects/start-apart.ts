@@ -20,7 +20,7 @@ function start(chain: GroupedChain, grouping: RandomEffects): void {
     covariances[grouping.firstParameter + i] =
       (i < grouping.width ? FIRST_SLOPE_SD : 1) * Math.exp(SCATTER * random.normal());
   }
-  const modes = rivalModes(model, grouping, fit.selection);
+  const { modes } = rivalModes(model, grouping, fit.selection);
   const { centre } = modes[context.chain % modes.length];
   // One chain starts at each rival itself, so that none is missed by the scatter.
   const shift = modes.length > 1 && context.chain < modes.length ? 0 : SCATTER * random.normal();

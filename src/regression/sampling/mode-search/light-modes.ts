@@ -1,0 +1,16 @@
+/**
+ * A mode of little weight can lie far enough away to move a mean. A run that happens never to enter it then gives the wrong
+ * mean with a small error, and nothing in its draws shows that. So the weight that a search found sets the run's least length.
+ */
+
+/** The run should expect so many draws from the mode. */
+const DRAWS = 16;
+/** In the main mode's sds. A smaller shift of a mean is within three of its errors at the default precision. */
+const LEAST_SHIFT = 0.1;
+/** A lighter mode shifts a mean by under a fiftieth of the whole posterior's sd, however far away it is. */
+const LEAST_WEIGHT = 2e-4;
+
+/** Over all chains. The distance is from the main mode, in its sds. */
+export function drawsToWeigh(weight: number, distance: number): number {
+  return weight > LEAST_WEIGHT && weight * distance > LEAST_SHIFT ? Math.ceil(DRAWS / weight) : 0;
+}
