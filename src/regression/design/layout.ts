@@ -104,6 +104,11 @@ export class Layout {
     return this.widthOf(term) === 1 && (this.ownNormals.size === 0 || !this.ownNormals.has(term));
   }
 
+  /** Whether a term's own prior is centred elsewhere than at zero, so that no small step takes it in or out. */
+  hasPriorMean(term: number): boolean {
+    return (this.ownNormals.get(term)?.mean ?? 0) !== 0;
+  }
+
   parentsOf(term: number): number[] {
     return this.variables[term - this.firstVariable]?.parents.map((parent) => parent + this.firstVariable) ?? [];
   }

@@ -25,7 +25,7 @@ export type Start = { rows: Subset } | { multiple: number };
 
 /** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
 const FEWEST_COLUMNS = 12;
-/** Two points are in different modes if the log posterior between them falls this far below both. */
+/** Two points are on different hills if the log posterior between them sags this far below the chord. */
 const VALLEY = 1;
 /** A climb that ends this far below the chain has found nothing, and may have run off to where nothing can be computed. */
 const HOPELESS = 60;
@@ -71,7 +71,7 @@ export class LogPosterior {
   hasValleyBetween(a: Point, b: Point): boolean {
     const [from, to] = [this.positionOf(a), this.positionOf(b)];
     const heights = range(5).map((step) => this.at(from.map((x, i) => x + (step / 4) * (to[i] - x))));
-    return Math.min(...heights) < Math.min(heights[0], heights[4]) - VALLEY;
+    return heights.some((height, step) => height < heights[0] + (step / 4) * (heights[4] - heights[0]) - VALLEY);
   }
 
   /** Minus the Hessian, by finite differences, since the curvature that steers other moves counts outliers as data. */

@@ -18,7 +18,7 @@ const MOST_WORK = { usual: 2e6, farPrior: 5e8 };
 /** The scorer must be at the best model. Each peak is the best that has one such term flipped. It pauses after each fit. */
 export function* distantNeighbours(scorer: Scorer, best: Peak): Generator<undefined, Peak[]> {
   const { model, integrated, work: before } = scorer;
-  const hasFarPrior = (term: number): boolean => model.slab.means[model.firstColumn[term]] !== 0;
+  const hasFarPrior = (term: number): boolean => model.hasPriorMean(term);
   const isCheap = model.design.rows * model.free.length <= MOST_WORK.usual;
   const flips = (isCheap ? model.free : model.free.filter(hasFarPrior))
     .map((term) => ({ term, logOdds: integrated.logOddsOfFlip(term) }))

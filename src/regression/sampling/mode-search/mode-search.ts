@@ -38,6 +38,7 @@ const NEGLIGIBLE_NEIGHBOUR = 8;
 const CLOSE = 4;
 const MOST_CHANGES = 8;
 const MOST_SCREENINGS = 6;
+const MOST_LOOKS = 4;
 /** Further climbs go on until there have been this many, or the search has used so many multiply-adds. */
 const FURTHER = { climbs: 48, work: 4e7, workPerCell: 12 };
 /** A chain's own climb is made if one fit takes no more multiply-adds than this. */
@@ -110,19 +111,21 @@ class ModeSearch {
     return yield* this.conclude(model.groupings.length > 0 ? [] : yield* this.lookAround());
   }
 
-  /** A neighbour that proves better than the best model has distant neighbours of its own. */
+  /** Looks around the best model, and then around each of its distant neighbours that rivals it. */
   private *lookAround(): Generator<undefined, Peak[]> {
-    const distant: Peak[] = [];
     const { scorer } = this;
-    for (let round = 0, around: Peak | undefined; round < MOST_SCREENINGS && around !== this.best; round++) {
-      around = this.best;
+    const [distant, seen]: Peak[][] = [[this.best], []];
+    const isDue = (peak: Peak): boolean => peak.score > this.best.score - CLOSE && !seen.includes(peak);
+    for (let around: Peak | undefined = this.best; around && seen.length < MOST_LOOKS; around = distant.find(isDue)) {
+      seen.push(around);
       scorer.score(around.terms);
       scorer.stayHere();
       around.score = scorer.score(around.terms);
-      this.coefficients = scorer.selection.state.coefficients.slice();
-      const found = yield* distantNeighbours(scorer, around);
-      for (const peak of found) if (peak.score > this.best.score) this.best = peak;
-      distant.push(around, ...found);
+      if (around === this.best) this.coefficients = scorer.selection.state.coefficients.slice();
+      for (const peak of yield* distantNeighbours(scorer, around)) {
+        if (distant.every(({ terms }) => flipped(terms, peak.terms).length > 0)) distant.push(peak);
+      }
+      [this.best] = distant.sort((a, b) => b.score - a.score);
     }
     return distant.filter(({ score }) => score > this.best.score - NEGLIGIBLE_NEIGHBOUR);
   }

@@ -7,8 +7,8 @@
  *
  *   α = π(θ', β', u') q(θ) φ(z_β) |F| / [π(θ, β, u) q(θ') φ(z_β') |F'|].
  *
- * In a narrow model every other jump also flips a variable, since one that counts at a small noise or τ may be idle at a large one.
- * α then has the prior odds of the flip, and the constant of that coefficient's prior.
+ * Every other jump also flips a variable, since one that counts at a small noise or τ may be idle at a large one.
+ * α then has the prior odds of the flip, and the constant of its coefficients' prior.
  *
  * Under normal noise the approximation is exact, and α is the ratio of θ's marginal posterior to q.
  */
@@ -141,7 +141,7 @@ export class ModeJump implements Move {
       here.toScores(from);
       logRatio -= sumOfSquares(from.coefficients) / 2;
 
-      const old = flipped === undefined ? 0 : coefficients[model.firstColumn[flipped]];
+      const old = coefficients.slice();
       if (flipped !== undefined) selection.flip(flipped);
       const there = flipped === undefined ? here.forget() : approximation();
       const proposed = variancesAt(drawTheta(modes, random), present);
@@ -155,16 +155,16 @@ export class ModeJump implements Move {
         moveTo(chain, grouping, there.columns, { ...to, ...proposed });
       } else if (flipped !== undefined) {
         selection.flip(flipped);
-        coefficients[model.firstColumn[flipped]] = old;
+        coefficients.set(old);
       }
     });
   }
 
-  /** What a flip adds to log α. The 2π in the coefficient's prior cancels with that in its score's density. */
+  /** What a flip adds to log α. The 2π in each coefficient's prior cancels with that in its score's density. */
   private logPriorRatio(term: number): number {
-    const [{ slab }, { selection }] = [this.chain.model, this.chain.fit];
+    const [{ model }, { selection }] = [this.chain, this.chain.fit];
     const isIn = selection.has(term);
-    const ofSlab = Math.log(slab.precisionOf(term, selection.state.scales)) / 2;
+    const ofSlab = (model.widthOf(term) * Math.log(model.slab.precisionOf(term, selection.state.scales))) / 2;
     return selection.prior.logOddsOfFlip(term, isIn) + (isIn ? -ofSlab : ofSlab);
   }
 }

@@ -4,7 +4,7 @@
  * the coefficients are the fit within groups, and at a small τ they are the pooled fit. So one ascent starts at each end.
  *
  * A variable that explains the groups' differences makes another: τ is small with it and large without, and neither can
- * change alone. So a narrow model is also fitted without each of its variables, and without them all.
+ * change alone. So does one whose prior is far from zero, since the effects must all change with it. So a narrow model is also fitted without each of its variables, and without them all.
  */
 import { withArena } from "../../../../math/kernels/arena.js";
 import { clamp, inverseLogit } from "../../../../math/special.js";
@@ -34,7 +34,7 @@ export interface Rivals {
   without: ModeWithout[];
 }
 
-/** A jump may flip a variable in a model with no more columns than this, all of which the approximation holds. */
+/** A jump may flip any variable in a model with no more columns than this, and in others those with a prior mean. */
 const NARROW = 8;
 /** In log posterior: a model that is this far below the whole one has no weight to speak of. */
 const NEGLIGIBLE = 9;
@@ -65,10 +65,11 @@ export function variancesIn({ state }: Selection, grouping: RandomEffects): Vari
   return { covariance: grouping.covarianceIn(state.covariances), parameters: state.parameters };
 }
 
-/** The terms that a jump may flip. */
+/** The terms that a jump may flip. The approximation must have room for every column. */
 export function flippableIn(model: RegressionModel): number[] {
-  const isLone = (term: number): boolean => model.widthOf(term) === 1 && model.slab.scaleOf(term) < 0;
-  return model.width <= NARROW ? model.free.filter(isLone) : [];
+  if (freeColumnsOf(model, range(model.terms)).length < model.width) return [];
+  const isWanted = (term: number): boolean => model.width <= NARROW || model.hasPriorMean(term);
+  return model.free.filter((term) => model.slab.scaleOf(term) < 0 && isWanted(term));
 }
 
 /** Newton's method along each axis in turn, by finite differences. τ is held until the others suit it. */
@@ -142,7 +143,8 @@ function search(model: RegressionModel, grouping: RandomEffects, terms: number[]
       [within.centre],
     );
     const logOdds = peak.score - whole.score;
-    if (!(logOdds > -NEGLIGIBLE) || isSame(peak, whole)) return [];
+    const isDistant = !isSame(peak, whole) || left.some((term) => model.hasPriorMean(term));
+    if (!(isDistant && logOdds > -NEGLIGIBLE)) return [];
     const distance = logOdds < 0 ? distanceOf(whole, peak) : distanceOf(peak, whole);
     const draws = drawsToWeigh(inverseLogit(-Math.abs(logOdds)), distance);
     return [{ centre: peak.centre, sds: peak.sds, terms: left, draws }];
