@@ -105,7 +105,7 @@ const flatSideFlips = {
   },
 };
 
-/** The "modes" are those of some models, each with one free term more or less than another. */
+/** The "modes" are those of some models, each with one free term more or less than another. The first is there twice. */
 const modeJumps = {
   create(chain) {
     const { model, selection } = chain;
@@ -114,8 +114,12 @@ const modeJumps = {
     const point = { coefficients: new Float64Array(model.width), parameters: selection.state.parameters };
     const step = () => {
       const { state } = move.state.known;
-      if (state.modes.length === 0)
-        state.modes = sets.map((terms, i) => FittedMode.of({ ...point, terms, score: -i }, model, selection));
+      if (state.modes.length === 0) {
+        state.modes = [[], ...sets].map((terms, i) =>
+          FittedMode.of({ ...point, terms, score: -i / 2 }, model, selection),
+        );
+        state.modes[0].state.centre = state.modes[0].state.centre.map((x) => x + 0.4);
+      }
       for (let tries = 0; tries < 8; tries++) move.step({ isWarmup: false });
     };
     return { state: { move }, step };

@@ -36,8 +36,9 @@ export class ModelPrior {
   /** `terms` are all that are in, forced or not. */
   reset(terms: readonly number[]): void {
     this.size = 0;
-    this.sizes.fill(0);
-    this.ownIn.clear();
+    // This runs several times an iteration, and both `fill` and `clear` cost more than the rest of it.
+    for (let predictor = 0; predictor < this.sizes.length; predictor++) this.sizes[predictor] = 0;
+    if (this.ownIn.size > 0) this.ownIn.clear();
     for (const term of terms) this.add(term);
   }
 

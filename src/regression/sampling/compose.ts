@@ -60,6 +60,8 @@ export function cycle<Chain>(...kinds: MoveKind<Chain>[]): MoveKind<Chain> {
     create(chain: Chain): Move {
       const moves = kinds.filter((kind) => kind.suits?.(chain) ?? true).map((kind) => kind.create(chain));
       const steppers = moves.filter((move) => move.step && !(move instanceof Composite && move.isEmpty));
+      const [lone] = steppers;
+      if (steppers.length === 1 && lone instanceof Composite) return new Composite(moves, lone.step);
       return new Composite(moves, (at: Iteration): void => {
         for (const move of steppers) move.step?.(at);
       });

@@ -103,6 +103,17 @@ describe("the joint distribution", { timeout: EFFORT * 120_000 }, () => {
     expect(faultsOfJump(problemOf(family, { randomIntercept: ["trio"] }))).toEqual([]);
   });
 
+  test("is kept by a jump that draws a slope's sd and its correlation too", () => {
+    expect(faultsOfJump(problemOf("gaussian", slope))).toEqual([]);
+  });
+
+  test("is kept by a jump that flips a factor, and a term with a prior mean", () => {
+    const { spec, data } = problemOf("poisson", { randomIntercept: ["trio"], predictors: ["a", "kind"] });
+    const prior = { ...spec.prior, factor: "dummies", terms: { a: { mean: 0.3, sd: 0.05 } } };
+    const kind = range(ROWS).map((i) => "uvwvu"[i % 5]);
+    expect(faultsOfJump({ spec: { ...spec, prior }, data: { ...data, kind } })).toEqual([]);
+  });
+
   test("is seen to be broken by a jump without its Jacobian", () => {
     vi.spyOn(Laplace.prototype, "logDeterminant").mockImplementation(() => 0);
     expect(faultsOfJump(problemOf("gaussian", { randomIntercept: ["trio"] }))).not.toEqual([]);

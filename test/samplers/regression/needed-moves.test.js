@@ -25,11 +25,15 @@ const inclusionOf = (name) => (result) => {
   return { mean: probability, mcse };
 };
 
-/** An answer is good if it claims an error under `precision`, and is within four such errors of the exact one. */
+/**
+ * An answer is good if it claims an error under `precision`, and is within four such errors of the exact one. In tables as small
+ * as these a mode jump can stand in for the other moves, so they are tried without it.
+ */
 async function expectNeeded(kind, { columns, model, iterations, read, exact, precision }) {
   const run = async () => {
     const spec = { model: { type: "regression", response: "y", ...model }, run: { seed: 1, chains: 2, iterations } };
-    const result = await fit({ columns }, spec);
+    const fitted = () => fit({ columns }, spec);
+    const result = await (kind === modeJump ? fitted() : without(modeJump, fitted));
     const { mean: found, mcse } = read(result);
     const isGood = result.diagnostics.sampler === "auto" && mcse < precision && Math.abs(found - exact) < 4 * mcse;
     return { found, mcse, exact, isGood };
@@ -80,16 +84,19 @@ test("a factor proposal weighs a logistic factor with nearly separated levels", 
   });
 });
 
-// The rare row's η is all but ±∞ under the prior, so half of the prior fits it and half does not: the Bayes factor is
-// ½ / P(that row), which is 1 where the classes are even.
-test("a flip onto the flat side weighs a dummy that one row in 100,000 has", () => {
-  const columns = { rare: [0, 0, 1], y: [0, 1, 0], w: [50_000, 50_000, 1] };
+// A rare row's η is all but ±∞ under the prior, so half of the prior fits it and half does not: the Bayes factor is
+// ½ / P(that row), which is 1 where the classes are even. There are more such dummies than the search for modes refits.
+test("a flip onto the flat side weighs dummies that one row in 100,000 has", () => {
+  const rare = range(10).map((j) => [`rare${j}`, range(12).map((row) => Number(row === j + 2))]);
+  const columns = { ...Object.fromEntries(rare), y: range(12).map((row) => Number(row === 1)) };
+  columns.w = range(12).map((row) => (row < 2 ? 50_000 : 1));
+  const least = (result) => rare.map(([name]) => inclusionOf(name)(result)).sort((a, b) => a.mean - b.mean)[0];
   const model = { weights: "w", prior: { inclusion: { type: "bernoulli", probability: 0.2 } } };
   return expectNeeded(flatSideFlip, {
     columns,
     model,
     iterations: 1000,
-    read: inclusionOf("rare"),
+    read: least,
     exact: 0.2,
     precision: 0.02,
   });

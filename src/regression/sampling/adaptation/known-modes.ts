@@ -38,8 +38,8 @@ const COSTLIEST_LINK = 2e7;
 const MOST_MODES = 12;
 /** In log posterior below the best mode: how far one is kept, and how far some chains start in it. */
 const BELOW_BEST = { kept: 16, started: 6, beside: 7 };
-/** Two modes of one model are the same if their scores are this near. */
-const SAME_SCORE = 0.1;
+/** Two modes of one model are the same if they are within so many sds. */
+const SAME_MODE = 1;
 
 export class KnownModes {
   /** The modes are in order of score. `climbs` counts those made, and `isPlaced` says that the chain has gone to its own. */
@@ -93,8 +93,8 @@ export class KnownModes {
 
   private add(mode: CoefficientMode): void {
     const { model, selection } = this.chain;
-    const isSame = ({ state }: FittedMode): boolean =>
-      flipped(state.terms, mode.terms).length === 0 && Math.abs(state.score - mode.score) < SAME_SCORE;
+    const isSame = (known: FittedMode): boolean =>
+      flipped(known.state.terms, mode.terms).length === 0 && known.distanceTo(mode) < SAME_MODE;
     if (this.state.modes.some(isSame)) return;
     const modes = [...this.state.modes, FittedMode.of(mode, model, selection)];
     modes.sort((a, b) => b.state.score - a.state.score);

@@ -111,10 +111,9 @@ export class DispersedStart implements Sampler {
   private countFlips(): void {
     const { state } = this;
     const { selection } = this.explorers()[0].chain;
-    const before = new Set(state.held);
     for (const term of state.held) state.flips[term] += Number(!selection.has(term));
-    state.held = [...selection.state.terms];
-    for (const term of state.held) state.flips[term] += Number(!before.has(term));
+    for (const term of selection.state.terms) state.flips[term] += Number(!state.held.includes(term));
+    state.held = selection.state.terms.slice();
   }
 
   private review(): void {

@@ -1,6 +1,6 @@
 /**
  * Jumps between the pooled fit and the fit within groups, where both are modes. It is a one-block update (Knorr-Held and
- * Rue 2002) of θ, the logarithms of the intercepts' sd and of the family's own parameters, with β and the effects u.
+ * Rue 2002) of θ, the logarithms of the effects' sds and of the family's own parameters, with β and the effects u.
  *
  * θ' comes from q, a mixture of t densities at the modes. Under the Laplace approximation given θ, whose precision has the
  * factor F, (β, u) has standard scores (z_β, z_u). A new z_β' is drawn, z_u is kept, and both are mapped back given θ':
@@ -95,7 +95,7 @@ export class ModeJump implements Move {
     Object.assign(this.state, { found: all.length > 1 ? all : [], fitted: [], flipped, draws });
   }
 
-  /** The chain's terms, slopes' sds and other groupings move the modes from where the search had them. */
+  /** The chain's terms and other groupings move the modes from where the search had them. */
   adapt({ isWarmup, inverseTemperature }: Iteration): void {
     if (!isWarmup || inverseTemperature < 1 || this.state.found.length === 0) return;
     const others = variancesIn(this.chain.fit.selection, this.grouping);

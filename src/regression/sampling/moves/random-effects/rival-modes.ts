@@ -1,5 +1,5 @@
 /**
- * Finds the modes of θ, the logarithms of the intercepts' sd τ and of the family's own parameters, with the coefficients
+ * Finds the modes of θ, the logarithms of the intercepts' sd τ, of the next parameters of the covariance and of the family's own, with the coefficients
  * and effects integrated out. There are two where a slope within groups differs from the slope between them: at a large τ
  * the coefficients are the fit within groups, and at a small τ they are the pooled fit. So one ascent starts at each end.
  *
@@ -12,6 +12,7 @@ import { range, sum } from "../../../../math/statistics.js";
 import { slabRidge } from "../../../mode.js";
 import type { RegressionModel } from "../../../regression-model.js";
 import { Selection } from "../../../selection.js";
+import { Covariance } from "../../../terms/covariance.js";
 import type { RandomEffects } from "../../../terms/random-effects.js";
 import { drawsToWeigh } from "../../mode-search/light-modes.js";
 import { freeColumnsOf, Laplace, type Variances } from "./laplace.js";
@@ -44,7 +45,9 @@ const ENDS = [0.02, 4];
 export const FIRST_SLOPE_SD = 0.3;
 /** More of the family's parameters than this, such as an ordinal's cuts, are left out of θ. */
 const MOST_OWN = 2;
-/** A longer step in log τ could pass over a mode. */
+/** θ begins with so many of the covariance's parameters, which is all of them if there is one random slope. */
+const MOST_OF_COVARIANCE = 3;
+/** A longer step in the logarithm of an sd could pass over a mode. */
 const LONGEST_STEPS = { sd: 0.7, own: 2 };
 const NUDGE = 0.1;
 const MOST_SWEEPS = 20;
@@ -52,13 +55,23 @@ const SMALLEST_GAIN = 0.05;
 /** Ascents that end within so many sds of each other have found one mode. */
 const SAME_MODE = 2;
 
-export function thetaOf({ covariance, parameters }: Variances): number[] {
-  return [covariance.parameters[0], ...(parameters.length > MOST_OWN ? [] : parameters)].map(Math.log);
+/** How many of θ's members belong to the covariance. */
+export function covarianceAxes({ covariance }: Variances): number {
+  return Math.min(MOST_OF_COVARIANCE, covariance.parameters.length);
+}
+
+export function thetaOf(given: Variances): number[] {
+  const { covariance, parameters } = given;
+  const own = parameters.length > MOST_OWN ? [] : parameters;
+  return [...covariance.parameters.slice(0, covarianceAxes(given)), ...own].map(Math.log);
 }
 
 export function variancesAt(theta: number[], others: Variances): Variances {
-  const [sd, ...own] = theta.map(Math.exp);
-  return { covariance: others.covariance.with(0, sd), parameters: others.parameters.map((old, i) => own[i] ?? old) };
+  const [values, axes, { width, parameters }] = [theta.map(Math.exp), covarianceAxes(others), others.covariance];
+  return {
+    covariance: new Covariance(width, [...values.slice(0, axes), ...parameters.slice(axes)]),
+    parameters: others.parameters.map((old, i) => values[axes + i] ?? old),
+  };
 }
 
 export function variancesIn({ state }: Selection, grouping: RandomEffects): Variances {
@@ -72,7 +85,7 @@ export function flippableIn(model: RegressionModel): number[] {
   return model.free.filter((term) => model.slab.scaleOf(term) < 0 && isWanted(term));
 }
 
-/** Newton's method along each axis in turn, by finite differences. τ is held until the others suit it. */
+/** Newton's method along each axis in turn, by finite differences. The covariance is held until the others suit it. */
 export function ascend(laplace: Laplace, others: Variances, start: number[]): Mode {
   const heightAt = (theta: number[]): number => laplace.fit(variancesAt(theta, others)) + sum(theta);
   const sds = start.map(() => 1);
@@ -81,7 +94,7 @@ export function ascend(laplace: Laplace, others: Variances, start: number[]): Mo
     const moved = (step: number): number[] => centre.with(axis, centre[axis] + step);
     const [below, above] = [heightAt(moved(-NUDGE)), heightAt(moved(NUDGE))];
     const [slope, curvature] = [(above - below) / (2 * NUDGE), (2 * height - above - below) / NUDGE ** 2];
-    const longest = axis === 0 ? LONGEST_STEPS.sd : LONGEST_STEPS.own;
+    const longest = axis < covarianceAxes(others) ? LONGEST_STEPS.sd : LONGEST_STEPS.own;
     sds[axis] = curvature > 1 ? curvature ** -0.5 : 1;
     for (
       let step = clamp(slope / Math.max(curvature, 1e-9), -longest, longest);
@@ -95,7 +108,7 @@ export function ascend(laplace: Laplace, others: Variances, start: number[]): Mo
     }
     return 0;
   };
-  for (const axes of [range(start.length).slice(1), range(start.length)]) {
+  for (const axes of [range(start.length).slice(covarianceAxes(others)), range(start.length)]) {
     for (let sweeps = 0; sweeps < MOST_SWEEPS && sum(axes.map(climb)) > 0; sweeps++);
   }
   laplace.forget();

@@ -7,7 +7,7 @@ import type { Move, MoveKind } from "../../move.js";
 import type { GroupedChain } from "./grouped-fit.js";
 import { moveTo, withLaplace } from "./mode-jump.js";
 import { coarseToFine } from "./partial-centring.js";
-import { FIRST_SLOPE_SD, rivalModes, variancesAt, variancesIn } from "./rival-modes.js";
+import { covarianceAxes, FIRST_SLOPE_SD, rivalModes, variancesAt, variancesIn } from "./rival-modes.js";
 
 /** The sd of the logarithm of a starting sd. */
 const SCATTER = 0.7;
@@ -23,8 +23,14 @@ function start(chain: GroupedChain, grouping: RandomEffects): void {
   const { modes } = rivalModes(model, grouping, fit.selection);
   const { centre } = modes[context.chain % modes.length];
   // One chain starts at each rival itself, so that none is missed by the scatter.
-  const shift = modes.length > 1 && context.chain < modes.length ? 0 : SCATTER * random.normal();
-  const given = variancesAt(centre.with(0, centre[0] + shift), variancesIn(fit.selection, grouping));
+  const [scatter, others] = [
+    modes.length > 1 && context.chain < modes.length ? 0 : SCATTER,
+    variancesIn(fit.selection, grouping),
+  ];
+  const given = variancesAt(
+    centre.map((at, axis) => at + (axis < covarianceAxes(others) ? scatter * random.normal() : 0)),
+    others,
+  );
   withLaplace(chain, grouping, (laplace) => {
     const [point, height] = [laplace.newPoint(), laplace.fit(given)];
     for (const scores of [point.coefficients, point.effects]) scores.set(scores.map(() => random.normal()));
