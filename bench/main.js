@@ -10,12 +10,13 @@ import { moves } from "./selection/moves.js";
 import { priors } from "./selection/priors.js";
 import { samplers } from "./selection/samplers.js";
 import { colon, shapes } from "./selection/shapes.js";
+import { smallJobs } from "./selection/small-jobs.js";
 import { terms } from "./selection/terms.js";
 import { threads } from "./selection/threads.js";
 import { genotypeFits, kindsOfFile, peakMemory, tallFit } from "./wide/wide.js";
 
 const WIDE = { genotypes: genotypeFits, tall: tallFit, files: kindsOfFile, memory: peakMemory };
-const SECTIONS = { samplers, moves, growth, colon, shapes, families, terms, priors, awkward, threads, ...WIDE };
+const SECTIONS = { samplers, moves, growth, colon, shapes, small: smallJobs, families, terms, priors, awkward, threads, ...WIDE };
 
 const options = { data: { type: "string", default: "." } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });
