@@ -16,7 +16,20 @@ import { threads } from "./selection/threads.js";
 import { genotypeFits, kindsOfFile, peakMemory, tallFit } from "./wide/wide.js";
 
 const WIDE = { genotypes: genotypeFits, tall: tallFit, files: kindsOfFile, memory: peakMemory };
-const SECTIONS = { samplers, moves, growth, colon, shapes, small: smallJobs, families, terms, priors, awkward, threads, ...WIDE };
+const SECTIONS = {
+  samplers,
+  moves,
+  growth,
+  colon,
+  shapes,
+  small: smallJobs,
+  families,
+  terms,
+  priors,
+  awkward,
+  threads,
+  ...WIDE,
+};
 
 const options = { data: { type: "string", default: "." } };
 const { values, positionals } = parseArgs({ allowPositionals: true, options });

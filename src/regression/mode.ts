@@ -48,16 +48,19 @@ function improveParameters({ likelihood: { own } }: RegressionModel, fit: Fit, i
   const { state } = fit.selection;
   let gain = 0;
   for (let i = 0; own && i < state.parameters.length; i++) {
-    const moved = (step: number): Float64Array => state.parameters.with(i, state.parameters[i] * Math.exp(step));
-    const height = (step: number): number =>
-      fit.logLikelihoodAt(moved(step)) + own.logPrior(moved(step), intercept) + step;
-    const [below, here, above] = [-NUDGE, 0, NUDGE].map(height);
+    const { parameters, logLikelihood } = state;
+    const value = parameters[i];
+    const heightAt = (step: number): number => {
+      parameters[i] = value * Math.exp(step);
+      state.logLikelihood = step === 0 ? logLikelihood : fit.logLikelihoodAt(parameters);
+      return state.logLikelihood + own.logPrior(parameters, intercept) + step;
+    };
+    const [below, here, above] = [-NUDGE, 0, NUDGE].map(heightAt);
     let step = clamp((NUDGE * (above - below)) / 2 / Math.max(1e-12, 2 * here - above - below), -2, 2);
-    while (Math.abs(step) > 1e-6 && !(height(step) > here)) step /= 2;
-    if (!(Math.abs(step) > 1e-6)) continue;
-    gain += height(step) - here;
-    state.parameters.set(moved(step));
-    state.logLikelihood = fit.logLikelihoodAt(state.parameters);
+    let rise = 0;
+    for (; !(rise > 0) && Math.abs(step) > 1e-6; step /= 2) rise = heightAt(step) - here;
+    if (rise > 0) gain += rise;
+    else heightAt(0);
     fit.forgetDerivatives();
   }
   return gain;

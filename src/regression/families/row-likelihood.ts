@@ -73,8 +73,11 @@ function ownParameters(distribution: Distribution, setting: Setting, working: Ou
   return {
     // Least squares and the conjugate updates work from a variance of 1.
     initial: parameters.map(({ initial }) => (structureOf(distribution) === "gaussian" ? 1 : initial(working))),
-    logPrior: (sampled: Float64Array): number =>
-      parameters.reduce((total, { logPrior }, i) => total + logPrior(sampled[i], setting), 0),
+    logPrior(sampled: Float64Array): number {
+      let total = 0;
+      for (let i = 0; i < parameters.length; i++) total += parameters[i].logPrior(sampled[i], setting);
+      return total;
+    },
     reported: (sampled: Float64Array, _: number, further?: Float64Array): number[] =>
       parameters.map(
         ({ reported }, i) => reported(sampled[i], setting) + (places[i] < 0 ? 0 : (further?.[places[i]] ?? 0)),

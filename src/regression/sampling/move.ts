@@ -21,7 +21,7 @@ export interface Move extends Stateful {
   adapt?(at: Iteration): void;
   /** The chain has been put at a new start. */
   restart?(): void;
-  /** These models, which are lists of free terms, have weight, and in warm-up the chain has seldom passed between them. */
+  /** The best model and others of some weight, as lists of free terms. In warm-up the chain has seldom passed between them. */
   link?(models: number[][]): void;
   /** Adds to the draw's estimates. */
   observe?(out: Observation): void;

@@ -31,6 +31,8 @@ const CLIMBS = { usual: 7, likelier: 21, withRival: 35 };
 const CHEAP_CLIMB = 1e5;
 /** A model with no more columns than this gets the neighbours of its modes too. */
 const NARROW = 8;
+/** The share of warm-up that goes by first, since it has no need of them. */
+const SURROUND_AFTER = 0.9;
 /** In rows × columns². A larger model is not searched. */
 const COSTLIEST_CLIMB = 2e8;
 /** In rows × columns³, which is what a mode's curvature costs. Larger models are left to the flips of blocks. */
@@ -73,7 +75,7 @@ export class KnownModes {
       !model.likelihood.isConcave && (state.climbs < AT_ONCE.climbs || iteration > AT_ONCE.wait * context.warmup);
     const climbs = state.modes.length > 0 ? CLIMBS.withRival : this.climbs;
     if (isDue && state.climbs < climbs) this.search(state.climbs++);
-    else if (isDue && state.climbs < CLIMBS.withRival + 1) this.surround();
+    else if (isDue && state.climbs <= CLIMBS.withRival && iteration > SURROUND_AFTER * context.warmup) this.surround();
     if (!state.isPlaced) this.place();
   }
 
@@ -81,14 +83,13 @@ export class KnownModes {
     this.state.isPlaced = this.state.modes.length === 0;
   }
 
-  /** Adds the modes of these models, which are lists of free terms. They are rivals, so the search opens again. */
+  /** Adds the modes of these models, which are lists of free terms. */
   link(models: number[][]): void {
     const { model, selection, context } = this.chain;
     const columns = Math.max(...models.map((terms) => model.columnsOf([...model.forced, ...terms]).length));
     if (model.groupings.length > 0 || model.design.rows * columns * (columns ** 2 + model.width) > COSTLIEST_LINK)
       return;
     for (const mode of modesOf(model, context, models, selection.state)) this.add(mode);
-    this.state.climbs = Math.min(this.state.climbs, this.climbs);
   }
 
   private add(mode: CoefficientMode): void {
@@ -121,14 +122,14 @@ export class KnownModes {
   }
 
   /**
-   * Ends the search. A variable may enter only if the share of zeros or the spread moves with it, or only within one of
-   * several modes. No other move does that, so the modes' close neighbours become modes too.
+   * Ends the search. A variable may enter only if the noise or the share of zeros moves with it. No other move does that, so
+   * the modes' close neighbours become modes too.
    */
   private surround(): void {
     const { model, context } = this.chain;
     this.state.climbs = CLIMBS.withRival + 1;
     if (model.width > NARROW || model.groupings.length > 0) return;
-    if (this.state.modes.length === 0 && model.linearPredictors > model.predictors) this.addOwn();
+    if (this.state.modes.length === 0) this.addOwn();
     const found = this.state.modes;
     for (const mode of found) {
       const neighbours = model.freeMains.map((term) => flipped(mode.state.terms, [term]));

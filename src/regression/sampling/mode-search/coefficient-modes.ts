@@ -4,7 +4,7 @@ import { type Arena, withArena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { CLOSELY, findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
@@ -184,7 +184,7 @@ export function rivalOf(
       return pointOf(model, columns, coefficients, fit.selection.state.parameters);
     };
     const from = climb({ ...optionsOf(start, model, columns, context.random, arena), tolerance: ROUGHLY });
-    return climb({ from, tolerance: CLOSELY });
+    return climb({ from, tolerance: ROUGHLY });
   });
   if (!isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);

@@ -125,7 +125,8 @@ export class DispersedStart implements Sampler {
     const toBest = barrierTo(best);
     const stuck = toBest.filter((term) => flips[term] === 0);
     const hard = changes.all.filter((change) => change.some((term) => flips[term] <= FEW_FLIPS));
-    cold.chain.walk.state.blocks.all = stuck.length > 1 ? [toBest, ...hard] : hard;
+    const blocks = hard.filter((change) => change.length > 1);
+    cold.chain.walk.state.blocks.all = stuck.length > 1 ? [toBest, ...blocks] : blocks;
     if (hard.length > 0) cold.link([best, ...hard.map((change) => flipped(best, change))]);
     if (stuck.length === 0 || model.groupings.length > 0) return;
     const gain = withArena((arena) => {

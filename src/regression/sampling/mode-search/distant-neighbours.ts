@@ -9,7 +9,7 @@ import type { Scorer } from "./scorers.js";
 
 /** In log odds: a neighbour is distant if the quadratic is out by this much, and worth a climb if it is not this far down. */
 const MISJUDGED = 1;
-const HOPELESS = 12;
+const HOPELESS = 10;
 /** So many exits and so many entries are tried, besides the terms with far priors. */
 const LIKELIEST = 4;
 /** In multiply-adds. Where fits cost more, there are so many rows that only a far prior makes a neighbour distant. */

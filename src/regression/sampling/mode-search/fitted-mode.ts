@@ -16,6 +16,13 @@ const MOST_COLUMNS = 60;
 const NEWTON_STEPS = 2;
 const FREEDOM = 8;
 
+/** What follows from the state, and room to work. */
+interface Shape {
+  standard: MultivariateT;
+  logDeterminant: number;
+  gaps: Float64Array;
+}
+
 export class FittedMode {
   readonly resizable: string[] = ["terms", "columns", "centre", "root"];
   /** The terms are the free ones, and the columns include those that are forced. The precision is LLᵀ, and `root` is L by rows. */
@@ -26,7 +33,7 @@ export class FittedMode {
     root: [],
     score: 0,
   };
-  private shape?: { standard: MultivariateT; logDeterminant: number };
+  private shape?: Shape;
 
   /** The slab's scales are the selection's. */
   static of(mode: CoefficientMode, model: RegressionModel, selection: Selection): FittedMode {
@@ -63,12 +70,14 @@ export class FittedMode {
   /** Of the point's position. */
   logDensity(point: Point): number {
     const { standard, logDeterminant } = this.measured();
-    return logDeterminant + standard.logDensity(this.squaresTo(point, Math.log));
+    return logDeterminant + standard.logDensity(this.squaresOf(this.gapsTo(point)));
   }
 
   /** In this mode's standard deviations, with the family's parameters on their own scale and not the logarithm's. */
   distanceTo(point: Point): number {
-    return Math.sqrt(this.squaresTo(point, (ratio) => ratio - 1));
+    const gaps = this.gapsTo(point);
+    for (let i = this.state.columns.length; i < gaps.length; i++) gaps[i] = Math.expm1(gaps[i]);
+    return Math.sqrt(this.squaresOf(gaps));
   }
 
   peak(width: number): Point {
@@ -87,12 +96,17 @@ export class FittedMode {
     for (let i = 0; i < parameters.length; i++) parameters[i] = Math.exp(position[columns.length + i]);
   }
 
-  /** |Lᵀ gaps|². A parameter's gap follows from its ratio to the centre's. */
-  private squaresTo({ coefficients, parameters }: Point, gapOf: (ratio: number) => number): number {
-    const { centre, columns, root } = this.state;
-    const gaps = centre.map((middle, i) =>
-      i < columns.length ? coefficients[columns[i]] - middle : gapOf(parameters[i - columns.length] / Math.exp(middle)),
-    );
+  /** The point's position less the centre, which is valid until the next call. */
+  private gapsTo({ coefficients, parameters }: Point): Float64Array {
+    const [{ centre, columns }, { gaps }] = [this.state, this.measured()];
+    for (let i = 0; i < gaps.length; i++)
+      gaps[i] = (i < columns.length ? coefficients[columns[i]] : Math.log(parameters[i - columns.length])) - centre[i];
+    return gaps;
+  }
+
+  /** |Lᵀ gaps|² */
+  private squaresOf(gaps: Float64Array): number {
+    const { root } = this.state;
     let squares = 0;
     for (let i = 0; i < gaps.length; i++) {
       let z = 0;
@@ -102,9 +116,10 @@ export class FittedMode {
     return squares;
   }
 
-  private measured(): { standard: MultivariateT; logDeterminant: number } {
+  private measured(): Shape {
     const { centre, root } = this.state;
     this.shape ??= {
+      gaps: new Float64Array(centre.length),
       standard: new MultivariateT(FREEDOM, centre.length),
       logDeterminant: centre.reduce((total, _, i) => total + Math.log(root[i * (centre.length + 1)]), 0),
     };

@@ -34,7 +34,7 @@ interface Rival {
 /** In log posterior: a rival this far below the best has no weight to speak of, and one within `CLOSE` has much. */
 const NEGLIGIBLE = 12;
 /** A distant neighbour's score is surer than a rival's, being of a model much like the best, so it is dropped sooner. */
-const NEGLIGIBLE_NEIGHBOUR = 8;
+const NEGLIGIBLE_NEIGHBOUR = 6.5;
 const CLOSE = 4;
 const MOST_CHANGES = 8;
 const MOST_SCREENINGS = 6;

@@ -25,12 +25,15 @@ export class ModeJump implements Move {
   readonly state: { known: KnownModes };
   private readonly change: JointChange;
   private readonly proposed: Point;
+  /** The family's parameters, while others are on trial. */
+  private readonly old: Float64Array;
 
   constructor(private readonly chain: SurrogateChain) {
     const { coefficients, parameters } = chain.selection.state;
     this.state = { known: new KnownModes(chain) };
     this.change = new JointChange(chain.model, chain.fit, chain.context.arena);
     this.proposed = { coefficients: coefficients.slice(), parameters: parameters.slice() };
+    this.old = parameters.slice();
   }
 
   private get modes(): FittedMode[] {
@@ -40,7 +43,7 @@ export class ModeJump implements Move {
   step({ isWarmup, number }: Iteration): void {
     const { selection } = this.chain;
     if (isWarmup) this.state.known.learn(number);
-    const from = this.modes.length > 0 && this.homeOf(selection.state, (term) => selection.has(term));
+    const from = this.modes.length > 0 && this.homeOf(selection.state, []);
     if (from) this.attempt(from, this.pick());
   }
 
@@ -57,14 +60,17 @@ export class ModeJump implements Move {
     if (fewestDraws > (out.fewestDraws ?? 0)) out.fewestDraws = fewestDraws;
   }
 
-  /** Of the modes whose terms are all in, those with the most terms compete by their weighted densities. */
-  private homeOf(point: Point, isIn: (term: number) => boolean): FittedMode | undefined {
-    const open = this.modes.filter(({ state }) => state.terms.every(isIn));
-    const most = Math.max(...open.map(({ state }) => state.terms.length));
-    const fullest = open.filter(({ state }) => state.terms.length === most);
-    if (fullest.length < 2) return fullest[0];
-    const heights = fullest.map((mode) => mode.state.score + mode.logDensity(point));
-    return fullest[heights.indexOf(Math.max(...heights))];
+  /** Of the modes whose terms are all in after the flips, those with the most terms compete by their weighted densities. */
+  private homeOf(point: Point, flips: readonly number[]): FittedMode | undefined {
+    const { selection } = this.chain;
+    const heightOf = (mode: FittedMode): number => mode.state.score + mode.logDensity(point);
+    let home: FittedMode | undefined;
+    for (const mode of this.modes) {
+      const lead = mode.state.terms.length - (home?.state.terms.length ?? -1);
+      if (lead < 0 || mode.state.terms.some((term) => selection.has(term) === flips.includes(term))) continue;
+      if (!home || lead > 0 || heightOf(mode) > heightOf(home)) home = mode;
+    }
+    return home;
   }
 
   private rateOf({ state }: FittedMode): number {
@@ -80,7 +86,7 @@ export class ModeJump implements Move {
   }
 
   private attempt(from: FittedMode, to: FittedMode): void {
-    const { change, proposed } = this;
+    const { change, proposed, old } = this;
     const { model, selection, context } = this.chain;
     const { coefficients, parameters, scales } = selection.state;
     const entrants = to.state.terms.filter((term) => !from.state.terms.includes(term));
@@ -90,13 +96,13 @@ export class ModeJump implements Move {
 
     proposed.coefficients.set(coefficients);
     to.draw(context.random, proposed);
-    if (this.homeOf(proposed, (term) => selection.has(term) !== flips.includes(term)) !== to) return;
+    if (this.homeOf(proposed, flips) !== to) return;
     const ofProposals = this.logWeight(to, proposed) - this.logWeight(from, selection.state);
     for (const term of entrants) drawOwnScale(model.slab, term, scales, context.random);
     change.begin(flips);
     for (const column of model.columnsOf(leavers)) change.set(column, 0);
     for (const column of to.state.columns) change.set(column, proposed.coefficients[column]);
-    const old = parameters.slice();
+    old.set(parameters);
     parameters.set(proposed.parameters);
     if (context.random.accepts(change.logRatio() + ofProposals)) change.accept();
     else parameters.set(old);
@@ -109,7 +115,7 @@ export class ModeJump implements Move {
   private logWeight(mode: FittedMode, point: Point): number {
     const { model, selection } = this.chain;
     let total = model.likelihood.own?.logPrior(point.parameters, selection.state.coefficients[0]) ?? 0;
-    for (const parameter of point.parameters) total += Math.log(parameter);
+    for (let i = 0; i < point.parameters.length; i++) total += Math.log(point.parameters[i]);
     return total - Math.log(this.rateOf(mode)) - mode.logDensity(point);
   }
 }

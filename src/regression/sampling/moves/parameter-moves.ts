@@ -19,6 +19,8 @@ interface Holder {
 
 export class FamilyParameters implements Move {
   readonly state: { slices: PositiveMove[] };
+  /** By parameter: puts it at a value, and gives the log posterior there. */
+  private readonly movers: ((value: number) => number)[];
 
   /** A conjugate model's noise variance has an exact draw, and no move here. */
   constructor(
@@ -28,25 +30,33 @@ export class FamilyParameters implements Move {
   ) {
     const own = model.isConjugate ? [] : (model.likelihood.own?.initial ?? []);
     this.state = { slices: own.map(() => new PositiveMove(random)) };
+    this.movers = own.map(
+      (_, place) =>
+        (value: number): number =>
+          this.moveTo(place, value),
+    );
   }
 
   step({ isWarmup }: Pick<Iteration, "isWarmup">): void {
-    const { fit } = this;
-    const { own } = this.model.likelihood;
-    if (!own) return;
-    const { state } = fit.selection;
-    const { parameters, coefficients } = state;
-    const logPosterior = (): number =>
-      fit.inverseTemperature * state.logLikelihood + own.logPrior(parameters, coefficients[0]);
-    this.state.slices.forEach((move, i) => {
-      const moveTo = (value: number): number => {
-        parameters[i] = value;
-        state.logLikelihood = fit.logLikelihoodAt(parameters);
-        return logPosterior();
-      };
-      move.step(parameters[i], moveTo, isWarmup, logPosterior());
-      fit.forgetDerivatives();
-    });
+    const { slices } = this.state;
+    const { parameters } = this.fit.selection.state;
+    for (let i = 0; i < slices.length; i++) {
+      slices[i].step(parameters[i], this.movers[i], isWarmup, this.logPosterior());
+      this.fit.forgetDerivatives();
+    }
+  }
+
+  private moveTo(place: number, value: number): number {
+    const { state } = this.fit.selection;
+    state.parameters[place] = value;
+    state.logLikelihood = this.fit.logLikelihoodAt(state.parameters);
+    return this.logPosterior();
+  }
+
+  private logPosterior(): number {
+    const { logLikelihood, parameters, coefficients } = this.fit.selection.state;
+    const ofPrior = this.model.likelihood.own?.logPrior(parameters, coefficients[0]) ?? 0;
+    return this.fit.inverseTemperature * logLikelihood + ofPrior;
   }
 }
 
@@ -79,5 +89,6 @@ export const familyParameters: MoveKind<Holder & { fit: Fit }> = {
 };
 
 export const priorScales: MoveKind<Holder & { selection: Selection }> = {
+  suits: ({ model }: Holder): boolean => model.slab.learnt.length > 0,
   create: (chain: Holder & { selection: Selection }): Move => new PriorScales(chain.model, chain, chain.context.random),
 };

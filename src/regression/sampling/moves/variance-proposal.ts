@@ -1,6 +1,6 @@
 /**
  * An independence proposal (Tierney 1994) for a conjugate regression's noise variance, alone or with the flip of a large
- * factor or of a block. Moves that hold the variance still can be trapped: a factor with many levels may be worth its
+ * factor, of a distant term or of a block. Moves that hold the variance still can be trapped: a factor with many levels may be worth its
  * columns only at the small variance that it would leave, and so may coefficients far out in their prior.
  *
  * The proposal q_γ for v = log σ² is a mixture of two Cauchy distributions, about the variance that the closest fit of
@@ -10,13 +10,14 @@
  */
 import { drawOwnScale } from "../../priors/slab.js";
 import type { ConjugateChain } from "../conjugate-chain.js";
+import { flipped } from "../mode-search/climb.js";
 import type { Iteration, Move, MoveKind } from "../move.js";
-import { inFlippingOrder, logPriorOddsOf } from "../quadratic/term-sets.js";
+import { inFlippingOrder, logPriorOddsOf, TermSets } from "../quadratic/term-sets.js";
 
 /** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
 const SHARPEST_FIT = 1e13;
 const FARTHEST = 100;
-const INTERVAL = { warmup: 2, withBlocks: 4, sampling: 16 };
+const INTERVAL = { warmup: 2, withRivals: 4, sampling: 16 };
 const NO_FIT_SHARE = 0.25;
 
 interface Proposal {
@@ -25,26 +26,32 @@ interface Proposal {
 }
 
 export class VarianceProposal implements Move {
-  readonly state: { turn: number } = { turn: 0 };
+  /** `distant` are single terms that the chain seldom flipped in warm-up, though they are in doubt. */
+  readonly state: { turn: number; distant: TermSets } = { turn: 0, distant: new TermSets() };
 
-  /** The `flipped` sets of terms take turns with the walk's blocks. */
+  /** The `sets` of terms take turns with the distant terms and the walk's blocks. */
   constructor(
     private readonly chain: ConjugateChain,
-    private readonly flipped: number[][],
+    private readonly sets: number[][],
   ) {}
 
   step({ number, isWarmup }: Iteration): void {
-    const stage = isWarmup ? "warmup" : this.chain.walk.state.blocks.count > 0 ? "withBlocks" : "sampling";
+    const hasRivals = this.state.distant.count + this.chain.walk.state.blocks.count > 0;
+    const stage = isWarmup ? "warmup" : hasRivals ? "withRivals" : "sampling";
     if ((number - 1) % INTERVAL[stage] === 0) this.attempt();
+  }
+
+  link([best, ...others]: number[][]): void {
+    this.state.distant.all = others.map((terms) => flipped(best, terms)).filter((change) => change.length === 1);
   }
 
   /** Leaves the integrated model in disarray, and the selection's coefficients to be drawn again. */
   attempt(): void {
-    const { chain, flipped } = this;
+    const [{ chain }, sets] = [this, [...this.sets, ...this.state.distant.all]];
     const [{ selection }, { random }, { blocks }] = [chain, chain.context, chain.walk.state];
-    const turns = flipped.length + blocks.count;
+    const turns = sets.length + blocks.count;
     if (turns === 0) return;
-    const change = inFlippingOrder(flipped[this.state.turn++ % turns] ?? blocks.draw(random), (term) =>
+    const change = inFlippingOrder(sets[this.state.turn++ % turns] ?? blocks.draw(random), (term) =>
       selection.has(term),
     );
     const { terms, scales } = selection.state;

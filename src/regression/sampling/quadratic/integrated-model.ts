@@ -65,15 +65,12 @@ export class IntegratedModel {
    */
   moveTo(selection: Selection): number {
     const { posterior, ridge } = this;
-    const { termOf, slab } = this.regression;
+    const { termOf } = this.regression;
     const { columns } = posterior.state;
     const { terms, scales } = selection.state;
     let leavers = 0;
     for (let i = 0; i < posterior.state.size; i++) leavers += Number(!selection.has(termOf[columns[i]]));
-    const isRescaled = slab.learnt.some(
-      ({ term }, place) => scales[place] !== ridge.state.scales[place] && (term === undefined || this.has(term)),
-    );
-    if (isRescaled || leavers * REBUILD_RATIO > posterior.state.size) posterior.clear();
+    if (this.isRescaledBy(scales) || leavers * REBUILD_RATIO > posterior.state.size) posterior.clear();
     ridge.adopt(scales);
     for (let i = posterior.state.size - 1; i >= 0; i--) {
       if (!selection.has(termOf[columns[i]])) posterior.leave(columns[i], undefined);
@@ -249,6 +246,16 @@ export class IntegratedModel {
     const penalty = this.regression.slab.isIndependent ? factor * Math.sqrt(precision) : factor;
     const score = (this.posterior.priorMeans?.[this.regression.firstColumn[term]] ?? 0) / factor;
     return 0.5 * mean * mean * precision - Math.log(penalty) - 0.5 * score * score;
+  }
+
+  /** Whether adopting the scales would change the prior of a column that is in. */
+  private isRescaledBy(scales: Float64Array): boolean {
+    const { learnt } = this.regression.slab;
+    for (let place = 0; place < learnt.length; place++) {
+      const { term } = learnt[place];
+      if (scales[place] !== this.ridge.state.scales[place] && (term === undefined || this.has(term))) return true;
+    }
+    return false;
   }
 
   private logBayesFactorOfEntrant(term: number): number {

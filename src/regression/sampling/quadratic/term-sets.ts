@@ -33,6 +33,7 @@ export class TermSets {
 
 /** The order in which flips pass through possible models: exits first, children before parents, and then the reverse. */
 export function inFlippingOrder(terms: number[], has: (term: number) => boolean): number[] {
+  if (terms.length < 2) return terms;
   const ascending = terms.toSorted((a, b) => a - b);
   return [...ascending.filter(has).reverse(), ...ascending.filter((term) => !has(term))];
 }
