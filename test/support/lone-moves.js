@@ -1,4 +1,5 @@
 // `auto` with one kind of move between models, since in the full schedule a sound move could hide the bias of another.
+import { range } from "#src/math/statistics.js";
 import { learnScan } from "#src/regression/sampling/adaptation/learn-scan.js";
 import { learnSurrogate } from "#src/regression/sampling/adaptation/learn-surrogate.js";
 import { Offers } from "#src/regression/sampling/adaptation/offers.js";
@@ -105,30 +106,32 @@ const flatSideFlips = {
   },
 };
 
-/** The "modes" are those of some models, each with one free term more or less than another. The first is there twice. */
-const modeJumps = {
+const everySet = (free) => range(2 ** free.length).map((bits) => free.filter((_, place) => (bits >> place) & 1));
+/** Jumps among these must hold other terms still. */
+const smallSets = (free) => [[], ...free.map((term) => [term]), free.slice(0, 2)];
+
+/** The "modes" are those of the models that `setsOf` lists, with made-up scores. The empty model has two. */
+const modeJumps = (setsOf) => ({
   create(chain) {
     const { model, selection } = chain;
     const move = new ModeJump(chain);
-    const sets = [[], ...model.free.map((term) => [term]), model.free.slice(0, 2)];
     const point = { coefficients: new Float64Array(model.width), parameters: selection.state.parameters };
+    const fitted = (terms, i) => FittedMode.of({ ...point, terms, score: -i / 2 }, model, selection);
     const step = () => {
       const { state } = move.state.known;
       if (state.modes.length === 0) {
-        state.modes = [[], ...sets].map((terms, i) =>
-          FittedMode.of({ ...point, terms, score: -i / 2 }, model, selection),
-        );
+        state.modes = [[], ...setsOf(model.free)].map(fitted);
         state.modes[0].state.centre = state.modes[0].state.centre.map((x) => x + 0.4);
       }
-      for (let tries = 0; tries < 8; tries++) move.step({ isWarmup: false });
+      for (let tries = 0; tries < 24; tries++) move.step({ isWarmup: false });
     };
     return { state: { move }, step };
   },
-};
+});
 
 export const LONE_MOVES = {
   "flips onto a flat side": alone(flatSideFlips, hamiltonian),
-  "mode jumps": alone(modeJumps, hamiltonian),
+  "mode jumps": alone(modeJumps(everySet), hamiltonian),
   "compensated jumps": alone(
     repeat(() => 2, compensatedJump, hamiltonian),
     surrogateConditionals,
@@ -155,7 +158,7 @@ export const modeJumpsBesideFlips = samplerOf(
     learnSurrogate,
     learnScan,
     priorScales,
-    modeJumps,
+    modeJumps(smallSets),
     repeat(() => 6, pseudoPriorFlip),
     hamiltonian,
   ),

@@ -7,7 +7,8 @@ import { centredCovariance } from "#src/regression/sampling/moves/random-effects
 import { Laplace } from "#src/regression/sampling/moves/random-effects/laplace.js";
 import { ModeJump } from "#src/regression/sampling/moves/random-effects/mode-jump.js";
 import { noncentredCovariance } from "#src/regression/sampling/moves/random-effects/noncentred-covariance.js";
-import { flippableIn, thetaOf, variancesIn } from "#src/regression/sampling/moves/random-effects/rival-modes.js";
+import { flippableIn } from "#src/regression/sampling/moves/random-effects/rival-modes.js";
+import { thetaOf, variancesIn } from "#src/regression/sampling/moves/random-effects/theta.js";
 import { copy } from "#src/storage/state.js";
 import { discrepancies } from "../../support/averages.js";
 import { extrasFor } from "../../support/plain-families.js";
@@ -72,7 +73,8 @@ function without(moves, work) {
 function faultsOfJump(problem) {
   vi.spyOn(ModeJump.prototype, "step").mockImplementation(function ({ number }) {
     const theta = thetaOf(variancesIn(this.chain.fit.selection, this.grouping));
-    const modes = [-1.5, 0].map((logSd) => ({ centre: theta.map(() => 0).with(0, logSd), sds: theta.map(() => 0.6) }));
+    const modeAt = (logSd, lacks) => ({ centre: theta.map(() => 0).with(0, logSd), sds: theta.map(() => 0.6), lacks });
+    const modes = [modeAt(-1.5, []), modeAt(0, []), modeAt(-0.5, this.chain.model.free.slice(0, 1))];
     const flippable = flippableIn(this.chain.model);
     this.attempt(modes, flippable[number % (flippable.length + 1)]);
   });

@@ -2,7 +2,7 @@
  * Jumps between the pooled fit and the fit within groups, where both are modes. It is a one-block update (Knorr-Held and
  * Rue 2002) of θ, the logarithms of the effects' sds and of the family's own parameters, with β and the effects u.
  *
- * θ' comes from q, a mixture of t densities at the modes. Under the Laplace approximation given θ, whose precision has the
+ * θ' comes from q, a mixture of t densities at the modes that the model can have. Under the Laplace approximation given θ, whose precision has the
  * factor F, (β, u) has standard scores (z_β, z_u). A new z_β' is drawn, z_u is kept, and both are mapped back given θ':
  *
  *   α = π(θ', β', u') q(θ) φ(z_β) |F| / [π(θ, β, u) q(θ') φ(z_β') |F'|].
@@ -23,7 +23,8 @@ import { cycle } from "../../compose.js";
 import type { Iteration, Move, MoveKind } from "../../move.js";
 import type { GroupedChain } from "./grouped-fit.js";
 import { freeColumnsOf, Laplace, type Point, type Variances } from "./laplace.js";
-import { ascend, flippableIn, type Mode, rivalModes, thetaOf, variancesAt, variancesIn } from "./rival-modes.js";
+import { flippableIn, rivalModes } from "./rival-modes.js";
+import { ascend, type Mode, thetaOf, variancesAt, variancesIn } from "./theta.js";
 
 const STUDENT = new MultivariateT(4, 1);
 /** An attempt costs about as much as a whole iteration. */
@@ -34,11 +35,13 @@ function drawTheta(modes: Mode[], random: Random): number[] {
   return centre.map((at, i) => at + sds[i] * STUDENT.draw(random)[0]);
 }
 
-/** log q(θ), less a constant. */
+/** log q(θ) */
 function logProposal(modes: Mode[], theta: number[]): number {
   const along = ({ centre, sds }: Mode, i: number): number =>
     STUDENT.logDensity(((theta[i] - centre[i]) / sds[i]) ** 2) - Math.log(sds[i]);
-  return logSumExp(Float64Array.from(modes, (mode) => sum(theta.map((_, i) => along(mode, i)))));
+  return (
+    logSumExp(Float64Array.from(modes, (mode) => sum(theta.map((_, i) => along(mode, i))))) - Math.log(modes.length)
+  );
 }
 
 /** Runs `work` with the approximation for the chain's present terms, and given the rest of its state. */
@@ -62,7 +65,7 @@ export function moveTo({ fit }: GroupedChain, grouping: RandomEffects, columns: 
 }
 
 export class ModeJump implements Move {
-  readonly resizable: string[] = ["flipped"];
+  readonly resizable: string[] = ["flipped", "lacks"];
   /**
    * The modes that the search found, unless it found only one, and those of the whole model as they are in this chain's. The
    * jumps flip these terms, and the run needs so many draws.
@@ -81,17 +84,19 @@ export class ModeJump implements Move {
 
   reshape(saved: { found: unknown[]; fitted: unknown[] }): void {
     const theta = thetaOf(variancesIn(this.chain.fit.selection, this.grouping));
-    const blank = (): Mode => ({ centre: [...theta], sds: [...theta] });
+    const blank = (): Mode => ({ centre: [...theta], sds: [...theta], lacks: [] });
     Object.assign(this.state, { found: saved.found.map(blank), fitted: saved.fitted.map(blank) });
   }
 
   restart(): void {
     const { model, fit } = this.chain;
-    const { modes, without } = rivalModes(model, this.grouping, fit.selection);
-    const all = [...modes, ...without].map(({ centre, sds }) => ({ centre, sds }));
-    const flipped = modes.length > 1 ? flippableIn(model) : [...new Set(without.flatMap(({ terms }) => terms))];
+    const rivals = rivalModes(model, this.grouping, fit.selection);
+    // The search's own modes are shared, and restoring a state writes into it.
+    const { modes, without } = structuredClone(rivals);
+    const all = [...modes, ...without];
+    const flipped = modes.length > 1 ? flippableIn(model) : [...new Set(without.flatMap(({ lacks }) => lacks))];
     // A jump must pick the right term and the right mode, which makes the draws from a light one come in runs.
-    const draws = INTERVAL * flipped.length * Math.max(0, ...without.map((mode) => mode.draws));
+    const draws = INTERVAL * flipped.length * rivals.draws;
     Object.assign(this.state, { found: all.length > 1 ? all : [], fitted: [], flipped, draws });
   }
 
@@ -125,11 +130,12 @@ export class ModeJump implements Move {
     withArena((arena) => {
       const approximation = (): Laplace =>
         new Laplace(model, grouping, selection, freeColumnsOf(model, selection.state.terms), 1, arena);
+      const suited = (): Mode[] => modes.filter(({ lacks }) => lacks.every((term) => !selection.has(term)));
       /** log [π / (q |F|)]. The sum is the Jacobian of the logarithms in θ. */
       const logWeight = (laplace: Laplace, point: Point, given: Variances): number =>
         laplace.logDensity(point, given) +
         sum(thetaOf(given)) -
-        logProposal(modes, thetaOf(given)) -
+        logProposal(suited(), thetaOf(given)) -
         laplace.logDeterminant();
 
       const [here, present] = [approximation(), variancesIn(selection, grouping)];
@@ -144,7 +150,7 @@ export class ModeJump implements Move {
       const old = coefficients.slice();
       if (flipped !== undefined) selection.flip(flipped);
       const there = flipped === undefined ? here.forget() : approximation();
-      const proposed = variancesAt(drawTheta(modes, random), present);
+      const proposed = variancesAt(drawTheta(suited(), random), present);
       const to = { ...there.newPoint(), effects: from.effects };
       for (const i of to.coefficients.keys()) to.coefficients[i] = random.normal();
       logRatio += sumOfSquares(to.coefficients) / 2;

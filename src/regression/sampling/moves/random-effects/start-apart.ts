@@ -7,7 +7,8 @@ import type { Move, MoveKind } from "../../move.js";
 import type { GroupedChain } from "./grouped-fit.js";
 import { moveTo, withLaplace } from "./mode-jump.js";
 import { coarseToFine } from "./partial-centring.js";
-import { covarianceAxes, FIRST_SLOPE_SD, rivalModes, variancesAt, variancesIn } from "./rival-modes.js";
+import { FIRST_SLOPE_SD, rivalModes } from "./rival-modes.js";
+import { covarianceAxes, variancesAt, variancesIn } from "./theta.js";
 
 /** The sd of the logarithm of a starting sd. */
 const SCATTER = 0.7;
