@@ -10,7 +10,7 @@ export interface Stateful {
   readonly state: object;
   /** The keys, at any depth of `state`, of those typed arrays and lists of numbers whose length changes as it runs. */
   readonly resizable?: readonly string[];
-  /** Called before restoring, to make room for parts that come and go. `saved` has the keys of `state`, and values of their kinds. */
+  /** Called before restoring, to make room for parts that come and go. `saved` has the keys of `state`, and a list wherever that has one. */
   reshape?(saved: never): void;
   /** Called after restoring. It drops caches, and returns false if the parts do not agree with each other. */
   restored?(): boolean | undefined;
@@ -42,7 +42,7 @@ export function restore(target: Stateful, saved: Saved, path: string = "state"):
   checkOutline(target.state, saved, path);
   if (target.reshape) {
     const [parts, savedParts] = [target.state, saved] as Record<string, unknown>[];
-    for (const key of keysOf(parts)) checkKind(parts[key], savedParts[key], `${path}.${key}`);
+    for (const key of keysOf(parts)) if (Array.isArray(parts[key])) checkOutline([], savedParts[key], `${path}.${key}`);
     target.reshape(saved as never);
   }
   restoreValue(target.state, saved, path, target.resizable ?? []);
@@ -59,14 +59,11 @@ function keysOf(value: object): string[] {
   return Object.keys(value).filter((key) => (value as Record<string, unknown>)[key] !== undefined);
 }
 
-function checkKind(current: unknown, saved: unknown, path: string): void {
-  if (kindOf(saved) !== kindOf(current)) throw damaged(`${path} is ${kindOf(saved)} in place of ${kindOf(current)}`);
-}
-
 /** Checks the kind of value and, for an object, its keys. */
 function checkOutline(current: unknown, saved: unknown, path: string): void {
-  checkKind(current, saved, path);
-  if (kindOf(current) !== "object") return;
+  const kind = kindOf(current);
+  if (kindOf(saved) !== kind) throw damaged(`${path} is ${kindOf(saved)} in place of ${kind}`);
+  if (kind !== "object") return;
   const [wanted, found] = [keysOf(current as object), keysOf(saved as object)];
   const odd = wanted.find((key) => !found.includes(key)) ?? found.find((key) => !wanted.includes(key));
   if (odd !== undefined) throw damaged(`${path}.${odd} is ${wanted.includes(odd) ? "missing" : "unknown"}`);

@@ -76,6 +76,22 @@ test("a far prior's term is weighed among other candidates, and only by a mode j
   expect(await without(modeJump, isRight)).toBe(false);
 });
 
+test("a far prior's term is weighed among groups and sixty other candidates", async () => {
+  const { columns, model, faultsOf } = awkwardTable(AMONG_GROUPS, 12118);
+  const random = new Random("idle");
+  const idle = Object.fromEntries(range(60).map((j) => [`idle${j}`, columns.y.map(() => random.normal())]));
+  // The others are all but never in, so the posterior is that of the table without them.
+  const terms = { x: { ...model.prior.terms.x, inclusion: 0.5 } };
+  const wide = {
+    ...model,
+    predictors: ["x", ...Object.keys(idle)],
+    prior: { inclusion: { type: "bernoulli", probability: 1e-7 }, terms },
+  };
+  const result = await fit({ columns: { ...columns, ...idle } }, { model: wide, run: { seed: 1, iterations: 1500 } });
+  expect(result.variables[0].inclusion.mcse).toBeLessThan(0.01);
+  expect(faultsOf(result)).toEqual([]);
+});
+
 describe("a light mode", () => {
   test("sets the length of a run only if it would move a mean", () => {
     expect(drawsToWeigh(0.002, 500)).toBe(8000);

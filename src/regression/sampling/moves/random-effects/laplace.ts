@@ -51,6 +51,10 @@ export function freeColumnsOf(model: RegressionModel, terms: readonly number[]):
   return model.columnsOf(fitting);
 }
 
+export function hasRoomFor(model: RegressionModel, terms: readonly number[]): boolean {
+  return freeColumnsOf(model, terms).length === model.columnsOf(terms).length;
+}
+
 export class Laplace {
   readonly mode: Point;
   private readonly list: Int32Array;

@@ -22,7 +22,7 @@ import type { RandomEffects } from "../../../terms/random-effects.js";
 import { cycle } from "../../compose.js";
 import type { Iteration, Move, MoveKind } from "../../move.js";
 import type { GroupedChain } from "./grouped-fit.js";
-import { freeColumnsOf, Laplace, type Point, type Variances } from "./laplace.js";
+import { freeColumnsOf, hasRoomFor, Laplace, type Point, type Variances } from "./laplace.js";
 import { flippableIn, rivalModes } from "./rival-modes.js";
 import { ascend, type Mode, thetaOf, variancesAt, variancesIn } from "./theta.js";
 
@@ -127,6 +127,7 @@ export class ModeJump implements Move {
     const { coefficients, effects } = selection.state;
     let logRatio = flipped === undefined ? 0 : this.logPriorRatio(flipped);
     if (logRatio === -Infinity) return;
+    if (flipped !== undefined && !hasRoomFor(model, [...new Set([...selection.state.terms, flipped])])) return;
     withArena((arena) => {
       const approximation = (): Laplace =>
         new Laplace(model, grouping, selection, freeColumnsOf(model, selection.state.terms), 1, arena);

@@ -8,13 +8,13 @@
  */
 import { withArena } from "../../../../math/kernels/arena.js";
 import { inverseLogit } from "../../../../math/special.js";
-import { range, sum } from "../../../../math/statistics.js";
+import { sum } from "../../../../math/statistics.js";
 import { slabRidge } from "../../../mode.js";
 import type { RegressionModel } from "../../../regression-model.js";
 import { Selection } from "../../../selection.js";
 import type { RandomEffects } from "../../../terms/random-effects.js";
 import { drawsToWeigh } from "../../mode-search/light-modes.js";
-import { freeColumnsOf, Laplace } from "./laplace.js";
+import { freeColumnsOf, hasRoomFor, Laplace } from "./laplace.js";
 import { ascend, type Mode, thetaOf, variancesAt, variancesIn } from "./theta.js";
 
 export interface Rivals {
@@ -37,9 +37,8 @@ export const FIRST_SLOPE_SD = 0.3;
 /** Ascents that end within so many sds of each other have found one mode. */
 const SAME_MODE = 2;
 
-/** The terms that a jump may flip. The approximation must have room for every column. */
+/** The terms that a jump may flip. */
 export function flippableIn(model: RegressionModel): number[] {
-  if (freeColumnsOf(model, range(model.terms)).length < model.width) return [];
   const isWanted = (term: number): boolean => model.width <= NARROW || model.hasPriorMean(term);
   return model.free.filter((term) => model.slab.scaleOf(term) < 0 && isWanted(term));
 }
@@ -78,6 +77,7 @@ function search(model: RegressionModel, grouping: RandomEffects, terms: number[]
   const whole = pooled.score > within.score ? pooled : within;
   const modes = isSame(pooled.mode, within.mode) ? [within.mode] : [pooled.mode, within.mode];
   const rivals: Rivals = { modes, without: [], draws: 0 };
+  if (!hasRoomFor(model, terms)) return rivals;
   const each = flippableIn(model).filter((term) => terms.includes(term) && model.parentsOf(term).length === 0);
   for (const lacks of [...each.map((term) => [term]), ...(each.length > 1 ? [each] : [])]) {
     const [{ mode, score }] = peaksOf(
@@ -85,8 +85,9 @@ function search(model: RegressionModel, grouping: RandomEffects, terms: number[]
       [within.mode.centre],
     );
     const logOdds = score - whole.score;
-    const isDistant = !isSame(mode, whole.mode) || lacks.some((term) => model.hasPriorMean(term));
-    if (!(isDistant && logOdds > -NEGLIGIBLE)) continue;
+    // A chain may start on the wrong side of a far prior however hopeless that is, and only a jump would take it across.
+    const hasFarPrior = lacks.some((term) => model.hasPriorMean(term));
+    if (!hasFarPrior && (isSame(mode, whole.mode) || !(logOdds > -NEGLIGIBLE))) continue;
     const distance = logOdds < 0 ? distanceOf(whole.mode, mode) : distanceOf(mode, whole.mode);
     rivals.without.push({ ...mode, lacks });
     rivals.draws = Math.max(rivals.draws, drawsToWeigh(inverseLogit(-Math.abs(logOdds)), distance));
@@ -97,15 +98,17 @@ function search(model: RegressionModel, grouping: RandomEffects, terms: number[]
 const found = new WeakMap<RandomEffects, Map<string, Rivals>>();
 
 /**
- * Those of the model with the selection's terms and, in a narrow table, all the other variables, since a rival may need one
- * that is out. The chains that share a model share the search.
+ * Those of the model with the selection's terms, those with a prior mean and, in a narrow table, all the other variables,
+ * since a rival may need one that is out. The chains that share a model share the search.
  */
 export function rivalModes(model: RegressionModel, grouping: RandomEffects, selection: Selection): Rivals {
   const all = [...model.forced, ...model.freeMains];
-  const isNarrow = 2 * model.columnsOf(all).length < model.observations;
-  const fitsAll = isNarrow && freeColumnsOf(model, all).length === model.columnsOf(all).length;
-  const terms = fitsAll ? all : [...selection.state.terms];
-  const [key, known] = [freeColumnsOf(model, terms).join(), found.get(grouping) ?? new Map<string, Rivals>()];
+  const isNarrow = 2 * model.columnsOf(all).length < model.observations && hasRoomFor(model, all);
+  const terms = isNarrow
+    ? all
+    : [...new Set([...selection.state.terms, ...all.filter((term) => model.hasPriorMean(term))])];
+  const key = [hasRoomFor(model, terms), ...freeColumnsOf(model, terms)].join();
+  const known = found.get(grouping) ?? new Map<string, Rivals>();
   const rivals = known.get(key) ?? search(model, grouping, terms);
   found.set(grouping, known.set(key, rivals));
   return rivals;
