@@ -99,6 +99,14 @@ describe("a light mode", () => {
     expect(drawsToWeigh(1e-5, 1e6)).toBe(0);
   });
 
+  test("that is a rival model keeps a run from stopping before it has been met often", async () => {
+    const { columns, model, faultsOf } = awkwardTable("a factor or its covariates", 14055);
+    const result = await fit({ columns }, { model, run: { seed: 5 } });
+    // The factor is in with probability 0.011.
+    expect(4 * result.diagnostics.iterations * 0.011).toBeGreaterThan(24);
+    expect(faultsOf(result)).toEqual([]);
+  });
+
   test("keeps a run that is too short to meet it from being called converged", async () => {
     const { columns, model } = awkwardTable(...LIGHT);
     const { diagnostics, warnings } = await fit(

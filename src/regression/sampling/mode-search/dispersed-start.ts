@@ -5,12 +5,14 @@
  * try to flip at once, and its moves are told of those modes, unless it flips the terms freely by itself.
  */
 import { withArena } from "../../../math/kernels/arena.js";
+import { sum } from "../../../math/statistics.js";
 import type { Observation } from "../../../models/observation.js";
 import type { Context, Report, Sampler } from "../../../samplers/sampler.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { SelectionExplorer } from "../explorer.js";
 import { TermSets } from "../quadratic/term-sets.js";
 import { flipped } from "./climb.js";
+import { drawsToWeighModel } from "./light-modes.js";
 import { climbOnOwn, type Modes, searchPast } from "./mode-search.js";
 import { scorerOf } from "./scorers.js";
 import { scatterScales, startingTerms } from "./starts.js";
@@ -23,13 +25,17 @@ const FEW_FLIPS = 3;
 const STRANDED = 6;
 
 export class DispersedStart implements Sampler {
-  readonly resizable: string[] = ["best", "away", "held"];
+  readonly resizable: string[] = ["best", "odds", "away", "held"];
   readonly state: {
     sampler: Sampler;
     /** How often the search has paused for this chain. */
     pauses: number;
     best: number[];
+    /** The changes that take the best model to its rivals, and the rivals' odds against it. */
     changes: TermSets;
+    odds: number[];
+    /** How many draws the run needs so as not to miss a rival that is light and hard to reach. */
+    draws: number;
     /** The change by which this chain started away from the best mode. */
     away: number[];
     /** The terms at the last iteration and, by term, how often it has flipped in warm-up. */
@@ -46,7 +52,18 @@ export class DispersedStart implements Sampler {
     private readonly explorers: () => SelectionExplorer[],
   ) {
     const flips = new Int32Array(model.terms);
-    this.state = { sampler, pauses: 0, best: [], changes: new TermSets(), away: [], held: [], flips, isWarm: false };
+    this.state = {
+      sampler,
+      pauses: 0,
+      best: [],
+      changes: new TermSets(),
+      odds: [],
+      draws: 0,
+      away: [],
+      held: [],
+      flips,
+      isWarm: false,
+    };
   }
 
   start(): void {
@@ -55,7 +72,7 @@ export class DispersedStart implements Sampler {
       this.context.warmup < SHORTEST_WARMUP && searchPast(this.model, this.context, Number.POSITIVE_INFINITY);
     if (!modes) return;
     this.place(modes);
-    this.explorers()[0].chain.walk.state.blocks.all = modes.changes;
+    this.explorers()[0].chain.walk.state.blocks.all = this.state.changes.all;
   }
 
   /** A chain can pause only once it has a draw to show, so the search waits for the second iteration. */
@@ -80,21 +97,23 @@ export class DispersedStart implements Sampler {
 
   /** A chain that started in a close rival of the best mode, and never left it, shows that its moves cannot cross. */
   report(): Report {
-    const { sampler, away, best, flips, isWarm } = this.state;
+    const { sampler, away, best, flips, isWarm, draws } = this.state;
     const report = sampler.report();
     const own = away.filter((term) => !best.includes(term));
     const isStranded = isWarm && !report.tempering && own.length > 0 && own.every((term) => flips[term] === 0);
+    if (draws > (report.fewestDraws ?? 0)) report.fewestDraws = draws;
     return { ...report, contested: isStranded ? away.map((term) => term - this.model.firstVariable) : [] };
   }
 
-  private place({ best, coefficients, changes, close }: Modes): void {
+  private place({ best, score, coefficients, rivals, close }: Modes): void {
     const { model, context, state } = this;
     const rival = context.chain / 2 - 1;
     state.pauses = 0;
     state.best = [...best];
-    state.changes.all = changes;
+    state.changes.all = rivals.map(({ change }) => change);
+    state.odds = rivals.map((each) => Math.exp(each.score - score));
     // The search knows nothing of random intercepts, so its scores cannot speak against their model's chains.
-    state.away = rival < close && model.groupings.length === 0 ? [...(changes[rival] ?? [])] : [];
+    state.away = rival < close && model.groupings.length === 0 ? [...(rivals[rival]?.change ?? [])] : [];
     const terms = [...new Set([...flipped(best, state.away), ...startingTerms(model, context.random, context.chain)])];
     for (const explorer of this.explorers()) {
       if (context.chain % 2 === 1) scatterScales(explorer.chain.selection, context.random);
@@ -118,17 +137,21 @@ export class DispersedStart implements Sampler {
 
   private review(): void {
     const { model, context } = this;
-    const { best, changes, flips } = this.state;
+    const { best, changes, odds, flips } = this.state;
     const [cold] = this.explorers();
     const terms = cold.chain.selection.state.terms.filter((term) => model.isFree[term]);
     const barrierTo = (target: number[]): number[] => flipped(terms, target).filter((term) => flips[term] <= FEW_FLIPS);
     const toBest = barrierTo(best);
     const stuck = toBest.filter((term) => flips[term] === 0);
-    const hard = changes.all.filter((change) => change.some((term) => flips[term] <= FEW_FLIPS));
+    const isHard = (change: number[]): boolean => change.some((term) => flips[term] <= FEW_FLIPS);
+    const hard = changes.all.filter(isHard);
     const blocks = hard.filter((change) => change.length > 1);
     cold.chain.walk.state.blocks.all = stuck.length > 1 ? [toBest, ...blocks] : blocks;
     if (hard.length > 0) cold.link([best, ...hard.map((change) => flipped(best, change))]);
-    if (stuck.length === 0 || model.groupings.length > 0) return;
+    if (model.groupings.length > 0) return;
+    const weights = odds.filter((_, place) => isHard(changes.at(place))).map((each) => each / (1 + sum(odds)));
+    this.state.draws = Math.max(0, ...weights.map((weight) => drawsToWeighModel(weight, hard.length)));
+    if (stuck.length === 0) return;
     const gain = withArena((arena) => {
       const scorer = scorerOf(model, { ...context, arena });
       return scorer.score(flipped(terms, toBest)) - scorer.score(terms);

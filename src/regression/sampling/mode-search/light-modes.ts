@@ -14,3 +14,14 @@ const LEAST_WEIGHT = 2e-4;
 export function drawsToWeigh(weight: number, distance: number): number {
   return weight > LEAST_WEIGHT && weight * distance > LEAST_SHIFT ? Math.ceil(DRAWS / weight) : 0;
 }
+
+/**
+ * A model counts from the first weight, because those beside it can hold several times as much. The run need be no longer than
+ * the second asks, which is about the error that an inclusion is allowed at the default precision.
+ */
+const OF_MODEL = { least: 0.002, allowed: 0.008 };
+
+/** For a model that only its own block or jump reaches. Those take turns, so the more `rivals`, the fewer and longer its visits. */
+export function drawsToWeighModel(weight: number, rivals: number): number {
+  return weight > OF_MODEL.least ? Math.ceil((DRAWS * (1 + rivals / 2)) / Math.max(weight, OF_MODEL.allowed)) : 0;
+}

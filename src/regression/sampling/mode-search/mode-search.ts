@@ -15,20 +15,21 @@ import { type Scorer, scorerOf } from "./scorers.js";
 import { Screens, type Suggestion } from "./screens.js";
 import { crowdedTerms } from "./starts.js";
 
+/** Flipping the terms of `change`, all at once, takes the best model to this one. */
+interface Rival {
+  change: number[];
+  score: number;
+}
+
 export interface Modes {
   best: number[];
   score: number;
   /** By column: at the mode of the best model, or of one that was best before it. */
   coefficients: Float64Array;
-  /** Sets of terms whose flipping, all at once, takes the best model to a rival. The likeliest rival comes first. */
-  changes: number[][];
+  /** The likeliest comes first. */
+  rivals: Rival[];
   /** How many of those rivals are near enough to the best for a chain to start there. */
   close: number;
-}
-
-interface Rival {
-  change: number[];
-  score: number;
 }
 
 /** In log posterior: a rival this far below the best has no weight to speak of, and one within `CLOSE` has much. */
@@ -56,7 +57,7 @@ function isLarge(model: RegressionModel, terms: number[], change: number[]): boo
 /** One more climb, by a chain's own random numbers, from some of the best model's terms and a few others. */
 export function climbOnOwn(model: RegressionModel, context: Context, modes: Modes): Modes {
   const { random } = context;
-  const { best, score, changes } = modes;
+  const { best, score, rivals } = modes;
   const barred = best.filter(() => random.uniform() < 0.5);
   const others = random.shuffle(model.freeMains).slice(0, OWN_CLIMB.others);
   const start = [...new Set([...best, ...others])].filter((term) => !barred.includes(term));
@@ -64,11 +65,12 @@ export function climbOnOwn(model: RegressionModel, context: Context, modes: Mode
     return modes;
   const peak = withArena((arena) => climbAtOnce(scorerOf(model, { ...context, arena }), start, barred));
   const change = flipped(best, peak.terms);
-  const isKnown = changes.some((each) => flipped(each, change).length === 0);
+  const isKnown = rivals.some((each) => flipped(each.change, change).length === 0);
   if (isKnown || !isLarge(model, best, change) || peak.score < score - NEGLIGIBLE) return modes;
-  if (peak.score < score - CLOSE) return { ...modes, changes: [...changes, change] };
-  if (peak.score < score + CLOSE) return { ...modes, changes: [change, ...changes], close: modes.close + 1 };
-  return { ...modes, best: peak.terms, score: peak.score, changes: [change], close: 0 };
+  const rival = { change, score: peak.score };
+  if (peak.score < score - CLOSE) return { ...modes, rivals: [...rivals, rival] };
+  if (peak.score < score + CLOSE) return { ...modes, rivals: [rival, ...rivals], close: modes.close + 1 };
+  return { ...modes, best: peak.terms, score: peak.score, rivals: [{ change, score }], close: 0 };
 }
 
 class ModeSearch {
@@ -196,13 +198,7 @@ class ModeSearch {
     const distinct = new Map(worthy.map((rival) => [rival.change.sort((a, b) => a - b).join(), rival]));
     const kept = [...distinct.values()].sort((a, b) => b.score - a.score).slice(0, MOST_CHANGES);
     const close = kept.filter(({ score }) => score > best.score - CLOSE).length;
-    return {
-      best: best.terms,
-      score: best.score,
-      coefficients: this.coefficients,
-      changes: kept.map(({ change }) => change),
-      close,
-    };
+    return { best: best.terms, score: best.score, coefficients: this.coefficients, rivals: kept, close };
   }
 }
 
