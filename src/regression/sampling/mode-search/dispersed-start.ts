@@ -34,8 +34,6 @@ export class DispersedStart implements Sampler {
     /** The changes that take the best model to its rivals, and the rivals' odds against it. */
     changes: TermSets;
     odds: number[];
-    /** How many draws the run needs so as not to miss a rival that is light and hard to reach. */
-    draws: number;
     /** The change by which this chain started away from the best mode. */
     away: number[];
     /** The terms at the last iteration and, by term, how often it has flipped in warm-up. */
@@ -58,7 +56,6 @@ export class DispersedStart implements Sampler {
       best: [],
       changes: new TermSets(),
       odds: [],
-      draws: 0,
       away: [],
       held: [],
       flips,
@@ -97,12 +94,23 @@ export class DispersedStart implements Sampler {
 
   /** A chain that started in a close rival of the best mode, and never left it, shows that its moves cannot cross. */
   report(): Report {
-    const { sampler, away, best, flips, isWarm, draws } = this.state;
+    const { sampler, away, best, flips, isWarm } = this.state;
     const report = sampler.report();
     const own = away.filter((term) => !best.includes(term));
     const isStranded = isWarm && !report.tempering && own.length > 0 && own.every((term) => flips[term] === 0);
+    const draws = this.fewestDraws();
     if (draws > (report.fewestDraws ?? 0)) report.fewestDraws = draws;
     return { ...report, contested: isStranded ? away.map((term) => term - this.model.firstVariable) : [] };
+  }
+
+  /** For the rivals that warm-up never reached. If all the terms of a change but one flip freely, the usual steps reach it. */
+  private fewestDraws(): number {
+    const { changes, odds, flips, isWarm } = this.state;
+    if (!isWarm || this.model.groupings.length > 0) return 0;
+    const isApart = (change: number[]): boolean =>
+      change.filter((term) => flips[term] === 0).length >= Math.min(2, change.length);
+    const weights = odds.filter((_, place) => isApart(changes.at(place))).map((each) => each / (1 + sum(odds)));
+    return Math.max(0, ...weights.map((weight) => drawsToWeighModel(weight, changes.count)));
   }
 
   private place({ best, score, coefficients, rivals, close }: Modes): void {
@@ -137,21 +145,17 @@ export class DispersedStart implements Sampler {
 
   private review(): void {
     const { model, context } = this;
-    const { best, changes, odds, flips } = this.state;
+    const { best, changes, flips } = this.state;
     const [cold] = this.explorers();
     const terms = cold.chain.selection.state.terms.filter((term) => model.isFree[term]);
     const barrierTo = (target: number[]): number[] => flipped(terms, target).filter((term) => flips[term] <= FEW_FLIPS);
     const toBest = barrierTo(best);
     const stuck = toBest.filter((term) => flips[term] === 0);
-    const isHard = (change: number[]): boolean => change.some((term) => flips[term] <= FEW_FLIPS);
-    const hard = changes.all.filter(isHard);
+    const hard = changes.all.filter((change) => change.some((term) => flips[term] <= FEW_FLIPS));
     const blocks = hard.filter((change) => change.length > 1);
     cold.chain.walk.state.blocks.all = stuck.length > 1 ? [toBest, ...blocks] : blocks;
     if (hard.length > 0) cold.link([best, ...hard.map((change) => flipped(best, change))]);
-    if (model.groupings.length > 0) return;
-    const weights = odds.filter((_, place) => isHard(changes.at(place))).map((each) => each / (1 + sum(odds)));
-    this.state.draws = Math.max(0, ...weights.map((weight) => drawsToWeighModel(weight, hard.length)));
-    if (stuck.length === 0) return;
+    if (stuck.length === 0 || model.groupings.length > 0) return;
     const gain = withArena((arena) => {
       const scorer = scorerOf(model, { ...context, arena });
       return scorer.score(flipped(terms, toBest)) - scorer.score(terms);
