@@ -56,7 +56,9 @@ export function demandsOfSamplers(reports: Report[], iterations: number): Demand
   const fewestDraws = Math.max(0, ...reports.map((report) => report.fewestDraws ?? 0));
   const lightMode = {
     shortfall: fewestDraws / Math.max(1, draws),
-    cause: `a mode of little weight is hard to reach and could move the estimates, and ${draws} of the ${fewestDraws} draws that would weigh it are made`,
+    cause:
+      "a mode of little weight is hard to reach and could move the estimates, " +
+      `and the run has made ${draws} of the ${fewestDraws} draws that would weigh it`,
   };
   return [...reports.flatMap(ofLadder), diverged, stalled, lightMode].filter(({ shortfall }) => shortfall > 0);
 }

@@ -89,6 +89,8 @@ export class KnownModes {
     const columns = Math.max(...models.map((terms) => model.columnsOf([...model.forced, ...terms]).length));
     if (model.groupings.length > 0 || model.design.rows * columns * (columns ** 2 + model.width) > COSTLIEST_LINK)
       return;
+    // Most small tables have such models, so they are no reason for more climbs.
+    if (this.state.modes.length === 0 && this.state.climbs === this.climbs) this.state.climbs = CLIMBS.withRival;
     for (const mode of modesOf(model, context, models, selection.state)) this.add(mode);
   }
 

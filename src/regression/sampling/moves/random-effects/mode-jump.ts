@@ -1,9 +1,10 @@
 /**
- * Jumps between the pooled fit and the fit within groups, where both are modes. It is a one-block update (Knorr-Held and
+ * Jumps between the modes of a model with random effects, such as the pooled fit and the fit within groups. It is a one-block update (Knorr-Held and
  * Rue 2002) of θ, the logarithms of the effects' sds and of the family's own parameters, with β and the effects u.
  *
- * θ' comes from q, a mixture of t densities at the modes that the model can have. Under the Laplace approximation given θ, whose precision has the
- * factor F, (β, u) has standard scores (z_β, z_u). A new z_β' is drawn, z_u is kept, and both are mapped back given θ':
+ * θ' comes from q, a mixture of t densities at the modes that the model can have. Under the Laplace approximation given θ,
+ * whose precision has the factor F, (β, u) has standard scores (z_β, z_u). A new z_β' is drawn, z_u is kept, and both are
+ * mapped back given θ':
  *
  *   α = π(θ', β', u') q(θ) φ(z_β) |F| / [π(θ, β, u) q(θ') φ(z_β') |F'|].
  *
