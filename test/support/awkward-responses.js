@@ -343,6 +343,20 @@ export const KINDS = {
       return { rows, predictors: ["x"], randomIntercept: "g", prior: { terms: { x } } };
     },
   ],
+  "a close fit far out in a narrow prior": [
+    WITH_SPREAD,
+    (t) => {
+      const [count, ofX] = [t.whole(12, 80), t.between(1, 3)];
+      const gap = ofX * t.between(1, 3);
+      const x = { mean: ofX + gap, sd: gap / Math.sqrt(count * t.between(2, 8)) };
+      const keys = t.oneOf({}, { alwaysInclude: ["x"] });
+      if (t.family !== "gaussian") return { rows: t.bulk(count, { ofX }), prior: { terms: { x } }, ...keys };
+      const rows = groups(t, 3, (level) =>
+        [level - 0.8, level + 0.8].flatMap((at) => t.cell({ x: at }, ofX * at, Math.ceil(count / 20)).slice(0, 2)),
+      );
+      return { rows, predictors: ["x"], randomIntercept: "g", prior: { terms: { x } }, ...keys };
+    },
+  ],
   "a close fit to a few rows, which the prior doubts": [
     FAMILIES,
     (t) => ({

@@ -10,6 +10,7 @@ import { modeJump } from "#src/regression/sampling/moves/mode-jump.js";
 import { copy } from "#src/storage/state.js";
 import { awkwardTable } from "../../support/awkward-tables.js";
 import { without } from "../../support/lone-moves.js";
+import { plainPosterior } from "../../support/plain-posterior.js";
 import { planChain, RegressionChain } from "../../support/regression-chain.js";
 
 const FAR_PRIOR = "a prior of its own that the data contradict";
@@ -90,6 +91,23 @@ test("a far prior's term is weighed among groups and sixty other candidates", as
   const result = await fit({ columns: { ...columns, ...idle } }, { model: wide, run: { seed: 1, iterations: 1500 } });
   expect(result.variables[0].inclusion.mcse).toBeLessThan(0.01);
   expect(faultsOf(result)).toEqual([]);
+});
+
+// The rows lie close to a slope of 1.8, which is 11 sds from its prior mean. The prior gives way only at a small noise.
+test.each([
+  ["gaussian", { randomIntercept: "g" }, (y) => y],
+  ["weibull", {}, Math.exp],
+  ["student-t", {}, (y) => y],
+])("a close fit far out in its prior is found under %s with %j", async (family, keys, transform) => {
+  const { columns, model } = awkwardTable(AMONG_GROUPS, 21001);
+  const [data, spec] = [
+    { ...columns, y: columns.y.map(transform) },
+    { ...model, family, randomIntercept: undefined, ...keys },
+  ];
+  const exact = plainPosterior(data, spec).parameters.find(({ name }) => name === "x").mean;
+  expect(exact).toBeCloseTo(1.8, 1);
+  const { parameters } = await fit({ columns: data }, { model: spec, run: { seed: 2, iterations: 400 } });
+  expect(parameters.find(({ name }) => name === "x").mean).toBeCloseTo(exact, 1);
 });
 
 describe("a light mode", () => {

@@ -15,7 +15,7 @@ import type { SurrogateChain } from "../surrogate-chain.js";
 import { sparseColumnsOf } from "./sparse-columns.js";
 
 const [NEAR, MOST, FEW] = [nearest(0.4), nearest(0.7), fewRows].map((rows) => ({ rows }));
-const STARTS: Start[] = [NEAR, NEAR, { multiple: 1e-5 }, FEW, MOST, FEW, NEAR, MOST, FEW];
+const STARTS: Start[] = [NEAR, NEAR, { multiple: 1e-5 }, FEW, MOST, FEW, "closest", NEAR, MOST, FEW];
 /**
  * The first climbs are made at once, among whatever crowd of variables the chain starts with. The others gain nothing by
  * the crowd, and wait for this share of warm-up, by when it has thinned.
@@ -71,11 +71,15 @@ export class KnownModes {
   learn(iteration: number): void {
     const { state } = this;
     const { model, context } = this.chain;
-    const isDue =
-      !model.likelihood.isConcave && (state.climbs < AT_ONCE.climbs || iteration > AT_ONCE.wait * context.warmup);
+    const { isConcave, own } = model.likelihood;
+    const isDue = state.climbs < AT_ONCE.climbs || iteration > AT_ONCE.wait * context.warmup;
     const climbs = state.modes.length > 0 ? CLIMBS.withRival : this.climbs;
-    if (isDue && state.climbs < climbs) this.search(state.climbs++);
-    else if (isDue && state.climbs <= CLIMBS.withRival && iteration > SURROUND_AFTER * context.warmup) this.surround();
+    if (isConcave) {
+      // Only the prior's strain can make a second mode, and only with the family's parameters.
+      if (own && state.climbs === 0) this.search("closest");
+      state.climbs = 1;
+    } else if (isDue && state.climbs < climbs) this.search(STARTS[state.climbs++ % STARTS.length]);
+    else if (state.climbs <= CLIMBS.withRival && iteration > SURROUND_AFTER * context.warmup) this.surround();
     if (!state.isPlaced) this.place();
   }
 
@@ -106,11 +110,13 @@ export class KnownModes {
       .slice(0, MOST_MODES);
   }
 
-  private search(turn: number): void {
+  private search(start: Start): void {
     const { model, selection, context } = this.chain;
     if (model.design.rows * model.columnsOf(selection.state.terms).length ** 2 > COSTLIEST_CLIMB) return;
+    // These climbs know nothing of random effects, whose own search looks for the closest fit.
+    if (start === "closest" && model.groupings.length > 0) return;
     const known = this.state.modes.map((mode) => this.peakOf(mode));
-    const rival = rivalOf(model, selection, known, STARTS[turn % STARTS.length], context);
+    const rival = rivalOf(model, selection, known, start, context);
     if (!rival) return;
     if (known.length === 0) this.addOwn();
     this.add(rival);

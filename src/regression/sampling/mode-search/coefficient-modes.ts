@@ -1,16 +1,17 @@
-/** Looks for other modes of the coefficients than the one that a chain is in, where the likelihood is not concave. */
+/** Looks for other modes of the coefficients than the one that a chain is in. */
 import { inverse, Matrix } from "ml-matrix";
 import { type Arena, withArena } from "../../../math/kernels/arena.js";
 import type { Random } from "../../../math/random.js";
 import { range, sum } from "../../../math/statistics.js";
 import type { Context } from "../../../samplers/sampler.js";
-import { findMode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
+import { findMode, type Mode, type ModeOptions, type Point, ROUGHLY, slabRidge } from "../../mode.js";
 import { Fit } from "../../regression-fit.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
 import { climbAtOnce } from "./climb.js";
 import type { Subset } from "./row-subsets.js";
 import { ModeScorer } from "./scorers.js";
+import { isStrained, SLACK } from "./strain.js";
 
 /** The coefficients are by column. */
 export interface CoefficientMode extends Point {
@@ -20,8 +21,11 @@ export interface CoefficientMode extends Point {
   score: number;
 }
 
-/** A climb starts from a fit to some of the rows, or to all of them with the family's parameters held at a multiple. */
-export type Start = { rows: Subset } | { multiple: number };
+/**
+ * A climb starts from a fit to some of the rows; or to all of them, with the family's parameters held at a multiple, or with
+ * next to no prior on the coefficients.
+ */
+export type Start = { rows: Subset } | { multiple: number } | "closest";
 
 /** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
 const FEWEST_COLUMNS = 12;
@@ -99,10 +103,10 @@ export class LogPosterior {
   }
 }
 
-function pointOf(model: RegressionModel, columns: number[], values: Float64Array, parameters: Float64Array): Point {
+function pointOf(model: RegressionModel, columns: number[], mode: Mode): Point {
   const coefficients = new Float64Array(model.width);
-  for (const [i, column] of columns.entries()) coefficients[column] = values[i];
-  return { coefficients, parameters: parameters.slice() };
+  for (const [i, column] of columns.entries()) coefficients[column] = mode.coefficients[i];
+  return { coefficients, parameters: mode.fit.selection.state.parameters.slice() };
 }
 
 function scored(scorer: ModeScorer, terms: number[]): CoefficientMode {
@@ -134,11 +138,12 @@ export function modesOf(model: RegressionModel, context: Context, models: number
   });
 }
 
-/** The chain's terms, and others at random. */
+/** The chain's terms, and others at random, beginning with those that have a prior mean. */
 function termsOfClimb(model: RegressionModel, selection: Selection, random: Random): number[] {
   const terms = [...selection.state.terms];
   let room = Math.min(FEWEST_COLUMNS, model.observations / 4) - model.columnsOf(terms).length;
-  for (const term of room > 0 ? random.shuffle(model.freeMains) : []) {
+  const isFar = (term: number): number => Number(model.hasPriorMean(term));
+  for (const term of room > 0 ? random.shuffle(model.freeMains).sort((a, b) => isFar(b) - isFar(a)) : []) {
     if (selection.has(term) || model.widthOf(term) > room) continue;
     terms.push(term);
     room -= model.widthOf(term);
@@ -148,6 +153,7 @@ function termsOfClimb(model: RegressionModel, selection: Selection, random: Rand
 
 function optionsOf(start: Start, model: RegressionModel, columns: number[], random: Random, arena: Arena): ModeOptions {
   const { outcomes, outline, design, likelihood } = model;
+  if (start === "closest") return {};
   if ("multiple" in start)
     return { parameters: Float64Array.from(likelihood.own?.initial ?? [], (value) => start.multiple * value) };
   const frequencies = new Float64Array(design.rows);
@@ -179,14 +185,17 @@ export function rivalOf(
       );
     });
   const reached = withArena((arena) => {
-    const climb = (options: ModeOptions): Point => {
-      const { coefficients, fit } = findMode(model, arena, columns, ridge, { ...options, means: model.slab.means });
-      return pointOf(model, columns, coefficients, fit.selection.state.parameters);
-    };
-    const from = climb({ ...optionsOf(start, model, columns, context.random, arena), tolerance: ROUGHLY });
-    return climb({ from, tolerance: ROUGHLY });
+    const climb = (options: ModeOptions, slack: number = 1): Mode =>
+      findMode(model, arena, columns, (column) => slack * ridge(column), {
+        ...options,
+        means: model.slab.means,
+        tolerance: ROUGHLY,
+      });
+    const first = climb(optionsOf(start, model, columns, context.random, arena), start === "closest" ? SLACK : 1);
+    if (start === "closest" && !isStrained(model, ridge, columns, first.coefficients)) return undefined;
+    return pointOf(model, columns, climb({ from: pointOf(model, columns, first) }));
   });
-  if (!isRival(reached)) return undefined;
+  if (!reached || !isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);
   const mode = modeAround(model, context, free, reached);
   return isRival(mode, mode.score) ? mode : undefined;

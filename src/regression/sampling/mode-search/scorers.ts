@@ -12,6 +12,7 @@ import { NormalPosterior } from "../quadratic/normal-posterior.js";
 import { Ridge } from "../quadratic/ridge.js";
 import { Surrogate } from "../quadratic/surrogate.js";
 import { setFreeTerms } from "./starts.js";
+import { STRAINED } from "./strain.js";
 
 /** Learnt scales are first made this much wider than usual, to see how large the coefficients would like to be. */
 const LOOSENING = 20;
@@ -82,8 +83,6 @@ export abstract class Scorer {
 }
 
 const NOISE_STEPS = 6;
-/** Past this βᵀDβ the prior holds the fit back enough for the noise variance to have a second mode. */
-const STRAINED = 10;
 
 class ConjugateScorer extends Scorer {
   readonly integrated: IntegratedModel;

@@ -79,6 +79,7 @@ export class Laplace {
     readonly columns: number[],
     private readonly t: number,
     private readonly arena: Arena,
+    ridge: (column: number) => number = slabRidge(model, selection),
   ) {
     const { design, likelihood, groupings } = model;
     const vector = (): Float64Array => arena.doubles(design.columns.height);
@@ -87,7 +88,7 @@ export class Laplace {
     [this.derivatives, this.byRow] = range(2).map(() => ({ residuals: vector(), weights: vector() }));
     this.list = arena.integers(columns.length);
     this.list.set(columns);
-    this.ridges = columns.map(slabRidge(model, selection));
+    this.ridges = columns.map(ridge);
     this.means = columns.map((column) => model.slab.means[column]);
     this.ofEffects = new BlockDiagonal(grouping.width, grouping.blocks);
     this.crossing = columns.map(() => arena.doubles(grouping.size));

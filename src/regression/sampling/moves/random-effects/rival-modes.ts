@@ -1,6 +1,7 @@
 /**
  * Finds the modes of θ. There are two where a slope within groups differs from the slope between them: at a large τ the
- * coefficients are the fit within groups, and at a small τ they are the pooled fit. So one ascent starts at each end.
+ * coefficients are the fit within groups, and at a small τ they are the pooled fit. So one ascent starts at each end, and
+ * another from the closest fit there if that strains the prior.
  *
  * A variable can make another. If it explains the groups' differences, τ is small with it and large without, and neither can
  * change alone. If its prior is far from zero, all the effects must change with it. So the model is also fitted without each
@@ -14,11 +15,12 @@ import type { RegressionModel } from "../../../regression-model.js";
 import { Selection } from "../../../selection.js";
 import type { RandomEffects } from "../../../terms/random-effects.js";
 import { drawsToWeigh } from "../../mode-search/light-modes.js";
+import { isStrained, SLACK } from "../../mode-search/strain.js";
 import { freeColumnsOf, hasRoomFor, Laplace } from "./laplace.js";
 import { ascend, type Mode, thetaOf, variancesAt, variancesIn } from "./theta.js";
 
 export interface Rivals {
-  /** Of the whole model: one mode, or two with the pooled one first. */
+  /** Of the whole model. The pooled fit comes first, if it is a mode of its own. */
   modes: Mode[];
   /** Of models that lack some terms. */
   without: Mode[];
@@ -70,19 +72,29 @@ function search(model: RegressionModel, grouping: RandomEffects, terms: number[]
         return { mode, score: ofModel + height + sum(sds.map(Math.log)) };
       });
     });
-  const [pooled, within] = peaksOf(
-    terms,
-    ENDS.map((sd) => thetaOf(others).with(0, Math.log(sd))),
-  );
-  const whole = pooled.score > within.score ? pooled : within;
-  const modes = isSame(pooled.mode, within.mode) ? [within.mode] : [pooled.mode, within.mode];
+  const ends = ENDS.map((sd) => thetaOf(others).with(0, Math.log(sd)));
+  /** Where the ascents end under next to no prior on the coefficients, if the true one is strained there. */
+  const closest = withArena((arena) => {
+    if (others.parameters.length === 0) return [];
+    const columns = freeColumnsOf(model, terms);
+    const laplace = new Laplace(model, grouping, selection, columns, 1, arena, (column) => SLACK * ridge(column));
+    return ends.flatMap((end) => {
+      laplace.forget().fit(variancesAt(end, others));
+      return isStrained(model, ridge, columns, laplace.mode.coefficients) ? [ascend(laplace, others, end).centre] : [];
+    });
+  });
+  const peaks = peaksOf(terms, [...ends, ...closest]);
+  const [whole] = peaks.toSorted((a, b) => b.score - a.score);
+  const modes = peaks
+    .map(({ mode }) => mode)
+    .filter((mode, i, all) => !all.slice(i + 1).some((later) => isSame(mode, later)));
   const rivals: Rivals = { modes, without: [], draws: 0 };
   if (!hasRoomFor(model, terms)) return rivals;
   const each = flippableIn(model).filter((term) => terms.includes(term) && model.parentsOf(term).length === 0);
   for (const lacks of [...each.map((term) => [term]), ...(each.length > 1 ? [each] : [])]) {
     const [{ mode, score }] = peaksOf(
       terms.filter((term) => !lacks.includes(term)),
-      [within.mode.centre],
+      [peaks[1].mode.centre],
     );
     const logOdds = score - whole.score;
     // A chain may start on the wrong side of a far prior however hopeless that is, and only a jump would take it across.
