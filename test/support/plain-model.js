@@ -144,6 +144,9 @@ export class PlainModel {
     const x = this.sds.map((_, i) =>
       i < common.length ? common[i].from + 1.5 * random.normal() : 0.5 * random.normal(),
     );
+    // The data may lie anywhere between a prior's mean and zero, however many of its sds that is.
+    for (const [j, { mean, sd }] of columns.entries())
+      if (mean && random.uniform() < 0.7) x[common.length + j] -= (random.uniform() * mean) / sd;
     if (!MEASURED.includes(spec.family) || random.uniform() < 0.25) return x;
     const design = [
       rows.map(() => 1),

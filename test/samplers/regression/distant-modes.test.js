@@ -16,6 +16,7 @@ import { planChain, RegressionChain } from "../../support/regression-chain.js";
 const FAR_PRIOR = "a prior of its own that the data contradict";
 const LEVERAGE = "a robust fit with leverage points in two columns";
 const AMONG_GROUPS = "a far prior of its own, among groups";
+const STRAINED = "a close fit far out in a narrow prior";
 const LIGHT = ["precise studies that disagree with vague ones", 11029];
 
 describe("a fit agrees with the integral", () => {
@@ -28,6 +29,8 @@ describe("a fit agrees with the integral", () => {
     ["a far prior's term that only a fit without groups wants", AMONG_GROUPS, 12374],
     ["an sd of the groups that grows as a variable leaves", "the same for counts and classes", 11094],
     ["two variables that nearly separate the classes", "a close fit to a few rows, which the prior doubts", 12164],
+    ["a conjugate model whose noise has two modes", STRAINED, 15220],
+    ["a shape that has two modes", STRAINED, 15110],
     ["a slope that is reached over a shoulder", LEVERAGE, 11037],
     ["a slope beyond a shallow valley", LEVERAGE, 11090],
     ["a mode that holds a five-hundredth of the posterior and half of the mean of σ", ...LIGHT],

@@ -6,16 +6,24 @@
 import { sum } from "../../../math/statistics.js";
 import type { Point } from "../../mode.js";
 import { flipped } from "../mode-search/climb.js";
-import { type CoefficientMode, modeAround, modesOf, rivalOf, type Start } from "../mode-search/coefficient-modes.js";
+import {
+  type CoefficientMode,
+  modeAround,
+  modesOf,
+  rivalOf,
+  type Start,
+  strainsPrior,
+} from "../mode-search/coefficient-modes.js";
 import { FittedMode } from "../mode-search/fitted-mode.js";
 import { drawsToWeigh } from "../mode-search/light-modes.js";
 import { fewRows, nearest } from "../mode-search/row-subsets.js";
 import { setFreeTerms } from "../mode-search/starts.js";
+import { SLACK } from "../mode-search/strain.js";
 import type { SurrogateChain } from "../surrogate-chain.js";
 import { sparseColumnsOf } from "./sparse-columns.js";
 
 const [NEAR, MOST, FEW] = [nearest(0.4), nearest(0.7), fewRows].map((rows) => ({ rows }));
-const STARTS: Start[] = [NEAR, NEAR, { multiple: 1e-5 }, FEW, MOST, FEW, "closest", NEAR, MOST, FEW];
+const STARTS: Start[] = [NEAR, NEAR, { multiple: 1e-5 }, FEW, MOST, FEW, NEAR, MOST, FEW];
 /**
  * The first climbs are made at once, among whatever crowd of variables the chain starts with. The others gain nothing by
  * the crowd, and wait for this share of warm-up, by when it has thinned.
@@ -26,7 +34,7 @@ const AT_ONCE = { climbs: 2, wait: 1 / 16 };
  * terms and may explain the same rows as the mean. Those models get more climbs if they are cheap. Where there is one rival
  * there are often more.
  */
-const CLIMBS = { usual: 7, likelier: 21, withRival: 35 };
+const CLIMBS = { usual: 6, likelier: 21, withRival: 35 };
 /** In rows × columns². */
 const CHEAP_CLIMB = 1e5;
 /** A model with no more columns than this gets the neighbours of its modes too. */
@@ -71,14 +79,10 @@ export class KnownModes {
   learn(iteration: number): void {
     const { state } = this;
     const { model, context } = this.chain;
-    const { isConcave, own } = model.likelihood;
     const isDue = state.climbs < AT_ONCE.climbs || iteration > AT_ONCE.wait * context.warmup;
-    const climbs = state.modes.length > 0 ? CLIMBS.withRival : this.climbs;
-    if (isConcave) {
-      // Only the prior's strain can make a second mode, and only with the family's parameters.
-      if (own && state.climbs === 0) this.search("closest");
-      state.climbs = 1;
-    } else if (isDue && state.climbs < climbs) this.search(STARTS[state.climbs++ % STARTS.length]);
+    const climbs = model.likelihood.isConcave ? 0 : state.modes.length > 0 ? CLIMBS.withRival : this.climbs;
+    if (iteration === 1) this.searchUnderStrain();
+    if (isDue && state.climbs < climbs) this.search(STARTS[state.climbs++ % STARTS.length]);
     else if (state.climbs <= CLIMBS.withRival && iteration > SURROUND_AFTER * context.warmup) this.surround();
     if (!state.isPlaced) this.place();
   }
@@ -110,11 +114,21 @@ export class KnownModes {
       .slice(0, MOST_MODES);
   }
 
+  private get isSearchable(): boolean {
+    const { model, selection } = this.chain;
+    return model.design.rows * model.columnsOf(selection.state.terms).length ** 2 <= COSTLIEST_CLIMB;
+  }
+
+  /** Strain can make a second mode even where the likelihood is concave in the coefficients. Random effects have their own search. */
+  private searchUnderStrain(): void {
+    const { model, selection, context } = this.chain;
+    if (!model.likelihood.own || model.groupings.length > 0 || !this.isSearchable) return;
+    if (strainsPrior(model, selection, context.random)) for (const slack of [SLACK, 1]) this.search({ slack });
+  }
+
   private search(start: Start): void {
     const { model, selection, context } = this.chain;
-    if (model.design.rows * model.columnsOf(selection.state.terms).length ** 2 > COSTLIEST_CLIMB) return;
-    // These climbs know nothing of random effects, whose own search looks for the closest fit.
-    if (start === "closest" && model.groupings.length > 0) return;
+    if (!this.isSearchable) return;
     const known = this.state.modes.map((mode) => this.peakOf(mode));
     const rival = rivalOf(model, selection, known, start, context);
     if (!rival) return;
@@ -137,7 +151,7 @@ export class KnownModes {
     const { model, context } = this.chain;
     this.state.climbs = CLIMBS.withRival + 1;
     if (model.width > NARROW || model.groupings.length > 0) return;
-    if (this.state.modes.length === 0) this.addOwn();
+    if (this.state.modes.length === 0 && !model.likelihood.isConcave) this.addOwn();
     const found = this.state.modes;
     for (const mode of found) {
       const neighbours = model.freeMains.map((term) => flipped(mode.state.terms, [term]));

@@ -22,10 +22,10 @@ export interface CoefficientMode extends Point {
 }
 
 /**
- * A climb starts from a fit to some of the rows; or to all of them, with the family's parameters held at a multiple, or with
- * next to no prior on the coefficients.
+ * A climb starts from a fit to some of the rows; or to all of them, with the family's parameters held at a multiple, or under a
+ * multiple of the prior's precision.
  */
-export type Start = { rows: Subset } | { multiple: number } | "closest";
+export type Start = { rows: Subset } | { multiple: number } | { slack: number };
 
 /** A climb uses the chain's terms, and others at random up to this many columns or a tenth of the rows. */
 const FEWEST_COLUMNS = 12;
@@ -153,12 +153,22 @@ function termsOfClimb(model: RegressionModel, selection: Selection, random: Rand
 
 function optionsOf(start: Start, model: RegressionModel, columns: number[], random: Random, arena: Arena): ModeOptions {
   const { outcomes, outline, design, likelihood } = model;
-  if (start === "closest") return {};
+  if ("slack" in start) return {};
   if ("multiple" in start)
     return { parameters: Float64Array.from(likelihood.own?.initial ?? [], (value) => start.multiple * value) };
   const frequencies = new Float64Array(design.rows);
   for (const row of start.rows(model, columns, random)) frequencies[row] = outcomes.frequencies[row];
   return { likelihood: model.family.likelihood(outline, { ...outcomes, frequencies }, arena) };
+}
+
+/** Whether the closest fit of a climb's terms lies far out in their prior. */
+export function strainsPrior(model: RegressionModel, selection: Selection, random: Random): boolean {
+  const [columns, ridge] = [model.columnsOf(termsOfClimb(model, selection, random)), slabRidge(model, selection)];
+  return withArena((arena) => {
+    const options = { means: model.slab.means, tolerance: ROUGHLY };
+    const { coefficients } = findMode(model, arena, columns, (column) => SLACK * ridge(column), options);
+    return isStrained(model, ridge, columns, coefficients);
+  });
 }
 
 /** Climbs from a start. Returns the mode that it reaches, unless that is the selection's own or one of the `known`. */
@@ -191,11 +201,10 @@ export function rivalOf(
         means: model.slab.means,
         tolerance: ROUGHLY,
       });
-    const first = climb(optionsOf(start, model, columns, context.random, arena), start === "closest" ? SLACK : 1);
-    if (start === "closest" && !isStrained(model, ridge, columns, first.coefficients)) return undefined;
+    const first = climb(optionsOf(start, model, columns, context.random, arena), "slack" in start ? start.slack : 1);
     return pointOf(model, columns, climb({ from: pointOf(model, columns, first) }));
   });
-  if (!reached || !isRival(reached)) return undefined;
+  if (!isRival(reached)) return undefined;
   const free = terms.filter((term) => model.isFree[term]);
   const mode = modeAround(model, context, free, reached);
   return isRival(mode, mode.score) ? mode : undefined;

@@ -6,6 +6,7 @@ import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { withArena } from "../../../math/kernels/arena.js";
 import { MultivariateT } from "../../../math/multivariate-t.js";
 import type { Random } from "../../../math/random.js";
+import { clamp } from "../../../math/special.js";
 import type { Point } from "../../mode.js";
 import type { RegressionModel } from "../../regression-model.js";
 import type { Selection } from "../../selection.js";
@@ -14,7 +15,8 @@ import { type CoefficientMode, LogPosterior } from "./coefficient-modes.js";
 /** A larger mode is given a unit precision, and its proposals are refused. */
 const MOST_COLUMNS = 60;
 const NEWTON_STEPS = 2;
-const FREEDOM = 8;
+/** Heavy tails let a chain leave any part of a mode. They cost acceptance, the more so the more dimensions there are. */
+const FREEDOM = { least: 4, most: 8 };
 
 /** What follows from the state, and room to work. */
 interface Shape {
@@ -120,7 +122,7 @@ export class FittedMode {
     const { centre, root } = this.state;
     this.shape ??= {
       gaps: new Float64Array(centre.length),
-      standard: new MultivariateT(FREEDOM, centre.length),
+      standard: new MultivariateT(clamp(centre.length + 1, FREEDOM.least, FREEDOM.most), centre.length),
       logDeterminant: centre.reduce((total, _, i) => total + Math.log(root[i * (centre.length + 1)]), 0),
     };
     return this.shape;

@@ -99,7 +99,7 @@ class ConjugateScorer extends Scorer {
     const ofNoFit = conditionals.totalSquares / this.model.observations;
     const ofClosestFit = this.climbFrom(NEGLIGIBLE_NOISE * ofNoFit);
     const closest = selection.noiseVariance;
-    if (conditionals.ridgeSquares < STRAINED) return ofClosestFit;
+    if (conditionals.strain < STRAINED) return ofClosestFit;
     const ofLoosestFit = this.climbFrom(ofNoFit);
     return ofLoosestFit > ofClosestFit ? ofLoosestFit : this.climbFrom(closest);
   }

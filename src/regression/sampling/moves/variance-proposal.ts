@@ -4,7 +4,7 @@
  * columns only at the small variance that it would leave, and so may coefficients far out in their prior.
  *
  * The proposal q_γ for v = log σ² is a mixture of two Cauchy distributions, about the variance that the closest fit of
- * model γ leaves and about that of no fit at all. With the coefficients integrated out of the posterior π,
+ * model γ leaves and about that of no fit at all. If that fit strains the prior, they are about the two modes. With the coefficients integrated out of the posterior π,
  *
  *   α = [π(γ', v') / q_γ'(v')] / [π(γ, v) / q_γ(v)].
  */
@@ -17,17 +17,26 @@ import { inFlippingOrder, logPriorOddsOf, TermSets } from "../quadratic/term-set
 /** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
 const SHARPEST_FIT = 1e13;
 const FARTHEST = 100;
-const INTERVAL = { warmup: 2, withRivals: 4, sampling: 16 };
+const INTERVAL = { warmup: 2, strained: 1, withRivals: 4, sampling: 16 };
 const NO_FIT_SHARE = 0.25;
+/** The fixed-point steps to a mode, and the multiple of no fit's variance from which those to the loose one start. */
+const [STEPS_TO_MODE, LOOSEST] = [12, 100];
 
 interface Proposal {
   centre: number;
+  /** The centre at which the prior holds the coefficients. */
+  loose: number;
   scale: number;
 }
 
 export class VarianceProposal implements Move {
-  /** `distant` are single terms that the chain seldom flipped in warm-up, though they are in doubt. */
-  readonly state: { turn: number; distant: TermSets } = { turn: 0, distant: new TermSets() };
+  /** `distant` are single terms that the chain seldom flipped in warm-up, though they are in doubt.
+   * `isStrained` says that warm-up met a model whose variance may have two modes. */
+  readonly state: { turn: number; distant: TermSets; isStrained: boolean } = {
+    turn: 0,
+    isStrained: false,
+    distant: new TermSets(),
+  };
 
   /** The `sets` of terms take turns with the distant terms and the walk's blocks. */
   constructor(
@@ -37,8 +46,8 @@ export class VarianceProposal implements Move {
 
   step({ number, isWarmup }: Iteration): void {
     const hasRivals = this.state.distant.count + this.chain.walk.state.blocks.count > 0;
-    const stage = isWarmup ? "warmup" : hasRivals ? "withRivals" : "sampling";
-    if ((number - 1) % INTERVAL[stage] === 0) this.attempt();
+    const stage = this.state.isStrained ? "strained" : isWarmup ? "warmup" : hasRivals ? "withRivals" : "sampling";
+    if ((number - 1) % INTERVAL[stage] === 0) this.attempt(isWarmup);
   }
 
   link([best, ...others]: number[][]): void {
@@ -46,7 +55,7 @@ export class VarianceProposal implements Move {
   }
 
   /** Leaves the integrated model in disarray, and the selection's coefficients to be drawn again. */
-  attempt(): void {
+  attempt(isWarmup: boolean = false): void {
     const [{ chain }, sets] = [this, [...this.sets, ...this.state.distant.all]];
     const [{ selection }, { random }, { blocks }] = [chain, chain.context, chain.walk.state];
     const turns = sets.length + blocks.count;
@@ -63,7 +72,8 @@ export class VarianceProposal implements Move {
 
     const forward = this.proposalFor(proposed, scales);
     const backward = change.length === 0 ? forward : this.proposalFor(terms, scales);
-    const centre = random.uniform() < NO_FIT_SHARE ? this.centreOfNoFit : forward.centre;
+    if (isWarmup && backward.loose !== this.centreOfNoFit) this.state.isStrained = true;
+    const centre = random.uniform() < NO_FIT_SHARE ? forward.loose : forward.centre;
     const logVariance = centre + forward.scale * random.cauchy();
     const after = this.logWeight(proposed, scales, logVariance, forward);
     const before = this.logWeight(terms, scales, Math.log(selection.noiseVariance), backward);
@@ -78,21 +88,40 @@ export class VarianceProposal implements Move {
 
   private proposalFor(terms: number[], scales: Float64Array): Proposal {
     const { variance, freedom } = this.chain.closestFit(terms, scales);
-    return { centre: Math.log(variance), scale: Math.sqrt(2 / freedom) };
+    const { conditionals, model, walk } = this.chain;
+    const scale = Math.sqrt(2 / freedom);
+    // Two modes need a strain of about four times the number of rows.
+    if (!model.slab.isIndependent || !(conditionals.strain > model.observations))
+      return { centre: Math.log(variance), loose: this.centreOfNoFit, scale };
+    const modeFrom = (start: number): number => {
+      let mode = start;
+      for (let step = 0; step < STEPS_TO_MODE; step++) {
+        conditionals.reset(mode, scales, 1);
+        walk.integrated.rebuild(terms);
+        mode = conditionals.fittedVariance(mode).variance;
+      }
+      return Math.log(mode);
+    };
+    return { centre: modeFrom(variance), loose: modeFrom(LOOSEST * Math.exp(this.centreOfNoFit)), scale };
   }
 
   /**
    * The log posterior density of the log variance and the terms, less their prior, over the proposal's. NaN if out of
    * reach.
    */
-  private logWeight(terms: number[], scales: Float64Array, logVariance: number, { centre, scale }: Proposal): number {
+  private logWeight(
+    terms: number[],
+    scales: Float64Array,
+    logVariance: number,
+    { centre, loose, scale }: Proposal,
+  ): number {
     const { conditionals, walk } = this.chain;
     const variance = Math.exp(logVariance);
     if (!(Math.abs(logVariance - centre) < FARTHEST && conditionals.totalSquares < SHARPEST_FIT * variance))
       return Number.NaN;
     conditionals.reset(variance, scales, 1);
     const cauchy = (about: number): number => scale / (scale ** 2 + (logVariance - about) ** 2);
-    const ofProposal = (1 - NO_FIT_SHARE) * cauchy(centre) + NO_FIT_SHARE * cauchy(this.centreOfNoFit);
+    const ofProposal = (1 - NO_FIT_SHARE) * cauchy(centre) + NO_FIT_SHARE * cauchy(loose);
     return walk.integrated.rebuild(terms) + conditionals.logDensityOfNoise(variance) - Math.log(ofProposal);
   }
 }

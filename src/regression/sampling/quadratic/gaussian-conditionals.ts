@@ -59,11 +59,20 @@ export class GaussianConditionals {
   }
 
   /** βᵀD(β - μ) at the posterior's mean. */
-  get ridgeSquares(): number {
+  private get ridgeSquares(): number {
     const { size, columns, means } = this.posterior.state;
     let total = 0;
     for (let i = 0; i < size; i++)
       total += this.ridge.precisions[columns[i]] * means[i] * (means[i] - this.model.slab.means[columns[i]]);
+    return total;
+  }
+
+  /** (β - μ)ᵀD(β - μ) at the posterior's mean: how far out in its prior that lies. */
+  get strain(): number {
+    const { size, columns, means } = this.posterior.state;
+    let total = 0;
+    for (let i = 0; i < size; i++)
+      total += this.ridge.precisions[columns[i]] * (means[i] - this.model.slab.means[columns[i]]) ** 2;
     return total;
   }
 
