@@ -1,10 +1,11 @@
 /**
  * An independence proposal (Tierney 1994) for a conjugate regression's noise variance, alone or with the flip of a large
- * factor, of a distant term or of a block. Moves that hold the variance still can be trapped: a factor with many levels may be worth its
- * columns only at the small variance that it would leave, and so may coefficients far out in their prior.
+ * factor, of a distant term or of a block. Moves that hold the variance still can be trapped: a factor with many levels may be
+ * worth its columns only at the small variance that it would leave, and so may coefficients far out in their prior.
  *
  * The proposal q_γ for v = log σ² is a mixture of two Cauchy distributions, about the variance that the closest fit of
- * model γ leaves and about that of no fit at all. If that fit strains the prior, they are about the two modes. With the coefficients integrated out of the posterior π,
+ * model γ leaves and about that of no fit at all. If the closest fit strains the prior, they are about the modes that are
+ * reached from either side. With the coefficients integrated out of the posterior π,
  *
  *   α = [π(γ', v') / q_γ'(v')] / [π(γ, v) / q_γ(v)].
  */
@@ -17,26 +18,27 @@ import { inFlippingOrder, logPriorOddsOf, TermSets } from "../quadratic/term-set
 /** Beyond this ratio of yᵀy to the variance, the marginal likelihood is lost in rounding. */
 const SHARPEST_FIT = 1e13;
 const FARTHEST = 100;
-const INTERVAL = { warmup: 2, strained: 1, withRivals: 4, sampling: 16 };
-const NO_FIT_SHARE = 0.25;
-/** The fixed-point steps to a mode, and the multiple of no fit's variance from which those to the loose one start. */
-const [STEPS_TO_MODE, LOOSEST] = [12, 100];
+const INTERVAL = { twoModes: 1, warmup: 2, withRivals: 4, sampling: 16 };
+const LOOSE_SHARE = 0.25;
+/** The fixed-point iteration to a mode. That to the loose one starts from this multiple of the variance of no fit. */
+const TO_MODE = { steps: 12, tolerance: 0.01, loosest: 100 };
 
+/** In log σ². At the `loose` centre the prior holds the coefficients. */
 interface Proposal {
   centre: number;
-  /** The centre at which the prior holds the coefficients. */
   loose: number;
   scale: number;
+  hasTwoModes: boolean;
 }
 
 export class VarianceProposal implements Move {
-  /** `distant` are single terms that the chain seldom flipped in warm-up, though they are in doubt.
-   * `isStrained` says that warm-up met a model whose variance may have two modes. */
-  readonly state: { turn: number; distant: TermSets; isStrained: boolean } = {
-    turn: 0,
-    isStrained: false,
-    distant: new TermSets(),
-  };
+  readonly state: {
+    turn: number;
+    /** Single terms that the chain seldom flipped in warm-up, though they are in doubt. */
+    distant: TermSets;
+    /** Whether the last window of warm-up met a model whose variance has two modes. */
+    hasTwoModes: boolean;
+  } = { turn: 0, distant: new TermSets(), hasTwoModes: false };
 
   /** The `sets` of terms take turns with the distant terms and the walk's blocks. */
   constructor(
@@ -46,8 +48,12 @@ export class VarianceProposal implements Move {
 
   step({ number, isWarmup }: Iteration): void {
     const hasRivals = this.state.distant.count + this.chain.walk.state.blocks.count > 0;
-    const stage = this.state.isStrained ? "strained" : isWarmup ? "warmup" : hasRivals ? "withRivals" : "sampling";
+    const stage = this.state.hasTwoModes ? "twoModes" : isWarmup ? "warmup" : hasRivals ? "withRivals" : "sampling";
     if ((number - 1) % INTERVAL[stage] === 0) this.attempt(isWarmup);
+  }
+
+  adapt({ isWarmup }: Iteration): void {
+    if (isWarmup) this.state.hasTwoModes = false;
   }
 
   link([best, ...others]: number[][]): void {
@@ -72,8 +78,8 @@ export class VarianceProposal implements Move {
 
     const forward = this.proposalFor(proposed, scales);
     const backward = change.length === 0 ? forward : this.proposalFor(terms, scales);
-    if (isWarmup && backward.loose !== this.centreOfNoFit) this.state.isStrained = true;
-    const centre = random.uniform() < NO_FIT_SHARE ? forward.loose : forward.centre;
+    if (isWarmup && (forward.hasTwoModes || backward.hasTwoModes)) this.state.hasTwoModes = true;
+    const centre = random.uniform() < LOOSE_SHARE ? forward.loose : forward.centre;
     const logVariance = centre + forward.scale * random.cauchy();
     const after = this.logWeight(proposed, scales, logVariance, forward);
     const before = this.logWeight(terms, scales, Math.log(selection.noiseVariance), backward);
@@ -88,21 +94,25 @@ export class VarianceProposal implements Move {
 
   private proposalFor(terms: number[], scales: Float64Array): Proposal {
     const { variance, freedom } = this.chain.closestFit(terms, scales);
-    const { conditionals, model, walk } = this.chain;
+    const { conditionals, model } = this.chain;
     const scale = Math.sqrt(2 / freedom);
     // Two modes need a strain of about four times the number of rows.
     if (!model.slab.isIndependent || !(conditionals.strain > model.observations))
-      return { centre: Math.log(variance), loose: this.centreOfNoFit, scale };
-    const modeFrom = (start: number): number => {
-      let mode = start;
-      for (let step = 0; step < STEPS_TO_MODE; step++) {
-        conditionals.reset(mode, scales, 1);
-        walk.integrated.rebuild(terms);
-        mode = conditionals.fittedVariance(mode).variance;
-      }
-      return Math.log(mode);
-    };
-    return { centre: modeFrom(variance), loose: modeFrom(LOOSEST * Math.exp(this.centreOfNoFit)), scale };
+      return { centre: Math.log(variance), loose: this.centreOfNoFit, scale, hasTwoModes: false };
+    const starts = [variance, TO_MODE.loosest * Math.exp(this.centreOfNoFit)];
+    const [centre, loose] = starts.map((start) => Math.log(this.modeFrom(start, terms, scales)));
+    return { centre, loose, scale, hasTwoModes: loose - centre > 2 * scale };
+  }
+
+  private modeFrom(start: number, terms: number[], scales: Float64Array): number {
+    const { conditionals, walk } = this.chain;
+    let [variance, last] = [start, 0];
+    for (let step = 0; step < TO_MODE.steps && Math.abs(last / variance - 1) > TO_MODE.tolerance; step++) {
+      conditionals.reset(variance, scales, 1);
+      walk.integrated.rebuild(terms);
+      [last, variance] = [variance, conditionals.fittedVariance(variance).variance];
+    }
+    return variance;
   }
 
   /**
@@ -121,7 +131,7 @@ export class VarianceProposal implements Move {
       return Number.NaN;
     conditionals.reset(variance, scales, 1);
     const cauchy = (about: number): number => scale / (scale ** 2 + (logVariance - about) ** 2);
-    const ofProposal = (1 - NO_FIT_SHARE) * cauchy(centre) + NO_FIT_SHARE * cauchy(loose);
+    const ofProposal = (1 - LOOSE_SHARE) * cauchy(centre) + LOOSE_SHARE * cauchy(loose);
     return walk.integrated.rebuild(terms) + conditionals.logDensityOfNoise(variance) - Math.log(ofProposal);
   }
 }
