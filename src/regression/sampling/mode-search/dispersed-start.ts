@@ -109,8 +109,9 @@ export class DispersedStart implements Sampler {
     if (!isWarm || this.model.groupings.length > 0) return 0;
     const isApart = (change: number[]): boolean =>
       change.filter((term) => flips[term] === 0).length >= Math.min(2, change.length);
-    const weights = odds.filter((_, place) => isApart(changes.at(place))).map((each) => each / (1 + sum(odds)));
-    return Math.max(0, ...weights.map((weight) => drawsToWeighModel(weight, changes.count)));
+    const drawsFor = (change: number[], place: number): number =>
+      isApart(change) ? drawsToWeighModel(odds[place] / (1 + sum(odds)), change.length, changes.count) : 0;
+    return Math.max(0, ...changes.all.map(drawsFor));
   }
 
   private place({ best, score, coefficients, rivals, close }: Modes): void {

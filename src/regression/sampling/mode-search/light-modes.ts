@@ -16,12 +16,15 @@ export function drawsToWeigh(weight: number, distance: number): number {
 }
 
 /**
- * A model counts from the first weight, because those beside it can hold several times as much. The run need be no longer than
- * the second asks, which is about the error that an inclusion is allowed at the default precision.
+ * A lighter model shifts an inclusion by less than the error that is allowed it at the default precision. One that is several
+ * flips from the best counts sooner, because the models on the way to it can hold several times as much.
  */
-const OF_MODEL = { least: 0.002, allowed: 0.008 };
+const LEAST_OF_MODEL = { neighbour: 0.005, further: 0.002 };
+/** No run is made longer than a model of this weight would ask. */
+const LIGHTEST_ASKED = 0.008;
 
 /** For a model that only its own block or jump reaches. Those take turns, so the more `rivals`, the fewer and longer its visits. */
-export function drawsToWeighModel(weight: number, rivals: number): number {
-  return weight > OF_MODEL.least ? Math.ceil((DRAWS * (1 + rivals / 2)) / Math.max(weight, OF_MODEL.allowed)) : 0;
+export function drawsToWeighModel(weight: number, flips: number, rivals: number): number {
+  if (!(weight > LEAST_OF_MODEL[flips > 1 ? "further" : "neighbour"])) return 0;
+  return Math.ceil((DRAWS * (1 + rivals / 2)) / Math.max(weight, LIGHTEST_ASKED));
 }
