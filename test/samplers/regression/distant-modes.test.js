@@ -113,6 +113,11 @@ test.each([
   expect(parameters.find(({ name }) => name === "x").mean).toBeCloseTo(exact, 1);
 });
 
+test.each([4, 24034])("an inclusion that a far mode lowers is not smoothed away, with seed %d", async (seed) => {
+  const { columns, model, faultsOf } = awkwardTable("a robust fit to two lines", 24034);
+  expect(faultsOf(await fit({ columns }, { model, run: { seed } }))).toEqual([]);
+});
+
 describe("a light mode", () => {
   test("sets the length of a run only if it would move a mean", () => {
     expect(drawsToWeigh(0.002, 500)).toBe(8000);

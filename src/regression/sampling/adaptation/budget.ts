@@ -60,7 +60,15 @@ export class Budget {
     independence: { acceptance: number; tries: number };
     usualColumns: number;
     hasPartners: boolean;
-  } = { pathLength: new Tuned(4, 1, 10_000), independence: { ...GUESS }, usualColumns: 0, hasPartners: false };
+    /** Whether the chain jumps to a mode that one surrogate cannot describe along with the best. */
+    hasFarMode: boolean;
+  } = {
+    pathLength: new Tuned(4, 1, 10_000),
+    independence: { ...GUESS },
+    usualColumns: 0,
+    hasPartners: false,
+    hasFarMode: false,
+  };
   /** The plan for the iteration that is under way. */
   shares: Shares;
   isIndependenceTurn: boolean = false;

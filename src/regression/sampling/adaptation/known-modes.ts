@@ -50,6 +50,8 @@ const MOST_MODES = 12;
 const BELOW_BEST = { kept: 16, started: 6, beside: 7 };
 /** Two modes of one model are the same if they are within so many sds. */
 const SAME_MODE = 1;
+/** Beyond so many of the best mode's sds, its surrogate says nothing of another. */
+const FAR_MODE = 12;
 
 export class KnownModes {
   /** The modes are in order of score. `climbs` counts those made, and `isPlaced` says that the chain has gone to its own. */
@@ -112,6 +114,10 @@ export class KnownModes {
     this.state.modes = modes
       .filter(({ state }) => state.score > modes[0].state.score - BELOW_BEST.kept)
       .slice(0, MOST_MODES);
+    const [{ state: best }, { budget }] = [modes[0], this.chain];
+    budget.state.hasFarMode = this.state.modes.some(
+      (each) => each.state.score > best.score - BELOW_BEST.beside && modes[0].distanceTo(this.peakOf(each)) > FAR_MODE,
+    );
   }
 
   private get isSearchable(): boolean {

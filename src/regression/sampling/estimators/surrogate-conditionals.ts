@@ -3,6 +3,9 @@
  * compensated step that flips it, and c̃ the same on the surrogate. Under the posterior, E γ = E c = E c̃ + E (c - c̃).
  * c̃ is cheap, and is taken every iteration or few. c costs a pass over the rows, but c - c̃ is small, so it is taken once
  * in m iterations and counted m times. Those times are chosen blindly, so the estimate is exact however poor the surrogate.
+ *
+ * Exact is not precise, though. In a far mode c - c̃ is large, and a short run may never take it there, so a chain that jumps
+ * to such a mode counts its indicators as they are.
  */
 import { clamp, inverseLogit } from "../../../math/special.js";
 import type { Observation } from "../../../models/observation.js";
@@ -78,7 +81,8 @@ class SurrogateConditionals implements Move {
   }
 
   step({ number: iteration }: Iteration): void {
-    const { fit, walk, check } = this.chain;
+    const { fit, walk, check, budget } = this.chain;
+    if (budget.state.hasFarMode) return;
     const { terms, roughIntervals, exactIntervals, rough, corrections, squares, counts, changes, looks } = this.state;
     if (terms.length > 0) walk.integrated.moveTo(fit.selection);
     for (let place = 0; place < terms.length; place++) {
@@ -106,6 +110,7 @@ class SurrogateConditionals implements Move {
 
   observe(out: Observation): void {
     const { terms, corrections } = this.state;
+    if (this.chain.budget.state.hasFarMode) return;
     for (let place = 0; place < terms.length; place++) {
       out.corrections.put(this.chain.model.indicatorOf(terms[place]), corrections[place]);
     }
